@@ -157,7 +157,7 @@ func (c *call) released(from *Port, r Release) {
 		return
 	}
 	if r.Retry && c.hunt != nil && from == c.out {
-		c.record(Failed{from.trunk.Name, r.Cause(), r.Why})
+		c.record(Failed{Trunk: from.trunk.Name, Cause: r.Cause(), Why: r.Why})
 		c.hunt.failure, c.hunt.failedBy = r, by
 		c.dialNext()
 		return

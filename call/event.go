@@ -18,6 +18,8 @@ type Setup struct {
 	interwork.Setup
 	// Changes are those that reading the setup made.
 	Changes []interwork.Change
+	// Account is the name of the user that the caller has proved to be, if any.
+	Account string
 	// Headers are those of the caller's that a trunk's rules may pass on.
 	Headers []mime.Header
 	// EarlyConfirm says that an offer in a Progress will get its Confirm before

@@ -48,7 +48,7 @@ var (
 func (c *call) route(e Setup) {
 	called := cmp.Or(e.User, e.Called.String())
 	calling, restricted := e.Calling()
-	c.record(Identified{called, calling, restricted, e.Emergency()})
+	c.record(Identified{called, calling, restricted, e.Emergency(), e.Account})
 	c.recordChanges(Incoming, e.Changes)
 	c.emergency = e.Emergency()
 
@@ -100,7 +100,7 @@ func (c *call) dialNext() {
 // passOver gives up on a trunk that the call has not been offered to.
 func (c *call) passOver(h *hunt, why error) {
 	refusal := Refuse(why)
-	c.record(Failed{h.trunk.Name, refusal.Cause(), refusal.Why})
+	c.record(Failed{Trunk: h.trunk.Name, Cause: refusal.Cause(), Why: refusal.Why})
 	if h.diverted { // the caller may be told why, and may not know the new number
 		refusal.Why = "the party that the call was diverted to cannot be reached"
 	}

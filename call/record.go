@@ -62,6 +62,7 @@ type Identified struct {
 	Called, Calling string
 	Restricted      bool // Calling may not be presented
 	Emergency       bool
+	Account         string // as in the Setup
 }
 
 // Changed says that a number or parameter was rewritten on its way in from,
@@ -77,6 +78,8 @@ type Failed struct {
 	Trunk string
 	Cause isup.Cause
 	Why   string
+	// Redirected says that nothing went wrong: the call follows a redirect.
+	Redirected bool
 }
 
 // Entered says that the call has moved on to a phase. It starts in SettingUp.

@@ -20,11 +20,11 @@ var (
 func (c *call) redirect(from *Port, r Release) bool {
 	h, err := c.huntFor(from, *r.Redirect)
 	if err != nil {
-		c.record(Failed{from.trunk.Name, interwork.Refuse(err).Cause(), err.Error()})
+		c.record(Failed{Trunk: from.trunk.Name, Cause: interwork.Refuse(err).Cause(), Why: err.Error()})
 		return false
 	}
 	c.redirects++
-	c.record(Failed{from.trunk.Name, r.Cause(), "the call is redirected"})
+	c.record(Failed{Trunk: from.trunk.Name, Cause: r.Cause(), Why: "the call is redirected", Redirected: true})
 	c.hunt, c.hunted, c.emergency = h, nil, h.setup.Emergency()
 	c.in.give(Modified{interwork.Signal{Status: 491}}) // in case it waits for one from the leg that has gone
 	if r.Redirect.URI != "" {

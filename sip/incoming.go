@@ -14,11 +14,12 @@ type incoming struct {
 	leg
 	invite  *request           // until Start
 	profile *interwork.Profile // the user's, or else the trunk's
+	account *user              // nil for a peer
 	early   provisionals
 }
 
 func (t *trunk) newIncoming(req request, u *user) *incoming {
-	l := &incoming{invite: &req, profile: &t.Profile}
+	l := &incoming{invite: &req, profile: &t.Profile, account: u}
 	if u != nil {
 		l.profile = &u.profile
 	}
@@ -56,6 +57,9 @@ func (l *incoming) Start(port *call.Port) {
 	setup, changes, err := l.profile.ReadInvite(inv)
 	l.urgent = setup.Emergency()
 	e := call.Setup{Setup: setup, Changes: changes, Headers: l.trunk.server.passable(r.Message), EarlyConfirm: l.early.reliable}
+	if l.account != nil {
+		e.Account = l.account.Name
+	}
 	objection := l.objectTo(r.Message, inv.Body)
 	switch scheme, _, _ := strings.Cut(strings.ToLower(r.RequestURI), ":"); {
 	case scheme == "sips" && !l.dialog.secure:
