@@ -28,6 +28,7 @@ const maxFileSize = 8 << 20
 type Config struct {
 	SIP     SIP
 	Admin   Admin
+	Console Console
 	Tracing Tracing
 	Log     Log
 	Limits  Limits
@@ -61,6 +62,7 @@ type Admin struct {
 // Tracing is the section "tracing".
 type Tracing struct {
 	OTLP             string // the collector's URL, or ""
+	UI               string // the base URL of Jaeger's pages, or ""
 	RevealRestricted bool
 }
 

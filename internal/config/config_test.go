@@ -91,6 +91,7 @@ func TestEveryKey(t *testing.T) {
 	want := &Config{
 		SIP:     SIP{Listen: []sip.Endpoint{endpoint("udp", "127.0.0.1", 5062), endpoint("tcp", "::1", 5062)}, Realm: "example.net"},
 		Admin:   Admin{Listen: netip.MustParseAddrPort("127.0.0.1:8080")},
+		Console: Console{HistoryMB: 16},
 		Tracing: Tracing{OTLP: "http://127.0.0.1:4318", RevealRestricted: true},
 		Log:     Log{Level: slog.LevelDebug, JSON: true},
 		Limits:  Limits{Calls: 10},
@@ -126,11 +127,12 @@ func TestDefaults(t *testing.T) {
 	got := mustParse(t, "sip:\nadmin:\nlog: {}\ntrunks:\n  a:\n    peers: udp://127.0.0.1:5070\n    users:\nroutes: {from: a, to: a}\n")
 	e164, _ := numberfmt.Lookup("e164")
 	want := &Config{
-		SIP:    SIP{Listen: []sip.Endpoint{endpoint("udp", "127.0.0.1", 5060), endpoint("tcp", "127.0.0.1", 5060)}, Realm: "isthmus"},
-		Log:    Log{Level: slog.LevelInfo},
-		Limits: Limits{Calls: 250_000},
-		Relay:  relay.Ports{First: 40000, Last: 49999},
-		Drain:  3 * time.Second,
+		SIP:     SIP{Listen: []sip.Endpoint{endpoint("udp", "127.0.0.1", 5060), endpoint("tcp", "127.0.0.1", 5060)}, Realm: "isthmus"},
+		Log:     Log{Level: slog.LevelInfo},
+		Console: Console{HistoryMB: 16},
+		Limits:  Limits{Calls: 250_000},
+		Relay:   relay.Ports{First: 40000, Last: 49999},
+		Drain:   3 * time.Second,
 		Trunks: []Trunk{{Type: TypeSIP, NoAnswer: 3 * time.Minute, Trunk: sip.Trunk{
 			Name: "a", NoResponse: 32 * time.Second, Profile: interwork.Profile{Plan: e164},
 			Peers: []sip.Endpoint{endpoint("udp", "127.0.0.1", 5070)},

@@ -25,10 +25,11 @@ func defaults() Config {
 			},
 			Realm: sip.DefaultRealm,
 		},
-		Log:    Log{Level: slog.LevelInfo},
-		Relay:  defaultRelayPorts,
-		Drain:  defaultDrain,
-		Limits: Limits{Calls: call.DefaultMaxCalls},
+		Log:     Log{Level: slog.LevelInfo},
+		Relay:   defaultRelayPorts,
+		Drain:   defaultDrain,
+		Console: Console{HistoryMB: defaultHistoryMB},
+		Limits:  Limits{Calls: call.DefaultMaxCalls},
 	}
 }
 
@@ -43,9 +44,10 @@ func (r *reader) readRoot(root value) {
 			field{"tls", func(v value) { c.SIP.Certificate = r.keyPair(v) }},
 		)},
 		field{"admin", section(field{"listen", r.readAdminListener})},
-		field{"tracing", section(field{"otlp", r.readOTLP}, field{"reveal_restricted", r.boolean(&c.Tracing.RevealRestricted)})},
+		field{"tracing", section(field{"otlp", r.readOTLP}, field{"ui", r.readTraceUI}, field{"reveal_restricted", r.boolean(&c.Tracing.RevealRestricted)})},
 		field{"log", section(field{"level", r.readLogLevel}, field{"format", r.readLogFormat})},
 		field{"limits", section(field{"calls", r.integer(&c.Limits.Calls, 1, maxCallLimit)})},
+		field{"console", section(field{"history_mb", r.integer(&c.Console.HistoryMB, 0, maxHistoryMB)})},
 		field{"spans", r.readSpans},
 		field{"relay", section(field{"ports", r.readRelayPorts})},
 		field{"shutdown", section(field{"drain", r.duration(&c.Drain, 0, maxDrain)})},
