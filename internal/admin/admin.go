@@ -1,14 +1,10 @@
-// Package admin serves the gateway's health and live state over HTTP. It has no
-// authentication, and so is for loopback only.
+// Package admin serves the gateway's health, state and controls over HTTP.
 package admin
 
 import (
-	"encoding/json"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"net/netip"
-	"net/url"
 	"strings"
 	"time"
 
@@ -19,30 +15,41 @@ import (
 
 // Sources is what the API reports on.
 type Sources struct {
-	Trunks        []config.Trunk
+	// Config returns the configuration in force.
+	Config        func() *config.Config
 	Calls         *Calls
 	Registrations func(trunk string) []sip.Registration
 	SS7           func(trunk string) *ss7.Status
 	Peers         func(trunk string) []sip.PeerState
 	// Ready reports whether new calls are taken.
-	Ready func() bool
+	Ready   func() bool
+	Started time.Time
+
+	// Routes are further handlers, by their [http.ServeMux] pattern such as
+	// "GET /metrics". They stand behind the same guard as the API's own.
+	Routes map[string]http.Handler
 }
 
 // NewServer returns the API's server, for the caller to start and to close.
 func NewServer(s Sources, log *slog.Logger) *http.Server {
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
-	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
+	var mux router
+	mux.handleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	mux.handleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
 		if s.Ready() {
 			fmt.Fprintln(w, "ok")
 		} else {
 			http.Error(w, "shutting down", http.StatusServiceUnavailable)
 		}
 	})
-	mux.Handle("GET /api/calls", serveList(s.Calls.list))
-	mux.Handle("GET /api/trunks", serveList(s.trunks))
+	mux.handleFunc("GET /api/status", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.status()) })
+	mux.handleFunc("GET /api/calls", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Calls.list()) })
+	mux.handleFunc("GET /api/trunks", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Trunks()) })
+	mux.handleFunc("GET /api/trunks/{name}/circuits", answer(s.getCircuits))
+	for pattern, handler := range s.Routes {
+		mux.handleFunc(pattern, handler.ServeHTTP)
+	}
 	return &http.Server{
-		Handler:        localOnly(mux),
+		Handler:        localOnly(&mux),
 		ReadTimeout:    5 * time.Second,
 		WriteTimeout:   30 * time.Second,
 		IdleTimeout:    time.Minute,
@@ -51,25 +58,36 @@ func NewServer(s Sources, log *slog.Logger) *http.Server {
 	}
 }
 
-func serveList[T any](list func() []T) http.HandlerFunc {
-	return func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(list()) // it fails only if the client has gone
-	}
+// router keeps /api/ apart, so that a page mounted on / does not answer for it.
+type router struct{ api, pages http.ServeMux }
+
+func (m *router) handleFunc(pattern string, handler http.HandlerFunc) {
+	m.muxOf(pattern[strings.Index(pattern, "/"):]).Handle(pattern, handler)
 }
 
-// localOnly refuses a request for any host but this one. A web page could
-// otherwise point its own name at 127.0.0.1 and read the answers (DNS rebinding).
-func localOnly(next http.Handler) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Cache-Control", "no-store")
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		host := (&url.URL{Host: r.Host}).Hostname()
-		// HTTP/1.0 health checks send no Host, and browsers always do.
-		if ip, _ := netip.ParseAddr(host); ip.IsLoopback() || strings.EqualFold(host, "localhost") || r.Host == "" {
-			next.ServeHTTP(w, r)
-			return
-		}
-		http.Error(w, "the Host header must be localhost or a loopback address", http.StatusForbidden)
+func (m *router) muxOf(path string) *http.ServeMux {
+	if strings.HasPrefix(path, "/api/") {
+		return &m.api
 	}
+	return &m.pages
 }
+
+func (m *router) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	mux := m.muxOf(r.URL.Path)
+	if _, pattern := mux.Handler(r); pattern == "" {
+		w = unrouted{w, r}
+	}
+	mux.ServeHTTP(w, r)
+}
+
+// unrouted turns the mux's own 404 and 405 into JSON.
+type unrouted struct {
+	http.ResponseWriter
+	request *http.Request
+}
+
+func (u unrouted) WriteHeader(status int) {
+	WriteError(u.ResponseWriter, status, fmt.Sprintf("there is no route %s %s", u.request.Method, u.request.URL.EscapedPath()))
+}
+
+func (unrouted) Write(text []byte) (int, error) { return len(text), nil }

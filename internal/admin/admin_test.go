@@ -97,15 +97,18 @@ trunks:
 		source := sip.Endpoint{Transport: sip.UDP, Host: "127.0.0.1", Port: 5090}
 		return []sip.Registration{{User: "alice", Contact: "sip:alice@127.0.0.1", Source: source, Expires: time.Unix(0, 0)}}
 	}}
+	s.Config, s.Peers = func() *config.Config { return new(config.Config) }, func(string) []sip.PeerState { return nil }
 	wantJSON(t, s, "/api/trunks", "[]")
 
-	s.Trunks = cfg.Trunks
+	s.Config = func() *config.Config { return cfg }
 	start(s.Calls, "out", call.LegOpened{Trunk: "phones"}, call.LegOpened{Leg: 1, Trunk: "carrier"})
 	start(s.Calls, "in the house", call.LegOpened{Trunk: "phones"}, call.LegOpened{Leg: 1, Trunk: "phones"})
 	wantJSON(t, s, "/api/trunks", `[
 		{"name":"phones","type":"sip","peers":[],"addresses":[],"trusted":false,"plan":"e164","registrations":[
-			{"user":"alice","contact":"sip:alice@127.0.0.1","source":"udp://127.0.0.1:5090","expires_at":"1970-01-01T00:00:00Z"}],"calls":2},
-		{"name":"carrier","type":"sip-i","peers":["udp://127.0.0.1:5080"],"addresses":[],"trusted":true,"plan":"se","registrations":[],"calls":1}]`)
+			{"user":"alice","contact":"sip:alice@127.0.0.1","source":"udp://127.0.0.1:5090","expires_at":"1970-01-01T00:00:00Z"}],
+			"state":"up","draining":false,"calls":2},
+		{"name":"carrier","type":"sip-i","peers":["udp://127.0.0.1:5080"],"addresses":[],"trusted":true,"plan":"se","registrations":[],
+			"state":"down","reason":"no peer has an address","draining":false,"calls":1}]`)
 }
 
 func TestStatuses(t *testing.T) {

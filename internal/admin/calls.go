@@ -150,3 +150,27 @@ func (c *Calls) byTrunk() map[string]int {
 	})
 	return counts
 }
+
+// byCircuit returns the id of the call on each of a trunk's circuits. A call
+// that is being released may have left its circuit to another already.
+func (c *Calls) byCircuit(trunk string) map[isup.CIC]string {
+	ids := map[isup.CIC]string{}
+	c.each(func(s callStatus) {
+		if s.Phase == call.Releasing.String() {
+			return
+		}
+		if s.From == trunk && s.FromCIC != nil {
+			ids[*s.FromCIC] = s.ID
+		}
+		if s.To == trunk && s.ToCIC != nil {
+			ids[*s.ToCIC] = s.ID
+		}
+	})
+	return ids
+}
+
+func (c *Calls) count() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.live)
+}

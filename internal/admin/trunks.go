@@ -1,49 +1,92 @@
 package admin
 
 import (
+	"net/http"
 	"time"
 
+	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/ss7"
+	"github.com/isthmus/isthmus/sip"
 )
 
-// trunkStatus is an element of /api/trunks.
-type trunkStatus struct {
+// Trunk is an element of /api/trunks.
+type Trunk struct {
 	Name          string         `json:"name"`
 	Type          string         `json:"type"`
 	Peers         []string       `json:"peers"`
-	Addresses     []peerStatus   `json:"addresses"`
+	Addresses     []Address      `json:"addresses"`
 	Trusted       bool           `json:"trusted"`
 	Plan          string         `json:"plan"`
-	Registrations []registration `json:"registrations"`
-	Calls         int            `json:"calls"`
-	SS7           *ss7.Status    `json:"ss7,omitempty"`
+	Registrations []Registration `json:"registrations"`
+	State         State          `json:"state"`
+	// Reason says why the state is not Up.
+	Reason   string      `json:"reason,omitempty"`
+	Draining bool        `json:"draining"`
+	Calls    int         `json:"calls"`
+	SS7      *ss7.Status `json:"ss7,omitempty"`
 }
 
-type registration struct {
+// Address is one address that a trunk's peer has now.
+type Address struct {
+	Peer       string     `json:"peer"`
+	Address    string     `json:"address"`
+	State      sip.Health `json:"state"`
+	Problem    string     `json:"problem"`
+	Registered bool       `json:"registered"`
+}
+
+// Registration is one contact of a trunk's user.
+type Registration struct {
 	User    string    `json:"user"`
 	Contact string    `json:"contact"`
 	Source  string    `json:"source"`
 	Expires time.Time `json:"expires_at"`
 }
 
-func (s Sources) trunks() []trunkStatus {
-	calls := s.Calls.byTrunk()
-	list := make([]trunkStatus, len(s.Trunks))
-	for i, t := range s.Trunks {
-		status := trunkStatus{
-			Name: t.Name, Type: string(t.Type), Trusted: t.Profile.Trusted, Plan: t.Profile.Plan.Name(),
-			Peers: []string{}, Addresses: s.addresses(t.Name), Registrations: []registration{}, Calls: calls[t.Name],
-		}
-		for _, peer := range t.Peers {
-			status.Peers = append(status.Peers, peer.String())
-		}
-		for _, r := range s.Registrations(t.Name) {
-			status.Registrations = append(status.Registrations, registration{r.User, r.Contact, r.Source.String(), r.Expires.UTC()})
-		}
-		if t.SS7 != nil {
-			status.Peers, status.SS7 = t.SS7.Signalling.Peers(), s.SS7(t.Name)
-		}
-		list[i] = status
+// Trunks returns the trunks in force, in the configuration's order.
+func (s Sources) Trunks() []Trunk {
+	calls, trunks := s.Calls.byTrunk(), s.Config().Trunks
+	list := make([]Trunk, len(trunks))
+	for i, c := range trunks {
+		list[i] = s.trunk(c)
+		list[i].Calls = calls[c.Name]
 	}
 	return list
+}
+
+// trunk leaves the calls uncounted.
+func (s Sources) trunk(c config.Trunk) Trunk {
+	t := Trunk{
+		Name: c.Name, Type: string(c.Type), Trusted: c.Profile.Trusted, Plan: c.Profile.Plan.Name(),
+		Peers: []string{}, Addresses: []Address{}, Registrations: []Registration{},
+	}
+	if c.SS7 != nil {
+		t.Peers, t.State = c.SS7.Signalling.Peers(), Unknown
+		if t.SS7 = s.SS7(c.Name); t.SS7 != nil { // a reload may just have removed it
+			t.State, t.Reason = ss7State(t.SS7)
+		}
+		return t
+	}
+	for _, peer := range c.Peers {
+		t.Peers = append(t.Peers, peer.String())
+	}
+	for _, p := range s.Peers(c.Name) {
+		t.Addresses = append(t.Addresses, Address{p.Peer.String(), p.Address.String(), p.Health, p.Problem, p.Registered})
+	}
+	for _, r := range s.Registrations(c.Name) {
+		t.Registrations = append(t.Registrations, Registration{r.User, r.Contact, r.Source.String(), r.Expires.UTC()})
+	}
+	t.State, t.Reason = sipState(c, t)
+	return t
+}
+
+// named returns the trunk that a request's path names.
+func (s Sources) named(r *http.Request) (config.Trunk, error) {
+	name := r.PathValue("name")
+	for _, t := range s.Config().Trunks {
+		if t.Name == name {
+			return t, nil
+		}
+	}
+	return config.Trunk{}, refuse(http.StatusNotFound, "there is no trunk %q", name)
 }

@@ -100,15 +100,7 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	if err != nil || !cfg.Admin.Listen.IsValid() {
 		return err
 	}
-
-	if g.adminListener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.Admin.Listen.String()); err != nil {
-		return fmt.Errorf("cannot listen on %s for the admin API: %w", cfg.Admin.Listen, err)
-	}
-	g.admin = admin.NewServer(admin.Sources{
-		Trunks: cfg.Trunks, Calls: &live, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status,
-		Ready: func() bool { return !g.calls.Draining() },
-	}, g.log)
-	return nil
+	return g.openAdmin(ctx, cfg, &live)
 }
 
 // Check reports what Start would refuse in the OTEL_* variables, which add to

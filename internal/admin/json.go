@@ -1,0 +1,48 @@
+package admin
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+)
+
+// Error is the body of every refusal.
+type Error struct {
+	Status  int    `json:"-"`
+	Message string `json:"error"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+func refuse(status int, format string, args ...any) *Error {
+	return &Error{Status: status, Message: fmt.Sprintf(format, args...)}
+}
+
+// WriteJSON answers a request with a value.
+func WriteJSON(w http.ResponseWriter, value any) { write(w, http.StatusOK, value) }
+
+// WriteError refuses a request.
+func WriteError(w http.ResponseWriter, status int, message string) {
+	write(w, status, Error{Message: message})
+}
+
+func write(w http.ResponseWriter, status int, value any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(value) // it fails only if the client has gone
+}
+
+// answer makes a handler of a function that gives a value or an error.
+func answer[T any](get func(*http.Request) (T, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		value, err := get(r)
+		if refusal, ok := errors.AsType[*Error](err); ok {
+			write(w, refusal.Status, refusal)
+		} else if err != nil {
+			WriteError(w, http.StatusInternalServerError, err.Error())
+		} else {
+			WriteJSON(w, value)
+		}
+	}
+}

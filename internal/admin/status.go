@@ -1,0 +1,32 @@
+package admin
+
+import "time"
+
+// Status is the answer of /api/status.
+type Status struct {
+	Started time.Time `json:"started_at"`
+	// Now is the gateway's clock, for a client to tell ages by.
+	Now time.Time `json:"now"`
+	// Ready is false once the gateway is shutting down.
+	Ready    bool          `json:"ready"`
+	Calls    int           `json:"calls"`
+	MaxCalls int           `json:"max_calls"`
+	Trunks   map[State]int `json:"trunks"`
+	// Draining names the trunks that take no new calls.
+	Draining []string `json:"draining"`
+}
+
+func (s Sources) status() Status {
+	cfg := s.Config()
+	status := Status{
+		Started: s.Started.UTC(), Now: time.Now().UTC(), Ready: s.Ready(), Calls: s.Calls.count(), MaxCalls: cfg.Limits.Calls,
+		Trunks: map[State]int{Up: 0, Degraded: 0, Down: 0, Unknown: 0}, Draining: []string{},
+	}
+	for _, c := range cfg.Trunks {
+		t := s.trunk(c)
+		if status.Trunks[t.State]++; t.Draining {
+			status.Draining = append(status.Draining, t.Name)
+		}
+	}
+	return status
+}

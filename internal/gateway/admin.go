@@ -1,0 +1,27 @@
+package gateway
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/isthmus/isthmus/internal/admin"
+	"github.com/isthmus/isthmus/internal/config"
+)
+
+// openAdmin binds the admin API, which Start then serves.
+func (g *Gateway) openAdmin(ctx context.Context, cfg *config.Config, live *admin.Calls) (err error) {
+	if g.adminListener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.Admin.Listen.String()); err != nil {
+		return fmt.Errorf("cannot listen on %s for the admin API: %w", cfg.Admin.Listen, err)
+	}
+	sources := admin.Sources{
+		Config: func() *config.Config { return cfg },
+		Calls:  live, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status,
+		Ready: func() bool { return !g.calls.Draining() }, Started: time.Now(),
+		Routes: map[string]http.Handler{},
+	}
+	g.admin = admin.NewServer(sources, g.log)
+	return nil
+}
