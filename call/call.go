@@ -12,7 +12,9 @@ import (
 
 // call is the state of one call. Only its queue touches it.
 type call struct {
+	id       string
 	owner    *Switch
+	routing  *Routing // until the answer, so that a long call keeps no old routes in memory
 	queue    queue
 	watchers []func(Record)
 
@@ -54,7 +56,7 @@ func (c *call) enter(phase Phase) {
 	c.phase = phase
 	if phase >= Answered {
 		c.noAnswer.Stop()
-		c.noAnswer, c.hunted = nil, nil
+		c.noAnswer, c.hunted, c.routing = nil, nil, nil
 	}
 	c.record(Entered{phase})
 }

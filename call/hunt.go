@@ -56,12 +56,12 @@ func (c *call) route(e Setup) {
 		c.release(Refuse(err))
 		return
 	}
-	r := c.owner.routes.find(c.in.trunk.Name, called, e.Called.Settings)
+	r := c.routing.routes.find(c.in.trunk.Name, called, e.Called.Settings)
 	if r == nil {
 		c.release(Refuse(errNoRoute))
 		return
 	}
-	c.hunt = &hunt{setup: e, numbers: r.numbers, trunks: Order(r.shares, r.to), forwarded: Setup{EarlyConfirm: e.EarlyConfirm}}
+	c.hunt = &hunt{setup: e, numbers: r.numbers, trunks: r.order(e.Emergency()), forwarded: Setup{EarlyConfirm: e.EarlyConfirm}}
 	c.dialNext()
 }
 
@@ -128,7 +128,7 @@ func (c *call) nextTrunk(h *hunt) (err error) {
 			return err
 		}
 	}
-	if err = to.load.admit(h.setup.Emergency()); err == nil {
+	if err = to.admit(h.setup.Emergency()); err == nil {
 		c.held.out = to.load
 	}
 	return err

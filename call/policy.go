@@ -3,6 +3,7 @@ package call
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/isthmus/isthmus/interwork"
@@ -29,50 +30,43 @@ func (p Policy) failsOver(r Release, emergency bool) bool {
 	return r.Retry || !busy && (emergency || slices.Contains(p.FailOver, r.Cause()))
 }
 
-// load is what a trunk has used of its limits. It is nil if there are none.
+// load is what a trunk has used of its limits, and whether it drains. It belongs
+// to the trunk's name, and so outlasts a change of the configuration.
 type load struct {
-	maxCalls int
-	spacing  time.Duration // between calls, at the highest rate
+	draining atomic.Bool
 
 	mu    sync.Mutex
 	calls int
-	due   time.Time // when the calls so far would be over with, at that spacing
-}
-
-func newLoad(p Policy) *load {
-	if p.MaxCalls <= 0 && p.CallsPerSecond <= 0 {
-		return nil
-	}
-	l := &load{maxCalls: p.MaxCalls}
-	if p.CallsPerSecond > 0 {
-		l.spacing = time.Second / time.Duration(p.CallsPerSecond)
-	}
-	return l
+	due   time.Time // when the calls so far would be over with, at the highest rate
 }
 
 var (
-	errTrunkFull = &interwork.Refusal{Cause: isup.CauseNoCircuitAvailable, Why: "the trunk is at its limit of calls"}
-	errTrunkRate = &interwork.Refusal{Cause: isup.CauseSwitchingEquipmentCongestion, Why: "the trunk is at its limit of calls per second"}
+	errTrunkFull   = &interwork.Refusal{Cause: isup.CauseNoCircuitAvailable, Why: "the trunk is at its limit of calls"}
+	errTrunkRate   = &interwork.Refusal{Cause: isup.CauseSwitchingEquipmentCongestion, Why: "the trunk is at its limit of calls per second"}
+	errTrunkDrains = &interwork.Refusal{Cause: isup.CauseNoCircuitAvailable, Why: "the trunk is draining"}
 )
 
 // admit counts a call, or says why not. A second's calls may come at once.
-func (l *load) admit(emergency bool) error {
-	if l == nil {
-		return nil
-	}
+func (t *Trunk) admit(emergency bool) error {
+	l := t.load
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	now := time.Now()
-	ahead := max(l.due.Sub(now), 0) + l.spacing
 	switch {
 	case emergency:
-	case l.maxCalls > 0 && l.calls >= l.maxCalls:
+	case l.draining.Load():
+		return errTrunkDrains
+	case t.MaxCalls > 0 && l.calls >= t.MaxCalls:
 		return errTrunkFull
-	case ahead > time.Second:
-		return errTrunkRate
+	}
+	if t.CallsPerSecond > 0 {
+		now := time.Now()
+		ahead := max(l.due.Sub(now), 0) + time.Second/time.Duration(t.CallsPerSecond)
+		if ahead > time.Second && !emergency {
+			return errTrunkRate
+		}
+		l.due = now.Add(min(ahead, time.Second))
 	}
 	l.calls++
-	l.due = now.Add(min(ahead, time.Second))
 	return nil
 }
 
@@ -84,6 +78,12 @@ func (l *load) vacate() {
 	}
 }
 
+func (l *load) idle() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.calls == 0
+}
+
 // holdings are what a call gives back when it is released.
 type holdings struct {
 	admitted bool  // by the switch and the incoming trunk
@@ -92,10 +92,10 @@ type holdings struct {
 }
 
 func (c *call) admit(emergency bool) error {
-	if err := c.owner.admit(emergency); err != nil {
+	if err := c.owner.admit(c.routing.maxCalls, emergency); err != nil {
 		return err
 	}
-	if err := c.in.trunk.load.admit(emergency); err != nil {
+	if err := c.in.trunk.admit(emergency); err != nil {
 		c.owner.vacate()
 		return err
 	}

@@ -56,10 +56,10 @@ func (c *call) huntFor(from *Port, r Redirect) (*hunt, error) {
 		h.resorts = []resort{{h.trunk, r.Legs}}
 		return &h, nil
 	}
-	route := c.owner.routes.find(from.trunk.Name, cmp.Or(setup.User, setup.Called.String()), setup.Called.Settings)
+	route := c.routing.routes.find(from.trunk.Name, cmp.Or(setup.User, setup.Called.String()), setup.Called.Settings)
 	if route == nil {
 		return nil, errNoRouteDiverted
 	}
-	h.numbers, h.trunks = route.numbers, Order(route.shares, route.to)
+	h.numbers, h.trunks = route.numbers, route.order(setup.Emergency())
 	return &h, nil
 }

@@ -34,6 +34,24 @@ type route struct {
 	given   Route
 }
 
+// order returns the trunks as the next call tries them. Those that drain refuse
+// all but an emergency call, which tries them last.
+func (r *route) order(emergency bool) []*Trunk {
+	trunks := Order(r.shares, r.to)
+	if !emergency {
+		return trunks
+	}
+	var open, draining []*Trunk
+	for _, t := range trunks {
+		if t.load.draining.Load() {
+			draining = append(draining, t)
+		} else {
+			open = append(open, t)
+		}
+	}
+	return append(open, draining...)
+}
+
 type routeKey struct{ from, network, prefix string }
 
 // routes finds a route in two look-ups for each character that a prefix can have,
@@ -73,7 +91,7 @@ func newRoutes(list []Route, trunks map[string]*Trunk) (routes, error) {
 
 // Route returns the route that a call from a trunk takes, if it has one.
 func (s *Switch) Route(from string, setup interwork.Setup) (Route, bool) {
-	if r := s.routes.find(from, cmp.Or(setup.User, setup.Called.String()), setup.Called.Settings); r != nil {
+	if r := s.Routing().routes.find(from, cmp.Or(setup.User, setup.Called.String()), setup.Called.Settings); r != nil {
 		return r.given, true
 	}
 	return Route{}, false

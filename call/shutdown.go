@@ -4,32 +4,50 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 )
+
+// shortestEmergency is how long a drain must still last to admit an emergency
+// call. One that would be cut sooner is better refused, so that its sender tries
+// another gateway.
+const shortestEmergency = 5 * time.Second
 
 // ending is the state of a switch that takes no more calls. Its zero value is
 // that of one that does.
 type ending struct {
 	released chan struct{} // closed when no admitted call is left
 	idle     chan struct{} // closed when no call at all is
+	closes   time.Time     // from when emergency calls are refused too, unless zero
+}
+
+func (e *ending) refuses(emergency bool) bool {
+	return e.idle != nil && (!emergency || !e.closes.IsZero() && !time.Now().Before(e.closes))
 }
 
 // Drain refuses new calls. It returns when those in progress have been released
-// by their parties, or with the context's error.
-func (s *Switch) Drain(ctx context.Context) error { return await(ctx, s.stopAdmitting().released) }
+// by their parties, or with the context's error. Emergency calls are admitted
+// until five seconds before the context's deadline, or until Shutdown.
+func (s *Switch) Drain(ctx context.Context) error {
+	closes, bounded := ctx.Deadline()
+	if bounded {
+		closes = closes.Add(-shortestEmergency)
+	}
+	return await(ctx, s.stopAdmitting(closes).released)
+}
 
 // Draining reports whether Drain or Shutdown has been called.
 func (s *Switch) Draining() bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.ending != ending{}
+	return s.ending.idle != nil
 }
 
 // Shutdown refuses new calls and releases those in progress. It returns when
 // they have ended, or with the context's error.
 func (s *Switch) Shutdown(ctx context.Context) error {
-	idle := s.stopAdmitting().idle
+	idle := s.stopAdmitting(time.Now()).idle
 	s.mu.Lock()
-	calls := slices.Collect(maps.Keys(s.calls))
+	calls := slices.Collect(maps.Values(s.calls))
 	s.mu.Unlock()
 	for _, c := range calls {
 		c.queue.post(func() { c.release(Refuse(errShutdown)) }, true)
@@ -37,11 +55,14 @@ func (s *Switch) Shutdown(ctx context.Context) error {
 	return await(ctx, idle)
 }
 
-func (s *Switch) stopAdmitting() ending {
+func (s *Switch) stopAdmitting(closes time.Time) ending {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.ending == (ending{}) {
-		s.ending = ending{make(chan struct{}), make(chan struct{})}
+	if s.ending.idle == nil {
+		s.ending = ending{released: make(chan struct{}), idle: make(chan struct{})}
+	}
+	if s.ending.closes.IsZero() || !closes.IsZero() && closes.Before(s.ending.closes) {
+		s.ending.closes = closes
 	}
 	s.signalEnd()
 	return s.ending

@@ -1,11 +1,10 @@
 package call
 
 import (
-	"cmp"
 	"crypto/rand"
-	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/isthmus/isthmus/interwork"
@@ -45,60 +44,46 @@ type Config struct {
 
 // Switch routes calls between trunks. It is safe for concurrent use.
 type Switch struct {
-	trunks    map[string]*Trunk
-	routes    routes
 	observers []Observer
-	maxCalls  int
 	relay     Relay
+	routing   atomic.Pointer[Routing]
 
 	mu       sync.Mutex
-	calls    map[*call]struct{}
-	admitted int // of those calls; refused and released ones take no room
+	calls    map[string]*call // by id
+	admitted int              // of those calls; refused and released ones take no room
+	loads    map[string]*load // by trunk
 	ending   ending
 }
 
 // NewSwitch checks a configuration and returns its switch.
 func NewSwitch(c Config) (*Switch, error) {
-	s := &Switch{
-		trunks:    map[string]*Trunk{},
-		observers: slices.Clone(c.Observers),
-		maxCalls:  cmp.Or(c.MaxCalls, DefaultMaxCalls),
-		relay:     c.Relay,
-		calls:     map[*call]struct{}{},
-	}
-	for _, trunk := range c.Trunks {
-		if s.trunks[trunk.Name] != nil {
-			return nil, fmt.Errorf("trunk %q is given twice", trunk.Name)
-		}
-		if trunk.Relay && c.Relay == nil {
-			return nil, fmt.Errorf("trunk %q asks for a relay, and there is none", trunk.Name)
-		}
-		trunk.NoAnswer, trunk.load = cmp.Or(trunk.NoAnswer, DefaultNoAnswer), newLoad(trunk.Policy)
-		s.trunks[trunk.Name] = &trunk
-	}
-	var err error
-	if s.routes, err = newRoutes(c.Routes, s.trunks); err != nil {
+	s := &Switch{observers: slices.Clone(c.Observers), relay: c.Relay, calls: map[string]*call{}, loads: map[string]*load{}}
+	r, err := s.Prepare(c.Trunks, c.Routes, c.MaxCalls)
+	if err != nil {
 		return nil, err
 	}
+	r.Commit()
 	return s, nil
 }
 
+// Accept is [Routing.Accept] of the routing in force.
+func (s *Switch) Accept(trunk string, leg Leg) error { return s.Routing().Accept(trunk, leg) }
+
 // Accept starts a call that has come in on a trunk. It returns when the leg
 // has been started, and fails only if there is no such trunk.
-func (s *Switch) Accept(trunk string, leg Leg) error {
-	from := s.trunks[trunk]
+func (r *Routing) Accept(trunk string, leg Leg) error {
+	s, from := r.owner, r.trunks[trunk]
 	if from == nil {
-		return fmt.Errorf("the switch has no trunk %q", trunk)
+		return noTrunk(trunk)
 	}
-	c := &call{owner: s}
+	c := &call{owner: s, routing: r, id: rand.Text()[:16]}
 	c.queue.panicked = c.panicked
 	c.queue.post(func() {
 		s.mu.Lock()
-		s.calls[c] = struct{}{}
+		s.calls[c.id] = c
 		s.mu.Unlock()
-		id := rand.Text()[:16]
 		for _, observe := range s.observers {
-			c.queue.run(func() { c.watchers = append(c.watchers, observe(id)) })
+			c.queue.run(func() { c.watchers = append(c.watchers, observe(c.id)) })
 		}
 		c.in = c.open(from, leg)
 		leg.Start(c.in)
@@ -112,15 +97,14 @@ var (
 )
 
 // admit counts a call against the limit, or says why it cannot go on.
-func (s *Switch) admit(emergency bool) error {
+func (s *Switch) admit(limit int, emergency bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	limit := s.maxCalls
 	if emergency {
 		limit += (limit + 9) / 10
 	}
 	switch {
-	case s.ending != ending{}:
+	case s.ending.refuses(emergency):
 		return errShutdown
 	case s.admitted >= limit:
 		return errFull
@@ -140,6 +124,6 @@ func (s *Switch) vacate() {
 func (s *Switch) forget(c *call) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	delete(s.calls, c)
+	delete(s.calls, c.id)
 	s.signalEnd()
 }

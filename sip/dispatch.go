@@ -115,7 +115,7 @@ func (s *Server) dispatchInitial(req request) {
 		}
 	case t == nil && !s.bindings.At(req.from.Remote):
 		s.refuseStranger(req)
-	case req.Method == sipgo.OPTIONS && s.calls.Draining(): // as an INVITE would be
+	case req.Method == sipgo.OPTIONS && (s.calls.Draining() || t != nil && s.calls.TrunkDraining(t.Name)): // as an INVITE would be
 		s.reply(req, 503)
 	case req.Method == sipgo.OPTIONS && t != nil:
 		s.reply(req, 200, allow, t.accept(), t.supported())

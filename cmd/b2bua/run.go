@@ -41,7 +41,7 @@ func newRunCommand() *cobra.Command {
 			}
 			ctx, hurry, stop := untilSignals(cmd.Context())
 			defer stop()
-			return listProblems(path, serve(ctx, hurry, cfg, hangups, cmd.ErrOrStderr()), cmd.ErrOrStderr())
+			return listProblems(path, serve(ctx, hurry, path, cfg, hangups, cmd.ErrOrStderr()), cmd.ErrOrStderr())
 		},
 	}
 	addConfigFlag(cmd, &path)
@@ -69,13 +69,13 @@ func untilSignals(ctx context.Context) (first, second context.Context, stop func
 }
 
 // serve runs a gateway until ctx ends, and then drains it unless hurry ends too.
-func serve(ctx, hurry context.Context, cfg *config.Config, hangups <-chan os.Signal, stderr io.Writer) error {
+func serve(ctx, hurry context.Context, path string, cfg *config.Config, hangups <-chan os.Signal, stderr io.Writer) error {
 	log, flush := telemetry.NewLogger(stderr, cfg.Log.Level, cfg.Log.JSON)
 	defer flush()
 	for _, warning := range cfg.Warnings {
 		log.Warn("check the configuration", "problem", warning.String())
 	}
-	g, err := gateway.Start(ctx, cfg, gateway.Options{Logger: log})
+	g, err := gateway.Start(ctx, cfg, gateway.Options{Logger: log, File: path})
 	if err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func serve(ctx, hurry context.Context, cfg *config.Config, hangups <-chan os.Sig
 	if g.Admin() != "" {
 		log.Info("listening", "admin", "http://"+g.Admin())
 	}
-	go gateway.FollowTables(ctx, hangups, cfg.Tables, log) // the exit does not wait for a reload
+	go g.ReloadOn(ctx, hangups) // the exit does not wait for a reload
 
 	<-ctx.Done()
 	log.Info("shutting down", "drain", cfg.Drain.String())

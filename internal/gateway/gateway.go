@@ -31,6 +31,8 @@ type Options struct {
 	Logger *slog.Logger
 	// Observers follow every call, after the gateway's own.
 	Observers []call.Observer
+	// File is the configuration's, which Reload reads again.
+	File string
 }
 
 // Gateway is a running gateway. It is safe for concurrent use.
@@ -40,6 +42,7 @@ type Gateway struct {
 	sip       *sip.Server
 	ss7       *ss7.Stack
 	calls     *call.Switch
+	reloads   reloads
 
 	adminListener net.Listener // nil if the API is off
 	admin         *http.Server
@@ -56,6 +59,8 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 		return nil, cfg.Unset
 	}
 	g := &Gateway{log: cmp.Or(o.Logger, slog.New(slog.DiscardHandler))}
+	g.reloads.start(cfg, o)
+	logTables(g.log, cfg.Tables)
 	if err := g.open(ctx, cfg, o.Observers); err != nil {
 		return nil, errors.Join(err, g.close(ctx))
 	}

@@ -1,34 +1,23 @@
 package gateway
 
 import (
-	"context"
+	"errors"
 	"log/slog"
-	"os"
 	"runtime/debug"
 	"time"
 
 	"github.com/isthmus/isthmus/internal/config"
 )
 
-// FollowTables reads the tables again each time that a signal comes, until ctx
-// ends. Calls go on meanwhile, with the old tables.
-func FollowTables(ctx context.Context, signals <-chan os.Signal, tables []config.Table, log *slog.Logger) {
+func logTables(log *slog.Logger, tables []config.Table) {
 	for _, t := range tables {
 		logTable(log, "table loaded", t)
-	}
-	for {
-		select {
-		case <-signals:
-			reloadTables(tables, log)
-		case <-ctx.Done():
-			return
-		}
 	}
 }
 
 // reloadTables takes one file at a time, so that a bad one holds up no other,
 // and only one table is ever in memory twice.
-func reloadTables(tables []config.Table, log *slog.Logger) {
+func reloadTables(tables []config.Table, log *slog.Logger) (changes []string, refused error) {
 	if len(tables) == 0 {
 		log.Info("there are no tables to reload, and the configuration is read only at the start")
 	}
@@ -36,11 +25,14 @@ func reloadTables(tables []config.Table, log *slog.Logger) {
 		start := time.Now()
 		if err := t.Reload(); err != nil {
 			log.Warn("table refused: the old one stays in use", "table", t.Kind, "file", t.Path, "error", err)
+			refused = errors.Join(refused, err)
 		} else {
 			logTable(log.With("took", time.Since(start).Round(time.Millisecond).String()), "table reloaded", t)
+			changes = append(changes, "table "+t.Path+" read again")
 		}
 		debug.FreeOSMemory()
 	}
+	return changes, refused
 }
 
 func logTable(log *slog.Logger, message string, t config.Table) {
