@@ -1,6 +1,7 @@
 package call_test
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -77,7 +78,7 @@ func TestRecordsOfACall(t *testing.T) {
 	out.port.Post(out.port.Close)
 	equal(t, "records", x.story(0), released+", LegClosed 1, Ended")
 	for _, want := range []call.Record{call.Identified{Called: number}, call.Message{Leg: 1, Name: "200 OK"}} {
-		equal(t, name(want), slices.Contains(x.records[0], want), true)
+		equal(t, name(want), slices.ContainsFunc(x.records[0], func(r call.Record) bool { return reflect.DeepEqual(r, want) }), true)
 	}
 	changed := x.records[0][2].(call.Changed)
 	equal(t, "change", changed.Before+" "+changed.After, "0846500412 "+number)

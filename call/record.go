@@ -41,7 +41,12 @@ type Message struct {
 	Name   string // such as "INVITE", "180 Ringing", "200 OK (BYE)" or "IAM"
 	Peer   netip.AddrPort
 	CallID string // SIP's
-	// Circuit is set, in place of Peer and CallID, on an SS7 trunk. It is shared.
+	// Local is our end, and Transport is "UDP", "TCP" or "TLS".
+	Local     netip.AddrPort
+	Transport string
+	// Wire is a SIP message as it was sent or received. An observer copies what it keeps.
+	Wire []byte
+	// Circuit is set, in place of what is SIP's, on an SS7 trunk. It is shared.
 	Circuit *Circuit
 	// ISUP is what was on the wire, and nil on a plain SIP trunk.
 	ISUP *isup.Message

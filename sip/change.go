@@ -152,9 +152,10 @@ func (l *leg) reanswered(res *wire.Message, err error) {
 		l.ours.answered = true
 		return
 	}
-	if l.ours = nil; err == nil {
-		l.record(true, string(sipgo.ACK), interwork.Message{}) // the transaction has sent it
+	if err == nil {
+		l.recordSibling(l.ours, sipgo.ACK)
 	}
+	l.ours = nil
 }
 
 // changed acts on the 2xx to a change that offered a description, or none.

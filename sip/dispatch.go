@@ -179,8 +179,12 @@ func (s *Server) cancel(req request) {
 
 // reply answers without keeping state, so strangers cost no memory.
 func (s *Server) reply(req request, status int, headers ...wire.Header) {
-	response := wire.Response{Status: status, ToTag: s.tagFor(req), Headers: headers}
-	s.transactions.Reply(req.Message, req.from, response.Bytes(req.Message, req.from.Remote))
+	s.transactions.Reply(req.Message, req.from, s.stateless(req, status, headers...))
+}
+
+// stateless returns what reply sends.
+func (s *Server) stateless(req request, status int, headers ...wire.Header) []byte {
+	return wire.Response{Status: status, ToTag: s.tagFor(req), Headers: headers}.Bytes(req.Message, req.from.Remote)
 }
 
 // tagFor returns our To tag for a request. It cannot be guessed, yet is the

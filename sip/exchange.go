@@ -38,8 +38,9 @@ func (l *leg) respond(r *received, m interwork.Message, headers ...wire.Header) 
 	}
 	response.Headers, response.Body = encode(m, headers)
 	response.Headers = l.trunk.Headers.later(response.Headers)
-	r.tx.Respond(m.Status, response.Bytes(r.Message, r.from.Remote))
-	l.record(true, responseName(m.Status, r.Method), m)
+	data := response.Bytes(r.Message, r.from.Remote)
+	r.tx.Respond(m.Status, data)
+	l.record(true, responseName(m.Status, r.Method), m, data)
 }
 
 func (l *leg) refuse(r *received, status int, headers ...wire.Header) {
@@ -59,12 +60,13 @@ func (l *leg) send(req *wire.Request, m interwork.Message, then outcome) *transa
 
 // transmit is send for a request that already holds m.
 func (l *leg) transmit(req *wire.Request, m interwork.Message, to transport.Flow, then outcome) *transaction.Client {
-	l.record(true, string(req.Method), m)
 	var stray transaction.Stray
 	if req.Method == sipgo.INVITE {
 		stray = l.trunk.hangUpStray(l.user, m.Body.SDP == nil)
 	}
-	return l.trunk.server.transactions.Send(req, to, l.handler(then), stray)
+	tx, data := l.trunk.server.transactions.Send(req, to, l.handler(then), stray)
+	l.record(true, string(req.Method), m, data)
+	return tx
 }
 
 // handler brings a transaction's responses onto the queue and into the record.
@@ -95,7 +97,7 @@ func (l *leg) read(w *wire.Message) interwork.Message {
 	if w.Status != 0 {
 		name = responseName(w.Status, w.Method)
 	}
-	l.record(false, name, m)
+	l.record(false, name, m, w.Wire)
 	return m
 }
 
@@ -106,8 +108,17 @@ func (l *leg) write(s interwork.Signal) interwork.Message {
 	return m
 }
 
-func (l *leg) record(out bool, name string, m interwork.Message) {
-	record := call.Message{Sent: out, Name: name, Peer: l.dialog.flow.Remote, CallID: l.dialog.callID}
+// recordSibling records a CANCEL or ACK that an INVITE's transaction has sent by itself.
+func (l *leg) recordSibling(invite *sent, method wire.Method) {
+	l.record(true, string(method), interwork.Message{}, invite.tx.Sent(method))
+}
+
+func (l *leg) record(out bool, name string, m interwork.Message, data []byte) {
+	d := &l.dialog
+	record := call.Message{
+		Sent: out, Name: name, Peer: d.flow.Remote, CallID: d.callID,
+		Local: d.self, Transport: string(d.flow.Network), Wire: data,
+	}
 	problem := m.BodyError
 	if problem == nil {
 		record.ISUP, problem = l.trunk.Profile.Encapsulated(m.Body)

@@ -41,7 +41,7 @@ func (l *leg) answeringChallenges(req *wire.Request, m interwork.Message, then o
 			return
 		}
 		if again.Method == sipgo.INVITE {
-			l.record(true, string(sipgo.ACK), interwork.Message{}) // the transaction has sent it
+			l.recordSibling(l.ours, sipgo.ACK)
 		}
 		l.dialog.localSeq++
 		again.CSeq, again.Branch = l.dialog.localSeq, wire.NewBranch()

@@ -143,6 +143,7 @@ func (l *leg) confirm(answer interwork.Signal) {
 	m := l.write(answer)
 	ack := l.dialog.request(sipgo.ACK, invite.cseq)
 	ack.Headers, ack.Body = encode(m, nil)
-	invite.tx.Acknowledge(l.dialog.remoteTag, ack, l.flow())
-	l.record(true, string(sipgo.ACK), m)
+	data := ack.Bytes()
+	invite.tx.Acknowledge(l.dialog.remoteTag, data, l.flow())
+	l.record(true, string(sipgo.ACK), m, data)
 }

@@ -130,14 +130,14 @@ func (l *outgoing) responded(invite *sent, res *wire.Message, m interwork.Messag
 	}
 	if err == nil && res.Status < 200 && !l.heard {
 		if l.heard = true; l.state == releasing {
-			l.record(true, string(sipgo.CANCEL), interwork.Message{}) // the transaction has sent it
+			l.recordSibling(invite, sipgo.CANCEL)
 		}
 	}
 	switch {
 	case err != nil:
 		l.unreachable(err)
 	case res.Status >= 300:
-		l.record(true, string(sipgo.ACK), interwork.Message{}) // the transaction has sent it
+		l.recordSibling(invite, sipgo.ACK)
 		l.ours = nil
 		l.refused(res, m)
 	case res.Status >= 200:
@@ -215,7 +215,7 @@ func (l *outgoing) cancel(e call.Release) {
 	headers, _ := encode(interwork.Message{Reasons: l.write(e.Signal).Reasons}, nil)
 	l.ours.tx.Cancel(l.trunk.Headers.later(headers), l.handler(nil))
 	if l.heard {
-		l.record(true, string(sipgo.CANCEL), interwork.Message{})
+		l.recordSibling(l.ours, sipgo.CANCEL)
 	}
 	l.owed = &e
 	l.linger()

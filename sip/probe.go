@@ -130,7 +130,7 @@ func (s *Server) ask(ctx context.Context, req *wire.Request, to transport.Flow) 
 		err error
 	}
 	done := make(chan result, 1)
-	tx := s.transactions.Send(req, to, func(res *wire.Message, err error) { done <- result{res, err} }, nil)
+	tx, _ := s.transactions.Send(req, to, func(res *wire.Message, err error) { done <- result{res, err} }, nil)
 	select {
 	case r := <-done:
 		return r.res, r.err

@@ -127,7 +127,7 @@ func (t *trunk) hangUpStray(user, late bool) transaction.Stray {
 		if offer := interwork.ParseMessage(res.Status, "", res.Lines, res.Body).Body.SDP; late && offer != nil {
 			ack.Headers, ack.Body = encode(l.write(interwork.Signal{SDP: sdptext.Inactive(offer)}), nil)
 		}
-		invite.Acknowledge(res.To.Tag, ack, l.flow())
+		invite.Acknowledge(res.To.Tag, ack.Bytes(), l.flow())
 		bye := l.dialog.next(sipgo.BYE)
 		bye.Headers, bye.Body = encode(l.write(interwork.Release(isup.CauseNormalClearing)), nil)
 		t.server.transactions.Send(bye, l.flow(), nil, nil)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/internal/config"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/ss7"
 	"github.com/isthmus/isthmus/sip"
 )
@@ -17,7 +18,7 @@ import (
 type Sources struct {
 	// Config returns the configuration in force.
 	Config        func() *config.Config
-	Calls         *Calls
+	Calls         *ledger.Ledger
 	Registrations func(trunk string) []sip.Registration
 	SS7           func(trunk string) *ss7.Status
 	Peers         func(trunk string) []sip.PeerState
@@ -42,7 +43,7 @@ func NewServer(s Sources, log *slog.Logger) *http.Server {
 		}
 	})
 	mux.handleFunc("GET /api/status", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.status()) })
-	mux.handleFunc("GET /api/calls", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Calls.list()) })
+	mux.handleFunc("GET /api/calls", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.calls()) })
 	mux.handleFunc("GET /api/trunks", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Trunks()) })
 	mux.handleFunc("GET /api/trunks/{name}/circuits", answer(s.getCircuits))
 	for pattern, handler := range s.Routes {

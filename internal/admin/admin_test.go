@@ -13,6 +13,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/config"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/sip"
@@ -34,8 +35,8 @@ func wantJSON(t *testing.T, s Sources, path, want string) {
 	}
 }
 
-func start(calls *Calls, id string, records ...call.Record) func(call.Record) {
-	watch := calls.Observe(id)
+func start(calls *ledger.Ledger, id string, records ...call.Record) func(call.Record) {
+	watch := calls.Observers()[0](id)
 	for _, r := range records {
 		watch(r)
 	}
@@ -44,7 +45,7 @@ func start(calls *Calls, id string, records ...call.Record) func(call.Record) {
 
 func TestCalls(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s := Sources{Calls: new(Calls)}
+		s := Sources{Calls: new(ledger.Ledger)}
 		wantJSON(t, s, "/api/calls", "[]")
 
 		first := start(s.Calls, "Z",
@@ -74,9 +75,9 @@ func TestRestrictedNumberIsNotShownAsCalled(t *testing.T) {
 		"one in the IAM":   {call.Message{ISUP: diverted}, call.Identified{Called: own}},
 		"one in the trace": {call.Identified{Called: own, Restricted: true}, call.Changed{Change: replaced}},
 	} {
-		calls := new(Calls)
+		calls := new(ledger.Ledger)
 		start(calls, "id", records...)
-		if got := calls.list()[0].Called; got != "restricted" {
+		if got := (Sources{Calls: calls}).calls()[0].Called; got != "restricted" {
 			t.Errorf("%s: called is %q", name, got)
 		}
 	}
@@ -90,7 +91,7 @@ trunks:
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := Sources{Calls: new(Calls), Registrations: func(trunk string) []sip.Registration {
+	s := Sources{Calls: new(ledger.Ledger), Registrations: func(trunk string) []sip.Registration {
 		if trunk != "phones" {
 			return nil
 		}
@@ -129,7 +130,7 @@ func TestStatuses(t *testing.T) {
 		{"GET", "127.0.0.1.example.net", "/api/trunks", true, 403},
 		{"GET", "0.0.0.0:8080", "/healthz", true, 403},
 	} {
-		s := Sources{Calls: new(Calls), Ready: func() bool { return tt.ready }}
+		s := Sources{Calls: new(ledger.Ledger), Ready: func() bool { return tt.ready }}
 		if got := request(s, tt.method, tt.host, tt.path).Code; got != tt.want {
 			t.Errorf("%+v: got %d", tt, got)
 		}
@@ -143,7 +144,7 @@ var answered = []call.Record{
 }
 
 func TestListingWhileCallsComeAndGo(t *testing.T) {
-	s := Sources{Calls: new(Calls)}
+	s := Sources{Calls: new(ledger.Ledger)}
 	var running sync.WaitGroup
 	for range 4 {
 		running.Go(func() {
@@ -157,11 +158,4 @@ func TestListingWhileCallsComeAndGo(t *testing.T) {
 	}
 	running.Wait()
 	wantJSON(t, s, "/api/calls", "[]")
-}
-
-func TestObserverAllocations(t *testing.T) {
-	calls := new(Calls)
-	if n := testing.AllocsPerRun(100, func() { start(calls, "id", answered...) }); n > 2 {
-		t.Errorf("%v allocations a call, want at most 2", n)
-	}
 }

@@ -2,12 +2,11 @@ package admin
 
 import (
 	"cmp"
-	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/telemetry/mask"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -31,146 +30,68 @@ type callStatus struct {
 	Answered   *time.Time `json:"answered_at"`
 }
 
-// Calls keeps the calls in progress. Its zero value is ready, and it is safe
-// for concurrent use.
-type Calls struct {
-	mu   sync.Mutex
-	live map[*tracked]struct{}
+func statusOf(s ledger.Summary) callStatus {
+	status := callStatus{
+		ID: s.ID, From: s.In.Trunk, To: s.Out.Trunk, FromCIC: cicOf(s.In), ToCIC: cicOf(s.Out),
+		Calling: show(s.Calling), Restricted: s.Identified.Restricted, Called: show(s.Called), Emergency: s.Identified.Emergency,
+		Phase: s.Phase.String(), Started: s.Started.UTC(),
+	}
+	if status.Restricted {
+		status.Calling = masked
+	}
+	if !s.Answered.IsZero() {
+		status.Answered = new(s.Answered.UTC())
+	}
+	return status
 }
 
-// tracked has a lock of its own, so that calls share one only to start and end.
-type tracked struct {
-	mu       sync.Mutex
-	status   callStatus
-	answered time.Time // written once, and then pointed to by status
-
-	mask mask.Mask // only the call's queue touches it
-}
-
-// Observe is a [call.Observer].
-func (c *Calls) Observe(id string) func(call.Record) {
-	t := &tracked{status: callStatus{ID: id, Phase: call.SettingUp.String(), Started: time.Now().UTC()}}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.live == nil {
-		c.live = map[*tracked]struct{}{}
+func cicOf(leg ledger.Leg) *isup.CIC {
+	if leg.Circuit == nil {
+		return nil
 	}
-	c.live[t] = struct{}{}
-	return func(record call.Record) {
-		if !t.mask.Settled() {
-			t.mask.Learn(record)
-		}
-		switch r := record.(type) {
-		case call.LegOpened, call.Identified, call.Changed, call.Entered:
-			t.note(record)
-		case call.Message:
-			if r.Circuit != nil && r.ISUP.Type == isup.IAM {
-				t.note(record)
-			}
-		case call.Ended:
-			c.mu.Lock()
-			defer c.mu.Unlock()
-			delete(c.live, t)
-		}
-	}
-}
-
-func (t *tracked) note(record call.Record) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	s := &t.status
-	switch r := record.(type) {
-	case call.LegOpened:
-		if r.Leg == call.Incoming {
-			s.From = r.Trunk
-		} else {
-			s.To, s.ToCIC = r.Trunk, nil
-		}
-	case call.Message: // an IAM: a repeat attempt has another circuit
-		if r.Leg == call.Incoming {
-			s.FromCIC = &r.Circuit.CIC
-		} else if r.Sent {
-			s.ToCIC = &r.Circuit.CIC
-		}
-	case call.Identified:
-		s.Called, s.Calling, s.Restricted, s.Emergency = t.show(r.Called), t.show(r.Calling), r.Restricted, r.Emergency
-		if r.Restricted {
-			s.Calling = masked
-		}
-	case call.Changed: // it may name another number of a withheld caller
-		if r.Restricted {
-			s.Called = t.show(s.Called)
-		}
-	case call.Entered:
-		s.Phase = r.Phase.String()
-		if r.Phase == call.Answered {
-			t.answered = time.Now().UTC()
-			s.Answered = &t.answered
-		}
-	}
+	return &leg.Circuit.CIC
 }
 
 // show hides a restricted number in any field: a withheld caller may dial their own.
-func (t *tracked) show(number string) string {
-	if number = t.mask.Number(number); number == mask.Hidden {
+func show(number string) string {
+	if number == mask.Hidden {
 		return masked
 	}
 	return number
 }
 
-// each visits the calls in no order. No call waits for visit.
-func (c *Calls) each(visit func(callStatus)) {
-	c.mu.Lock()
-	live := slices.AppendSeq(make([]*tracked, 0, len(c.live)), maps.Keys(c.live))
-	c.mu.Unlock()
-	for _, t := range live {
-		t.mu.Lock()
-		status := t.status
-		t.mu.Unlock()
-		visit(status)
-	}
-}
-
-// list returns the calls, the oldest first.
-func (c *Calls) list() []callStatus {
+// calls returns the calls, the oldest first.
+func (s Sources) calls() []callStatus {
 	list := []callStatus{}
-	c.each(func(s callStatus) { list = append(list, s) })
+	for c := range s.Calls.Live() {
+		list = append(list, statusOf(c))
+	}
 	slices.SortFunc(list, func(a, b callStatus) int { return cmp.Or(a.Started.Compare(b.Started), cmp.Compare(a.ID, b.ID)) })
 	return list
 }
 
-// byTrunk counts the calls that use each trunk.
-func (c *Calls) byTrunk() map[string]int {
+// callsByTrunk counts the calls that use each trunk.
+func (s Sources) callsByTrunk() map[string]int {
 	counts := map[string]int{}
-	c.each(func(s callStatus) {
-		counts[s.From]++
-		if s.To != s.From {
-			counts[s.To]++
+	for c := range s.Calls.Live() {
+		counts[c.In.Trunk]++
+		if c.Out.Trunk != c.In.Trunk {
+			counts[c.Out.Trunk]++
 		}
-	})
+	}
 	return counts
 }
 
-// byCircuit returns the id of the call on each of a trunk's circuits. A call
+// callsByCircuit returns the id of the call on each of a trunk's circuits. A call
 // that is being released may have left its circuit to another already.
-func (c *Calls) byCircuit(trunk string) map[isup.CIC]string {
+func (s Sources) callsByCircuit(trunk string) map[isup.CIC]string {
 	ids := map[isup.CIC]string{}
-	c.each(func(s callStatus) {
-		if s.Phase == call.Releasing.String() {
-			return
+	for c := range s.Calls.Live() {
+		for _, leg := range []ledger.Leg{c.In, c.Out} {
+			if leg.Trunk == trunk && leg.Circuit != nil && c.Phase != call.Releasing {
+				ids[leg.Circuit.CIC] = c.ID
+			}
 		}
-		if s.From == trunk && s.FromCIC != nil {
-			ids[*s.FromCIC] = s.ID
-		}
-		if s.To == trunk && s.ToCIC != nil {
-			ids[*s.ToCIC] = s.ID
-		}
-	})
+	}
 	return ids
-}
-
-func (c *Calls) count() int {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return len(c.live)
 }

@@ -30,7 +30,7 @@ func (s Sources) getCircuits(r *http.Request) ([]Circuit, error) {
 func (s Sources) withCalls(trunk string, circuits []ss7.CircuitStatus) []Circuit {
 	var calls map[isup.CIC]string
 	if slices.ContainsFunc(circuits, func(c ss7.CircuitStatus) bool { return c.Call != "" }) {
-		calls = s.Calls.byCircuit(trunk)
+		calls = s.callsByCircuit(trunk)
 	}
 	list := make([]Circuit, len(circuits))
 	for i, c := range circuits {

@@ -19,7 +19,7 @@ type Status struct {
 func (s Sources) status() Status {
 	cfg := s.Config()
 	status := Status{
-		Started: s.Started.UTC(), Now: time.Now().UTC(), Ready: s.Ready(), Calls: s.Calls.count(), MaxCalls: cfg.Limits.Calls,
+		Started: s.Started.UTC(), Now: time.Now().UTC(), Ready: s.Ready(), Calls: s.Calls.Len(), MaxCalls: cfg.Limits.Calls,
 		Trunks: map[State]int{Up: 0, Degraded: 0, Down: 0, Unknown: 0}, Draining: []string{},
 	}
 	for _, c := range cfg.Trunks {

@@ -45,7 +45,7 @@ type Registration struct {
 
 // Trunks returns the trunks in force, in the configuration's order.
 func (s Sources) Trunks() []Trunk {
-	calls, trunks := s.Calls.byTrunk(), s.Config().Trunks
+	calls, trunks := s.callsByTrunk(), s.Config().Trunks
 	list := make([]Trunk, len(trunks))
 	for i, c := range trunks {
 		list[i] = s.trunk(c)

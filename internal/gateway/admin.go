@@ -12,13 +12,13 @@ import (
 )
 
 // openAdmin binds the admin API, which Start then serves.
-func (g *Gateway) openAdmin(ctx context.Context, cfg *config.Config, live *admin.Calls) (err error) {
+func (g *Gateway) openAdmin(ctx context.Context, cfg *config.Config) (err error) {
 	if g.adminListener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.Admin.Listen.String()); err != nil {
 		return fmt.Errorf("cannot listen on %s for the admin API: %w", cfg.Admin.Listen, err)
 	}
 	sources := admin.Sources{
 		Config: func() *config.Config { return cfg },
-		Calls:  live, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status,
+		Calls:  g.ledger, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status,
 		Ready: func() bool { return !g.calls.Draining() }, Started: time.Now(),
 		Routes: map[string]http.Handler{},
 	}

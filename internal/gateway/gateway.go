@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/admin"
 	"github.com/isthmus/isthmus/internal/config"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/relay"
 	"github.com/isthmus/isthmus/internal/ss7"
 	"github.com/isthmus/isthmus/internal/telemetry"
@@ -39,6 +39,7 @@ type Options struct {
 type Gateway struct {
 	log       *slog.Logger
 	telemetry *telemetry.Telemetry
+	ledger    *ledger.Ledger
 	sip       *sip.Server
 	ss7       *ss7.Stack
 	calls     *call.Switch
@@ -91,12 +92,9 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	if g.telemetry, err = newTelemetry(ctx, cfg, g.log); err != nil {
 		return err
 	}
-	observers := []call.Observer{g.telemetry.Observe}
+	g.ledger = &ledger.Ledger{Reveal: cfg.Tracing.RevealRestricted}
+	observers := g.ledger.Observers(g.telemetry.Follow)
 
-	var live admin.Calls
-	if cfg.Admin.Listen.IsValid() {
-		observers = append(observers, live.Observe)
-	}
 	trunks := make([]call.Trunk, len(cfg.Trunks))
 	for i, t := range cfg.Trunks {
 		trunks[i] = call.Trunk{Name: t.Name, Profile: t.Profile, Dialer: cmp.Or(g.ss7.Dialer(t.Name), g.sip.Dialer(t.Name)), NoAnswer: t.NoAnswer, Policy: t.Policy}
@@ -105,7 +103,7 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	if err != nil || !cfg.Admin.Listen.IsValid() {
 		return err
 	}
-	return g.openAdmin(ctx, cfg, &live)
+	return g.openAdmin(ctx, cfg)
 }
 
 // Check reports what Start would refuse in the OTEL_* variables, which add to
@@ -119,7 +117,7 @@ func Check(ctx context.Context, cfg *config.Config) error {
 }
 
 func newTelemetry(ctx context.Context, cfg *config.Config, log *slog.Logger) (*telemetry.Telemetry, error) {
-	t, err := telemetry.New(ctx, telemetry.Config{OTLP: cfg.Tracing.OTLP, RevealRestricted: cfg.Tracing.RevealRestricted, Logger: log})
+	t, err := telemetry.New(ctx, telemetry.Config{OTLP: cfg.Tracing.OTLP, Logger: log})
 	if err != nil {
 		return nil, fmt.Errorf("tracing: %w", err)
 	}

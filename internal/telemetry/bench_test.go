@@ -7,14 +7,15 @@ import (
 	"net/http/httptest"
 	"testing"
 
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/otlptest"
 )
 
 func TestAnUntracedCallAllocatesLittle(t *testing.T) {
 	t.Setenv("OTEL_TRACES_SAMPLER", "always_off")
 	for otlp, most := range map[string]float64{"": 8, otlptest.Start(t).URL: 16} {
-		tel := start(t, Config{OTLP: otlp})
-		if got := testing.AllocsPerRun(100, func() { play(tel, "CALL", answeredCall) }); got > most {
+		play := player(new(ledger.Ledger), start(t, Config{OTLP: otlp}))
+		if got := testing.AllocsPerRun(100, func() { play("CALL", answeredCall) }); got > most {
 			t.Errorf("collector %q: %v allocations for a call, want at most %v", otlp, got, most)
 		}
 	}
@@ -36,10 +37,10 @@ func BenchmarkCall(b *testing.B) {
 	} {
 		b.Run(bb.name, func(b *testing.B) {
 			b.Setenv("OTEL_TRACES_SAMPLER", bb.sampler)
-			tel := start(b, bb.config)
+			play := player(new(ledger.Ledger), start(b, bb.config))
 			b.ReportAllocs()
 			for b.Loop() {
-				play(tel, "CALL", answeredCall)
+				play("CALL", answeredCall)
 			}
 		})
 	}

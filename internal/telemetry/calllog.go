@@ -17,7 +17,7 @@ func (w *watcher) write(level slog.Level, message string, attrs ...slog.Attr) {
 		return
 	}
 	line := slog.NewRecord(time.Now(), level, message, 0)
-	line.AddAttrs(slog.String("trace_id", TraceID(w.summary.id)))
+	line.AddAttrs(slog.String("trace_id", TraceID(w.call.ID)))
 	line.AddAttrs(slices.DeleteFunc(attrs, func(a slog.Attr) bool {
 		return a.Value.Kind() == slog.KindString && a.Value.String() == ""
 	})...)
@@ -25,30 +25,30 @@ func (w *watcher) write(level slog.Level, message string, attrs ...slog.Attr) {
 }
 
 func (w *watcher) logEnd() {
-	s := &w.summary
+	s := w.call
 	w.write(slog.LevelInfo, "call ended",
-		slog.String("outcome", string(s.outcome())),
+		slog.String("outcome", string(s.Outcome())),
 		slog.String("called", s.Called),
 		slog.String("calling", s.Calling),
-		slog.String("from_trunk", s.fromTrunk),
-		slog.String("to_trunk", s.toTrunk),
-		slog.Int("cause", int(s.release.Cause)),
-		slog.String("released_by", s.release.By.String()),
-		slog.String("reason", w.mask.Text(s.release.Why)),
-		slog.Int64("talk_ms", s.talked().Milliseconds()),
-		slog.String("sip_call_id", s.sipCallID),
+		slog.String("from_trunk", s.In.Trunk),
+		slog.String("to_trunk", s.Out.Trunk),
+		slog.Int("cause", int(s.Release.Cause)),
+		slog.String("released_by", s.Release.By.String()),
+		slog.String("reason", s.Release.Why),
+		slog.Int64("talk_ms", s.Talked().Milliseconds()),
+		slog.String("sip_call_id", s.In.CallID),
 	)
 }
 
 func (w *watcher) logPanic(r call.Panicked) {
-	w.write(slog.LevelError, "call panicked", slog.String("panic", w.mask.Text(r.Value)), slog.String("stack", r.Stack))
+	w.write(slog.LevelError, "call panicked", slog.String("panic", w.call.Mask.Text(r.Value)), slog.String("stack", r.Stack))
 }
 
 func (w *watcher) logDetail(r call.Record) {
 	switch r := r.(type) {
 	case call.Message:
 		attrs := []slog.Attr{
-			slog.Int("leg", int(r.Leg)), slog.String("name", w.mask.Text(r.Name)), slog.String("problem", w.mask.Text(r.Problem)),
+			slog.Int("leg", int(r.Leg)), slog.String("name", w.call.Mask.Text(r.Name)), slog.String("problem", w.call.Mask.Text(r.Problem)),
 		}
 		if r.Peer.IsValid() {
 			attrs = append(attrs, slog.String("peer", r.Peer.String()))
@@ -56,16 +56,16 @@ func (w *watcher) logDetail(r call.Record) {
 		if c := r.Circuit; c != nil {
 			attrs = append(attrs, slog.Int64("opc", int64(c.OPC)), slog.Int64("dpc", int64(c.DPC)), slog.Int("cic", int(c.CIC)))
 		}
-		for _, a := range appendISUP(nil, w.mask.ISUP(r.ISUP)) {
+		for _, a := range appendISUP(nil, w.call.Mask.ISUP(r.ISUP)) {
 			attrs = append(attrs, slog.String(string(a.Key), a.Value.AsString()))
 		}
 		w.write(slog.LevelDebug, "message "+direction(r), attrs...)
 	case call.Changed:
-		c := w.mask.Change(r.Change)
+		c := w.call.Mask.Change(r.Change)
 		w.write(slog.LevelDebug, "field changed", slog.Int("leg", int(r.Leg)), slog.String("field", c.Field),
 			slog.String("before", c.Before), slog.String("after", c.After), slog.String("rule", c.Rule))
 	case call.Failed:
 		w.write(slog.LevelDebug, "trunk failed", slog.String("trunk", r.Trunk), slog.Int("cause", int(r.Cause)),
-			slog.String("reason", w.mask.Text(r.Why)))
+			slog.String("reason", w.call.Mask.Text(r.Why)))
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/otlptest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
@@ -78,20 +79,34 @@ func done() context.Context {
 	return ctx
 }
 
-func play(tel *Telemetry, id string, records []call.Record) {
-	watch := tel.Observe(id)
-	for _, r := range records {
-		watch(r)
+// player returns a function that plays a call as a switch would.
+func player(calls *ledger.Ledger, tel *Telemetry) func(id string, records []call.Record) {
+	observers := calls.Observers(tel.Follow)
+	return func(id string, records []call.Record) {
+		account, watch := observers[0](id), observers[1](id)
+		for _, r := range records {
+			account(r)
+			watch(r)
+		}
 	}
+}
+
+func play(tel *Telemetry, id string, records []call.Record) {
+	player(new(ledger.Ledger), tel)(id, records)
 }
 
 // observe returns the exported trace of one call, and its logs at Debug.
 func observe(t *testing.T, c Config, records []call.Record) (otlptest.Trace, *logs) {
 	t.Helper()
+	return observeIn(t, new(ledger.Ledger), c, records)
+}
+
+func observeIn(t *testing.T, calls *ledger.Ledger, c Config, records []call.Record) (otlptest.Trace, *logs) {
+	t.Helper()
 	collector, log := otlptest.Start(t), new(logs)
 	c.OTLP, c.Logger = collector.URL, log.logger(slog.LevelDebug)
 	tel := start(t, c)
-	play(tel, "CALL", records)
+	player(calls, tel)("CALL", records)
 	if err := tel.Shutdown(t.Context()); err != nil {
 		t.Fatal(err)
 	}

@@ -10,6 +10,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/telemetry/mask"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -17,7 +18,7 @@ import (
 // spans is the trace of one call: a root, and under it each leg and each phase.
 type spans struct {
 	*pipeline
-	summary *summary
+	summary *ledger.Summary
 	mask    *mask.Mask
 
 	ctx   context.Context // holds the root
@@ -28,9 +29,9 @@ type spans struct {
 }
 
 // startCall returns nil if the call is not sampled.
-func (p *pipeline) startCall(s *summary, m *mask.Mask) *spans {
-	at := trace.WithTimestamp(s.start)
-	ctx, root := p.tracer.Start(context.WithValue(context.Background(), callIDKey{}, s.id), "call", at)
+func (p *pipeline) startCall(s *ledger.Summary, m *mask.Mask) *spans {
+	at := trace.WithTimestamp(s.Started)
+	ctx, root := p.tracer.Start(context.WithValue(context.Background(), callIDKey{}, s.ID), "call", at)
 	if !root.IsRecording() {
 		return nil
 	}
@@ -92,24 +93,24 @@ func (s *spans) parties() []attribute.KeyValue {
 }
 
 func (s *spans) endCall(at trace.SpanEventOption) {
-	c, outcome := s.summary, s.summary.outcome()
-	why := s.mask.Text(c.release.Why)
+	c, outcome := s.summary, s.summary.Outcome()
+	why := c.Release.Why
 	s.root.SetAttributes(s.parties()...)
 	s.root.SetAttributes(filled(
-		attribute.String("call.id", c.id),
-		attribute.Bool("call.restricted", c.Restricted),
-		attribute.Bool("call.emergency", c.Emergency),
-		attribute.String("call.from_trunk", c.fromTrunk),
-		attribute.String("call.to_trunk", c.toTrunk),
+		attribute.String("call.id", c.ID),
+		attribute.Bool("call.restricted", c.Identified.Restricted),
+		attribute.Bool("call.emergency", c.Identified.Emergency),
+		attribute.String("call.from_trunk", c.In.Trunk),
+		attribute.String("call.to_trunk", c.Out.Trunk),
 		attribute.String("call.outcome", string(outcome)),
-		attribute.Int("call.cause", int(c.release.Cause)),
-		attribute.String("call.cause_name", c.release.Cause.String()),
-		attribute.String("call.released_by", c.release.By.String()),
+		attribute.Int("call.cause", int(c.Release.Cause)),
+		attribute.String("call.cause_name", c.Release.Cause.String()),
+		attribute.String("call.released_by", c.Release.By.String()),
 		attribute.String("call.reason", why),
-		attribute.Int64("call.talk_ms", c.talked().Milliseconds()),
+		attribute.Int64("call.talk_ms", c.Talked().Milliseconds()),
 	)...)
-	if outcome.isError() {
-		s.root.SetStatus(codes.Error, describeFailure(c.release.Cause, why))
+	if outcome.IsError() {
+		s.root.SetStatus(codes.Error, describeFailure(c.Release.Cause, why))
 	}
 	s.root.End(at)
 }

@@ -9,10 +9,9 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
-	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/telemetry/mask"
+	"github.com/isthmus/isthmus/internal/ledger"
 )
 
 // Config describes a Telemetry.
@@ -21,8 +20,6 @@ type Config struct {
 	// http://127.0.0.1:4318. It beats the endpoint of the OTEL_* variables.
 	// With neither, nothing is exported.
 	OTLP string
-	// RevealRestricted shows restricted numbers in spans and logs.
-	RevealRestricted bool
 	// Logger must not block: see NewLogger. Nil discards the logs.
 	Logger *slog.Logger
 }
@@ -30,13 +27,12 @@ type Config struct {
 // Telemetry traces and logs calls. It is safe for concurrent use.
 type Telemetry struct {
 	log    *slog.Logger
-	reveal bool
 	export *pipeline // nil if nothing is exported
 }
 
 // New checks the configuration and the OTEL_* variables. It makes no connection.
 func New(ctx context.Context, c Config) (*Telemetry, error) {
-	t := &Telemetry{log: cmp.Or(c.Logger, slog.New(slog.DiscardHandler)), reveal: c.RevealRestricted}
+	t := &Telemetry{log: cmp.Or(c.Logger, slog.New(slog.DiscardHandler))}
 	collector, err := Collector(c.OTLP)
 	if err == nil && collector != nil {
 		t.export, err = newPipeline(ctx, collector, t.log)
@@ -47,16 +43,11 @@ func New(ctx context.Context, c Config) (*Telemetry, error) {
 	return t, nil
 }
 
-// Observe is a [call.Observer].
-func (t *Telemetry) Observe(id string) func(call.Record) {
-	w := &watcher{
-		log:     t.log,
-		debug:   t.log.Enabled(context.Background(), slog.LevelDebug),
-		mask:    mask.Mask{Reveal: t.reveal},
-		summary: summary{id: id, start: time.Now()},
-	}
+// Follow is a [ledger.Follower].
+func (t *Telemetry) Follow(c *ledger.Call) func(call.Record) {
+	w := &watcher{log: t.log, debug: t.log.Enabled(context.Background(), slog.LevelDebug), call: c}
 	if t.export != nil {
-		w.spans = t.export.startCall(&w.summary, &w.mask)
+		w.spans = t.export.startCall(&c.Summary, &c.Mask)
 	}
 	return w.record
 }

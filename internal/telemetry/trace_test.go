@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/otlptest"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -160,7 +161,7 @@ func TestRestrictedNumbersAreMasked(t *testing.T) {
 	}
 	wantAttributes(t, trace.Span(t, "call").Attributes, map[string]string{"call.calling": "[masked]", "call.restricted": "true", "call.called": "+46846500412"})
 
-	trace, log = observe(t, Config{RevealRestricted: true}, records)
+	trace, log = observeIn(t, &ledger.Ledger{Reveal: true}, Config{}, records)
 	for name, text := range map[string]string{"trace": trace.String(), "log": log.String()} {
 		if strings.Contains(text, "[masked]") || !strings.Contains(text, "digits=701740605") {
 			t.Errorf("the %s reveals nothing:\n%s", name, text)

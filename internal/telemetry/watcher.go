@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/telemetry/mask"
+	"github.com/isthmus/isthmus/internal/ledger"
 )
 
 // maxHeld bounds the records that wait for the mask to settle.
@@ -19,20 +19,15 @@ type entry struct {
 
 // watcher follows one call. Only the call's queue touches it.
 type watcher struct {
-	log     *slog.Logger
-	debug   bool
-	spans   *spans // nil unless the call is sampled
-	mask    mask.Mask
-	summary summary
-	held    []entry
+	log   *slog.Logger
+	debug bool
+	spans *spans // nil unless the call is sampled
+	call  *ledger.Call
+	held  []entry
 }
 
 func (w *watcher) record(r call.Record) {
-	wasSettled := w.mask.Settled()
-	w.mask.Learn(r)
-	w.summary.note(r)
-	if !wasSettled && w.mask.Settled() {
-		w.summary.hide(&w.mask)
+	if w.call.Mask.Settled() {
 		for _, e := range w.held {
 			w.show(e)
 		}
@@ -41,7 +36,7 @@ func (w *watcher) record(r call.Record) {
 
 	switch {
 	case w.spans == nil && !w.debug:
-	case w.mask.Settled():
+	case w.call.Mask.Settled():
 		w.show(entry{r, time.Now()})
 	case len(w.held) < maxHeld:
 		w.held = append(w.held, entry{r, time.Now()})

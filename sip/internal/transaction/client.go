@@ -56,10 +56,11 @@ type Client struct {
 	handle  Handler
 	timer   *backoff
 
-	cancel    *wire.Request // to send at the first provisional response
-	onCancel  Handler
-	cancelled bool
-	acks      []ack
+	cancel     *wire.Request // to send at the first provisional response
+	onCancel   Handler
+	cancelled  bool
+	sentCancel []byte
+	acks       []ack
 }
 
 // ack is what we answer a repeated final response with.
@@ -69,20 +70,20 @@ type ack struct {
 	data  []byte // nil while the leg has yet to acknowledge a 2xx
 }
 
-// Send starts a transaction. The handler may be nil; only an INVITE needs stray.
-func (l *Layer) Send(req *wire.Request, to transport.Flow, handle Handler, stray Stray) *Client {
+// Send starts a transaction, and also returns what it sent. The handler may be
+// nil; only an INVITE needs stray.
+func (l *Layer) Send(req *wire.Request, to transport.Flow, handle Handler, stray Stray) (*Client, []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	c := l.send(req, to, handle)
+	c, data := l.send(req, to, handle)
 	c.stray = stray
-	return c
+	return c, data
 }
 
-func (l *Layer) send(req *wire.Request, to transport.Flow, handle Handler) *Client {
+func (l *Layer) send(req *wire.Request, to transport.Flow, handle Handler) (*Client, []byte) {
 	c := &Client{layer: l, key: clientKey{req.Branch, req.Method}, flow: to, request: req, handle: handle}
 	l.clients[c.key] = c
-	c.transmit()
-	return c
+	return c, c.transmit()
 }
 
 func (c *Client) isInvite() bool { return c.key.method == sipgo.INVITE }
@@ -152,7 +153,7 @@ func (c *Client) Cancel(headers []wire.Header, handle Handler) {
 }
 
 func (c *Client) sendCancel() {
-	c.layer.send(c.cancel, c.flow, c.onCancel)
+	_, c.sentCancel = c.layer.send(c.cancel, c.flow, c.onCancel)
 	c.cancel, c.onCancel = nil, nil
 	if c.state == proceeding {
 		c.timer = c.layer.start(Timeout, Timeout, nil, c.expire)
@@ -160,14 +161,28 @@ func (c *Client) sendCancel() {
 }
 
 // Acknowledge sends the ACK of a 2xx, and again whenever the 2xx is repeated.
-func (c *Client) Acknowledge(toTag string, req *wire.Request, to transport.Flow) {
+func (c *Client) Acknowledge(toTag string, data []byte, to transport.Flow) {
 	c.layer.mu.Lock()
 	defer c.layer.mu.Unlock()
-	a := ack{toTag, to, req.Bytes()}
+	a := ack{toTag, to, data}
 	if i := c.ackIndex(toTag); i >= 0 {
 		c.acks[i] = a
 	}
 	c.layer.sender.Send(a.flow, a.data, nil)
+}
+
+// Sent returns the CANCEL, or the ACK of a failure, that the transaction has
+// sent by itself, or nil.
+func (c *Client) Sent(method wire.Method) []byte {
+	c.layer.mu.Lock()
+	defer c.layer.mu.Unlock()
+	if method == sipgo.CANCEL {
+		return c.sentCancel
+	}
+	if len(c.acks) == 0 {
+		return nil
+	}
+	return c.acks[0].data
 }
 
 func (c *Client) ackIndex(toTag string) int {

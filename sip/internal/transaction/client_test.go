@@ -12,8 +12,9 @@ import (
 )
 
 func (b *bench) ask(method wire.Method, flow transport.Flow) *Client {
-	return b.Send(&wire.Request{Method: method, URI: "sip:b@invalid", Branch: "1"}, flow, b.handle,
+	c, _ := b.Send(&wire.Request{Method: method, URI: "sip:b@invalid", Branch: "1"}, flow, b.handle,
 		func(_ *Client, res *wire.Message) { b.note("stray:" + res.To.Tag) })
+	return c
 }
 
 func (b *bench) handle(res *wire.Message, err error) {
@@ -61,7 +62,7 @@ func TestClientInvite(t *testing.T) {
 		b.hear(200, "INVITE", "b")
 		b.hear(200, "INVITE", "b")
 		b.expect(time.Second, "INVITE@0 got:200@0")
-		c.Acknowledge("b", &wire.Request{Method: "ACK", URI: "sip:b@invalid"}, overUDP)
+		c.Acknowledge("b", (&wire.Request{Method: "ACK", URI: "sip:b@invalid"}).Bytes(), overUDP)
 		b.expect(30*time.Second, "ACK@1")
 		b.hear(200, "INVITE", "b")
 		b.hear(200, "INVITE", "fork")

@@ -8,17 +8,18 @@ import (
 
 // transmit sends the request and starts to repeat it. One that is too large for
 // its link goes over TCP, and over UDP after all if TCP fails (RFC 3261 18.1.1).
-// The caller holds the lock.
-func (c *Client) transmit() {
+// The caller holds the lock, and gets what was sent.
+func (c *Client) transmit() []byte {
 	data, request, flow := c.request.Bytes(), c.request, c.flow
 	if flow.Network != transport.UDP || flow.Link == nil || flow.Link.MaxUDP == 0 || len(data) <= flow.Link.MaxUDP {
 		c.write(data, c.abandon)
-		return
+		return data
 	}
 	overTCP := *request
 	overTCP.SentBy = strings.Replace(request.SentBy, string(transport.UDP), string(transport.TCP), 1)
 	c.request, c.flow.Network = &overTCP, transport.TCP
-	c.write(overTCP.Bytes(), func(error) func() {
+	large := overTCP.Bytes()
+	c.write(large, func(error) func() {
 		if c.state == calling {
 			c.timer.stop()
 			c.request, c.flow = request, flow
@@ -29,6 +30,7 @@ func (c *Client) transmit() {
 		}
 		return func() {}
 	})
+	return large
 }
 
 // write calls failed under the lock if data cannot be sent, and then outside it

@@ -38,6 +38,7 @@ type Message struct {
 	CallID   string
 	CSeq     uint32
 	Body     []byte
+	Wire     []byte // the whole message, as it came
 
 	headers []sipgo.Header
 }
@@ -58,7 +59,8 @@ var parser = sipgo.NewParser(sipgo.WithHeadersParsers(map[string]sipgo.HeaderPar
 // Parse reads one whole message and keeps no reference to data. With an error
 // it still returns the message if enough was read to refuse it.
 func Parse(data []byte) (*Message, error) {
-	data = withCRLF(bytes.TrimLeft(data, Padding))
+	whole := bytes.Clone(bytes.TrimLeft(data, Padding))
+	data = withCRLF(whole)
 	startLine, _, _ := bytes.Cut(data, []byte("\r\n"))
 	if len(startLine) == len("SIP/2.0 200") && bytes.HasPrefix(startLine, []byte("SIP/")) {
 		// sipgo insists on the blank before an empty reason phrase.
@@ -72,7 +74,7 @@ func Parse(data []byte) (*Message, error) {
 		parsed, _, _ = parser.Parse(slices.Concat(method, []byte(" sip:invalid"), data[len(method)+1+len(uri):]), false)
 	}
 
-	m := new(Message)
+	m := &Message{Wire: whole}
 	switch p := parsed.(type) {
 	case *sipgo.Request:
 		m.Method, m.RequestURI, m.Body, m.headers = p.Method, string(uri), p.Body(), p.Headers()

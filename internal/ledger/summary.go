@@ -1,0 +1,112 @@
+package ledger
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/isup"
+)
+
+// Summary is what has become of a call so far. Its texts are fit to show, but
+// for those in Identified.
+type Summary struct {
+	ID string
+	// Identified has the numbers in the clear, restricted or not.
+	Identified      call.Identified
+	Called, Calling string
+	// In is the incoming leg, and Out the last attempt.
+	In, Out Leg
+
+	Phase    call.Phase
+	Panicked bool
+	Release  call.Released
+
+	// A time is zero until it has come.
+	Started, Alerted, Answered, Released time.Time
+}
+
+// Leg is where one side of a call is.
+type Leg struct {
+	Trunk   string
+	Peer    netip.AddrPort
+	CallID  string        // the incoming leg's is empty until the mask has settled
+	Circuit *call.Circuit // as in the leg's last IAM
+
+	id     call.LegID
+	callID string // as it was on the wire
+}
+
+// Talked returns the time from the answer to the release.
+func (s *Summary) Talked() time.Duration {
+	if s.Answered.IsZero() || s.Released.IsZero() {
+		return 0
+	}
+	return s.Released.Sub(s.Answered)
+}
+
+func (c *Call) note(record call.Record) {
+	settled := c.Mask.Settled()
+	c.Mask.Learn(record)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	switch r := record.(type) {
+	case call.LegOpened:
+		if r.Leg == call.Incoming {
+			c.In.Trunk = r.Trunk
+		} else {
+			c.Out = Leg{Trunk: r.Trunk, id: r.Leg}
+		}
+	case call.Message:
+		c.noteMessage(&r)
+	case call.Identified:
+		c.Identified = r
+		c.showNumbers()
+	case call.Changed: // it may name another number of a withheld caller
+		if r.Restricted && !settled {
+			c.showNumbers()
+		}
+	case call.Entered:
+		c.Phase = r.Phase
+		if r.Phase == call.Alerting {
+			c.Alerted = time.Now()
+		} else if r.Phase == call.Answered {
+			c.Answered = time.Now()
+		}
+	case call.Released:
+		r.Why = c.Mask.Text(r.Why)
+		c.Release, c.Released = r, time.Now()
+	case call.Panicked:
+		c.Panicked = true
+	}
+	if !settled && c.Mask.Settled() {
+		c.showNumbers()
+		c.In.CallID = c.Mask.Text(c.In.callID)
+	}
+}
+
+// showNumbers is not done again once the mask has settled, so a called number
+// stays visible if the same number later answers as restricted.
+func (c *Call) showNumbers() {
+	c.Called, c.Calling = c.Mask.Number(c.Identified.Called), c.Mask.Number(c.Identified.Calling)
+}
+
+func (c *Call) noteMessage(m *call.Message) {
+	leg := &c.In
+	if m.Leg != call.Incoming {
+		leg = &c.Out
+	}
+	switch {
+	case m.Leg != leg.id: // of an attempt that was given up
+	case m.Circuit != nil:
+		// A repeat attempt has another circuit, and in a dual seizure the far end's IAM is not ours.
+		if m.ISUP.Type == isup.IAM && m.Sent == (m.Leg != call.Incoming) {
+			leg.Circuit = m.Circuit
+		}
+	case leg.callID == "":
+		leg.Peer, leg.callID = m.Peer, m.CallID
+		if c.Mask.Settled() {
+			leg.CallID = c.Mask.Text(m.CallID)
+		}
+	}
+}
