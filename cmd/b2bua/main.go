@@ -39,6 +39,7 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(newDemoCommand(), newRunCommand(), newCheckCommand(), newExplainCommand(), newAuditCommand(), newTableCommand(), newISUPCommand(), newNumberCommand())
+	root.AddCommand(newCallCommand(), newAnswerCommand())
 	addVersion(root)
 	return root
 }

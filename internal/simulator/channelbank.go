@@ -6,10 +6,10 @@ import (
 	"math"
 	"net"
 	"net/netip"
+	"slices"
 	"sync"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
-	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -23,39 +23,44 @@ type channelBank struct {
 	relaying      sync.WaitGroup
 }
 
-// openChannelBank takes a run of free ports.
-func openChannelBank() (b *channelBank, err error) {
-	const attempts = 32
+// openChannelBank takes any run of free ports if the base port is 0.
+func openChannelBank(c bearer.StaticConfig) (b *channelBank, err error) {
+	attempts := 1
+	if c.BasePort == 0 {
+		attempts = 32
+	}
 	for range attempts {
 		b = &channelBank{channels: map[isup.CIC]*channel{}}
-		if err = b.open(); err == nil {
+		if err = b.open(c); err == nil {
 			return b, nil
 		}
 		b.close()
 	}
-	return nil, fmt.Errorf("found no run of free ports for the circuits: %w", err)
+	return nil, fmt.Errorf("cannot open the circuits' RTP ports: %w", err)
 }
 
-func (b *channelBank) open() error {
-	probe, err := listenUDP(0)
-	if err != nil {
-		return err
+func (b *channelBank) open(c bearer.StaticConfig) (err error) {
+	if c.BasePort == 0 {
+		probe, err := listenUDP(c.Address, 0)
+		if err != nil {
+			return err
+		}
+		c.BasePort = min(addressOf(probe).Port(), math.MaxUint16-2*uint16(slices.Max(c.Circuits))-2) &^ 1
+		probe.Close()
 	}
-	b.basePort = min(addressOf(probe).Port(), math.MaxUint16-uint16(2*len(circuits)+2)) &^ 1
-	probe.Close()
-	for _, cic := range circuits {
+	for _, cic := range c.Circuits {
 		for offset := range uint16(2) { // RTP, and RTCP that is never read
-			socket, err := listenUDP(b.basePort + 2*uint16(cic) + offset)
+			socket, err := listenUDP(c.Address, c.BasePort+2*uint16(cic)+offset)
 			if err != nil {
 				return err
 			}
 			b.sockets = append(b.sockets, socket)
 		}
-		c := &channel{socket: b.sockets[len(b.sockets)-2]}
-		b.channels[cic] = c
-		b.relaying.Go(c.relay)
+		b.channels[cic] = &channel{socket: b.sockets[len(b.sockets)-2]}
+		b.relaying.Go(b.channels[cic].relay)
 	}
-	b.Bearer, err = bearer.NewStatic(bearer.StaticConfig{Address: loopback, BasePort: b.basePort, Circuits: circuits, Codecs: bearer.Codecs{sdp.PCMA}})
+	b.basePort, c.Address = c.BasePort, reachable(c.Address)
+	b.Bearer, err = bearer.NewStatic(c)
 	return err
 }
 
@@ -98,9 +103,7 @@ func (c *channel) route(source netip.AddrPort) netip.AddrPort {
 	if source == c.leg {
 		return c.party
 	}
-	if source.Addr().IsLoopback() {
-		c.party = source
-	}
+	c.party = source
 	return c.leg
 }
 
@@ -131,7 +134,7 @@ func (p patch) Close() { p.channel.join(netip.AddrPort{}) }
 
 // learn leaves any error to the connection, which reads the same description.
 func (p patch) learn(description []byte) {
-	if session, err := bearer.NewSession(p.medium, nil, loopback); err == nil {
+	if session, err := bearer.NewSession(p.medium, nil, netip.Addr{}); err == nil {
 		if media, err := session.Agree(description); err == nil {
 			p.channel.join(media.Remote)
 		}

@@ -18,6 +18,8 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
+const payloadPCMA = 8 // RFC 3551 6
+
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // connect returns a scripted peer, and a link to it.
@@ -185,7 +187,7 @@ func TestExchangeFollowsReinvites(t *testing.T) {
 
 func TestNothingIsSentOnHold(t *testing.T) {
 	caller := newHandset(t)
-	m, err := openMedia()
+	m, err := RTP{}.open()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -209,7 +211,7 @@ func TestExchangeMakesALateOffer(t *testing.T) {
 	caller := newHandset(t)
 	d := dial(peer, "846500412")
 	offer := establish(d, siptest.SDP(siptest.Audio(caller.port))).SDP()
-	wantLines(t, offer, `m=audio \d+ RTP/AVP 8 101`)
+	wantLines(t, offer, `m=audio \d+ RTP/AVP 8 0 101`)
 	peer.Ping()
 	caller.say(audioAt(offer), 8, "hello")
 	caller.hear("hello")
@@ -248,7 +250,7 @@ func TestExchangeReportsAnEmergencyCallsOrigin(t *testing.T) {
 func FuzzAnswer(f *testing.F) {
 	f.Add(siptest.Audio(4000, "sendonly", "rtpmap:101 telephone-event/8000"))
 	f.Add(strings.ReplaceAll(siptest.Audio(4000), "127.0.0.1", "192.0.2.1"))
-	m, err := openMedia()
+	m, err := RTP{}.open()
 	if err != nil {
 		f.Fatal(err)
 	}

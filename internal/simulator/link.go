@@ -2,62 +2,88 @@
 // that places calls, and an [Exchange] that answers them and echoes their audio.
 //
 // Each is a small switch that joins a scripted leg to the legs of a [Link], so
-// it works over any type of trunk. Its RTP never leaves loopback.
+// it works over any type of trunk.
 package simulator
 
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/e1bridge/rtpport"
+	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/interwork"
 )
 
 // Link is a simulated party's end of a trunk. A Phone or an Exchange takes it
 // over, and closes it even if it fails to start.
 type Link interface {
-	// Trunk describes the link to a switch. Its profile has no plan, so that
-	// numbers cross as they are.
-	Trunk() call.Trunk
-	// Serve starts handing incoming calls to the switch.
-	Serve(*call.Switch)
+	// String says where the link is.
+	fmt.Stringer
+	// Ready waits until the link of a started party can carry a call. If ctx ends
+	// first, the error says what it lacks.
+	Ready(ctx context.Context) error
 	Close() error
+
+	describe() (call.Trunk, RTP)
+	// serve starts handing incoming calls to the switch.
+	serve(*call.Switch) error
 }
 
 const (
-	// scripted names the trunk of the scripted legs.
-	scripted = "simulator"
-	// maxCalls bounds a party's calls, each of which holds two sockets.
-	maxCalls = 256
+	// scripted names the trunk of the scripted legs, as no configuration can.
+	scripted  = "the simulator"
+	peerTrunk = "peer"
+	// MaxCalls bounds a party's calls, each of which holds two sockets.
+	MaxCalls = 1000
 )
 
-// transparent is the profile of the scripted legs, which see all that a link carries.
+// transparent is the profile of a trunk that numbers cross as they are.
 var transparent = interwork.Profile{ISUP: true, Trusted: true}
+
+func trunkOf(t config.Trunk, dialer call.Dialer) call.Trunk {
+	return call.Trunk{Name: t.Name, Profile: t.Profile, Dialer: dialer, NoAnswer: t.NoAnswer}
+}
 
 // party is what a phone and an exchange share.
 type party struct {
 	link  Link
 	calls *call.Switch
+	// profile is that of the scripted legs, which see all that the link carries.
+	profile interwork.Profile
+	rtp     RTP
 }
 
 // start routes calls from the link to answer or, if that is nil, from scripted
 // legs to the link.
-func start(link Link, answer call.Dialer) (party, error) {
-	trunk := link.Trunk()
+func (p *party) start(link Link, answer call.Dialer, observers ...call.Observer) (err error) {
+	var trunk call.Trunk
+	trunk, p.rtp = link.describe()
+	if r := p.rtp.Ports; r.Last != 0 {
+		p.rtp.pool = rtpport.New(r.First, r.Last)
+	}
+	own := trunk.Profile
+	p.link, p.profile = link, interwork.Profile{
+		ISUP: own.ISUP, Variant: own.Variant, Trusted: true, Plan: own.Plan, Numbers: own.Numbers, Lenient: answer != nil || own.Lenient,
+	}
 	route := call.Route{From: trunk.Name, To: []string{scripted}}
 	if answer == nil {
 		route = call.Route{From: scripted, To: []string{trunk.Name}}
 	}
-	calls, err := call.NewSwitch(call.Config{
-		Trunks:   []call.Trunk{trunk, {Name: scripted, Profile: transparent, Dialer: answer}},
-		Routes:   []call.Route{route},
-		MaxCalls: maxCalls,
+	p.calls, err = call.NewSwitch(call.Config{
+		Trunks:    []call.Trunk{trunk, {Name: scripted, Profile: p.profile, Dialer: answer}},
+		Routes:    []call.Route{route},
+		Observers: observers,
+		MaxCalls:  MaxCalls,
 	})
-	if err != nil {
-		return party{}, errors.Join(err, link.Close())
+	if err == nil {
+		err = link.serve(p.calls)
 	}
-	link.Serve(calls)
-	return party{link, calls}, nil
+	if err != nil {
+		return errors.Join(err, link.Close())
+	}
+	return nil
 }
 
 // Shutdown releases the calls in progress, waits for that until ctx ends, and

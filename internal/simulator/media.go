@@ -2,7 +2,6 @@ package simulator
 
 import (
 	"errors"
-	"fmt"
 	"net"
 	"net/netip"
 	"slices"
@@ -12,47 +11,21 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
+	"github.com/isthmus/isthmus/e1bridge/rtpport"
 )
-
-var loopback = netip.AddrFrom4([4]byte{127, 0, 0, 1})
 
 // media is one call's RTP socket, and what offer and answer have agreed for it.
 type media struct {
-	rtp     *net.UDPConn
-	rtcp    *net.UDPConn // never read; it keeps the peer's reports from a stranger's port
-	reading sync.WaitGroup
+	rtp        *net.UDPConn
+	rtcp       *net.UDPConn // never read; it keeps the peer's reports from a stranger's port
+	bound      netip.Addr
+	advertised netip.AddrPort
+	pool       *rtpport.Pool // that the port goes back to, if any
+	reading    sync.WaitGroup
 
 	session *bearer.Session        // nil until the first offer
 	remote  atomic.Pointer[stream] // nil until the peer has described its side
-}
-
-// openMedia takes an even port and the next (RFC 3550 11).
-func openMedia() (*media, error) {
-	const attempts = 32
-	for range attempts {
-		one, err := listenUDP(0)
-		if err != nil {
-			return nil, fmt.Errorf("cannot open an RTP socket: %w", err)
-		}
-		port := addressOf(one).Port()
-		switch other, err := listenUDP(port ^ 1); {
-		case err != nil:
-			one.Close()
-		case port%2 == 0:
-			return &media{rtp: one, rtcp: other}, nil
-		default:
-			return &media{rtp: other, rtcp: one}, nil
-		}
-	}
-	return nil, errors.New("found no free pair of ports for RTP")
-}
-
-func listenUDP(port uint16) (*net.UDPConn, error) {
-	return net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(loopback, port)))
-}
-
-func addressOf(socket *net.UDPConn) netip.AddrPort {
-	return socket.LocalAddr().(*net.UDPAddr).AddrPort()
+	heard   atomic.Bool            // a packet has come from the peer
 }
 
 // listen hands the peer's packets to receive, until close. A packet is valid
@@ -67,12 +40,24 @@ func (m *media) listen(receive func(*rtp.Packet)) {
 				return
 			}
 			remote := m.remote.Load()
-			if err == nil && remote != nil && source == remote.address &&
-				packet.Unmarshal(buffer[:n]) == nil && packet.Version == 2 && slices.Contains(remote.payloads, packet.PayloadType) {
+			if err == nil && remote != nil && packet.Unmarshal(buffer[:n]) == nil && packet.Version == 2 &&
+				slices.Contains(remote.payloads, packet.PayloadType) && m.admits(remote, source) {
+				m.heard.Store(true)
 				receive(&packet)
 			}
 		}
 	})
+}
+
+// admits reports whether a source is the peer. Off loopback there may be a NAT
+// between, so the first to send after each SDP is taken for it (RFC 4961).
+func (m *media) admits(remote *stream, source netip.AddrPort) bool {
+	if remote.latched || m.bound.IsLoopback() {
+		return source == remote.address
+	}
+	latched := *remote
+	latched.address, latched.latched = source, true
+	return m.remote.CompareAndSwap(remote, &latched)
 }
 
 // send does nothing while the peer does not want to receive, as on hold.
@@ -97,5 +82,8 @@ func (m *media) close() {
 		m.rtp.Close()
 		m.rtcp.Close()
 		m.reading.Wait()
+		if m.pool != nil {
+			m.pool.Return(m.advertised.Port())
+		}
 	}
 }

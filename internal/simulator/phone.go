@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"net/url"
+	"sync"
+	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
@@ -12,15 +14,27 @@ import (
 )
 
 // Phone places calls. It is safe for concurrent use.
-type Phone struct{ party }
+type Phone struct {
+	party
+
+	dialling sync.Mutex
+	observer call.Observer // of the call that is being dialled
+}
 
 // StartPhone returns a phone whose calls go over a link.
 func StartPhone(link Link) (*Phone, error) {
-	p, err := start(link, nil)
-	if err != nil {
+	p := new(Phone)
+	if err := p.start(link, nil, p.observe); err != nil {
 		return nil, err
 	}
-	return &Phone{p}, nil
+	return p, nil
+}
+
+func (p *Phone) observe(id string) func(call.Record) {
+	if p.observer == nil {
+		return nil
+	}
+	return p.observer(id)
 }
 
 // Call describes a call to place.
@@ -30,56 +44,68 @@ type Call struct {
 	// IAM, unless nil, is sent as it is, as an exchange would send it over a link
 	// that carries ISUP. To must be its called number's digits.
 	IAM *isup.Message
+	// Hold, unless 0, is how long the call stays up after the answer.
+	Hold time.Duration
+	// Observer, unless nil, follows the call, whose end may come after its Result.
+	Observer call.Observer
 }
 
 // Result is how a call went.
 type Result struct {
 	Rang, Answered bool
-	// Echoed says that the phone heard its own tone come back.
-	Echoed bool
+	// Echoed says that the phone heard its own tone come back, and Heard that it
+	// got only some other sound.
+	Echoed, Heard bool
 	// Cause is that of the far side's release, and 0 if the phone hung up first.
 	Cause isup.Cause
 }
 
-// Call places a call. If that is answered, it plays a tone until that has come
-// back or three seconds have passed, and hangs up. A call that is refused is a
-// Result; there is an error if it could not be placed, or if ctx ended it.
+// Call places a call. If that is answered, it plays a tone for c.Hold, or else
+// until that has come back or three seconds have passed, and hangs up. A call that
+// is refused is a Result; there is an error if it could not be placed, or if ctx ended it.
 func (p *Phone) Call(ctx context.Context, c Call) (Result, error) {
-	m, err := openMedia()
+	m, err := p.rtp.open()
 	if err != nil {
 		return Result{}, err
 	}
 	defer m.close()
 	leg := &caller{script: script{media: m}, answered: make(chan struct{}), stopped: make(chan struct{})}
-	if leg.setup, err = c.setup(m); err != nil {
+	if leg.setup, err = c.setup(m, p.profile); err != nil {
 		return Result{}, fmt.Errorf("cannot dial %q: %w", c.To, err)
 	}
-	if err := p.calls.Accept(scripted, leg); err != nil {
+	p.dialling.Lock()
+	p.observer = c.Observer
+	err = p.calls.Accept(scripted, leg)
+	p.dialling.Unlock()
+	if err != nil {
 		return Result{}, err
 	}
 
 	echoed := false
 	select {
 	case <-leg.answered:
-		echoed = playTone(ctx, m, leg.stopped)
+		echoed = playTone(ctx, m, c.Hold, leg.stopped)
 	case <-leg.stopped:
 	case <-ctx.Done():
 	}
 	leg.port.Force(func() { leg.hangUp(isup.CauseNormalClearing) })
 	<-leg.stopped
-	leg.result.Echoed = echoed
+	leg.result.Echoed, leg.result.Heard = echoed, !echoed && m.heard.Load()
 	return leg.result, ctx.Err()
 }
 
 // setup has interwork read the INVITE that a softphone would send, which gives
 // a setup that any type of link can carry.
-func (c Call) setup(m *media) (interwork.Setup, error) {
+func (c Call) setup(m *media, p interwork.Profile) (interwork.Setup, error) {
 	offer, err := m.offer(isup.New(isup.IAM, isup.Medium3k1Audio))
 	if err != nil {
 		return interwork.Setup{}, err
 	}
 	uri := func(user string) string { return "sip:" + url.PathEscape(user) + "@" + loopback.String() }
 	invite := interwork.Invite{RequestURI: uri(c.To), From: interwork.Address{URI: uri(c.From)}, MaxForwards: 70, Body: mime.Body{SDP: offer}}
+	if c.From != "" {
+		invite.Asserted = []interwork.Address{invite.From}
+	}
 	if c.Withheld {
 		invite.Privacy = "id"
 	}
@@ -89,7 +115,8 @@ func (c Call) setup(m *media) (interwork.Setup, error) {
 			return interwork.Setup{}, err
 		}
 	}
-	setup, _, err := interwork.Profile{ISUP: c.IAM != nil, Trusted: true}.ReadInvite(invite)
+	p.ISUP = c.IAM != nil
+	setup, _, err := p.ReadInvite(invite)
 	return setup, err
 }
 

@@ -42,7 +42,7 @@ func TestPhoneKnowsItsOwnTone(t *testing.T) {
 		want       Result
 	}{
 		"echo":        {0, Result{Rang: true, Answered: true, Echoed: true}},
-		"other audio": {1, Result{Rang: true, Answered: true}},
+		"other audio": {1, Result{Rang: true, Answered: true, Heard: true}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			far := newHandset(t)

@@ -9,12 +9,10 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-const payloadPCMA = 8 // RFC 3551 6
-
 // offer returns the first offer of a call, for its IAM's bearer.
 func (m *media) offer(iam *isup.Message) (offer []byte, err error) {
 	medium, _ := isup.Get[isup.TransmissionMediumRequirement](iam)
-	if m.session, err = bearer.NewSession(medium, bearer.Codecs{sdp.PCMA}, netip.Addr{}); err != nil {
+	if m.session, err = bearer.NewSession(medium, nil, netip.Addr{}); err != nil {
 		return nil, err
 	}
 	return m.offerAgain(), nil
@@ -22,14 +20,14 @@ func (m *media) offer(iam *isup.Message) (offer []byte, err error) {
 
 // offerAgain offers all that the call can carry, in both directions.
 func (m *media) offerAgain() []byte {
-	return m.session.Offer(addressOf(m.rtp), m.session.Formats())
+	return m.session.Offer(m.advertised, m.session.Formats())
 }
 
 // accept takes the answer to our offer.
 func (m *media) accept(answer []byte) error {
 	agreed, err := m.session.Accept(answer)
 	if err == nil {
-		m.remote.Store(streamOf(agreed))
+		m.remote.Store(m.streamOf(agreed))
 	}
 	return err
 }
@@ -45,23 +43,25 @@ func (m *media) answer(offer []byte) (answer []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	m.remote.Store(streamOf(agreed))
-	return m.session.Answer(agreed, addressOf(m.rtp), agreed.Formats), nil
+	m.remote.Store(m.streamOf(agreed))
+	return m.session.Answer(agreed, m.advertised, agreed.Formats), nil
 }
 
 // stream is the peer's side of the audio.
 type stream struct {
 	address  netip.AddrPort
-	payloads []uint8
+	latched  bool // address is where its RTP has come from
+	codec    sdp.Encoding
+	payloads []uint8 // the codec's first
 	receives bool
 }
 
-func streamOf(agreed bearer.Media) *stream {
-	s := &stream{address: agreed.Remote, receives: agreed.Direction.Sends()}
+func (m *media) streamOf(agreed bearer.Media) *stream {
+	s := &stream{address: agreed.Remote, codec: agreed.Formats[0].Encoding, receives: agreed.Direction.Sends()}
 	// A softphone often names its host's outside address, though what it sends
-	// to us comes from loopback. No SDP can thus aim our RTP at another host.
-	if ip := s.address.Addr(); !ip.Is4() || !ip.IsLoopback() {
-		s.address = netip.AddrPortFrom(loopback, s.address.Port())
+	// to loopback comes from there. No SDP can then aim our RTP at another host.
+	if ip := s.address.Addr(); m.bound.IsLoopback() && (ip.Is4() != m.bound.Is4() || !ip.IsLoopback()) {
+		s.address = netip.AddrPortFrom(m.bound, s.address.Port())
 	}
 	for _, f := range agreed.Formats {
 		payload, _ := strconv.Atoi(f.ID)

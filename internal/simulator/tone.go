@@ -1,11 +1,11 @@
 package simulator
 
 import (
+	"bytes"
 	"context"
 	"math"
-	"math/bits"
 	"math/rand/v2"
-	"strings"
+	"slices"
 	"time"
 
 	"github.com/pion/rtp"
@@ -16,67 +16,74 @@ const (
 	frameTime    = 20 * time.Millisecond
 	frameSamples = 160
 
-	toneFrames  = 150 // the most that are sent
-	proofFrames = 15  // so many must come back
+	echoFrames   = 150               // an echo is awaited for so many
+	proofSamples = 15 * frameSamples // so many must come back
 )
 
-// playTone sends a tone until enough of it has come back sample for sample, and
-// reports whether it has. Each call has its own pitch, so that crossed lines show.
-// A timeslot on the way may cut the sound into packets anew.
-func playTone(ctx context.Context, m *media, stopped <-chan struct{}) bool {
-	heard := make(chan string, toneFrames)
+// tone is a sine as an RTP source. With 0 hertz it is silence.
+type tone struct {
+	hertz  float64
+	header rtp.Header
+	frames int
+}
+
+func newTone(hertz float64) *tone {
+	return &tone{hertz: hertz, header: rtp.Header{Version: 2, SSRC: rand.Uint32(), SequenceNumber: uint16(rand.Uint32()), Timestamp: rand.Uint32()}}
+}
+
+// send sends the next frame, and returns it. Without an agreed stream there is none.
+func (t *tone) send(m *media) []byte {
+	remote := m.remote.Load()
+	if remote == nil {
+		return nil
+	}
+	frame := make([]byte, frameSamples)
+	for i := range frame {
+		seconds := float64(t.frames*frameSamples+i) / sampleRate
+		frame[i] = compress(remote.codec, int16(math.MaxInt16/4*math.Sin(2*math.Pi*t.hertz*seconds)))
+	}
+	t.header.Marker, t.header.PayloadType = t.frames == 0, remote.payloads[0]
+	m.send(&rtp.Packet{Header: t.header, Payload: frame})
+	t.header.SequenceNumber++
+	t.header.Timestamp += frameSamples
+	t.frames++
+	return frame
+}
+
+// playTone sends a tone for as long as hold says or, if that is 0, until enough of
+// it has come back sample for sample. It reports whether that has. Each call has
+// its own pitch, so that crossed lines show. A timeslot on the way may cut the
+// sound into packets anew.
+func playTone(ctx context.Context, m *media, hold time.Duration, stopped <-chan struct{}) bool {
+	heard := make(chan []byte, echoFrames)
 	m.listen(func(p *rtp.Packet) {
 		select {
-		case heard <- string(p.Payload):
+		case heard <- slices.Clone(p.Payload):
 		default:
 		}
 	})
 
-	hertz, unheard, echoed := 400+400*rand.Float64(), "", 0
-	header := rtp.Header{Version: 2, Marker: true, PayloadType: payloadPCMA, SSRC: rand.Uint32(), SequenceNumber: uint16(rand.Uint32()), Timestamp: rand.Uint32()}
-	tick := time.NewTicker(frameTime)
+	frames := echoFrames
+	if hold > 0 {
+		frames = int(hold / frameTime)
+	}
+	var unheard []byte
+	sine, echoed, tick := newTone(400+400*rand.Float64()), 0, time.NewTicker(frameTime)
 	defer tick.Stop()
-	for n := 0; n < toneFrames && echoed < proofFrames; {
+	for frames > 0 && (hold > 0 || echoed < proofSamples) {
 		select {
 		case <-tick.C:
-			frame := toneFrame(hertz, n)
-			unheard += string(frame)
-			m.send(&rtp.Packet{Header: header, Payload: frame})
-			header.Marker, header.SequenceNumber, header.Timestamp = false, header.SequenceNumber+1, header.Timestamp+frameSamples
-			n++
-		case frame := <-heard:
-			if _, rest, found := strings.Cut(unheard, frame); found && len(frame) == frameSamples {
-				unheard = rest
-				echoed++
+			unheard = append(unheard[max(len(unheard)-echoFrames*frameSamples, 0):], sine.send(m)...)
+			frames--
+		case sound := <-heard:
+			if _, rest, found := bytes.Cut(unheard, sound); found && len(sound) >= frameSamples/2 {
+				unheard, echoed = rest, echoed+len(sound)
 			}
 		case <-stopped:
-			return false
+			frames = 0
 		case <-ctx.Done():
-			return false
+			frames = 0
 		}
 	}
-	return echoed == proofFrames
-}
-
-// toneFrame returns the nth frame of a sine, in A-law.
-func toneFrame(hertz float64, n int) []byte {
-	frame := make([]byte, frameSamples)
-	for i := range frame {
-		seconds := float64(n*frameSamples+i) / sampleRate
-		frame[i] = aLaw(int16(math.MaxInt16 / 4 * math.Sin(2*math.Pi*hertz*seconds)))
-	}
-	return frame
-}
-
-// aLaw compresses a sample (G.711): a sign, a segment of three bits and a step
-// of four, with every second bit inverted.
-func aLaw(sample int16) byte {
-	sign := byte(0x80)
-	if sample < 0 {
-		sign, sample = 0, ^sample
-	}
-	magnitude := uint16(sample) >> 4
-	segment := max(bits.Len16(magnitude)-4, 0)
-	step := magnitude >> max(segment-1, 0) & 0x0f
-	return (sign | byte(segment)<<4 | byte(step)) ^ 0x55
+	return echoed >= proofSamples
 }
