@@ -2,6 +2,8 @@ GOLANGCI_LINT_VERSION := v2.15.0
 # Outside the checkout, so that every clone shares one build of the linter.
 TOOLS ?= $(dir $(shell go env GOCACHE))isthmus-tools
 GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+JAEGER_VERSION := v1.75.0
+JAEGER := $(TOOLS)/jaeger-$(JAEGER_VERSION)/jaeger
 FUZZTIME ?= 30s
 FUZZ ?= ./...
 
@@ -39,3 +41,10 @@ fuzz: ## each fuzz target of the packages FUZZ, for FUZZTIME
 
 $(GOLANGCI_LINT):
 	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+# In a module of its own, so that ours does not depend on Jaeger's. It has no UI, and takes about ten minutes.
+$(JAEGER):
+	mkdir -p $(@D)
+	cd $(@D) && rm -f go.mod go.sum && go mod init jaegertool && \
+		go get -tool github.com/jaegertracing/jaeger/cmd/jaeger@$(JAEGER_VERSION) && \
+		CGO_ENABLED=0 go build -o jaeger github.com/jaegertracing/jaeger/cmd/jaeger
