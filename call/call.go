@@ -17,6 +17,7 @@ type call struct {
 	routing  *Routing // until the answer, so that a long call keeps no old routes in memory
 	queue    queue
 	watchers []func(Record)
+	tracer   Tracer // nil if calls are not traced
 
 	phase    Phase
 	ports    []*Port // by LegID
@@ -204,7 +205,7 @@ func (c *call) close(p *Port) {
 
 func (c *call) finish() {
 	c.record(Ended{})
-	c.watchers = nil
+	c.watchers, c.tracer = nil, nil
 	c.owner.forget(c) // last, so that Shutdown waits for the observers
 }
 

@@ -35,6 +35,8 @@ type Config struct {
 	Trunks    []Trunk
 	Routes    []Route
 	Observers []Observer
+	// Tracer, if set, is asked for each new call's, after the observers have heard of it.
+	Tracer func(id string) Tracer
 	// MaxCalls bounds the calls in progress. Emergency calls may go beyond it
 	// by a tenth.
 	MaxCalls int
@@ -45,6 +47,7 @@ type Config struct {
 // Switch routes calls between trunks. It is safe for concurrent use.
 type Switch struct {
 	observers []Observer
+	tracer    func(id string) Tracer
 	relay     Relay
 	routing   atomic.Pointer[Routing]
 
@@ -57,7 +60,7 @@ type Switch struct {
 
 // NewSwitch checks a configuration and returns its switch.
 func NewSwitch(c Config) (*Switch, error) {
-	s := &Switch{observers: slices.Clone(c.Observers), relay: c.Relay, calls: map[string]*call{}, loads: map[string]*load{}}
+	s := &Switch{observers: slices.Clone(c.Observers), tracer: c.Tracer, relay: c.Relay, calls: map[string]*call{}, loads: map[string]*load{}}
 	r, err := s.Prepare(c.Trunks, c.Routes, c.MaxCalls)
 	if err != nil {
 		return nil, err
@@ -84,6 +87,9 @@ func (r *Routing) Accept(trunk string, leg Leg) error {
 		s.mu.Unlock()
 		for _, observe := range s.observers {
 			c.queue.run(func() { c.watchers = append(c.watchers, observe(c.id)) })
+		}
+		if s.tracer != nil {
+			c.queue.run(func() { c.tracer = s.tracer(c.id) })
 		}
 		c.in = c.open(from, leg)
 		leg.Start(c.in)

@@ -47,6 +47,7 @@ func (l *incoming) Start(port *call.Port) {
 	r := l.accept(*l.invite)
 	l.theirs, l.invite = r, nil
 	l.trunk.server.addDialog(&l.leg)
+	l.joinTrace(r.Message)
 
 	inv := interwork.ParseInvite(r.RequestURI, r.Lines, r.Body)
 	l.record(false, string(r.Method), interwork.Message{Body: inv.Body, BodyError: inv.BodyError}, r.Wire)

@@ -113,7 +113,7 @@ func (l *outgoing) extensions(headers []wire.Header) []wire.Header {
 	if l.trunk.Profile.Trusted {
 		headers = append(headers, wire.Header{Name: earlyMedia, Value: "supported"})
 	}
-	return l.askInterval(headers)
+	return l.askInterval(l.appendTrace(headers))
 }
 
 func uriHost(ip netip.Addr) string {
