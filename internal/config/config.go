@@ -64,6 +64,8 @@ type Tracing struct {
 	OTLP             string // the collector's URL, or ""
 	UI               string // the base URL of Jaeger's pages, or ""
 	RevealRestricted bool
+	Sample           *float64 // the share of calls to trace; nil leaves it to the OTEL_* variables
+	Always           []string // prefixes of the numbers whose calls are all traced
 }
 
 // Log is the section "log".

@@ -44,7 +44,10 @@ func (r *reader) readRoot(root value) {
 			field{"tls", func(v value) { c.SIP.Certificate = r.keyPair(v) }},
 		)},
 		field{"admin", section(field{"listen", r.readAdminListener})},
-		field{"tracing", section(field{"otlp", r.readOTLP}, field{"ui", r.readTraceUI}, field{"reveal_restricted", r.boolean(&c.Tracing.RevealRestricted)})},
+		field{"tracing", section(
+			field{"otlp", r.readOTLP}, field{"ui", r.readTraceUI}, field{"reveal_restricted", r.boolean(&c.Tracing.RevealRestricted)},
+			field{"sample", r.readSample}, field{"always", r.readAlways},
+		)},
 		field{"log", section(field{"level", r.readLogLevel}, field{"format", r.readLogFormat})},
 		field{"limits", section(field{"calls", r.integer(&c.Limits.Calls, 1, maxCallLimit)})},
 		field{"console", section(field{"history_mb", r.integer(&c.Console.HistoryMB, 0, maxHistoryMB)})},
