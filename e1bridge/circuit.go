@@ -34,7 +34,8 @@ type circuit struct {
 
 type delivery struct {
 	q764.Output
-	leg *leg
+	leg     *leg
+	routing *call.Routing // that goes with the profile of a leg that is Seized
 }
 
 func newCircuit(t *trunk, cic isup.CIC) *circuit {
@@ -52,16 +53,18 @@ func newCircuit(t *trunk, cic isup.CIC) *circuit {
 
 // queue runs under the lock, and reports whether its caller must call deliver.
 func (c *circuit) queue(o q764.Output) bool {
+	var routing *call.Routing
 	switch o.Kind {
 	case q764.Loop, q764.Unloop, q764.Check:
 	case q764.Seized:
-		c.leg, c.serial = &leg{trunk: c.trunk, call: o.Call, incoming: true}, o.Call.Serial
+		r := c.trunk.relation.exchange.current.Load()
+		c.leg, c.serial, routing = &leg{trunk: r.trunks[c.trunk.Name], call: o.Call, incoming: true}, o.Call.Serial, r.routing
 	default:
 		if c.leg == nil || o.Call.Serial != c.serial {
 			return false
 		}
 	}
-	c.pending = append(c.pending, delivery{o, c.leg})
+	c.pending = append(c.pending, delivery{o, c.leg, routing})
 	if o.Kind == q764.Freed {
 		c.leg = nil
 	}
@@ -87,7 +90,7 @@ func (c *circuit) deliver() {
 		case q764.Loop, q764.Unloop, q764.Check:
 			c.test(d.Output)
 		case q764.Seized:
-			c.accept(d.leg)
+			c.accept(d.leg, d.routing)
 		default:
 			if d.leg.port != nil {
 				d.leg.port.Force(c.onQueue) // which goes on from here
@@ -119,9 +122,9 @@ func (c *circuit) test(o q764.Output) {
 	}
 }
 
-func (c *circuit) accept(l *leg) {
+func (c *circuit) accept(l *leg, routing *call.Routing) {
 	x := c.trunk.relation.exchange
-	if calls := x.calls.Load(); calls == nil || calls.Accept(c.trunk.Name, l) != nil {
+	if routing == nil || routing.Accept(c.trunk.Name, l) != nil {
 		x.log.note(c.trunk.relation, q764.Output{Kind: q764.Alert, Call: l.call, Why: "a call is released, because no switch has its trunk"})
 		l.sendRelease(interwork.Release(isup.CauseTemporaryFailure))
 	}

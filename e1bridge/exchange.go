@@ -22,7 +22,7 @@ type Exchange struct {
 	epoch     time.Time
 	trunks    map[string]*trunk
 	relations map[route]*relation
-	calls     atomic.Pointer[call.Switch]
+	current   atomic.Pointer[Revision]
 	closed    atomic.Bool
 }
 
@@ -45,6 +45,11 @@ func New(c Config) (*Exchange, error) {
 			return nil, fmt.Errorf("trunk %s: %w", config.Name, err)
 		}
 	}
+	first := &Revision{exchange: x, trunks: map[string]*profiled{}}
+	for name, t := range x.trunks {
+		first.trunks[name] = &profiled{t, t.Profile}
+	}
+	x.current.Store(first)
 	for _, r := range x.relations {
 		r.start()
 	}
@@ -79,17 +84,19 @@ func (x *Exchange) addTrunk(config Trunk) error {
 	return nil
 }
 
-// Dialer returns what makes a trunk's outgoing legs, or nil if there is no such trunk.
-func (x *Exchange) Dialer(trunk string) call.Dialer {
-	if t := x.trunks[trunk]; t != nil {
-		return t
-	}
-	return nil
-}
+// Dialer is [Revision.Dialer] of the profiles in force.
+func (x *Exchange) Dialer(trunk string) call.Dialer { return x.current.Load().Dialer(trunk) }
 
 // Serve passes incoming calls to the switch, which must know each trunk by the
 // same name. Until then they are released, so call it before the provider starts.
-func (x *Exchange) Serve(calls *call.Switch) { x.calls.Store(calls) }
+// The switch's present routing serves until [Revision.Commit] brings another.
+func (x *Exchange) Serve(calls *call.Switch) {
+	var routing *call.Routing
+	if calls != nil {
+		routing = calls.Routing()
+	}
+	x.current.Load().Commit(routing)
+}
 
 // Close stops the timers, and all sending and receiving. To end calls
 // properly, shut the switch down first.

@@ -17,7 +17,7 @@ const lingerTime = 2 * time.Second
 // leg joins one call to a circuit and its voice. The protocol's state is the
 // machine's. Only the call's queue touches a leg.
 type leg struct {
-	trunk    *trunk
+	trunk    *profiled
 	port     *call.Port
 	incoming bool
 	call     q764.Call // zero while the leg has no circuit

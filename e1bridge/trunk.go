@@ -18,8 +18,16 @@ type trunk struct {
 	pool     int
 }
 
+// profiled is a trunk with the profile of one revision, which hides the first.
+type profiled struct {
+	*trunk
+	Profile interwork.Profile
+}
+
+func (t *trunk) now() *profiled { return t.relation.exchange.current.Load().trunks[t.Name] }
+
 // Dial implements call.Dialer. It fails at once where the call would.
-func (t *trunk) Dial(setup interwork.Setup) ([]call.Leg, error) {
+func (t *profiled) Dial(setup interwork.Setup) ([]call.Leg, error) {
 	category, _ := isup.Get[isup.CallingPartyCategory](setup.ISUP)
 	emergency := setup.Emergency()
 	urgent := emergency || category == isup.CategoryPriority || category == isup.CategoryIEPS
@@ -48,7 +56,7 @@ func refusalOf(err error) error {
 }
 
 func (t *trunk) judge(iam *isup.Message) q764.Completeness {
-	switch t.Profile.Completeness(iam) {
+	switch t.now().Profile.Completeness(iam) {
 	case numberfmt.TooShort:
 		return q764.TooShort
 	case numberfmt.Complete:
@@ -59,14 +67,14 @@ func (t *trunk) judge(iam *isup.Message) q764.Completeness {
 }
 
 func (t *trunk) emergency(iam *isup.Message) bool {
-	setup, _, err := t.Profile.ReadIAM(iam)
+	setup, _, err := t.now().Profile.ReadIAM(iam)
 	return err == nil && setup.Called.Emergency()
 }
 
 func (t *trunk) fit(m *isup.Message) *isup.Message {
 	own := interwork.Release(0)
 	own.ISUP = m
-	return cmp.Or(t.Profile.Fit(own).ISUP, m)
+	return cmp.Or(t.now().Profile.Fit(own).ISUP, m)
 }
 
 func (t *trunk) has(cic isup.CIC) bool {

@@ -11,6 +11,7 @@ import (
 
 	sipgo "github.com/emiago/sipgo/sip"
 
+	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
@@ -105,13 +106,14 @@ func (s *Server) dispatchInitial(req request) {
 		s.register(req)
 		return
 	}
-	t := s.trunkAt(req.from)
+	r := s.current.Load()
+	t := r.trunkAt(req.from)
 	switch {
 	case req.Method == sipgo.INVITE && t != nil:
-		s.invite(req, t, nil)
+		s.invite(req, r.routing, t, nil)
 	case req.Method == sipgo.INVITE:
-		if u := s.authenticate(req); u != nil {
-			s.invite(req, u.trunk, u)
+		if u := s.authenticate(req, r); u != nil {
+			s.invite(req, r.routing, u.trunk, u)
 		}
 	case t == nil && !s.bindings.At(req.from.Remote):
 		s.refuseStranger(req)
@@ -133,12 +135,12 @@ func (s *Server) refuseStranger(req request) {
 	s.reply(req, 403)
 }
 
-func (s *Server) invite(req request, t *trunk, u *user) {
+func (s *Server) invite(req request, routing *call.Routing, t *trunk, u *user) {
 	req.from.Link = t.linkTo(req.from.Remote.Addr(), u)
 	l := t.newIncoming(req, u)
 	if s.findDialog(l.dialog.localTag) != nil { // a copy that came late, or from another host
 		s.reply(req, 482)
-	} else if err := s.calls.Accept(t.Name, l); err != nil {
+	} else if err := routing.Accept(t.Name, l); err != nil {
 		s.log.Error("cannot start a call", "error", err)
 		s.reply(req, 500)
 	}

@@ -16,8 +16,9 @@ func (d Datagrams) Send(to transport.Flow, data []byte, _ func(error)) { d(data,
 // ServeInMemory is Serve without sockets, which would keep the clock of
 // testing/synctest from running.
 func (s *Server) ServeInMemory(calls *call.Switch, send Datagrams) (receive Datagrams) {
-	s.calls, s.transactions = calls, transaction.New(send)
-	s.startChores()
+	s.transactions = transaction.New(send)
+	s.join(calls)
+	s.setChores(s.current.Load().chores())
 	local := netip.MustParseAddrPort(s.listeners[0].authority())
 	return func(data []byte, from netip.AddrPort) {
 		s.receive(data, transport.Flow{Network: transport.UDP, Local: local, Remote: from})

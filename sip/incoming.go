@@ -57,7 +57,7 @@ func (l *incoming) Start(port *call.Port) {
 
 	setup, changes, err := l.profile.ReadInvite(inv)
 	l.urgent = setup.Emergency()
-	e := call.Setup{Setup: setup, Changes: changes, Headers: l.trunk.server.passable(r.Message), EarlyConfirm: l.early.reliable}
+	e := call.Setup{Setup: setup, Changes: changes, Headers: l.trunk.passable(r.Message), EarlyConfirm: l.early.reliable}
 	if l.account != nil {
 		e.Account = l.account.Name
 	}

@@ -1,7 +1,6 @@
 package sip
 
 import (
-	"cmp"
 	"context"
 	"iter"
 	"net/netip"
@@ -36,7 +35,19 @@ type rank struct {
 // target is one address of a service.
 type target struct {
 	peer
-	health
+	*health
+}
+
+// newTarget goes on from the one that had the address, if any did.
+func newTarget(p peer, old *target) *target {
+	switch {
+	case old == nil:
+		return &target{p, new(health)}
+	case old.flow.Link == p.flow.Link:
+		return old
+	default:
+		return &target{p, old.health}
+	}
 }
 
 func (v *service) targets() iter.Seq[*target] {
@@ -73,30 +84,30 @@ func (t *trunk) serviceAt(ip netip.Addr) *service {
 }
 
 // lookUp gives a service each of its addresses that a listener can reach. It
-// keeps the old ones if it finds none.
-func (s *Server) lookUp(ctx context.Context, v *service) (changed bool, err error) {
-	records, err := s.resolver.records(ctx, v.Endpoint, v.records)
+// keeps the old ones if it finds none. Those that before has keep their health.
+func (r *Revision) lookUp(ctx context.Context, v, before *service) (changed bool, err error) {
+	records, err := r.resolver.records(ctx, v.Endpoint, v.records)
 	if err != nil || slices.Equal(records, v.records) {
 		return false, err
 	}
-	known := map[netip.AddrPort]*target{} // which keep their health
-	for old := range v.targets() {
+	known := map[netip.AddrPort]*target{}
+	for old := range before.targets() {
 		known[old.flow.Remote] = old
 	}
 	var ranks []rank
 	for rest := records; len(rest) > 0; {
-		var r rank
+		var next rank
 		var weights []int
 		for priority := rest[0].priority; len(rest) > 0 && rest[0].priority == priority; rest = rest[1:] {
 			var flow transport.Flow
-			if flow, err = s.transport.FlowTo(v.Transport.network(), rest[0].addr); err == nil {
+			if flow, err = r.server.transport.FlowTo(v.Transport.network(), rest[0].addr); err == nil {
 				flow.Link = v.link
-				r.targets = append(r.targets, cmp.Or(known[flow.Remote], &target{peer: peer{v.authority(), flow}}))
+				next.targets = append(next.targets, newTarget(peer{v.authority(), flow}, known[flow.Remote]))
 				weights = append(weights, int(rest[0].weight))
 			}
 		}
-		if r.shares = call.NewShares(weights); len(r.targets) > 0 {
-			ranks = append(ranks, r)
+		if next.shares = call.NewShares(weights); len(next.targets) > 0 {
+			ranks = append(ranks, next)
 		}
 	}
 	if len(ranks) == 0 {
@@ -112,68 +123,25 @@ const lookUpTimeout = 15 * time.Second
 
 // refresh looks every name up again.
 func (s *Server) refresh(ctx context.Context) {
-	for _, t := range s.ordered {
+	r := s.current.Load()
+	for _, t := range r.ordered {
 		for _, v := range t.services {
 			bounded, cancel := context.WithTimeout(ctx, lookUpTimeout)
-			changed, err := s.lookUp(bounded, v)
+			changed, err := r.lookUp(bounded, v, v)
 			cancel()
+			if changed {
+				s.revising.Lock()
+				s.current.Store(s.current.Load().indexed())
+				s.revising.Unlock()
+			}
 			switch {
 			case ctx.Err() != nil:
 				return
 			case err != nil:
 				s.log.Warn("a peer keeps its old addresses", "trunk", t.Name, "peer", v.String(), "error", err)
 			case changed:
-				s.index()
 				s.log.Info("a peer has new addresses", "trunk", t.Name, "peer", v.String())
 			}
 		}
-	}
-}
-
-// directory finds the trunk of a source. It is replaced, and never changed.
-type directory struct {
-	byPeer map[netip.AddrPort]*trunk
-	byHost map[netip.Addr]*trunk // nil where several trunks share the host
-}
-
-func (s *Server) index() {
-	d := &directory{map[netip.AddrPort]*trunk{}, map[netip.Addr]*trunk{}}
-	for _, t := range s.ordered {
-		for _, target := range t.targets() {
-			addr := target.flow.Remote
-			d.byPeer[addr] = cmp.Or(d.byPeer[addr], t)
-			if other, shared := d.byHost[addr.Addr()]; shared && other != t {
-				d.byHost[addr.Addr()] = nil
-			} else {
-				d.byHost[addr.Addr()] = t
-			}
-		}
-	}
-	s.directory.Store(d)
-}
-
-func (s *Server) isPeerHost(ip netip.Addr) bool {
-	_, ok := s.directory.Load().byHost[ip]
-	return ok
-}
-
-// trunkAt returns the trunk that a flow belongs to without a password.
-func (s *Server) trunkAt(from transport.Flow) *trunk {
-	d := s.directory.Load()
-	t := d.byPeer[from.Remote]
-	if t == nil {
-		if t = d.byHost[from.Remote.Addr()]; t != nil && s.bindings.At(from.Remote) {
-			t = nil
-		}
-	}
-	switch {
-	case t != nil && t.provenBy(from): // the address chooses among trunks that share a name
-		return t
-	case from.Session != nil && len(from.Session.Trunks) > 0:
-		return s.trunks[from.Session.Trunks[0]]
-	case t != nil && t.admits(from):
-		return t
-	default:
-		return nil
 	}
 }

@@ -38,7 +38,7 @@ type PeerState struct {
 
 // Peers returns each address that the peers of a trunk have now.
 func (s *Server) Peers(trunk string) (states []PeerState) {
-	if t := s.trunks[trunk]; t != nil {
+	if t := s.trunk(trunk); t != nil {
 		for _, v := range t.services {
 			for target := range v.targets() {
 				found := target.finding()

@@ -23,9 +23,13 @@ const (
 
 // stayRegistered keeps the trunk's Login registered with the first peer that
 // takes it (RFC 3261 10), until ctx ends.
-func (t *trunk) stayRegistered(ctx context.Context) {
+func (s *Server) stayRegistered(ctx context.Context, trunk string) {
 	exchanges := map[*target]*dialog{} // a registrar gets one Call-ID
 	for pause := firstPause; ; {
+		t := s.trunk(trunk)
+		if t == nil || !t.Login.Register { // and so ctx is about to end
+			return
+		}
 		wait, kept := pause, map[*target]*dialog{}
 		pause = min(2*pause, lastPause)
 		var with *target
@@ -40,13 +44,13 @@ func (t *trunk) stayRegistered(ctx context.Context) {
 			case ctx.Err() != nil:
 				return
 			case err != nil:
-				t.server.log.Warn("cannot register", "trunk", t.Name, "peer", to.flow.Remote, "error", err)
+				s.log.Warn("cannot register", "trunk", t.Name, "peer", to.flow.Remote, "error", err)
 			default:
 				with, wait, pause = to, max(granted/2, time.Second), firstPause
 			}
 		}
 		if exchanges = kept; t.registrar.Swap(with) != with && with != nil {
-			t.server.log.Info("registered with a peer", "trunk", t.Name, "peer", with.flow.Remote)
+			s.log.Info("registered with a peer", "trunk", t.Name, "peer", with.flow.Remote)
 		}
 		select {
 		case <-time.After(wait):

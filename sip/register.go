@@ -17,33 +17,33 @@ const maxLoggedName = 64
 
 // authenticate returns the user who sent a request. Otherwise it answers the
 // request and returns nil.
-func (s *Server) authenticate(req request) *user {
-	if len(s.users) == 0 {
+func (s *Server) authenticate(req request, r *Revision) *user {
+	if len(r.users) == 0 {
 		s.refuseStranger(req)
 		return nil
 	}
 	source := req.from.Remote.Addr()
-	if wait := s.loginWait(req); wait > 0 {
+	if wait := s.loginWait(req, r.auth); wait > 0 {
 		s.reply(req, 503, wire.Header{Name: "Retry-After", Value: strconv.Itoa(int(wait/time.Second) + 1)}, warning("too many failed logins"))
 		return nil
 	}
-	name, err := s.auth.Verify(req.Message, source)
+	name, err := r.auth.Verify(req.Message, source)
 	switch {
 	case err == nil:
-		return s.users[name]
+		return r.users[name]
 	case errors.Is(err, registrar.ErrDenied):
 		s.throttle.Fail(req.from.Remote, name)
 		s.log.Warn("authentication failed", "user", strings.ToValidUTF8(name[:min(len(name), maxLoggedName)], ""), "peer", req.from.Remote)
 		s.reply(req, 403)
 	default:
-		s.reply(req, 401, s.auth.Challenge(source, errors.Is(err, registrar.ErrStale)))
+		s.reply(req, 401, r.auth.Challenge(source, errors.Is(err, registrar.ErrStale)))
 	}
 	return nil
 }
 
 // loginWait returns how long a request's sender must wait after its failures.
-func (s *Server) loginWait(req request) time.Duration {
-	name, claimed := s.auth.Claimed(req.Message)
+func (s *Server) loginWait(req request, auth *registrar.Authenticator) time.Duration {
+	name, claimed := auth.Claimed(req.Message)
 	if !claimed {
 		return 0
 	}
@@ -52,7 +52,9 @@ func (s *Server) loginWait(req request) time.Duration {
 }
 
 func (s *Server) register(req request) {
-	u := s.authenticate(req)
+	s.revising.RLock()
+	defer s.revising.RUnlock()
+	u := s.authenticate(req, s.current.Load())
 	if u == nil {
 		return
 	}

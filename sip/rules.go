@@ -84,12 +84,12 @@ func (r HeaderRules) Validate() error {
 const maxPassed = 32
 
 // passable returns the headers of an INVITE that some trunk passes on.
-func (s *Server) passable(invite *wire.Message) (headers []wire.Header) {
-	if len(s.passed) == 0 {
+func (t *trunk) passable(invite *wire.Message) (headers []wire.Header) {
+	if len(t.passed) == 0 {
 		return nil
 	}
 	for name, value := range invite.All() {
-		if len(headers) < maxPassed && matches(s.passed, name) && headerName.MatchString(name) && !isStructural(name) && !matches(personal, name) {
+		if len(headers) < maxPassed && matches(t.passed, name) && headerName.MatchString(name) && !isStructural(name) && !matches(personal, name) {
 			headers = append(headers, wire.Header{Name: name, Value: value})
 		}
 	}

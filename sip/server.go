@@ -4,16 +4,13 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"hash/maphash"
 	"log/slog"
-	"net/netip"
 	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
@@ -29,20 +26,13 @@ type Server struct {
 	listeners    []Endpoint
 	calls        *call.Switch
 	tagSecret    string
-	certificate  *tls.Certificate
-	resolver     resolver
-	refreshEvery time.Duration
 
-	chores     sync.WaitGroup
-	stopChores context.CancelFunc
+	current atomic.Pointer[Revision]
+	// revising is held to replace current, and shared by a REGISTER, so that none
+	// that an old password has proved is stored after the change.
+	revising sync.RWMutex
+	chores   map[chore]func() // each with what stops it
 
-	trunks    map[string]*trunk
-	ordered   []*trunk // as in the Config
-	directory atomic.Pointer[directory]
-	passed    []string // the headers that any trunk passes on
-
-	users    map[string]*user
-	auth     *registrar.Authenticator
 	throttle *registrar.Throttle
 	bindings registrar.Bindings
 
@@ -56,17 +46,11 @@ type Server struct {
 // Listen opens the listeners and looks up the peers. Nothing is read until Serve.
 func Listen(ctx context.Context, c Config) (*Server, error) {
 	s := &Server{
-		log:          cmp.Or(c.Logger, slog.New(slog.DiscardHandler)),
-		tagSecret:    rand.Text(),
-		seed:         maphash.MakeSeed(),
-		trunks:       map[string]*trunk{},
-		certificate:  c.Certificate,
-		resolver:     newResolver(c.DNS.Server),
-		refreshEvery: cmp.Or(c.DNS.Refresh, DefaultRefresh),
-		stopChores:   func() {},
-		throttle:     registrar.NewThrottle(),
-		users:        map[string]*user{},
-		dialogs:      map[string]*leg{},
+		log:       cmp.Or(c.Logger, slog.New(slog.DiscardHandler)),
+		tagSecret: rand.Text(),
+		seed:      maphash.MakeSeed(),
+		throttle:  registrar.NewThrottle(),
+		dialogs:   map[string]*leg{},
 	}
 	s.transport = transport.New(s.isPeerHost, s.security(), s.log)
 	s.transactions = transaction.New(s.transport)
@@ -78,7 +62,7 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 
 func (s *Server) configure(ctx context.Context, c Config) error {
 	for _, e := range c.Listen {
-		addrs, err := s.resolver.addresses(ctx, e.Host, e.Port)
+		addrs, err := newResolver(c.DNS.Server).addresses(ctx, e.Host, e.Port)
 		if err == nil {
 			addrs[0], err = s.transport.Listen(e.Transport.network(), addrs[0])
 		}
@@ -87,39 +71,25 @@ func (s *Server) configure(ctx context.Context, c Config) error {
 		}
 		s.listeners = append(s.listeners, endpointOf(e.Transport.network(), addrs[0]))
 	}
-	for _, t := range c.Trunks {
-		if err := s.addTrunk(ctx, t); err != nil {
-			return fmt.Errorf("trunk %s: %w", t.Name, err)
-		}
+	first, err := s.revise(ctx, c, &Revision{listen: c.Listen, auth: registrar.NewAuthenticator("", nil)})
+	if err == nil {
+		s.current.Store(first.indexed())
 	}
-	s.index()
-	if slices.ContainsFunc(c.Listen, func(e Endpoint) bool { return e.Transport == TLS }) && len(s.certificates(netip.Addr{})) == 0 {
-		return errors.New("a TLS listener needs a certificate")
-	}
-	passwords := make(map[string]string, len(s.users))
-	for name, u := range s.users {
-		passwords[name] = u.Password
-	}
-	s.auth = registrar.NewAuthenticator(cmp.Or(c.Realm, DefaultRealm), passwords)
-	return nil
+	return err
 }
 
 // Listeners returns the addresses that are listened on, in the Config's order.
 func (s *Server) Listeners() []Endpoint { return slices.Clone(s.listeners) }
 
-// Dialer returns what makes a trunk's outgoing legs, or nil if there is no
-// such trunk.
-func (s *Server) Dialer(trunk string) call.Dialer {
-	if t := s.trunks[trunk]; t != nil {
-		return t
-	}
-	return nil
-}
+// Dialer is [Revision.Dialer] of the configuration in force.
+func (s *Server) Dialer(trunk string) call.Dialer { return s.current.Load().Dialer(trunk) }
+
+func (s *Server) trunk(name string) *trunk { return s.current.Load().trunks[name] }
 
 // Registrations returns where the users of a trunk are registered.
 func (s *Server) Registrations(trunk string) []Registration {
 	var list []Registration
-	if t := s.trunks[trunk]; t != nil {
+	if t := s.trunk(trunk); t != nil {
 		for _, u := range t.Users {
 			for _, b := range s.bindings.Of(u.Name) {
 				list = append(list, Registration{u.Name, b.Contact, endpointOf(b.Flow.Network, b.Flow.Remote), b.Expires})
@@ -130,17 +100,22 @@ func (s *Server) Registrations(trunk string) []Registration {
 }
 
 // Serve starts reading and returns. Calls go to the switch, which must know
-// each trunk by the same name. It is called once, before any outgoing call.
+// each trunk by the same name. It is called once, before any outgoing call. The
+// switch's present routing serves until [Revision.Commit] brings another.
 func (s *Server) Serve(calls *call.Switch) {
-	s.calls = calls
+	s.join(calls)
 	s.transport.Serve(s.receive)
-	s.startChores()
+	s.setChores(s.current.Load().chores())
+}
+
+func (s *Server) join(calls *call.Switch) {
+	s.calls = calls
+	s.current.Load().routing = calls.Routing()
 }
 
 // Close closes the sockets. To end calls properly, shut the switch down first.
 func (s *Server) Close() error {
-	s.stopChores()
-	s.chores.Wait()
+	s.setChores(nil)
 	err := s.transport.Close()
 	s.transactions.Close()
 	return err

@@ -14,17 +14,23 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
+// trust is what proves a trunk's peers. A connection remembers its verdict for each.
+type trust struct {
+	cas   *x509.CertPool
+	names []string
+}
+
 // verify checks that a chain comes from the CAs and is for one of the names.
 // Its extended key usage is not looked at: a SIP peer is client and server with
 // one certificate, and public CAs issue those for servers alone.
-func (c Credentials) verify(chain []*x509.Certificate, names ...string) error {
+func (c *trust) verify(chain []*x509.Certificate, names ...string) error {
 	if len(chain) == 0 {
 		return errors.New("the peer has shown no certificate")
 	}
 	if !slices.ContainsFunc(names, func(name string) bool { return isFor(chain[0], name) }) {
 		return fmt.Errorf("the peer's certificate is not for %s", strings.Join(names, " or "))
 	}
-	options := x509.VerifyOptions{Roots: c.CAs, Intermediates: x509.NewCertPool(), KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageAny}}
+	options := x509.VerifyOptions{Roots: c.cas, Intermediates: x509.NewCertPool(), KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageAny}}
 	for _, intermediate := range chain[1:] {
 		options.Intermediates.AddCert(intermediate)
 	}
@@ -44,7 +50,9 @@ func isFor(c *x509.Certificate, name string) bool {
 
 // clientTLS returns how to connect to one of the trunk's peers. The host is the
 // configured one and never a target of SRV, which DNS could forge.
-func (t *trunk) clientTLS(host string) *tls.Config {
+func (r *Revision) clientTLS(t *trunk, host string) *tls.Config {
+	// The result may outlast the trunk and the revision, and so holds neither.
+	s, name, trust, first := r.server, t.Name, t.trust, r.certificateOf(t)
 	names := t.TLS.Names
 	if len(names) == 0 {
 		names = []string{strings.TrimSuffix(host, ".")}
@@ -55,11 +63,18 @@ func (t *trunk) clientTLS(host string) *tls.Config {
 	return &tls.Config{
 		MinVersion: tls.VersionTLS12, ServerName: host,
 		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
-			return cmp.Or(t.TLS.Certificate, t.server.certificate, &tls.Certificate{}), nil
+			if now := s.current.Load(); now.trunks[name] != nil { // it may have been renewed
+				return now.certificateOf(now.trunks[name]), nil
+			}
+			return first, nil
 		},
 		InsecureSkipVerify: true, // in favour of the next line, which knows several names
-		VerifyConnection:   func(s tls.ConnectionState) error { return t.TLS.verify(s.PeerCertificates, names...) },
+		VerifyConnection:   func(s tls.ConnectionState) error { return trust.verify(s.PeerCertificates, names...) },
 	}
+}
+
+func (r *Revision) certificateOf(t *trunk) *tls.Certificate {
+	return cmp.Or(t.TLS.Certificate, r.certificate, &tls.Certificate{})
 }
 
 // security asks each client for a certificate, and lets one without go on as a
@@ -67,41 +82,31 @@ func (t *trunk) clientTLS(host string) *tls.Config {
 func (s *Server) security() transport.Security {
 	return transport.Security{
 		Server: &tls.Config{MinVersion: tls.VersionTLS12, ClientAuth: tls.RequestClientCert, GetCertificate: s.certificateFor},
-		Identify: func(chain []*x509.Certificate) (trunks []string) {
-			for _, t := range s.ordered {
-				if len(t.TLS.Names) == 0 {
-					continue
-				}
-				if err := t.TLS.verify(chain, t.TLS.Names...); err == nil {
-					trunks = append(trunks, t.Name)
-				} else if len(chain) > 0 {
-					s.log.Debug("a certificate does not prove a trunk", "trunk", t.Name, "error", err)
-				}
-			}
-			return trunks
+		Known: func(session *transport.Session) bool {
+			return s.current.Load().provenTrunk(transport.Flow{Session: session}) != nil
 		},
 	}
 }
 
 // certificates returns ours in the order of preference toward a host: those of
 // its trunks, the server's, and then the other trunks'.
-func (s *Server) certificates(host netip.Addr) []*tls.Certificate {
+func (r *Revision) certificates(host netip.Addr) []*tls.Certificate {
 	var own, others []*tls.Certificate
-	for _, t := range s.ordered {
+	for _, t := range r.ordered {
 		if t.hasHost(host) {
 			own = append(own, t.TLS.Certificate)
 		} else {
 			others = append(others, t.TLS.Certificate)
 		}
 	}
-	all := slices.Concat(own, []*tls.Certificate{s.certificate}, others)
+	all := slices.Concat(own, []*tls.Certificate{r.certificate}, others)
 	return slices.DeleteFunc(all, func(c *tls.Certificate) bool { return c == nil })
 }
 
 // certificateFor returns the first that has the name which the client asks for.
 func (s *Server) certificateFor(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {
 	source, _ := netip.ParseAddrPort(hello.Conn.RemoteAddr().String())
-	all := s.certificates(source.Addr().Unmap())
+	all := s.current.Load().certificates(source.Addr().Unmap())
 	fits := slices.IndexFunc(all, func(c *tls.Certificate) bool { return hello.SupportsCertificate(c) == nil })
 	return all[max(fits, 0)], nil
 }
@@ -111,7 +116,13 @@ func (r request) isSecure() bool {
 }
 
 func (t *trunk) provenBy(from transport.Flow) bool {
-	return from.Session != nil && slices.Contains(from.Session.Trunks, t.Name)
+	return from.Session != nil && len(t.TLS.Names) > 0 && from.Session.Proves(t.trust, func(chain []*x509.Certificate) bool {
+		err := t.trust.verify(chain, t.TLS.Names...)
+		if err != nil && len(chain) > 0 {
+			t.server.log.Debug("a certificate does not prove a trunk", "trunk", t.Name, "error", err)
+		}
+		return err == nil
+	})
 }
 
 // admits reports whether a flow is as secure as the trunk asks its peers to be.

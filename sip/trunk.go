@@ -24,9 +24,13 @@ type trunk struct {
 	shares   *call.Shares
 	called   map[string]*user // by name and by number
 
-	dialling dialling
+	passed []string // the headers that any trunk passes on
+	trust  *trust
 
-	registrar atomic.Pointer[target] // where the Login is registered
+	// These are its predecessor's, if it has one.
+	dialling  *dialling
+	registrar *atomic.Pointer[target] // where the Login is registered
+	peering   int                     // counts the changes of services
 }
 
 type user struct {
@@ -35,8 +39,10 @@ type user struct {
 	profile interwork.Profile
 }
 
-func (s *Server) addTrunk(ctx context.Context, config Trunk) error {
-	if s.trunks[config.Name] != nil {
+// addTrunk takes over from old, the trunk that has had the name or nil, all that
+// the new configuration leaves as it was.
+func (r *Revision) addTrunk(ctx context.Context, config Trunk, old *trunk) error {
+	if r.trunks[config.Name] != nil {
 		return errors.New("given twice")
 	}
 	if len(config.TLS.Names) > 0 && config.TLS.CAs == nil {
@@ -46,31 +52,40 @@ func (s *Server) addTrunk(ctx context.Context, config Trunk) error {
 		return err
 	}
 	t := &trunk{
-		Trunk: config, server: s, link: &transport.Link{Public: config.Advertise},
-		shares: call.NewShares(config.Weights), called: map[string]*user{},
+		Trunk: config, server: r.server, link: &transport.Link{Public: config.Advertise},
+		shares: call.NewShares(config.Weights), called: map[string]*user{}, passed: r.passed,
+		trust: &trust{config.TLS.CAs, config.TLS.Names}, dialling: new(dialling), registrar: new(atomic.Pointer[target]),
 	}
 	if len(t.TLS.Names) > 0 {
-		t.link.TLS = t.clientTLS("")
+		t.link.TLS = r.clientTLS(t, "")
 	}
-	s.trunks[t.Name], s.ordered, s.passed = t, append(s.ordered, t), append(s.passed, t.Headers.Pass...)
+	r.trunks[t.Name], r.ordered = t, append(r.ordered, t)
 	for _, e := range t.Peers {
-		if err := t.addPeer(ctx, e); err != nil {
+		if err := r.addPeer(ctx, t, e, old); err != nil {
 			return fmt.Errorf("peer %s: %w", e, err)
 		}
 	}
+	if old != nil {
+		t.succeed(old)
+	}
 	for _, u := range t.Users {
-		if err := t.addUser(u); err != nil {
+		if err := r.addUser(t, u); err != nil {
 			return fmt.Errorf("user %s: %w", u.Name, err)
 		}
 	}
 	return nil
 }
 
-func (t *trunk) addPeer(ctx context.Context, e Endpoint) error {
-	v := &service{Endpoint: e, link: &transport.Link{Public: t.Advertise, MaxUDP: t.MaxUDP, TLS: t.clientTLS(e.Host)}}
+func (r *Revision) addPeer(ctx context.Context, t *trunk, e Endpoint, old *trunk) error {
+	before := old.serviceFor(t, e)
+	if before != nil && t.linksAs(old) {
+		t.services = append(t.services, before)
+		return nil
+	}
+	v := &service{Endpoint: e, link: &transport.Link{Public: t.Advertise, MaxUDP: t.MaxUDP, TLS: r.clientTLS(t, e.Host)}}
 	v.ranks.Store(new([]rank))
 	t.services = append(t.services, v)
-	_, err := t.server.lookUp(ctx, v)
+	_, err := r.lookUp(ctx, v, cmp.Or(before, v))
 	return err
 }
 
@@ -85,17 +100,17 @@ func (t *trunk) linkTo(host netip.Addr, u *user) *transport.Link {
 // patience is how long a peer may stay silent.
 func (t *trunk) patience() time.Duration { return cmp.Or(t.NoResponse, transaction.Timeout) }
 
-func (t *trunk) addUser(config User) error {
+func (r *Revision) addUser(t *trunk, config User) error {
 	switch {
 	case config.Name == "":
 		return errors.New("has no name")
 	case config.Password == "":
 		return errors.New("has no password")
-	case t.server.users[config.Name] != nil:
+	case r.users[config.Name] != nil:
 		return errors.New("given twice")
 	}
 	u := &user{User: config, trunk: t, profile: t.ProfileOf(config)}
-	t.server.users[u.Name] = u
+	r.users[u.Name] = u
 
 	for _, key := range t.namesOf(config) {
 		if other := t.called[key]; other != nil && other != u {
@@ -118,6 +133,7 @@ func (t *trunk) Dial(setup interwork.Setup) ([]call.Leg, error) {
 	var legs []call.Leg
 	if u := t.called[cmp.Or(setup.User, setup.Called.String())]; u != nil {
 		for _, b := range t.server.bindings.Of(u.Name) {
+			b.Flow.Link = t.link // which may have changed since
 			legs = append(legs, t.newOutgoing(peer{b.Flow.Advertised().String(), b.Flow}, b.Contact))
 		}
 		if len(legs) == 0 {

@@ -82,6 +82,16 @@ func (b *Bindings) Register(user string, req *wire.Message, from transport.Flow)
 	return headers, nil
 }
 
+// Forget removes the bindings of these users.
+func (b *Bindings) Forget(users []string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, user := range users {
+		b.store(user, nil)
+		delete(b.byUser, user)
+	}
+}
+
 func (b *Bindings) store(user string, bindings []Binding) {
 	if b.byUser == nil {
 		b.byUser, b.byRemote = map[string][]Binding{}, map[netip.AddrPort][]string{}

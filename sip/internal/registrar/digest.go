@@ -36,7 +36,11 @@ var (
 type Authenticator struct {
 	realm     string
 	passwords map[string]string
-	secret    []byte
+	*nonces
+}
+
+type nonces struct {
+	secret []byte
 
 	mu sync.Mutex
 	// The highest count seen of each nonce, in two generations that each last
@@ -47,10 +51,13 @@ type Authenticator struct {
 
 // NewAuthenticator returns an authenticator for passwords by user name.
 func NewAuthenticator(realm string, passwords map[string]string) *Authenticator {
-	return &Authenticator{
-		realm: realm, passwords: passwords, secret: []byte(rand.Text()),
-		counts: map[string]int{}, rotated: time.Now(),
-	}
+	return &Authenticator{realm, passwords, &nonces{secret: []byte(rand.Text()), counts: map[string]int{}, rotated: time.Now()}}
+}
+
+// With returns an authenticator for other passwords. Each of the two takes the
+// other's nonces, and refuses what the other has seen.
+func (a *Authenticator) With(realm string, passwords map[string]string) *Authenticator {
+	return &Authenticator{realm, passwords, a.nonces}
 }
 
 // Challenge returns the WWW-Authenticate header for a request from source. It

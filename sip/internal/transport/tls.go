@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"fmt"
 	"net"
+	"sync"
 	"time"
 )
 
@@ -15,15 +16,26 @@ const handshakeTimeout = 4 * time.Second
 type Security struct {
 	// Server is what connections are accepted with.
 	Server *tls.Config
-	// Identify names the trunks that a peer's certificates prove it to be of.
-	Identify func([]*x509.Certificate) []string
+	// Known reports whether a peer's certificates prove it to be of a trunk.
+	Known func(*Session) bool
 }
 
 // Session is one TLS connection. A message for it never takes another from the
 // same address and port, which anyone on the path could open.
 type Session struct {
-	Trunks []string // that the peer's certificate proves
-	key    streamKey
+	key      streamKey
+	chain    []*x509.Certificate // the peer's
+	verdicts sync.Map
+}
+
+// Proves returns what verify makes of the peer's certificates. It asks once for
+// each demand, which is any comparable value.
+func (s *Session) Proves(demand any, verify func([]*x509.Certificate) bool) bool {
+	verdict, ok := s.verdicts.Load(demand)
+	if !ok {
+		verdict, _ = s.verdicts.LoadOrStore(demand, verify(s.chain))
+	}
+	return verdict.(bool)
 }
 
 // secure does the handshake. It precedes the stream's first message.
@@ -39,8 +51,8 @@ func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 	if err := conn.HandshakeContext(ctx); err != nil {
 		return nil, fmt.Errorf("TLS handshake: %w", err)
 	}
-	s.flow.Session.Trunks = l.security.Identify(conn.ConnectionState().PeerCertificates)
-	if !s.known && len(s.flow.Session.Trunks) > 0 && s.flow.Link == nil {
+	s.flow.Session.chain = conn.ConnectionState().PeerCertificates
+	if !s.known && s.flow.Link == nil && l.security.Known(s.flow.Session) {
 		l.mu.Lock()
 		defer l.mu.Unlock()
 		l.counts[false]--

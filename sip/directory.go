@@ -1,0 +1,69 @@
+package sip
+
+import (
+	"cmp"
+	"net/netip"
+
+	"github.com/isthmus/isthmus/sip/internal/transport"
+)
+
+// directory finds the trunk of a source.
+type directory struct {
+	byPeer map[netip.AddrPort]*trunk
+	byHost map[netip.Addr]*trunk // nil where several trunks share the host
+}
+
+// indexed returns a copy of the revision that knows its peers' present addresses.
+func (r *Revision) indexed() *Revision {
+	next := *r
+	next.directory = directory{map[netip.AddrPort]*trunk{}, map[netip.Addr]*trunk{}}
+	for _, t := range r.ordered {
+		for _, target := range t.targets() {
+			addr := target.flow.Remote
+			next.byPeer[addr] = cmp.Or(next.byPeer[addr], t)
+			if other, shared := next.byHost[addr.Addr()]; shared && other != t {
+				next.byHost[addr.Addr()] = nil
+			} else {
+				next.byHost[addr.Addr()] = t
+			}
+		}
+	}
+	return &next
+}
+
+func (s *Server) isPeerHost(ip netip.Addr) bool {
+	_, ok := s.current.Load().byHost[ip]
+	return ok
+}
+
+// trunkAt returns the trunk that a flow belongs to without a password.
+func (r *Revision) trunkAt(from transport.Flow) *trunk {
+	t := r.byPeer[from.Remote]
+	if t == nil {
+		if t = r.byHost[from.Remote.Addr()]; t != nil && r.server.bindings.At(from.Remote) {
+			t = nil
+		}
+	}
+	if t != nil && t.provenBy(from) { // the address chooses among trunks that share a name
+		return t
+	}
+	if proven := r.provenTrunk(from); proven != nil {
+		return proven
+	}
+	if t != nil && t.admits(from) {
+		return t
+	}
+	return nil
+}
+
+// provenTrunk returns the first trunk that a flow's certificate proves, or nil.
+func (r *Revision) provenTrunk(from transport.Flow) *trunk {
+	if from.Session != nil {
+		for _, t := range r.ordered {
+			if t.provenBy(from) {
+				return t
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,139 @@
+package sip
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/sip/internal/registrar"
+)
+
+// Revision is one configuration of a server. Once in force it never changes: a
+// request is read by one revision, and a call keeps the trunks that it began with.
+type Revision struct {
+	server       *Server
+	routing      *call.Routing
+	listen       []Endpoint
+	certificate  *tls.Certificate
+	resolver     resolver
+	refreshEvery time.Duration
+
+	trunks  map[string]*trunk
+	ordered []*trunk // as in the Config
+	passed  []string // the headers that any trunk passes on
+	directory
+
+	users   map[string]*user
+	auth    *registrar.Authenticator
+	revoked []string // the last revision's users who are gone, or have another password
+}
+
+// Prepare checks a configuration that is to replace the one in force, and looks
+// up the peers that are new. It changes nothing, and a revision that is never
+// committed needs no closing. Listen must be as it was, and the Logger stays.
+//
+// Prepare follows Serve. It, Commit and Close must not run at the same time, and
+// only the revision that was prepared last may be committed.
+func (s *Server) Prepare(ctx context.Context, c Config) (*Revision, error) {
+	return s.revise(ctx, c, s.current.Load())
+}
+
+func (s *Server) revise(ctx context.Context, c Config, old *Revision) (*Revision, error) {
+	if !slices.Equal(c.Listen, old.listen) {
+		return nil, errors.New("the listeners cannot change")
+	}
+	r := &Revision{
+		server: s, listen: slices.Clone(c.Listen), certificate: c.Certificate,
+		resolver: newResolver(c.DNS.Server), refreshEvery: cmp.Or(c.DNS.Refresh, DefaultRefresh),
+		trunks: map[string]*trunk{}, users: map[string]*user{},
+	}
+	for _, t := range c.Trunks {
+		r.passed = append(r.passed, t.Headers.Pass...)
+	}
+	for _, t := range c.Trunks {
+		if err := r.addTrunk(ctx, t, old.trunks[t.Name]); err != nil {
+			return nil, fmt.Errorf("trunk %s: %w", t.Name, err)
+		}
+	}
+	if slices.ContainsFunc(c.Listen, func(e Endpoint) bool { return e.Transport == TLS }) && len(r.certificates(netip.Addr{})) == 0 {
+		return nil, errors.New("a TLS listener needs a certificate")
+	}
+	passwords := make(map[string]string, len(r.users))
+	for name, u := range r.users {
+		passwords[name] = u.Password
+	}
+	r.auth = old.auth.With(cmp.Or(c.Realm, DefaultRealm), passwords)
+	for name, u := range old.users {
+		if passwords[name] != u.Password {
+			r.revoked = append(r.revoked, name)
+		}
+	}
+	return r, nil
+}
+
+// Dialer returns what makes a trunk's outgoing legs, or nil if there is no
+// such trunk.
+func (r *Revision) Dialer(trunk string) call.Dialer {
+	if t := r.trunks[trunk]; t != nil {
+		return t
+	}
+	return nil
+}
+
+// Commit has new calls read by the revision and accepted by routing, which has
+// the revision's dialers. Connections, nonces, the health of peers, and the
+// registrations of users with the same name and password all stay.
+func (r *Revision) Commit(routing *call.Routing) {
+	s := r.server
+	s.revising.Lock()
+	s.bindings.Forget(r.revoked)
+	r.routing, r.revoked = routing, nil
+	s.current.Store(r.indexed())
+	s.revising.Unlock()
+	s.setChores(r.chores())
+}
+
+// succeed takes over what a trunk shares with its predecessor.
+func (t *trunk) succeed(old *trunk) {
+	t.dialling, t.peering = old.dialling, old.peering
+	if !slices.Equal(t.services, old.services) {
+		t.peering++
+	}
+	if t.Login == old.Login {
+		t.registrar = old.registrar
+	}
+	if t.trustsAs(old) {
+		t.trust = old.trust
+	}
+	if t.linksAs(old) {
+		t.link = old.link
+	}
+}
+
+func (t *trunk) trustsAs(old *trunk) bool {
+	return t.TLS.CAs.Equal(old.TLS.CAs) && slices.Equal(t.TLS.Names, old.TLS.Names)
+}
+
+// linksAs reports whether the trunk can use its predecessor's links, and so the
+// TLS connections that were opened for them.
+func (t *trunk) linksAs(old *trunk) bool {
+	return t.Advertise == old.Advertise && t.MaxUDP == old.MaxUDP && t.trustsAs(old)
+}
+
+// serviceFor returns what the trunk, which may be nil, knows of a peer of its
+// successor's. Without probes, an address that was down would stay so for ever.
+func (t *trunk) serviceFor(next *trunk, e Endpoint) *service {
+	if t == nil || t.Probe.Interval > 0 && next.Probe.Interval <= 0 {
+		return nil
+	}
+	if i := slices.Index(t.Peers, e); i >= 0 {
+		return t.services[i]
+	}
+	return nil
+}
