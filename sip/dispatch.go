@@ -46,7 +46,7 @@ func (s *Server) newRequest(m *wire.Message, from transport.Flow) request {
 }
 
 // receive runs on a socket's reader, so messages reach a call in wire order.
-func (s *Server) receive(data []byte, from transport.Flow) {
+func (s *Server) receive(data []byte, from transport.Flow, behind bool) {
 	m, err := wire.Parse(data)
 	switch {
 	case err == nil && m.Status != 0:

@@ -21,7 +21,7 @@ func (s *Server) ServeInMemory(calls *call.Switch, send Datagrams) (receive Data
 	s.setChores(s.current.Load().chores())
 	local := netip.MustParseAddrPort(s.listeners[0].authority())
 	return func(data []byte, from netip.AddrPort) {
-		s.receive(data, transport.Flow{Network: transport.UDP, Local: local, Remote: from})
+		s.receive(data, transport.Flow{Network: transport.UDP, Local: local, Remote: from}, false)
 	}
 }
 

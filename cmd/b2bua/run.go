@@ -12,6 +12,7 @@ import (
 
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/gateway"
+	"github.com/isthmus/isthmus/internal/headroom"
 	"github.com/isthmus/isthmus/internal/telemetry"
 )
 
@@ -75,6 +76,7 @@ func serve(ctx, hurry context.Context, path string, cfg *config.Config, hangups 
 	for _, warning := range cfg.Warnings {
 		log.Warn("check the configuration", "problem", warning.String())
 	}
+	headroom.Keep()
 	g, err := gateway.Start(ctx, cfg, gateway.Options{Logger: log, File: path})
 	if err != nil {
 		return err

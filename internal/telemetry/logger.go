@@ -9,7 +9,9 @@ import (
 )
 
 const (
-	logBuffer  = 1 << 20 // bytes of lines that wait for the writer
+	logBuffer = 1 << 20 // bytes of lines that wait for the writer
+	// logPause follows each write, so that a busy gateway writes many lines at once.
+	logPause   = 50 * time.Millisecond
 	flushLimit = 2 * time.Second
 )
 
@@ -63,17 +65,19 @@ func (s *spool) Write(line []byte) (int, error) {
 func (s *spool) drain() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	var spare []byte
 	// Refused lines alone are no reason to try again: the writer may be gone for good.
 	for refused := 0; len(s.lines) > 0 || s.dropped > refused; {
 		lines, dropped := s.lines, s.dropped
-		s.lines, s.dropped = nil, 0
+		s.lines, s.dropped = spare[:0], 0
 		s.mu.Unlock()
-		refused = s.deliver(lines, dropped)
+		refused, spare = s.deliver(lines, dropped), lines
+		time.Sleep(logPause)
 		s.mu.Lock()
 		s.dropped += refused
 	}
 	close(s.done)
-	s.done = nil
+	s.done, s.lines = nil, nil
 }
 
 // deliver writes lines and then the number dropped. It returns how many lines

@@ -11,6 +11,17 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
+type pacedReader struct {
+	conn net.Conn
+	pace
+}
+
+func (r *pacedReader) Read(p []byte) (int, error) {
+	n, err := r.conn.Read(p)
+	r.note(backlogOf(r.conn))
+	return n, err
+}
+
 // read delivers a connection's messages until it ends, and returns why.
 func (l *Layer) read(s *stream, conn net.Conn) error {
 	allow := func(d time.Duration) {
@@ -18,12 +29,13 @@ func (l *Layer) read(s *stream, conn net.Conn) error {
 			_ = conn.SetReadDeadline(time.Now().Add(d)) // the read reports a closed connection
 		}
 	}
-	scanner := bufio.NewScanner(conn)
+	reader := &pacedReader{conn: conn}
+	scanner := bufio.NewScanner(reader)
 	scanner.Buffer(nil, 2*wire.MaxSize)
 	scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, message, err := wire.Split(data, atEOF)
 		if errors.Is(err, wire.ErrTooLarge) {
-			l.deliver(data, s.flow) // to be refused
+			l.deliver(data, s.flow, false) // to be refused
 		}
 		return advance, message, err
 	})
@@ -32,7 +44,7 @@ func (l *Layer) read(s *stream, conn net.Conn) error {
 			l.Send(s.flow, []byte(wire.Pong), nil)
 			continue
 		}
-		l.deliver(scanner.Bytes(), s.flow)
+		l.deliver(scanner.Bytes(), s.flow, reader.behind)
 	}
 	if errors.Is(scanner.Err(), wire.ErrTooLarge) {
 		// Closing with data unread resets the connection, and may lose the refusal.

@@ -13,8 +13,9 @@ import (
 	"sync"
 )
 
-// Handler receives one message. It must not block, nor keep data.
-type Handler func(data []byte, from Flow)
+// Handler receives one message. It must not block, nor keep data. With behind,
+// more comes on that socket than it can handle.
+type Handler func(data []byte, from Flow, behind bool)
 
 // Layer is a set of listeners and connections.
 type Layer struct {
@@ -25,7 +26,7 @@ type Layer struct {
 	// Fixed once Serve is called.
 	handle    Handler
 	locals    []Flow
-	sockets   map[netip.AddrPort]*net.UDPConn
+	sockets   map[netip.AddrPort]socket
 	listeners map[*net.TCPListener]Network
 
 	running sync.WaitGroup
@@ -44,7 +45,7 @@ func New(known func(netip.Addr) bool, security Security, log *slog.Logger) *Laye
 		security:  security,
 		listeners: map[*net.TCPListener]Network{},
 		log:       log,
-		sockets:   map[netip.AddrPort]*net.UDPConn{},
+		sockets:   map[netip.AddrPort]socket{},
 		streams:   map[streamKey]*stream{},
 		counts:    map[bool]int{},
 	}
@@ -75,13 +76,13 @@ func (l *Layer) Serve(handle Handler) {
 }
 
 // deliver keeps the reader alive whatever a message does to the handler.
-func (l *Layer) deliver(data []byte, from Flow) {
+func (l *Layer) deliver(data []byte, from Flow, behind bool) {
 	defer func() {
 		if r := recover(); r != nil {
 			l.log.Error("panic while reading a SIP message", "peer", from.Remote, "panic", r, "stack", string(debug.Stack()))
 		}
 	}()
-	l.handle(data, from)
+	l.handle(data, from, behind)
 }
 
 // FlowTo chooses the listener from which to reach remote: of the same network
@@ -118,8 +119,10 @@ func (l *Layer) Send(to Flow, data []byte, failed func(error)) {
 	var err error
 	if to.Network != UDP {
 		err = l.sendTCP(to, outgoing{data, failed})
+	} else if s := l.sockets[to.Local]; s != nil {
+		err = s.write(data, to.Remote)
 	} else {
-		_, err = l.sockets[to.Local].WriteToUDPAddrPort(data, to.Remote)
+		err = fmt.Errorf("nothing listens on udp://%s", to.Local)
 	}
 	if err != nil && failed != nil {
 		go failed(err)

@@ -46,7 +46,7 @@ func receive[T any](t *testing.T, c <-chan T) (value T) {
 func TestReaderSurvivesAPanic(t *testing.T) {
 	for _, network := range []Network{UDP, TCP} {
 		got := make(chan string, 2)
-		l, self := serve(t, network, func(data []byte, _ Flow) {
+		l, self := serve(t, network, func(data []byte, _ Flow, _ bool) {
 			got <- string(data)
 			panic("on purpose")
 		})

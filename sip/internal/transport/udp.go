@@ -9,30 +9,47 @@ import (
 // receiveBuffer rides out a burst; the kernel may grant less (net.core.rmem_max).
 const receiveBuffer = 4 << 20
 
+// socket is a UDP listener. It has one reader, and any number of writers.
+type socket interface {
+	// read waits for datagrams, which are valid until the next read.
+	read() ([]datagram, backlog, error)
+	write(data []byte, to netip.AddrPort) error
+	Close() error
+}
+
+type datagram struct {
+	data []byte
+	from netip.AddrPort
+}
+
 func (l *Layer) listenUDP(addr netip.AddrPort) (netip.AddrPort, error) {
-	socket, err := net.ListenUDP(family("udp", addr), net.UDPAddrFromAddrPort(addr))
+	conn, err := net.ListenUDP(family("udp", addr), net.UDPAddrFromAddrPort(addr))
 	if err != nil {
 		return netip.AddrPort{}, err
 	}
-	if err := socket.SetReadBuffer(receiveBuffer); err != nil {
+	if err := conn.SetReadBuffer(receiveBuffer); err != nil {
 		l.log.Warn("the UDP receive buffer keeps its default size", "error", err)
 	}
-	local := addrPort(socket.LocalAddr())
-	l.sockets[local] = socket
-	return local, nil
+	local := addrPort(conn.LocalAddr())
+	s, err := newSocket(conn)
+	if err == nil {
+		l.sockets[local] = s
+	}
+	return local, err
 }
 
-func (l *Layer) readUDP(socket *net.UDPConn, local netip.AddrPort) {
-	buffer := make([]byte, 1<<16)
+func (l *Layer) readUDP(s socket, local netip.AddrPort) {
+	var p pace
 	for {
-		n, remote, err := socket.ReadFromUDPAddrPort(buffer)
-		switch {
-		case errors.Is(err, net.ErrClosed):
+		datagrams, left, err := s.read()
+		if errors.Is(err, net.ErrClosed) {
 			return
-		case err != nil:
+		} else if err != nil {
 			l.log.Debug("UDP read failed", "listener", local, "error", err)
-		default:
-			l.deliver(buffer[:n], Flow{Network: UDP, Local: local, Remote: unmap(remote)})
+		}
+		p.note(left)
+		for _, d := range datagrams {
+			l.deliver(d.data, Flow{Network: UDP, Local: local, Remote: d.from}, p.behind)
 		}
 	}
 }

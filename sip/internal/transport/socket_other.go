@@ -1,0 +1,31 @@
+//go:build !linux
+
+package transport
+
+import (
+	"net"
+	"net/netip"
+)
+
+// plainSocket reads one datagram at a time, and never sees a backlog.
+type plainSocket struct {
+	*net.UDPConn
+	buffer [1 << 16]byte
+}
+
+func newSocket(conn *net.UDPConn) (socket, error) { return &plainSocket{UDPConn: conn}, nil }
+
+func (s *plainSocket) read() ([]datagram, backlog, error) {
+	n, from, err := s.ReadFromUDPAddrPort(s.buffer[:])
+	if err != nil {
+		return nil, drained, err
+	}
+	return []datagram{{s.buffer[:n], unmap(from)}}, drained, nil
+}
+
+func (s *plainSocket) write(data []byte, to netip.AddrPort) error {
+	_, err := s.WriteToUDPAddrPort(data, to)
+	return err
+}
+
+func backlogOf(net.Conn) backlog { return drained }
