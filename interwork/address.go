@@ -117,4 +117,9 @@ func sipURI(user, params, host string) string {
 // restores the star of service codes.
 var userEscapes = strings.NewReplacer("@", "%40", ":", "%3A", "%2A", "*")
 
-func escapeUser(user string) string { return userEscapes.Replace(url.PathEscape(user)) }
+func escapeUser(user string) string {
+	if user = url.PathEscape(user); strings.ContainsAny(user, "@:%") {
+		return userEscapes.Replace(user)
+	}
+	return user
+}

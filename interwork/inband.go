@@ -28,7 +28,7 @@ func hasProgress(m *isup.Message, description byte) bool {
 // early media: it announces tones or speech, or says that the call has left ISDN,
 // beyond which all progress is in band.
 func (p Profile) InBand(response Message) bool {
-	m, _ := p.Encapsulated(response.Body)
+	m, _ := p.Carried(&response)
 	if m == nil || m.Type != isup.ACM && m.Type != isup.CPG {
 		return false
 	}

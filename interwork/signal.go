@@ -38,6 +38,8 @@ type Message struct {
 	Body     mime.Body
 
 	BodyError error // why ParseMessage left Body empty
+
+	carried *isup.Message // in Body, once that is known
 }
 
 // Change is one rewriting of a number or parameter.
@@ -72,11 +74,23 @@ func (p Profile) Encapsulated(body mime.Body) (*isup.Message, error) {
 	return m, nil
 }
 
+// Carried is Encapsulated for a message's body. The message remembers the
+// result, so that reading it decodes nothing again; its Body must then stay as it is.
+func (p Profile) Carried(m *Message) (carried *isup.Message, err error) {
+	if !p.ISUP || m.Body.ISUP == nil {
+		return nil, nil
+	}
+	if m.carried == nil {
+		m.carried, err = p.Encapsulated(m.Body)
+	}
+	return m.carried, err
+}
+
 // read returns the signal of a message, with its ISUP if accept takes it. An
 // unusable ISUP part counts as absent: the SIP message says enough to go on.
 func (p Profile) read(m Message, accept func(isup.MessageType) bool) Signal {
 	s := Signal{SDP: m.Body.SDP, Parts: foreignParts(m.Body), Status: m.Status, Phrase: relayable(m.Phrase)}
-	if carried, _ := p.Encapsulated(m.Body); carried != nil && accept(carried.Type) {
+	if carried, _ := p.Carried(&m); carried != nil && accept(carried.Type) {
 		s.ISUP = carried
 		if !p.Trusted {
 			s.secrets.learn(carried)
@@ -113,7 +127,7 @@ func (p Profile) Read(m Message) Signal { return p.read(m, isInCall) }
 func (p Profile) Write(s Signal) (Message, error) {
 	chosen := s.own && s.Status != 0
 	s = p.Fit(s)
-	m := Message{Status: s.Status, Phrase: s.Phrase, Services: p.writeServices(s)}
+	m := Message{Status: s.Status, Phrase: s.Phrase, Services: p.writeServices(s), carried: s.ISUP}
 	if m.Status == 0 && s.ISUP != nil {
 		m.Status, m.Phrase = p.statusOf(s.ISUP), ""
 	}

@@ -40,7 +40,7 @@ func (l *leg) respond(r *received, m interwork.Message, headers ...wire.Header) 
 	response.Headers = l.trunk.Headers.later(response.Headers)
 	data := response.Bytes(r.Message, r.from.Remote)
 	r.tx.Respond(m.Status, data)
-	l.record(true, responseName(m.Status, r.Method), m, data)
+	l.record(true, responseName(m.Status, r.Method), &m, data)
 }
 
 func (l *leg) refuse(r *received, status int, headers ...wire.Header) {
@@ -65,7 +65,7 @@ func (l *leg) transmit(req *wire.Request, m interwork.Message, to transport.Flow
 		stray = l.trunk.hangUpStray(l.user, m.Body.SDP == nil)
 	}
 	tx, data := l.trunk.server.transactions.Send(req, to, l.handler(then), stray)
-	l.record(true, string(req.Method), m, data)
+	l.record(true, string(req.Method), &m, data)
 	return tx
 }
 
@@ -97,7 +97,7 @@ func (l *leg) read(w *wire.Message) interwork.Message {
 	if w.Status != 0 {
 		name = responseName(w.Status, w.Method)
 	}
-	l.record(false, name, m, w.Wire)
+	l.record(false, name, &m, w.Wire)
 	return m
 }
 
@@ -110,10 +110,10 @@ func (l *leg) write(s interwork.Signal) interwork.Message {
 
 // recordSibling records a CANCEL or ACK that an INVITE's transaction has sent by itself.
 func (l *leg) recordSibling(invite *sent, method wire.Method) {
-	l.record(true, string(method), interwork.Message{}, invite.tx.Sent(method))
+	l.record(true, string(method), &interwork.Message{}, invite.tx.Sent(method))
 }
 
-func (l *leg) record(out bool, name string, m interwork.Message, data []byte) {
+func (l *leg) record(out bool, name string, m *interwork.Message, data []byte) {
 	d := &l.dialog
 	record := call.Message{
 		Sent: out, Name: name, Peer: d.flow.Remote, CallID: d.callID,
@@ -121,7 +121,7 @@ func (l *leg) record(out bool, name string, m interwork.Message, data []byte) {
 	}
 	problem := m.BodyError
 	if problem == nil {
-		record.ISUP, problem = l.trunk.Profile.Encapsulated(m.Body)
+		record.ISUP, problem = l.trunk.Profile.Carried(m)
 	}
 	record.Private = record.ISUP != nil && m.Private()
 	if problem != nil {
@@ -132,6 +132,17 @@ func (l *leg) record(out bool, name string, m interwork.Message, data []byte) {
 
 // responseName leaves out the peer's own phrase, which may hold anything.
 func responseName(status int, method wire.Method) string {
+	switch { // those of every call, which cost nothing this way
+	case status == 200 && method == sipgo.BYE:
+		return "200 OK (BYE)"
+	case method != sipgo.INVITE:
+	case status == 100:
+		return "100 Trying"
+	case status == 180:
+		return "180 Ringing"
+	case status == 200:
+		return "200 OK"
+	}
 	name := strconv.Itoa(status) + " " + wire.Phrase(status)
 	if method != sipgo.INVITE {
 		name += " (" + string(method) + ")"

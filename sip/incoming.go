@@ -50,7 +50,7 @@ func (l *incoming) Start(port *call.Port) {
 	l.joinTrace(r.Message)
 
 	inv := interwork.ParseInvite(r.RequestURI, r.Lines, r.Body)
-	l.record(false, string(r.Method), interwork.Message{Body: inv.Body, BodyError: inv.BodyError}, r.Wire)
+	l.record(false, string(r.Method), &interwork.Message{Body: inv.Body, BodyError: inv.BodyError}, r.Wire)
 	r.sdp, r.late, l.session.remote = inv.Body.SDP, inv.Body.SDP == nil, inv.Body.SDP
 	l.early = l.newProvisionals(r.Message)
 	l.respond(r, interwork.Message{Status: 100})
@@ -131,7 +131,7 @@ func (r *received) Cancelled(cancel *wire.Message) {
 	}
 	l.port.Force(func() {
 		m := l.read(cancel)
-		l.record(true, responseName(200, cancel.Method), interwork.Message{}, l.trunk.server.stateless(request{cancel, r.from}, 200))
+		l.record(true, responseName(200, cancel.Method), &interwork.Message{}, l.trunk.server.stateless(request{cancel, r.from}, 200))
 		if l.state == inviting && l.theirs == r {
 			l.port.Emit(call.Release{Signal: l.trunk.Profile.ReadCancel(m)})
 			l.refuse(r, 487)

@@ -145,5 +145,5 @@ func (l *leg) confirm(answer interwork.Signal) {
 	ack.Headers, ack.Body = encode(m, nil)
 	data := ack.Bytes()
 	invite.tx.Acknowledge(l.dialog.remoteTag, data, l.flow())
-	l.record(true, string(sipgo.ACK), m, data)
+	l.record(true, string(sipgo.ACK), &m, data)
 }

@@ -6,9 +6,9 @@ package wire
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,21 +40,14 @@ type Message struct {
 	Body     []byte
 	Wire     []byte // the whole message, as it came
 
-	headers []sipgo.Header
+	names, values []string // of the header lines
 }
 
-// compactNames are the one-letter header names of RFC 3261 7.3.3.
-var compactNames = map[string]string{
-	"Call-ID": "i", "Contact": "m", "Content-Encoding": "e", "Content-Length": "l",
-	"Content-Type": "c", "From": "f", "Supported": "k", "To": "t", "Via": "v",
-	"Session-Expires": "x", // RFC 4028
+// fullNames are what the one-letter names of RFC 3261 7.3.3 stand for, where sipgo does not say.
+var fullNames = map[string]string{
+	"e": "Content-Encoding", "k": "Supported",
+	"x": "Session-Expires", // RFC 4028
 }
-
-// parser leaves every header as text but the one that frames the body.
-var parser = sipgo.NewParser(sipgo.WithHeadersParsers(map[string]sipgo.HeaderParser{
-	"content-length": sipgo.DefaultHeadersParser()["content-length"],
-	"l":              sipgo.DefaultHeadersParser()["l"],
-}))
 
 // Parse reads one whole message and keeps no reference to data. With an error
 // it still returns the message if enough was read to refuse it.
@@ -68,6 +61,8 @@ func Parse(data []byte) (*Message, error) {
 	}
 	method, rest, _ := bytes.Cut(startLine, []byte(" "))
 	uri, version, _ := bytes.Cut(rest, []byte(" "))
+	parser := readers.Get().(*reader)
+	defer parser.release()
 	parsed, _, bodyErr := parser.Parse(data, false)
 	badURI := parsed == nil && len(uri) > 0
 	if badURI { // with one that sipgo takes, the request can at least be answered
@@ -77,12 +72,14 @@ func Parse(data []byte) (*Message, error) {
 	m := &Message{Wire: whole}
 	switch p := parsed.(type) {
 	case *sipgo.Request:
-		m.Method, m.RequestURI, m.Body, m.headers = p.Method, string(uri), p.Body(), p.Headers()
+		m.Method, m.RequestURI = p.Method, string(uri)
+		m.take(&p.MessageData)
 	case *sipgo.Response:
 		if p.StatusCode < 100 || p.StatusCode > 699 {
 			return nil, fmt.Errorf("status %d is out of range", p.StatusCode)
 		}
-		m.Status, m.Phrase, m.Body, m.headers = p.StatusCode, p.Reason, p.Body(), p.Headers()
+		m.Status, m.Phrase = p.StatusCode, p.Reason
+		m.take(&p.MessageData)
 	default:
 		// sipgo's error quotes the line, which may hold a restricted number.
 		return nil, errors.New("the first line is neither a request line nor a status line")
@@ -103,6 +100,17 @@ func Parse(data []byte) (*Message, error) {
 		return m, errors.New("a header line is malformed")
 	}
 	return m, err
+}
+
+func (m *Message) take(parsed *sipgo.MessageData) {
+	headers := parsed.Headers()
+	texts := make([]string, 2*len(headers))
+	m.names, m.values, m.Body = texts[:len(headers)], texts[len(headers):], parsed.Body()
+	for i, h := range headers {
+		if m.names[i], m.values[i] = h.Name(), h.Value(); len(m.names[i]) == 1 {
+			m.names[i] = cmp.Or(fullNames[strings.ToLower(m.names[i])], m.names[i])
+		}
+	}
 }
 
 // lineEnd returns a message's line end, which its first line settles. In a
@@ -135,7 +143,10 @@ func (m *Message) readDialogHeaders() (err error) {
 	if m.To, err = ParseAddress(m.Get("To")); err != nil {
 		return fmt.Errorf("header To: %w", err)
 	}
-	fields := strings.Fields(m.Get("CSeq"))
+	fields := make([]string, 0, 2)
+	for field := range strings.FieldsSeq(m.Get("CSeq")) {
+		fields = append(fields, field)
+	}
 	if len(fields) != 2 {
 		return errors.New("header CSeq: want a number and a method")
 	}
@@ -149,82 +160,4 @@ func (m *Message) readDialogHeaders() (err error) {
 	}
 	m.Method, m.CSeq = method, uint32(number)
 	return nil
-}
-
-// Get returns the value of the first header of that name, or "".
-func (m *Message) Get(name string) string {
-	for _, h := range m.headers {
-		if isNamed(h.Name(), name) {
-			return h.Value()
-		}
-	}
-	return ""
-}
-
-// Lines returns the values of all headers of that name.
-func (m *Message) Lines(name string) []string {
-	var values []string
-	for _, h := range m.headers {
-		if isNamed(h.Name(), name) {
-			values = append(values, h.Value())
-		}
-	}
-	return values
-}
-
-// All yields the name and value of each header line.
-func (m *Message) All() iter.Seq2[string, string] {
-	return func(yield func(name, value string) bool) {
-		for _, h := range m.headers {
-			if !yield(h.Name(), h.Value()) {
-				return
-			}
-		}
-	}
-}
-
-// List returns the elements of a comma-separated header, from all its lines.
-func (m *Message) List(name string) []string {
-	var elements []string
-	for _, rest := range m.Lines(name) {
-		for rest != "" {
-			var element string
-			if element, rest = cut(rest, ','); element != "" {
-				elements = append(elements, element)
-			}
-		}
-	}
-	return elements
-}
-
-// Has reports whether a comma-separated header lists a token, in any letter case.
-func (m *Message) Has(name, token string) bool {
-	for _, h := range m.headers {
-		if isNamed(h.Name(), name) {
-			for element := range strings.SplitSeq(h.Value(), ",") {
-				if strings.EqualFold(strings.TrimSpace(element), token) {
-					return true
-				}
-			}
-		}
-	}
-	return false
-}
-
-// Addresses returns the well-formed addresses of a comma-separated header.
-func (m *Message) Addresses(name string) []Address {
-	var addresses []Address
-	for _, element := range m.List(name) {
-		if a, err := ParseAddress(element); err == nil {
-			addresses = append(addresses, a)
-		}
-	}
-	return addresses
-}
-
-func isNamed(got, want string) bool {
-	if len(got) == 1 {
-		want = compactNames[want]
-	}
-	return len(got) == len(want) && strings.EqualFold(got, want)
 }

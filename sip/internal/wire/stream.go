@@ -61,7 +61,7 @@ func contentLength(head, end string) (int, error) {
 	unfolded := strings.ReplaceAll(strings.ReplaceAll(head, end+" ", " "), end+"\t", " ")
 	for line := range strings.SplitSeq(unfolded, end) {
 		name, value, _ := strings.Cut(line, ":")
-		if !isNamed(strings.TrimRight(name, " \t"), "Content-Length") {
+		if name = strings.TrimRight(name, " \t"); !strings.EqualFold(name, "Content-Length") && !strings.EqualFold(name, "l") {
 			continue
 		}
 		var err error

@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"bytes"
 	"crypto/rand"
 	"net/netip"
 	"strconv"
@@ -38,27 +37,24 @@ func NewBranch() string { return sipgo.RFC3261BranchMagicCookie + rand.Text()[:2
 
 // Bytes returns the request as it goes on the wire.
 func (r *Request) Bytes() []byte {
-	req := sipgo.NewRequest(r.Method, verbatim(r.URI))
-	add(req, "Via", r.SentBy+";branch="+r.Branch+";rport")
+	w := writers.Get().(*writer)
+	w.request = sipgo.Request{MessageData: w.blank, Method: r.Method, Recipient: verbatim(r.URI)}
+	w.add("Via", r.SentBy+";branch="+r.Branch+";rport")
 	for _, route := range r.Routes {
-		add(req, "Route", route)
+		w.add("Route", route)
 	}
-	add(req, "Max-Forwards", strconv.Itoa(r.MaxForwards))
-	add(req, "From", r.From)
-	add(req, "To", r.To)
-	add(req, "Call-ID", r.CallID)
-	add(req, "CSeq", strconv.FormatUint(uint64(r.CSeq), 10)+" "+string(r.Method))
-	return finish(req, r.Headers, r.Body)
+	w.add("Max-Forwards", strconv.Itoa(r.MaxForwards))
+	w.add("From", r.From)
+	w.add("To", r.To)
+	w.add("Call-ID", r.CallID)
+	w.add("CSeq", strconv.FormatUint(uint64(r.CSeq), 10)+" "+string(r.Method))
+	return w.finish(&w.request, r.Headers, r.Body)
 }
 
-// verbatim returns a URI that sipgo writes exactly as given: it leaves alone
-// what follows a scheme it does not know.
+// verbatim returns a URI that sipgo writes exactly as given: it does not look into a host.
 func verbatim(uri string) sipgo.Uri {
 	scheme, rest, _ := strings.Cut(oneLine(uri), ":")
-	var u sipgo.Uri
-	_ = sipgo.ParseUri("opaque:"+rest, &u) // cannot fail for such a scheme
-	u.Scheme = scheme
-	return u
+	return sipgo.Uri{Scheme: scheme, Host: rest}
 }
 
 // Response is a response to send.
@@ -77,28 +73,29 @@ func (r Response) Bytes(req *Message, source netip.AddrPort) []byte {
 	if phrase == "" {
 		phrase = Phrase(r.Status)
 	}
-	res := sipgo.NewResponse(r.Status, oneLine(phrase))
-	for i, via := range req.List("Via") {
-		if i == 0 {
+	w := writers.Get().(*writer)
+	w.response = sipgo.Response{MessageData: w.blank, StatusCode: r.Status, Reason: oneLine(phrase)}
+	for via := range req.elements("Via") {
+		if len(w.lines) == 0 {
 			via = stamp(via, req.Via, source)
 		}
-		add(res, "Via", via)
+		w.add("Via", via)
 	}
 	to := req.Get("To")
 	if req.To.Tag == "" && r.ToTag != "" {
 		to += ";tag=" + r.ToTag
 	}
-	add(res, "From", req.Get("From"))
-	add(res, "To", to)
-	add(res, "Call-ID", req.Get("Call-ID"))
-	add(res, "CSeq", req.Get("CSeq"))
-	return finish(res, r.Headers, r.Body)
+	w.add("From", req.Get("From"))
+	w.add("To", to)
+	w.add("Call-ID", req.Get("Call-ID"))
+	w.add("CSeq", req.Get("CSeq"))
+	return w.finish(&w.response, r.Headers, r.Body)
 }
 
 // stamp tells the sender where its request came from (RFC 3261 18.2.1, RFC 3581 4).
 func stamp(text string, via Via, source netip.AddrPort) string {
-	ip := source.Addr().String()
-	if !via.RPort && via.Host == ip {
+	ip := source.Addr().AppendTo(make([]byte, 0, 64))
+	if !via.RPort && via.Host == string(ip) {
 		return text
 	}
 	hop, rest := cut(text, ';')
@@ -113,21 +110,7 @@ func stamp(text string, via Via, source netip.AddrPort) string {
 	if via.RPort {
 		stamped = append(stamped, "rport="+strconv.Itoa(int(source.Port())))
 	}
-	return strings.Join(append(stamped, "received="+ip), ";")
-}
-
-func finish(m sipgo.Message, headers []Header, body []byte) []byte {
-	for _, h := range headers {
-		add(m, h.Name, h.Value)
-	}
-	m.SetBody(body)
-	b := bytes.NewBuffer(make([]byte, 0, 512+len(body)))
-	m.StringWrite(b)
-	return b.Bytes()
-}
-
-func add(m sipgo.Message, name, value string) {
-	m.AppendHeader(sipgo.NewHeader(name, oneLine(value)))
+	return strings.Join(append(stamped, "received="+string(ip)), ";")
 }
 
 // oneLine blanks control characters. All text passes through it, so that
