@@ -84,7 +84,7 @@ func (s *Server) dispatch(req request) {
 		s.cancel(req)
 		return
 	}
-	switch s.transactions.Match(req.Message, req.from.Remote.Addr()) {
+	switch s.transactions.Match(req.Message, req.from) {
 	case transaction.Absorbed:
 	case transaction.Merged:
 		s.reply(req, 482)

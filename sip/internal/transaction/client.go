@@ -66,8 +66,8 @@ type Client struct {
 // ack is what we answer a repeated final response with.
 type ack struct {
 	toTag string
-	flow  transport.Flow
-	data  []byte // nil while the leg has yet to acknowledge a 2xx
+	flow  *transport.Flow // mostly the INVITE's
+	data  []byte          // nil while the leg has yet to acknowledge a 2xx
 }
 
 // Send starts a transaction, and also returns what it sent. The handler may be
@@ -117,16 +117,16 @@ func (c *Client) abandon(why error) func() {
 }
 
 func (c *Client) finish(state clientState) Handler {
-	if c.state < abandoned {
-		c.layer.linger(c)
+	if !c.isInvite() { // a repeated response needs nothing done
+		delete(c.layer.clients, c.key)
+	} else if c.state < abandoned {
+		c.layer.linger(finished{invite: c})
 	}
 	handle := c.handle
 	c.timer.stop()
 	c.state, c.timer, c.handle = state, nil, nil
 	return handle
 }
-
-func (c *Client) forget() { delete(c.layer.clients, c.key) }
 
 // sibling returns a CANCEL or ACK within the INVITE's own transaction
 // (RFC 3261 9.1, 17.1.1.3).
@@ -164,11 +164,14 @@ func (c *Client) sendCancel() {
 func (c *Client) Acknowledge(toTag string, data []byte, to transport.Flow) {
 	c.layer.mu.Lock()
 	defer c.layer.mu.Unlock()
-	a := ack{toTag, to, data}
+	a := ack{toTag, &c.flow, data}
+	if to != c.flow {
+		a.flow = new(to)
+	}
 	if i := c.ackIndex(toTag); i >= 0 {
 		c.acks[i] = a
 	}
-	c.layer.sender.Send(a.flow, a.data, nil)
+	c.layer.sender.Send(*a.flow, a.data, nil)
 }
 
 // Sent returns the CANCEL, or the ACK of a failure, that the transaction has
@@ -230,19 +233,19 @@ func (c *Client) final(res *wire.Message) Handler {
 	}
 	if i := c.ackIndex(res.To.Tag); i >= 0 {
 		if a := c.acks[i]; a.data != nil {
-			c.layer.sender.Send(a.flow, a.data, nil)
+			c.layer.sender.Send(*a.flow, a.data, nil)
 		}
 		return nil
 	}
 	if len(c.acks) == maxForks || res.Status >= 300 && c.state == completed {
 		return nil
 	}
-	a := ack{toTag: res.To.Tag, flow: c.flow}
+	a := ack{toTag: res.To.Tag, flow: &c.flow}
 	if res.Status >= 300 {
 		req := c.sibling(sipgo.ACK)
 		req.To = res.Get("To")
 		a.data = req.Bytes()
-		c.layer.sender.Send(a.flow, a.data, nil)
+		c.layer.sender.Send(*a.flow, a.data, nil)
 	}
 	c.acks = append(c.acks, a)
 	handle := c.finish(completed)

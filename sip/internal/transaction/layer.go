@@ -20,8 +20,8 @@ const (
 	Timeout = 64 * T1 // timers B, D, F, H, J, L and M
 )
 
-// limit bounds the transactions, live and finished. A call has four, so 30,000
-// calls a second stay below it.
+// limit bounds the transactions, live and finished. A call leaves three, so
+// 40,000 calls a second stay below it.
 const limit = 4_000_000
 
 // Sender is the part of the transport that transactions use.
@@ -33,28 +33,26 @@ type Sender interface {
 type Layer struct {
 	sender Sender
 	seed   maphash.Seed
+	began  time.Time
 
 	mu       sync.Mutex
 	servers  map[uint64]*Server
 	clients  map[clientKey]*Client
-	finished []finished // oldest first
+	remnants map[uint64]remnant
+	finished fifo
 	sweeper  *time.Timer
 	closed   bool
-}
-
-// finished is a transaction that only waits for late repeats.
-type finished struct {
-	until       time.Time
-	transaction interface{ forget() }
 }
 
 // New returns an empty layer.
 func New(sender Sender) *Layer {
 	return &Layer{
-		sender:  sender,
-		seed:    maphash.MakeSeed(),
-		servers: map[uint64]*Server{},
-		clients: map[clientKey]*Client{},
+		sender:   sender,
+		seed:     maphash.MakeSeed(),
+		began:    time.Now(),
+		remnants: map[uint64]remnant{},
+		servers:  map[uint64]*Server{},
+		clients:  map[clientKey]*Client{},
 	}
 }
 
@@ -62,7 +60,7 @@ func New(sender Sender) *Layer {
 func (l *Layer) Len() int {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return len(l.servers) + len(l.clients)
+	return len(l.servers) + len(l.remnants) + len(l.clients)
 }
 
 // Full reports whether no more transactions should be started.
@@ -82,31 +80,6 @@ func (l *Layer) Close() {
 	if l.sweeper != nil {
 		l.sweeper.Stop()
 	}
-}
-
-// linger forgets a transaction after Timeout. All wait equally long, so one
-// queue and one timer serve them.
-func (l *Layer) linger(transaction interface{ forget() }) {
-	l.finished = append(l.finished, finished{time.Now().Add(Timeout), transaction})
-	if l.sweeper == nil && !l.closed {
-		l.sweeper = time.AfterFunc(Timeout, l.sweep)
-	}
-}
-
-func (l *Layer) sweep() {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	now := time.Now()
-	for len(l.finished) > 0 && !l.finished[0].until.After(now) {
-		l.finished[0].transaction.forget()
-		l.finished[0] = finished{}
-		l.finished = l.finished[1:]
-	}
-	if len(l.finished) == 0 || l.closed {
-		l.finished, l.sweeper = nil, nil
-		return
-	}
-	l.sweeper.Reset(max(l.finished[0].until.Sub(now), T1))
 }
 
 // backoff is a retransmission timer with a deadline. It is guarded by the

@@ -58,37 +58,50 @@ const (
 
 // Match deals with a request that belongs to a transaction. A CANCEL goes to
 // Cancel instead.
-func (l *Layer) Match(req *wire.Message, source netip.Addr) Match {
+func (l *Layer) Match(req *wire.Message, from transport.Flow) Match {
 	if req.Method == sipgo.ACK {
-		return l.matchACK(req, source)
+		return l.matchACK(req, from.Remote.Addr())
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	s := l.servers[l.serverKey(req, req.Method, source)]
-	switch {
-	case s == nil:
+	switch known, found := l.find(l.serverKey(req, req.Method, from.Remote.Addr())); {
+	case !found:
 		return Fresh
-	case s.branch == maphash.String(l.seed, req.Via.Branch):
-		s.repeat()
+	case known.branch == maphash.String(l.seed, req.Via.Branch):
+		if known.response != nil {
+			l.sender.Send(replyFlow(req, from), known.response, nil)
+		}
 		return Absorbed
-	case s.status >= 300 || !s.invite && s.status >= 200:
+	case known.status >= 300 || req.Method != sipgo.INVITE && known.status >= 200:
 		return Fresh // a proxy tries us again, perhaps with another Request-URI
 	default:
 		return Merged
 	}
 }
 
-func (l *Layer) matchACK(ack *wire.Message, source netip.Addr) Match {
-	l.mu.Lock()
-	s := l.servers[l.serverKey(ack, sipgo.INVITE, source)]
-	if s == nil || s.status < 300 {
-		l.mu.Unlock()
-		return Fresh
+// find returns what is known of a transaction, live or finished.
+func (l *Layer) find(key uint64) (_ remnant, found bool) {
+	if s := l.servers[key]; s != nil {
+		return remnant{branch: s.branch, status: int32(s.status), response: s.last}, true
 	}
-	watch := s.settle()
+	r, found := l.remnants[key]
+	return r, found
+}
+
+func (l *Layer) matchACK(ack *wire.Message, source netip.Addr) Match {
+	key := l.serverKey(ack, sipgo.INVITE, source)
+	l.mu.Lock()
+	known, _ := l.find(key)
+	var watch Watcher
+	if s := l.servers[key]; s != nil && s.status >= 300 {
+		watch = s.settle()
+	}
 	l.mu.Unlock()
 	if watch != nil {
 		watch.Settled(ack)
+	}
+	if known.status < 300 {
+		return Fresh
 	}
 	return Absorbed
 }
@@ -96,13 +109,14 @@ func (l *Layer) matchACK(ack *wire.Message, source netip.Addr) Match {
 // Cancel finds the INVITE that a CANCEL is meant for. The watcher is nil if
 // it has its final response already.
 func (l *Layer) Cancel(cancel *wire.Message, source netip.Addr) (watch Watcher, found bool) {
+	key := l.serverKey(cancel, sipgo.INVITE, source)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	s := l.servers[l.serverKey(cancel, sipgo.INVITE, source)]
-	if s != nil && s.status < 200 {
-		watch = s.watch
+	if s := l.servers[key]; s != nil && s.status < 200 {
+		return s.watch, true
 	}
-	return watch, s != nil
+	_, found = l.find(key)
+	return nil, found
 }
 
 // Accept starts the transaction of a fresh request. It lives until it has a
@@ -152,10 +166,14 @@ func (s *Server) Respond(status int, response []byte) {
 	if status < 200 {
 		return
 	}
-	l.linger(s)
+	left := remnant{branch: s.branch, status: int32(status), until: l.linger(finished{key: s.key})}
 	if !s.invite {
+		left.response = response
+		l.remnants[s.key] = left
+		s.settle()
 		return
 	}
+	l.remnants[s.key] = left
 	first := firstRepeat(s.flow)
 	if status < 300 {
 		first = T1 // on any transport: a hop beyond may be UDP (RFC 3261 13.3.1.4)
@@ -190,16 +208,14 @@ func (s *Server) repeat() {
 	}
 }
 
-// settle drops all that an INVITE no longer needs, and returns its watcher.
+// settle leaves only the remnant of a transaction with a final response, and
+// returns its watcher.
 func (s *Server) settle() Watcher {
 	watch := s.watch
 	s.timer.stop()
 	s.timer, s.last, s.watch = nil, nil, nil
-	return watch
-}
-
-func (s *Server) forget() {
-	if s.layer.servers[s.key] == s {
+	if s.layer.servers[s.key] == s && s.status >= 200 {
 		delete(s.layer.servers, s.key)
 	}
+	return watch
 }

@@ -23,7 +23,7 @@ func (b *bench) Settled(ack *wire.Message) {
 
 func (b *bench) match(method, branch string, want Match) {
 	b.t.Helper()
-	if got := b.Match(request(method, branch), peer.Addr()); got != want {
+	if got := b.Match(request(method, branch), overUDP); got != want {
 		b.t.Errorf("%s with branch %s: got match %d, want %d", method, branch, got, want)
 	}
 }

@@ -38,8 +38,8 @@ func run(t *testing.T, name string, test func(*bench)) {
 			b.Layer = New(sender{b})
 			test(b)
 			b.expect(2*Timeout+T1, "")
-			if !b.closed && (b.Len() != 0 || b.finished != nil || b.sweeper != nil) {
-				t.Errorf("left: %d transactions, %d finished, sweeper %v", b.Len(), len(b.finished), b.sweeper)
+			if !b.closed && (b.Len() != 0 || b.finished.blocks != nil || b.sweeper != nil) {
+				t.Errorf("left: %d transactions, %d blocks of finished ones, sweeper %v", b.Len(), len(b.finished.blocks), b.sweeper)
 			}
 		})
 	})

@@ -59,7 +59,7 @@ func TestReaderSurvivesAPanic(t *testing.T) {
 }
 
 func TestDatagramThatIsTooLargeFails(t *testing.T) {
-	l, self := serve(t, UDP, func([]byte, Flow) { t.Error("it arrived") })
+	l, self := serve(t, UDP, func([]byte, Flow, bool) { t.Error("it arrived") })
 	failed := make(chan error)
 	l.Send(self, make([]byte, wire.MaxSize+1), func(err error) { failed <- err })
 	if receive(t, failed) == nil {
