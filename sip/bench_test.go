@@ -20,6 +20,7 @@ type transit struct {
 	buffer  []byte
 	id, to  []byte // of the caller's dialog
 	calls   int
+	called  string
 }
 
 var nearPeer, farPeer = netip.MustParseAddrPort("127.0.0.1:5070"), netip.MustParseAddrPort("127.0.0.1:5080")
@@ -28,7 +29,7 @@ func newTransit(tb testing.TB) *transit {
 	peers := func(a netip.AddrPort) []sip.Endpoint {
 		return []sip.Endpoint{must(sip.ParseEndpoint("udp://" + a.String()))}
 	}
-	x := &transit{last: map[netip.AddrPort][]byte{}}
+	x := &transit{called: "+46846500412", last: map[netip.AddrPort][]byte{}}
 	x.server = must(sip.Listen(tb.Context(), sip.Config{
 		Listen: []sip.Endpoint{{Transport: sip.UDP, Host: "127.0.0.1"}},
 		Trunks: []sip.Trunk{{Name: "a", Profile: sipI, Peers: peers(nearPeer)}, {Name: "b", Profile: sipI, Peers: peers(farPeer)}},
@@ -74,7 +75,7 @@ func (x *transit) add(texts ...string) {
 
 func (x *transit) request(method, cseq, end string) {
 	x.buffer = x.buffer[:0]
-	x.add(method, " sip:+46846500412@127.0.0.1;user=phone SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1:5070;branch=z9hG4bK", method, string(x.id),
+	x.add(method, " sip:", x.called, "@127.0.0.1;user=phone SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1:5070;branch=z9hG4bK", method, string(x.id),
 		"\r\nFrom: <tel:+46701740605>;tag=a\r\nMax-Forwards: 70\r\nCall-ID: ", string(x.id), "\r\nCSeq: ", cseq, " ", method)
 	x.buffer = append(append(x.buffer, x.to...), end...)
 	x.receive(x.buffer, nearPeer)
@@ -90,10 +91,14 @@ func (x *transit) respond(status, tag, end string) {
 	x.receive(x.buffer, farPeer)
 }
 
-func (x *transit) connect() {
+func (x *transit) invite() {
 	x.calls++
 	x.id, x.to = strconv.AppendInt(x.id[:0], int64(x.calls), 10), append(x.to[:0], "\r\nTo: <tel:+46846500412>"...)
 	x.request("INVITE", "1", endIAM)
+}
+
+func (x *transit) connect() {
+	x.invite()
 	x.respond("180 Ringing", ";tag=b", endACM)
 	x.respond("200 OK", ";tag=b", endANM)
 	x.to = append(x.to[:0], headerLine(x.last[nearPeer], "\r\nTo:")...)

@@ -33,7 +33,8 @@ func (t *trunk) accept() wire.Header {
 // request is a received request and the way it came.
 type request struct {
 	*wire.Message
-	from transport.Flow
+	from   transport.Flow
+	behind bool // its reader cannot keep up
 }
 
 func (s *Server) newRequest(m *wire.Message, from transport.Flow) request {
@@ -42,7 +43,7 @@ func (s *Server) newRequest(m *wire.Message, from transport.Flow) request {
 	} else if !m.Via.RPort {
 		m.Via.RPort = s.isBehindNAT(m.Via, from)
 	}
-	return request{m, from}
+	return request{Message: m, from: from}
 }
 
 // receive runs on a socket's reader, so messages reach a call in wire order.
@@ -52,7 +53,9 @@ func (s *Server) receive(data []byte, from transport.Flow, behind bool) {
 	case err == nil && m.Status != 0:
 		s.transactions.Receive(m)
 	case err == nil:
-		s.dispatch(s.newRequest(m, from))
+		req := s.newRequest(m, from)
+		req.behind = behind
+		s.dispatch(req)
 	case len(bytes.TrimLeft(data, wire.Padding)) > 0: // anything less is a keep-alive
 		s.refuseMalformed(data, m, from, err)
 	}
@@ -136,6 +139,9 @@ func (s *Server) refuseStranger(req request) {
 }
 
 func (s *Server) invite(req request, routing *call.Routing, t *trunk, u *user) {
+	if s.shed(req, t, t.profileFor(u)) {
+		return
+	}
 	req.from.Link = t.linkTo(req.from.Remote.Addr(), u)
 	l := t.newIncoming(req, u)
 	if s.findDialog(l.dialog.localTag) != nil { // a copy that came late, or from another host

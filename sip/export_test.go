@@ -25,6 +25,11 @@ func (s *Server) ServeInMemory(calls *call.Switch, send Datagrams) (receive Data
 	}
 }
 
+// ReceiveBehind takes a datagram as from a reader that cannot keep up.
+func (s *Server) ReceiveBehind(data []byte, from netip.AddrPort) {
+	s.receive(data, transport.Flow{Network: transport.UDP, Local: netip.MustParseAddrPort(s.listeners[0].authority()), Remote: from}, true)
+}
+
 func (s *Server) Transactions() int { return s.transactions.Len() }
 
 func (s *Server) Dialogs() int {

@@ -18,11 +18,16 @@ type incoming struct {
 	early   provisionals
 }
 
-func (t *trunk) newIncoming(req request, u *user) *incoming {
-	l := &incoming{invite: &req, profile: &t.Profile, account: u}
+// profileFor returns the profile of a user's calls, or with nil of a peer's.
+func (t *trunk) profileFor(u *user) *interwork.Profile {
 	if u != nil {
-		l.profile = &u.profile
+		return &u.profile
 	}
+	return &t.Profile
+}
+
+func (t *trunk) newIncoming(req request, u *user) *incoming {
+	l := &incoming{invite: &req, profile: t.profileFor(u), account: u}
 	tag := t.server.tagFor(req)
 	l.leg = leg{trunk: t, user: u != nil, side: l, dialog: dialog{ // RFC 3261 12.1.1
 		callID: req.CallID, localTag: tag, local: req.Get("To") + ";tag=" + tag,
@@ -131,7 +136,7 @@ func (r *received) Cancelled(cancel *wire.Message) {
 	}
 	l.port.Force(func() {
 		m := l.read(cancel)
-		l.record(true, responseName(200, cancel.Method), &interwork.Message{}, l.trunk.server.stateless(request{cancel, r.from}, 200))
+		l.record(true, responseName(200, cancel.Method), &interwork.Message{}, l.trunk.server.stateless(request{Message: cancel, from: r.from}, 200))
 		if l.state == inviting && l.theirs == r {
 			l.port.Emit(call.Release{Signal: l.trunk.Profile.ReadCancel(m)})
 			l.refuse(r, 487)

@@ -101,7 +101,7 @@ func (r *Revision) Commit(routing *call.Routing) {
 
 // succeed takes over what a trunk shares with its predecessor.
 func (t *trunk) succeed(old *trunk) {
-	t.dialling, t.peering = old.dialling, old.peering
+	t.dialling, t.peering, t.shedding.count = old.dialling, old.peering, old.shedding.count
 	if !slices.Equal(t.services, old.services) {
 		t.peering++
 	}

@@ -35,6 +35,7 @@ type Server struct {
 
 	throttle *registrar.Throttle
 	bindings registrar.Bindings
+	overload overload
 
 	seed  maphash.Seed
 	turns [256]sync.Mutex // by Call-ID

@@ -24,8 +24,9 @@ type trunk struct {
 	shares   *call.Shares
 	called   map[string]*user // by name and by number
 
-	passed []string // the headers that any trunk passes on
-	trust  *trust
+	passed   []string // the headers that any trunk passes on
+	trust    *trust
+	shedding shedding
 
 	// These are its predecessor's, if it has one.
 	dialling  *dialling
@@ -58,6 +59,10 @@ func (r *Revision) addTrunk(ctx context.Context, config Trunk, old *trunk) error
 	}
 	if len(t.TLS.Names) > 0 {
 		t.link.TLS = r.clientTLS(t, "")
+	}
+	var err error
+	if t.shedding, err = t.newShedding(); err != nil {
+		return err
 	}
 	r.trunks[t.Name], r.ordered = t, append(r.ordered, t)
 	for _, e := range t.Peers {

@@ -1,0 +1,77 @@
+package sip
+
+import (
+	"hash/maphash"
+	"sync/atomic"
+	"time"
+
+	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/sip/internal/wire"
+)
+
+// This file holds how calls are refused while more comes than a reader can
+// handle. That must cost far less than a call, so none is started.
+
+// overload is a server's memory of such refusals.
+type overload struct {
+	// refused holds the hashes of the latest INVITEs, so that a repeat that crossed
+	// its 503 does not start a call which its caller has given up.
+	refused [1 << 15]atomic.Uint64
+	logged  atomic.Int64 // when, in seconds
+}
+
+const overloadLogEvery = 10 // seconds
+
+// shedding is how one trunk's calls are refused.
+type shedding struct {
+	count *atomic.Uint64 // outlasts a reload
+	// The response but for its tag. It has no Retry-After, which would take the
+	// gateway out of service altogether (RFC 5390 4.3).
+	response wire.Response
+}
+
+var errOverload = &interwork.Refusal{Cause: isup.CauseSwitchingEquipmentCongestion, Status: 503, Why: "the gateway is overloaded"}
+
+func (t *trunk) newShedding() (shedding, error) {
+	m, err := t.Profile.Write(interwork.Refuse(errOverload))
+	if err != nil {
+		return shedding{}, err
+	}
+	headers, body, err := m.Encode()
+	return shedding{new(atomic.Uint64), wire.Response{Status: m.Status, Headers: t.Headers.later(headers), Body: body}}, err
+}
+
+// Shed returns how many of a trunk's calls have been refused because the server
+// could not keep up. The switch and its observers hear nothing of them.
+func (s *Server) Shed(trunk string) uint64 {
+	if t := s.trunk(trunk); t != nil {
+		return t.shedding.count.Load()
+	}
+	return 0
+}
+
+func isEmergency(invite request, profile *interwork.Profile) bool {
+	setup, _, _ := profile.ReadInvite(interwork.ParseInvite(invite.RequestURI, invite.Lines, invite.Body))
+	return setup.Emergency()
+}
+
+// shed refuses an INVITE if it has to, and reports whether it did.
+func (s *Server) shed(req request, t *trunk, profile *interwork.Profile) bool {
+	hash := maphash.Comparable(s.seed, [...]string{req.CallID, req.Via.Branch})
+	slot := &s.overload.refused[hash%uint64(len(s.overload.refused))]
+	if slot.Load() != hash {
+		if !req.behind || isEmergency(req, profile) {
+			return false
+		}
+		slot.Store(hash)
+		t.shedding.count.Add(1)
+		if now, last := time.Now().Unix(), s.overload.logged.Load(); now-last >= overloadLogEvery && s.overload.logged.CompareAndSwap(last, now) {
+			s.log.Warn("overloaded: new calls are refused, but for emergency calls", "listener", req.from.Local)
+		}
+	}
+	response := t.shedding.response
+	response.ToTag = s.tagFor(req)
+	s.transactions.Reply(req.Message, req.from, response.Bytes(req.Message, req.from.Remote))
+	return true
+}
