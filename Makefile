@@ -7,7 +7,7 @@ JAEGER := $(TOOLS)/jaeger-$(JAEGER_VERSION)/jaeger
 FUZZTIME ?= 30s
 FUZZ ?= ./...
 
-.PHONY: build test race test-dahdi bench-audit lint fuzz
+.PHONY: build test race test-dahdi test-jaeger bench-audit lint fuzz
 
 build: ## the static binary ./b2bua
 	CGO_ENABLED=0 go build -trimpath -o b2bua ./cmd/b2bua
@@ -21,6 +21,9 @@ race:
 test-dahdi: ## the tests that need DAHDI, on looped spans in a qemu guest; a missing program fails them
 	internal/testenv/build-dahdi
 	CI=true ISTHMUS_TEST_DAHDI=1 go test -count=1 -timeout 30m -v -run LoopedSpans ./e1bridge/span ./integration
+
+test-jaeger: $(JAEGER) ## calls through the built gateway, found again in a real Jaeger
+	ISTHMUS_TEST_JAEGER=$(abspath $(JAEGER)) go test -count=1 -v -run Jaeger ./integration
 
 bench-audit: ## b2bua audit against tshark, on a capture of a million messages
 	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -timeout 30m ./internal/audit

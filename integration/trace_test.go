@@ -75,11 +75,14 @@ func TestCallIsTraced(t *testing.T) {
 
 	t.Run("messages", func(t *testing.T) {
 		equal(t, "incoming", messagesOf(in),
-			"received INVITE, sent 100 Trying, sent 180 Ringing, sent 200 OK, received ACK, received BYE, sent 200 OK (BYE)")
+			"received INVITE, sent 100 Trying, sent 180 Ringing, sent 200 OK")
 		equal(t, "outgoing", messagesOf(out),
-			"sent INVITE IAM, received 180 Ringing ACM, received 200 OK ANM, sent ACK, sent BYE REL, received 200 OK (BYE) RLC")
+			"sent INVITE IAM, received 180 Ringing ACM, received 200 OK ANM, sent ACK")
+		release := trace.Span(t, "phase.release")
+		equal(t, "after the set-up", messagesOf(trace.Span(t, "phase.answered"))+", "+messagesOf(release),
+			"received ACK, received BYE, sent 200 OK (BYE), sent BYE REL, received 200 OK (BYE) RLC")
 		contains(t, "the IAM's called number", out.Event(t, "sent INVITE").Attributes["isup.called_party_number"], "846500412", "national")
-		contains(t, "the REL's cause", out.Event(t, "sent BYE").Attributes["isup.cause_indicators"], "16 (normal call clearing)")
+		contains(t, "the REL's cause", release.Event(t, "sent BYE").Attributes["isup.cause_indicators"], "16 (normal call clearing)")
 	})
 
 	t.Run("numbers", func(t *testing.T) {

@@ -99,7 +99,7 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	for i, t := range cfg.Trunks {
 		trunks[i] = call.Trunk{Name: t.Name, Profile: t.Profile, Dialer: cmp.Or(g.ss7.Dialer(t.Name), g.sip.Dialer(t.Name)), NoAnswer: t.NoAnswer, Policy: t.Policy}
 	}
-	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: append(observers, extra...), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay)})
+	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: append(observers, extra...), Tracer: g.tracer(), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay)})
 	if err != nil || !cfg.Admin.Listen.IsValid() {
 		return err
 	}
@@ -117,7 +117,7 @@ func Check(ctx context.Context, cfg *config.Config) error {
 }
 
 func newTelemetry(ctx context.Context, cfg *config.Config, log *slog.Logger) (*telemetry.Telemetry, error) {
-	t, err := telemetry.New(ctx, telemetry.Config{OTLP: cfg.Tracing.OTLP, Logger: log})
+	t, err := telemetry.New(ctx, telemetry.Config{OTLP: cfg.Tracing.OTLP, Sampling: sampling(cfg), Logger: log})
 	if err != nil {
 		return nil, fmt.Errorf("tracing: %w", err)
 	}

@@ -33,6 +33,8 @@ type Ledger struct {
 type Call struct {
 	Summary
 	Mask mask.Mask
+	// Tracer is set by the follower that traces the call, if one does.
+	Tracer call.Tracer
 
 	mu sync.Mutex // held to write the Summary, and to read it off the queue
 }

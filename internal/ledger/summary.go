@@ -11,7 +11,8 @@ import (
 // Summary is what has become of a call so far. Its texts are fit to show, but
 // for those in Identified.
 type Summary struct {
-	ID string
+	ID    string
+	Trace Trace
 	// Identified has the numbers in the clear, restricted or not.
 	Identified      call.Identified
 	Called, Calling string

@@ -122,7 +122,7 @@ func (c *Collector) WaitSpan(t testing.TB, matches func(Span) bool) (span Span) 
 // returns its trace. The root ends last, so the trace is complete.
 func (c *Collector) WaitTrace(t testing.TB, key, value string) Trace {
 	t.Helper()
-	root := c.WaitSpan(t, func(s Span) bool { return s.ParentID == "" && s.Attributes[key] == value })
+	root := c.WaitSpan(t, func(s Span) bool { return s.Name == "call" && s.Attributes[key] == value })
 	trace := slices.DeleteFunc(c.Spans(), func(s Span) bool { return s.TraceID != root.TraceID })
 	slices.SortStableFunc(trace, func(a, b Span) int { return a.Start.Compare(b.Start) })
 	return trace

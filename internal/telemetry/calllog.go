@@ -17,7 +17,7 @@ func (w *watcher) write(level slog.Level, message string, attrs ...slog.Attr) {
 		return
 	}
 	line := slog.NewRecord(time.Now(), level, message, 0)
-	line.AddAttrs(slog.String("trace_id", TraceID(w.call.ID)))
+	line.AddAttrs(slog.String("trace_id", w.call.Trace.ID.String()))
 	line.AddAttrs(slices.DeleteFunc(attrs, func(a slog.Attr) bool {
 		return a.Value.Kind() == slog.KindString && a.Value.String() == ""
 	})...)
@@ -56,10 +56,10 @@ func (w *watcher) logDetail(r call.Record) {
 		if c := r.Circuit; c != nil {
 			attrs = append(attrs, slog.Int64("opc", int64(c.OPC)), slog.Int64("dpc", int64(c.DPC)), slog.Int("cic", int(c.CIC)))
 		}
-		for _, a := range appendISUP(nil, w.call.Mask.ISUP(r.ISUP)) {
-			attrs = append(attrs, slog.String(string(a.Key), a.Value.AsString()))
+		for name, value := range isupFields(w.call.Mask.ISUP(r.ISUP)) {
+			attrs = append(attrs, slog.String("isup."+name, value))
 		}
-		w.write(slog.LevelDebug, "message "+direction(r), attrs...)
+		w.write(slog.LevelDebug, "message "+direction(r.Sent), attrs...)
 	case call.Changed:
 		c := w.call.Mask.Change(r.Change)
 		w.write(slog.LevelDebug, "field changed", slog.Int("leg", int(r.Leg)), slog.String("field", c.Field),

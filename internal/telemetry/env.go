@@ -46,7 +46,7 @@ func env(name string) string { return strings.TrimSpace(os.Getenv(name)) }
 
 func envIs(name, value string) bool { return strings.EqualFold(env(name), value) }
 
-// envCount reads a variable for which our default is not the SDK's.
+// envCount reads a variable that holds a number.
 func envCount(name string, unset int) (int, error) {
 	const most = 10_000_000
 	if env(name) == "" {

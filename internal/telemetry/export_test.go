@@ -1,8 +1,12 @@
 package telemetry
 
 import (
+	"compress/gzip"
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
@@ -13,6 +17,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/otlptest"
 )
 
@@ -53,6 +58,8 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		{"http://me:token@127.0.0.1:4318", "", "put credentials in OTEL_EXPORTER_OTLP_HEADERS"},
 		{"", "OTEL_EXPORTER_OTLP_ENDPOINT=jaeger:4318", "OTEL_EXPORTER_OTLP_ENDPOINT is not a URL"},
 		{collector.URL, "OTEL_BSP_MAX_QUEUE_SIZE=-1", `OTEL_BSP_MAX_QUEUE_SIZE is "-1"`},
+		{collector.URL, "OTEL_TRACES_SAMPLER=xray", `OTEL_TRACES_SAMPLER is "xray"`},
+		{collector.URL, "OTEL_TRACES_SAMPLER=traceidratio OTEL_TRACES_SAMPLER_ARG=NaN", `OTEL_TRACES_SAMPLER_ARG is "NaN"`},
 		{collector.URL, "OTEL_BSP_SCHEDULE_DELAY=1s", `OTEL_BSP_SCHEDULE_DELAY is "1s"`},
 	} {
 		t.Run(tt.want, func(t *testing.T) {
@@ -104,10 +111,58 @@ func TestSamplingKeepsWholeTracesAndEveryLogLine(t *testing.T) {
 }
 
 func TestSetUpArrivesWhileTheCallIsUp(t *testing.T) {
+	tel := start(t, Config{OTLP: otlptest.Start(t).URL})
+	_ = tel.Shutdown(t.Context())
+	for want, records := range map[string][]call.Record{
+		"":            nil,
+		"phase.setup": answer[:3],
+		"phase.setup phase.alerting leg.incoming leg.outgoing": answer,
+	} {
+		play(tel, "CALL", slices.Concat(setUp(false), records))
+		var names []string
+		for _, s := range queued(t, tel) {
+			names = append(names, s.GetName())
+		}
+		if got := strings.Join(names, " "); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestTheVariablesForLimits(t *testing.T) {
+	setenv(t, "OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT=5 OTEL_SPAN_ATTRIBUTE_COUNT_LIMIT=2 OTEL_EVENT_ATTRIBUTE_COUNT_LIMIT=1")
+	trace, _ := observe(t, Config{}, answeredCall)
+	out := trace.Span(t, "leg.outgoing")
+	if got := fmt.Sprint(out.Attributes, out.Event(t, "changed calling").Attributes); got != "map[call.called:+4684 call.id:CALL] map[change.field:calli]" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestTheVariablesForTheWire(t *testing.T) {
+	var body []byte
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		if unzipped, err := gzip.NewReader(r.Body); err == nil {
+			body, _ = io.ReadAll(unzipped)
+		}
+	}))
+	setenv(t, "OTEL_EXPORTER_OTLP_PROTOCOL=http/json OTEL_EXPORTER_OTLP_COMPRESSION=gzip OTEL_BSP_SCHEDULE_DELAY=3600000")
+	tel := start(t, Config{OTLP: server.URL})
+	play(tel, "CALL", answeredCall)
+	err := tel.Shutdown(t.Context())
+	if server.Close(); err != nil || !json.Valid(body) || strings.Count(strings.ToLower(string(body)), TraceID("CALL")) != spansPerCall {
+		t.Errorf("got %v and %s", err, body)
+	}
+}
+
+func TestAFullBatchDoesNotWait(t *testing.T) {
 	collector := otlptest.Start(t)
-	play(start(t, Config{OTLP: collector.URL}), "CALL", slices.Concat(setUp(false), answer))
-	span := collector.WaitSpan(t, func(s otlptest.Span) bool { return s.Name == "phase.alerting" })
-	wantAttributes(t, span.Attributes, map[string]string{"call.called": "+46846500412"})
+	setenv(t, "OTEL_BSP_MAX_EXPORT_BATCH_SIZE=7 OTEL_BSP_SCHEDULE_DELAY=3600000")
+	tel := start(t, Config{OTLP: collector.URL})
+	play(tel, "FIRST", answeredCall)
+	play(tel, "SECOND", answeredCall)
+	if collector.WaitTrace(t, "call.id", "FIRST"); len(collector.Spans()) != spansPerCall {
+		t.Errorf("got %d spans", len(collector.Spans()))
+	}
 }
 
 func totalLost(t *testing.T, log *logs) int {
@@ -172,7 +227,7 @@ func TestARefusingCollectorIsReported(t *testing.T) {
 func TestLossesAreReportedAtALimitedRate(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		log := new(logs)
-		l := losses{log: log.logger(slog.LevelWarn)}
+		l := losses{log: log.logger(slog.LevelWarn), message: "spans lost", unit: "spans"}
 		for range 10 {
 			l.add(5, errQueueFull)
 			time.Sleep(7 * time.Second)

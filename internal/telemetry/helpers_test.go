@@ -10,6 +10,9 @@ import (
 	"sync"
 	"testing"
 
+	tracepb "go.opentelemetry.io/proto/otlp/trace/v1"
+	"google.golang.org/protobuf/proto"
+
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/otlptest"
@@ -84,6 +87,9 @@ func player(calls *ledger.Ledger, tel *Telemetry) func(id string, records []call
 	observers := calls.Observers(tel.Follow)
 	return func(id string, records []call.Record) {
 		account, watch := observers[0](id), observers[1](id)
+		if tel.Exports() {
+			defer calls.Tracer(id).Context(1) // as a trusted trunk's leg would ask
+		}
 		for _, r := range records {
 			account(r)
 			watch(r)
@@ -111,6 +117,19 @@ func observeIn(t *testing.T, calls *ledger.Ledger, c Config, records []call.Reco
 		t.Fatal(err)
 	}
 	return collector.WaitTrace(t, "call.id", "CALL"), log
+}
+
+// queued empties the queue of a Telemetry that has been shut down.
+func queued(t *testing.T, tel *Telemetry) (spans []*tracepb.Span) {
+	t.Helper()
+	for range tel.export.queue.waiting() {
+		var scope tracepb.ScopeSpans
+		if err := proto.Unmarshal(tel.export.queue.take().encoded, &scope); err != nil {
+			t.Fatal(err)
+		}
+		spans = append(spans, scope.GetSpans()...)
+	}
+	return spans
 }
 
 func wantAttributes(t *testing.T, got, want map[string]string) {

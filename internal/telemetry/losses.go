@@ -6,12 +6,13 @@ import (
 	"time"
 )
 
-// reportEvery is the least time between two reports of lost spans.
+// reportEvery is the least time between two reports of one kind of loss.
 const reportEvery = 30 * time.Second
 
-// losses reports lost spans: the first at once, and then their sum at intervals.
+// losses reports what is lost: the first at once, and then their sum at intervals.
 type losses struct {
-	log *slog.Logger
+	log           *slog.Logger
+	message, unit string
 
 	mu         sync.Mutex
 	unreported int
@@ -20,10 +21,10 @@ type losses struct {
 	quiet      *time.Timer // runs while reports are held back
 }
 
-func (l *losses) add(spans int, why error) {
+func (l *losses) add(n int, why error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.unreported, l.total, l.latest = l.unreported+spans, l.total+spans, why
+	l.unreported, l.total, l.latest = l.unreported+n, l.total+n, why
 	if l.quiet == nil {
 		l.report()
 		l.quiet = time.AfterFunc(reportEvery, l.tick)
@@ -54,6 +55,6 @@ func (l *losses) close() {
 }
 
 func (l *losses) report() {
-	l.log.Warn("spans lost", "spans", l.unreported, "total", l.total, "error", l.latest)
+	l.log.Warn(l.message, l.unit, l.unreported, "total", l.total, "error", l.latest)
 	l.unreported = 0
 }

@@ -9,123 +9,107 @@ import (
 	"sync/atomic"
 	"time"
 
-	"go.opentelemetry.io/otel/attribute"
-	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracehttp"
-	"go.opentelemetry.io/otel/sdk/resource"
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
-	"go.opentelemetry.io/otel/trace"
 )
 
 const (
-	serviceName = "isthmus"
-	scopeName   = "github.com/isthmus/isthmus"
-
 	defaultQueue  = 8192 // spans: about 1,100 calls
 	defaultDelay  = 1000 // ms
-	defaultEvents = 128  // of one span
 	shutdownLimit = 3 * time.Second
 )
 
-// retry is brief: while one batch waits, the queue fills with newer calls.
-var retry = otlptracehttp.RetryConfig{
-	Enabled: true, InitialInterval: 200 * time.Millisecond, MaxInterval: 500 * time.Millisecond, MaxElapsedTime: time.Second,
-}
-
-// pipeline takes spans from the calls to the collector.
+// pipeline is what all calls' traces share, and takes their spans to the collector.
 type pipeline struct {
-	provider  *sdktrace.TracerProvider
-	tracer    trace.Tracer
-	maxEvents int
-	backlog   *backlog
-	abandon   context.CancelFunc // ends the export in progress, and fails the rest
+	envSampler envSampler
+	sampler    atomic.Pointer[sampler]
+	limits     sdktrace.SpanLimits
+	failures   failures
+	reserve    reserve
+	queue      queue
+
+	exporter       *exporter
+	delay, timeout time.Duration
+	finish         context.CancelFunc // exports what waits, and no more
+	abandon        context.CancelFunc // ends the export in progress, and fails the rest
+	finished       chan struct{}
 }
 
 func newPipeline(ctx context.Context, collector *url.URL, log *slog.Logger) (*pipeline, error) {
-	queue, queueErr := envCount("OTEL_BSP_MAX_QUEUE_SIZE", defaultQueue)
-	delay, delayErr := envCount("OTEL_BSP_SCHEDULE_DELAY", defaultDelay)
-	events, eventsErr := envCount("OTEL_SPAN_EVENT_COUNT_LIMIT", defaultEvents)
-	service, serviceErr := resource.New(ctx,
-		resource.WithAttributes(attribute.String("service.name", serviceName)), resource.WithTelemetrySDK(), resource.WithFromEnv())
-	if serviceErr != nil {
-		serviceErr = fmt.Errorf("OTEL_RESOURCE_ATTRIBUTES: %w", serviceErr)
+	var errs []error
+	count := func(name string, unset int) int {
+		n, err := envCount(name, unset)
+		errs = append(errs, err)
+		return n
 	}
-	if err := errors.Join(queueErr, delayErr, eventsErr, serviceErr); err != nil {
+	p := &pipeline{
+		limits:   sdktrace.NewSpanLimits(),
+		failures: failures{skipped: losses{log: log, message: "failed calls not traced", unit: "calls"}},
+		queue: queue{
+			maxSpans: count("OTEL_BSP_MAX_QUEUE_SIZE", defaultQueue),
+			maxBatch: count("OTEL_BSP_MAX_EXPORT_BATCH_SIZE", sdktrace.DefaultMaxExportBatchSize),
+			lost:     losses{log: log, message: "spans lost", unit: "spans"},
+			ready:    make(chan struct{}, 1),
+		},
+		delay:    time.Duration(count("OTEL_BSP_SCHEDULE_DELAY", defaultDelay)) * time.Millisecond,
+		timeout:  time.Duration(count("OTEL_BSP_EXPORT_TIMEOUT", sdktrace.DefaultExportTimeout)) * time.Millisecond,
+		finished: make(chan struct{}),
+	}
+	p.queue.maxBatch = min(p.queue.maxBatch, p.queue.maxSpans/2) // so that one leaves before the queue is full
+	p.limits.EventCountLimit = count("OTEL_SPAN_EVENT_COUNT_LIMIT", sdktrace.DefaultEventCountLimit)
+	var samplerErr, exporterErr error
+	p.envSampler, samplerErr = samplerFromEnv()
+	p.exporter, exporterErr = newExporter(ctx, collector)
+	if err := errors.Join(append(errs, samplerErr, exporterErr)...); err != nil {
 		return nil, err
 	}
-	client, err := otlptracehttp.New(ctx, otlptracehttp.WithEndpointURL(collector.String()), otlptracehttp.WithRetry(retry))
-	if err != nil {
-		return nil, fmt.Errorf("cannot export to %s: %w", collector, err)
-	}
 
-	abandoned, abandon := context.WithCancel(context.Background())
-	b := &backlog{limit: int64(queue), losses: losses{log: log}}
-	batcher := sdktrace.NewBatchSpanProcessor(exporter{client, b, abandoned},
-		sdktrace.WithMaxQueueSize(queue), sdktrace.WithBatchTimeout(time.Duration(delay)*time.Millisecond))
-	limits := sdktrace.NewSpanLimits()
-	limits.EventCountLimit = events
-	provider := sdktrace.NewTracerProvider(
-		sdktrace.WithResource(service), sdktrace.WithIDGenerator(ids{}), sdktrace.WithRawSpanLimits(limits),
-		sdktrace.WithSpanProcessor(gate{batcher, b}))
+	var running, exporting context.Context
+	running, p.finish = context.WithCancel(context.Background())
+	exporting, p.abandon = context.WithCancel(context.Background())
+	go p.run(running, exporting)
 	log.Info("exporting traces", "collector", collector.String())
-	return &pipeline{provider, provider.Tracer(scopeName), events, b, abandon}, nil
+	return p, nil
+}
+
+func (p *pipeline) run(running, exporting context.Context) {
+	defer close(p.finished)
+	tick := time.NewTicker(p.delay)
+	defer tick.Stop()
+	for {
+		select {
+		case <-p.queue.ready:
+			p.send(exporting, p.queue.waiting()-1)
+		case <-tick.C:
+			p.send(exporting, p.queue.waiting())
+		case <-running.Done():
+			p.send(exporting, p.queue.waiting())
+			return
+		}
+	}
+}
+
+func (p *pipeline) send(ctx context.Context, batches int) {
+	for range batches {
+		b := p.queue.take()
+		ctx, cancel := context.WithTimeout(ctx, p.timeout)
+		if err := p.exporter.export(ctx, b.encoded); err != nil {
+			p.queue.lost.add(b.spans, err)
+		}
+		cancel()
+		p.queue.recycle(b)
+	}
 }
 
 func (p *pipeline) shutdown(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, shutdownLimit)
 	defer cancel()
-	// The provider would not stop the batcher at all if ctx were done already.
-	defer context.AfterFunc(ctx, p.abandon)()
-	err := p.provider.Shutdown(context.WithoutCancel(ctx))
-	p.backlog.losses.close()
-	if ctx.Err() != nil {
-		return fmt.Errorf("the collector did not take the last spans: %w", ctx.Err())
+	context.AfterFunc(ctx, p.abandon)
+	p.finish()
+	<-p.finished
+	p.queue.lost.close()
+	p.failures.skipped.close()
+	if err := p.exporter.client.Stop(ctx); err != nil { // ctx's, if any
+		return fmt.Errorf("the collector did not take the last spans: %w", err)
 	}
-	return err
-}
-
-// backlog counts the spans that wait in the SDK's batcher. That would drop
-// spans too, but never say so.
-type backlog struct {
-	limit   int64
-	waiting atomic.Int64
-	losses  losses
-}
-
-var errQueueFull = errors.New("the queue is full: the collector is not keeping up")
-
-// gate lets into the batcher only what it has room for.
-type gate struct {
-	sdktrace.SpanProcessor
-	backlog *backlog
-}
-
-func (g gate) OnEnd(span sdktrace.ReadOnlySpan) {
-	if g.backlog.waiting.Add(1) > g.backlog.limit {
-		g.backlog.waiting.Add(-1)
-		g.backlog.losses.add(1, errQueueFull)
-		return
-	}
-	g.SpanProcessor.OnEnd(span)
-}
-
-// exporter counts what leaves the batcher, and what does not arrive.
-type exporter struct {
-	sdktrace.SpanExporter
-	backlog   *backlog
-	abandoned context.Context
-}
-
-func (e exporter) ExportSpans(ctx context.Context, spans []sdktrace.ReadOnlySpan) error {
-	e.backlog.waiting.Add(-int64(len(spans)))
-	err := e.abandoned.Err()
-	if err == nil {
-		ctx, cancel := context.WithCancel(ctx)
-		defer cancel()
-		defer context.AfterFunc(e.abandoned, cancel)()
-		err = e.SpanExporter.ExportSpans(ctx, spans)
-	}
-	if err != nil {
-		e.backlog.losses.add(len(spans), err)
-	}
-	return nil // the SDK would print each error, past the logger
+	return nil
 }

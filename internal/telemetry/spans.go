@@ -1,131 +1,150 @@
 package telemetry
 
 import (
-	"context"
-	"fmt"
-	"slices"
+	"strconv"
+	"sync"
+	"time"
 
-	"go.opentelemetry.io/otel/attribute"
-	"go.opentelemetry.io/otel/codes"
-	"go.opentelemetry.io/otel/trace"
+	tracepb "go.opentelemetry.io/proto/otlp/trace/v1"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/ledger"
-	"github.com/isthmus/isthmus/internal/telemetry/mask"
-	"github.com/isthmus/isthmus/isup"
 )
 
-// spans is the trace of one call: a root, and under it each leg and each phase.
-type spans struct {
-	*pipeline
-	summary *ledger.Summary
-	mask    *mask.Mask
+var (
+	encoders   = sync.Pool{New: func() any { return new(encoder) }}
+	phaseNames = [...]string{"phase.setup", "phase.alerting", "phase.answered", "phase.release"}
+)
 
-	ctx   context.Context // holds the root
-	root  trace.Span
-	phase trace.Span
-	legs  map[call.LegID]*legSpan // those that are open
-	out   *legSpan                // the attempt in progress
-}
-
-// startCall returns nil if the call is not sampled.
-func (p *pipeline) startCall(s *ledger.Summary, m *mask.Mask) *spans {
-	at := trace.WithTimestamp(s.Started)
-	ctx, root := p.tracer.Start(context.WithValue(context.Background(), callIDKey{}, s.ID), "call", at)
-	if !root.IsRecording() {
-		return nil
-	}
-	_, phase := p.tracer.Start(ctx, "phase."+call.SettingUp.String(), at)
-	return &spans{pipeline: p, summary: s, mask: m, ctx: ctx, root: root, phase: phase, legs: map[call.LegID]*legSpan{}}
-}
-
-func (s *spans) add(e entry) {
-	at := trace.WithTimestamp(e.at)
-	switch r := e.Record.(type) {
-	case call.LegOpened:
-		s.openLeg(r, at)
-	case call.Message:
-		s.legs[r.Leg].add(e)
-	case call.Changed:
-		s.legs[r.Leg].add(e)
-	case call.LegClosed:
-		s.legs[r.Leg].end(at)
-		delete(s.legs, r.Leg)
-	case call.Failed:
-		why := s.mask.Text(r.Why)
-		s.root.AddEvent("trunk failed", at, trace.WithAttributes(filled(
-			attribute.String("failure.trunk", r.Trunk), attribute.Int("failure.cause", int(r.Cause)), attribute.String("failure.reason", why))...))
-		if s.out != nil { // else the trunk failed before it had a leg
-			s.out.span.SetStatus(codes.Error, describeFailure(r.Cause, why))
-			s.out = nil
+// writeEnded hands the spans that have ended to the queue, the root last.
+func (t *callTrace) writeEnded() {
+	e, spans := encoders.Get().(*encoder), 0
+	defer encoders.Put(e)
+	e.buf, e.limits = e.buf[:0], &t.limits
+	for n := range t.count() {
+		if i := (n + 1) % t.count(); t.span(i).state == ended {
+			t.write(e, i)
+			t.span(i).state = written
+			spans++
 		}
-	case call.Entered:
-		s.endPhase(at)
-		_, s.phase = s.tracer.Start(s.ctx, "phase."+r.Phase.String(), at)
-	case call.Panicked:
-		s.root.AddEvent("exception", at, trace.WithAttributes(attribute.String("exception.type", "panic"),
-			attribute.String("exception.message", s.mask.Text(r.Value)), attribute.String("exception.stacktrace", r.Stack)))
-	case call.Ended:
-		s.endPhase(at)
-		s.endCall(at)
+	}
+	if spans > 0 {
+		t.journal = t.journal.without(func(i spanIndex) bool { return t.span(i).state == written })
+		t.queue.add(e.buf, spans)
 	}
 }
 
-func (s *spans) openLeg(r call.LegOpened, at trace.SpanEventOption) {
-	leg := &legSpan{mask: s.mask, limit: s.maxEvents}
-	name, kind := "leg.incoming", trace.SpanKindServer
-	if r.Leg != call.Incoming {
-		name, kind, s.out = "leg.outgoing", trace.SpanKindClient, leg
+func (t *callTrace) unixNano(at time.Duration) int64 { return t.call.Started.UnixNano() + int64(at) }
+
+func (t *callTrace) write(e *encoder, i spanIndex) {
+	s := t.span(i)
+	head := spanHead{
+		trace: t.call.Trace.ID, id: t.ids.of(i), parent: t.ids.of(rootSpan),
+		kind: tracepb.Span_SPAN_KIND_INTERNAL, start: t.unixNano(s.start), end: t.unixNano(s.end),
 	}
-	_, leg.span = s.tracer.Start(s.ctx, name, at, trace.WithSpanKind(kind),
-		trace.WithAttributes(attribute.Int("leg.id", int(r.Leg)), attribute.String("leg.trunk", r.Trunk)))
-	s.legs[r.Leg] = leg
-}
-
-// endPhase names the parties, since the span arrives long before the root does.
-func (s *spans) endPhase(at trace.SpanEventOption) {
-	s.phase.SetAttributes(s.parties()...)
-	s.phase.End(at)
-}
-
-func (s *spans) parties() []attribute.KeyValue {
-	return filled(attribute.String("call.called", s.summary.Called), attribute.String("call.calling", s.summary.Calling))
-}
-
-func (s *spans) endCall(at trace.SpanEventOption) {
-	c, outcome := s.summary, s.summary.Outcome()
-	why := c.Release.Why
-	s.root.SetAttributes(s.parties()...)
-	s.root.SetAttributes(filled(
-		attribute.String("call.id", c.ID),
-		attribute.Bool("call.restricted", c.Identified.Restricted),
-		attribute.Bool("call.emergency", c.Identified.Emergency),
-		attribute.String("call.from_trunk", c.In.Trunk),
-		attribute.String("call.to_trunk", c.Out.Trunk),
-		attribute.String("call.outcome", string(outcome)),
-		attribute.Int("call.cause", int(c.Release.Cause)),
-		attribute.String("call.cause_name", c.Release.Cause.String()),
-		attribute.String("call.released_by", c.Release.By.String()),
-		attribute.String("call.reason", why),
-		attribute.Int64("call.talk_ms", c.Talked().Milliseconds()),
-	)...)
-	if outcome.IsError() {
-		s.root.SetStatus(codes.Error, describeFailure(c.Release.Cause, why))
+	switch {
+	case i == rootSpan:
+		head.name, head.parent = "call", t.parent.id
+	case i < firstLeg:
+		head.name = phaseNames[i-phaseSpan(call.SettingUp)]
+	case i == firstLeg:
+		head.name, head.kind = "leg.incoming", tracepb.Span_SPAN_KIND_SERVER
+	default:
+		head.name, head.kind = "leg.outgoing", tracepb.Span_SPAN_KIND_CLIENT
 	}
-	s.root.End(at)
+	e.openSpan(&head)
+	switch {
+	case i == rootSpan:
+		t.writeRoot(e)
+	case i == phaseSpan(call.SettingUp): // all that there is of a call while it rings
+		t.writeTags(e, t.call.Out.Trunk)
+		t.writeLegEvents(e)
+	case i >= firstLeg:
+		t.writeLeg(e, call.LegID(i-firstLeg))
+	}
+	if omitted := int(s.events) - t.writeEvents(e, i); omitted > 0 {
+		e.number("events_omitted", omitted)
+	}
+	e.closeSpan()
 }
 
-func describeFailure(cause isup.Cause, why string) string {
-	text := fmt.Sprintf("cause %d (%s)", uint8(cause), cause)
-	if why != "" {
-		text += ": " + why
+// writeTags writes what a call is searched by. Jaeger wants all tags of a query
+// in one span, so each span that may be the first to arrive has them.
+func (t *callTrace) writeTags(e *encoder, toTrunk string) {
+	c := t.call
+	e.text("call.id", c.ID)
+	e.text("call.called", c.Called)
+	e.text("call.calling", c.Calling)
+	e.text("call.from_trunk", c.In.Trunk)
+	e.text("call.to_trunk", toTrunk)
+	if !c.Released.IsZero() {
+		e.text("call.outcome", string(c.Outcome()))
+		e.number("call.cause", int(c.Release.Cause))
+	}
+}
+
+func (t *callTrace) writeRoot(e *encoder) {
+	c := t.call
+	t.writeTags(e, c.Out.Trunk)
+	e.text("call.cause_name", c.Release.Cause.String())
+	e.text("call.released_by", c.Release.By.String())
+	e.text("call.reason", c.Release.Why)
+	e.number("call.talk_ms", int(c.Talked().Milliseconds()))
+	e.flag("call.restricted", c.Identified.Restricted)
+	e.flag("call.emergency", c.Identified.Emergency)
+	t.writeLegEvents(e)
+	if c.Outcome().IsError() {
+		e.fail(t.describe(&failure{cause: c.Release.Cause, why: c.Release.Why}))
+	}
+}
+
+func (t *callTrace) writeLeg(e *encoder, id call.LegID) {
+	l, toTrunk := &t.legs[id], t.call.Out.Trunk
+	if id != call.Incoming {
+		toTrunk = l.trunk
+	}
+	t.writeTags(e, toTrunk)
+	t.writeLegTags(e, id)
+	if l.peer.IsValid() {
+		e.text("network.peer.address", l.peer.Addr().String())
+		e.number("network.peer.port", int(l.peer.Port()))
+	}
+	if l.failure != nil {
+		if e.number("leg.cause", int(l.failure.cause)); l.failure.isError {
+			e.fail(t.describe(l.failure))
+		}
+	}
+}
+
+// writeLegEvents lets a span be found by any leg's tags. An attribute has one
+// value, but Jaeger searches those of the events too.
+func (t *callTrace) writeLegEvents(e *encoder) {
+	for id := range t.legs {
+		e.openEvent(t.unixNano(t.legs[id].start), "leg", "")
+		t.writeLegTags(e, call.LegID(id))
+		e.closeEvent()
+	}
+}
+
+func (t *callTrace) writeLegTags(e *encoder, id call.LegID) {
+	l := &t.legs[id]
+	e.number("leg.id", int(id))
+	e.text("leg.trunk", l.trunk)
+	e.text("sip.call_id", t.call.Mask.Text(l.callID))
+	writeCircuit(e, l.circuit)
+}
+
+func writeCircuit(e *encoder, c *call.Circuit) {
+	if c != nil {
+		e.number("ss7.opc", int(c.OPC))
+		e.number("ss7.dpc", int(c.DPC))
+		e.number("ss7.cic", int(c.CIC))
+	}
+}
+
+func (t *callTrace) describe(f *failure) string {
+	text := "cause " + strconv.Itoa(int(f.cause)) + " (" + f.cause.String() + ")"
+	if f.why != "" {
+		text += ": " + t.call.Mask.Text(f.why)
 	}
 	return text
-}
-
-// filled leaves out the attributes whose text is empty.
-func filled(attrs ...attribute.KeyValue) []attribute.KeyValue {
-	return slices.DeleteFunc(attrs, func(a attribute.KeyValue) bool {
-		return a.Value.Type() == attribute.STRING && a.Value.AsString() == ""
-	})
 }

@@ -19,7 +19,8 @@ type Config struct {
 	// OTLP is the base URL of an OTLP/HTTP collector, such as
 	// http://127.0.0.1:4318. It beats the endpoint of the OTEL_* variables.
 	// With neither, nothing is exported.
-	OTLP string
+	OTLP     string
+	Sampling Sampling
 	// Logger must not block: see NewLogger. Nil discards the logs.
 	Logger *slog.Logger
 }
@@ -40,14 +41,28 @@ func New(ctx context.Context, c Config) (*Telemetry, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.SetSampling(c.Sampling)
 	return t, nil
 }
 
+// SetSampling applies to the calls that have not been routed yet.
+func (t *Telemetry) SetSampling(s Sampling) {
+	if t.export != nil {
+		t.export.sampler.Store(newSampler(s, t.export.envSampler))
+	}
+}
+
+// Exports reports whether there is a collector. Only then has a call a Tracer in the ledger.
+func (t *Telemetry) Exports() bool { return t.export != nil }
+
 // Follow is a [ledger.Follower].
 func (t *Telemetry) Follow(c *ledger.Call) func(call.Record) {
+	id, spans := idsOf(c.ID)
+	c.SetTrace(ledger.Trace{ID: id})
 	w := &watcher{log: t.log, debug: t.log.Enabled(context.Background(), slog.LevelDebug), call: c}
 	if t.export != nil {
-		w.spans = t.export.startCall(&c.Summary, &c.Mask)
+		w.trace = t.export.startCall(c, spans)
+		c.Tracer = w.trace
 	}
 	return w.record
 }

@@ -55,9 +55,10 @@ func TestTraceOfAnAnsweredCall(t *testing.T) {
 	wantAttributes(t, out.Attributes, map[string]string{
 		"leg.id": "1", "leg.trunk": "carrier", "sip.call_id": "out", "network.peer.address": "192.0.2.1", "network.peer.port": "5061",
 	})
-	if got, want := eventNames(out), []string{"changed calling", "sent INVITE", "received 180 Ringing", "received 200 OK", "sent BYE"}; !slices.Equal(got, want) {
+	if got, want := eventNames(out), []string{"changed calling", "sent INVITE", "received 180 Ringing", "received 200 OK"}; !slices.Equal(got, want) {
 		t.Errorf("events %q, want %q", got, want)
 	}
+	wantAttributes(t, trace.Span(t, "phase.release").Event(t, "sent BYE").Attributes, map[string]string{"leg.id": "1", "isup.type": "REL"})
 	wantAttributes(t, in.Event(t, "changed called").Attributes, map[string]string{
 		"change.field": "called", "change.before": "0846500412", "change.after": "+46846500412", "change.rule": "dialled with 0",
 	})
@@ -96,7 +97,8 @@ func TestOutcomes(t *testing.T) {
 	} {
 		t.Run(fmt.Sprintf("%s by %s with %d", tt.want, tt.by, tt.cause), func(t *testing.T) {
 			trace, _ := observe(t, Config{}, slices.Concat(setUp(false), tt.progress, end(tt.by, tt.cause, "")))
-			if root := trace.Span(t, "call"); root.Attributes["call.outcome"] != tt.want || root.Error != tt.isError {
+			if root := trace.Span(t, "call"); root.Attributes["call.outcome"] != tt.want || root.Error != tt.isError ||
+				slices.ContainsFunc(trace, func(s otlptest.Span) bool { return s.Error }) != tt.isError {
 				t.Errorf("outcome %s, error %v", root.Attributes["call.outcome"], root.Error)
 			}
 		})
@@ -122,25 +124,41 @@ func TestFailoverMarksOnlyTheLegThatFailed(t *testing.T) {
 		t.Errorf("errors %q", statuses)
 	}
 	root := trace.Span(t, "call")
-	if len(root.Events) != 2 || root.Attributes["call.to_trunk"] != "backup" {
+	if !slices.Equal(eventNames(root), []string{"leg", "leg", "leg", "trunk failed", "trunk failed"}) || root.Attributes["call.to_trunk"] != "backup" {
 		t.Fatalf("root:\n%v", otlptest.Trace{root})
 	}
-	wantAttributes(t, root.Events[1].Attributes, map[string]string{
+	wantAttributes(t, root.Events[4].Attributes, map[string]string{
 		"failure.trunk": "spare", "failure.cause": "28", "failure.reason": "not a number for this plan",
 	})
 }
 
-func TestALongCallKeepsItsStartAndItsEnd(t *testing.T) {
+func TestAnAttemptThatIsBusyOrRedirectedIsNoError(t *testing.T) {
+	for _, failed := range []call.Failed{{Cause: 17}, {Cause: 19}, {Cause: 23, Why: "the call is redirected", Redirected: true}} {
+		trace, _ := observe(t, Config{}, slices.Concat(setUp(false), []call.Record{failed, call.LegOpened{Leg: 2}}, answer[4:], hangUp))
+		if first := trace.Span(t, "leg.outgoing"); first.Error || first.Attributes["leg.cause"] != fmt.Sprint(uint8(failed.Cause)) {
+			t.Errorf("got:\n%v", trace)
+		}
+	}
+}
+
+func TestALongSpanKeepsItsStartAndItsEnd(t *testing.T) {
 	flood := slices.Repeat([]call.Record{message(1, false, "INFO", nil)}, 1000)
 	for setting, limit := range map[string]int{"": 128, "5": 5} {
 		t.Setenv("OTEL_SPAN_EVENT_COUNT_LIMIT", setting)
-		trace, _ := observe(t, Config{}, slices.Concat(setUp(false), answer, flood, hangUp))
+		trace, _ := observe(t, Config{}, slices.Concat(setUp(false), flood, answer, hangUp))
 		out := trace.Span(t, "leg.outgoing")
 		names := eventNames(out)
-		if len(names) != limit || names[1] != "sent INVITE" || names[limit-1] != "sent BYE" || out.Attributes["leg.events_omitted"] != fmt.Sprint(1005-limit) {
+		if len(names) != limit || names[1] != "sent INVITE" || names[limit-1] != "received 200 OK" || out.Attributes["events_omitted"] != fmt.Sprint(1004-limit) {
 			t.Errorf("limit %d: %v, events %q", limit, out.Attributes, names)
 		}
 	}
+}
+
+func TestLargeMessagesDoNotHideTheRelease(t *testing.T) {
+	large := call.Message{Name: "INFO", Problem: strings.Repeat("x", 20_000)}
+	trace, _ := observe(t, Config{}, slices.Concat(setUp(false), answer, slices.Repeat([]call.Record{large}, 50), hangUp))
+	wantAttributes(t, trace.Span(t, "phase.answered").Attributes, map[string]string{"events_omitted": "46"})
+	trace.Span(t, "phase.release").Event(t, "sent BYE")
 }
 
 func TestRestrictedNumbersAreMasked(t *testing.T) {

@@ -1,36 +1,29 @@
 package telemetry
 
 import (
-	"context"
 	"crypto/sha256"
 	"encoding/binary"
-	"math/rand/v2"
 
 	"go.opentelemetry.io/otel/trace"
 )
 
-// TraceID returns the id of a call's trace, in hex. It follows from the call's
-// id, so that every observer of the call knows it, exported or not.
-func TraceID(callID string) string { return traceID(callID).String() }
+// TraceID returns, in hex, the id of the trace that a call starts. One that has
+// joined its caller's has that id instead: see the ledger's summary.
+func TraceID(callID string) string {
+	id, _ := idsOf(callID)
+	return id.String()
+}
 
-func traceID(callID string) trace.TraceID {
+// spanIDs numbers a call's spans from a random start, so that a span has an id
+// before it is known whether it will be written.
+type spanIDs uint64
+
+func idsOf(callID string) (trace.TraceID, spanIDs) {
 	sum := sha256.Sum256([]byte(callID))
-	return trace.TraceID(sum[:])
+	return trace.TraceID(sum[:]), spanIDs(binary.BigEndian.Uint64(sum[16:])>>1 + 1) // zero is no id
 }
 
-// callIDKey is the context key under which the SDK hands ids a call's id.
-type callIDKey struct{}
-
-// ids is the SDK's IDGenerator.
-type ids struct{}
-
-func (g ids) NewIDs(ctx context.Context) (trace.TraceID, trace.SpanID) {
-	callID, _ := ctx.Value(callIDKey{}).(string)
-	id := traceID(callID)
-	return id, g.NewSpanID(ctx, id)
-}
-
-func (ids) NewSpanID(context.Context, trace.TraceID) (id trace.SpanID) {
-	binary.BigEndian.PutUint64(id[:], max(rand.Uint64(), 1)) // zero is no id
+func (first spanIDs) of(i spanIndex) (id trace.SpanID) {
+	binary.BigEndian.PutUint64(id[:], uint64(first)+uint64(i))
 	return id
 }

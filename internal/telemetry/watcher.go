@@ -2,7 +2,6 @@ package telemetry
 
 import (
 	"log/slog"
-	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/ledger"
@@ -11,35 +10,29 @@ import (
 // maxHeld bounds the records that wait for the mask to settle.
 const maxHeld = 256
 
-// entry is a record and its time.
-type entry struct {
-	call.Record
-	at time.Time
-}
-
 // watcher follows one call. Only the call's queue touches it.
 type watcher struct {
 	log   *slog.Logger
-	debug bool
-	spans *spans // nil unless the call is sampled
 	call  *ledger.Call
-	held  []entry
+	trace *callTrace // nil if nothing is exported
+	debug bool
+	held  []call.Record // for the debug log
 }
 
 func (w *watcher) record(r call.Record) {
-	if w.call.Mask.Settled() {
-		for _, e := range w.held {
-			w.show(e)
+	if w.trace != nil {
+		w.trace.add(r)
+	}
+	switch {
+	case !w.debug:
+	case w.call.Mask.Settled():
+		for _, held := range w.held {
+			w.logDetail(held)
 		}
 		w.held = nil
-	}
-
-	switch {
-	case w.spans == nil && !w.debug:
-	case w.call.Mask.Settled():
-		w.show(entry{r, time.Now()})
+		w.logDetail(r)
 	case len(w.held) < maxHeld:
-		w.held = append(w.held, entry{r, time.Now()})
+		w.held = append(w.held, r)
 	}
 
 	switch r := r.(type) {
@@ -47,14 +40,5 @@ func (w *watcher) record(r call.Record) {
 		w.logPanic(r)
 	case call.Ended:
 		w.logEnd()
-	}
-}
-
-func (w *watcher) show(e entry) {
-	if w.debug {
-		w.logDetail(e.Record)
-	}
-	if w.spans != nil {
-		w.spans.add(e)
 	}
 }

@@ -29,7 +29,7 @@ func (m *Mask) ISUP(message *isup.Message) *Decoded {
 	if message == nil {
 		return nil
 	}
-	d := &Decoded{Type: message.Type}
+	d := &Decoded{Type: message.Type, Parameters: make([]Parameter, 0, min(len(message.Parameters), maxParameters))}
 	if inner := passedAlong(message); inner != nil {
 		d.Parameters = append(d.Parameters, Parameter{"passed_along", inner.Type.String()})
 		message = inner
@@ -60,16 +60,6 @@ func passedAlong(message *isup.Message) *isup.Message {
 	return inner
 }
 
-// describe returns a parameter's fields on one line.
-func describe(raw isup.RawParameter) string {
-	alone := isup.Message{Type: isup.IAM, Parameters: []isup.RawParameter{raw}}
-	_, fields, _ := strings.Cut(alone.Describe(), ": ")
-	if strings.Contains(fields, "\n") {
-		return strings.Join(strings.Fields(fields), " ")
-	}
-	return fields
-}
-
 // hidesAll reports whether a parameter may give a party away without showing
 // a number that is known to be restricted.
 func (m *Mask) hidesAll(raw isup.RawParameter, fields string) bool {
@@ -90,7 +80,7 @@ func (m *Mask) hidesAll(raw isup.RawParameter, fields string) bool {
 var field = regexp.MustCompile(`\w+=[0-9A-Fa-f]+\b`)
 
 func (m *Mask) fields(fields string) string {
-	if len(m.secrets) > 0 {
+	if len(m.secrets) > 0 && (strings.Contains(fields, "digits=") || hasHex(fields)) {
 		fields = field.ReplaceAllStringFunc(fields, func(f string) string {
 			key, value, _ := strings.Cut(f, "=")
 			if key == "digits" && m.hides(value) || len(value) >= minTail && m.inOctets(value) {
@@ -100,6 +90,19 @@ func (m *Mask) fields(fields string) string {
 		})
 	}
 	return printable(fields)
+}
+
+// hasHex reports whether a text has enough hex digits in a row to hold a number.
+func hasHex(text string) bool {
+	run := 0
+	for _, c := range []byte(text) {
+		if run++; (c < '0' || c > '9') && (c|0x20 < 'a' || c|0x20 > 'f') {
+			run = 0
+		} else if run == minTail {
+			return true
+		}
+	}
+	return false
 }
 
 // inOctets reports whether octets in hex hold a restricted number: as text, or

@@ -2,6 +2,7 @@ package mask
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -16,7 +17,7 @@ var written = regexp.MustCompile(`\+?[0-9](?:[-. ()/]*[0-9])*`)
 
 // Text masks free text, such as a Call-ID or the reason for a refusal.
 func (m *Mask) Text(text string) string {
-	if len(m.secrets) > 0 {
+	if m.mayBeIn(text) {
 		text = written.ReplaceAllStringFunc(text, func(run string) string {
 			// Three digits or fewer are more likely a status than an extension.
 			if len(run) > 3 && m.hides(run) {
@@ -26,6 +27,20 @@ func (m *Mask) Text(text string) string {
 		})
 	}
 	return printable(text)
+}
+
+// mayBeIn spares most texts the regular expression.
+func (m *Mask) mayBeIn(text string) bool {
+	if len(m.secrets) == 0 {
+		return false
+	}
+	digits := 0
+	for _, c := range []byte(text) {
+		if '0' <= c && c <= '9' {
+			digits++
+		}
+	}
+	return m.overflow || digits >= minTail || slices.ContainsFunc(m.secrets, func(secret string) bool { return strings.Contains(text, secret) })
 }
 
 // Number masks a field that holds one number or name.
@@ -61,10 +76,22 @@ func printable(text string) string {
 	if len(text) > maxText {
 		text = text[:maxText] + "…"
 	}
+	if isPlain(text) {
+		return text
+	}
 	return strings.Map(func(r rune) rune {
 		if !unicode.IsPrint(r) {
 			return unicode.ReplacementChar
 		}
 		return r
 	}, text)
+}
+
+func isPlain(text string) bool {
+	for _, c := range []byte(text) {
+		if c < ' ' || c > '~' {
+			return false
+		}
+	}
+	return true
 }

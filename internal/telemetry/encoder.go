@@ -1,0 +1,168 @@
+package telemetry
+
+import (
+	"encoding/binary"
+	"slices"
+
+	sdktrace "go.opentelemetry.io/otel/sdk/trace"
+	"go.opentelemetry.io/otel/trace"
+	tracepb "go.opentelemetry.io/proto/otlp/trace/v1"
+	"google.golang.org/protobuf/encoding/protowire"
+)
+
+// The fields of OTLP's trace.proto and common.proto, each as the octet that starts it.
+const (
+	varint, fixed64, delimited = byte(protowire.VarintType), byte(protowire.Fixed64Type), byte(protowire.BytesType)
+
+	scopeSpansSpan = 2<<3 | delimited
+
+	spanTraceID   = 1<<3 | delimited
+	spanID        = 2<<3 | delimited
+	spanParentID  = 4<<3 | delimited
+	spanName      = 5<<3 | delimited
+	spanKind      = 6<<3 | varint
+	spanStart     = 7<<3 | fixed64
+	spanEnd       = 8<<3 | fixed64
+	spanAttribute = 9<<3 | delimited
+	spanEvent     = 11<<3 | delimited
+	spanStatus    = 15<<3 | delimited
+
+	eventTime      = 1<<3 | fixed64
+	eventName      = 2<<3 | delimited
+	eventAttribute = 3<<3 | delimited
+
+	statusMessage = 2<<3 | delimited
+	statusCode    = 3<<3 | varint
+
+	attributeKey   = 1<<3 | delimited
+	attributeValue = 2<<3 | delimited
+	valueString    = 1<<3 | delimited
+	valueBool      = 2<<3 | varint
+	valueInt       = 3<<3 | varint
+)
+
+// encoder writes spans in protobuf, as the fields of an OTLP ScopeSpans. The
+// SDK's spans, and the messages that its exporter makes of them, would cost
+// several allocations for each of a call's hundred attributes. All text must be UTF-8.
+type encoder struct {
+	buf    []byte
+	limits *sdktrace.SpanLimits
+
+	span, event scope
+	current     *scope // which of them takes attributes
+}
+
+// scope is a span or an event that is being written.
+type scope struct {
+	start int  // in buf
+	field byte // of its attributes
+	room  int  // for more of them; negative if there is no limit
+}
+
+type spanHead struct {
+	trace      trace.TraceID
+	id, parent trace.SpanID
+	name       string
+	kind       tracepb.Span_SpanKind
+	start, end int64
+}
+
+func (e *encoder) openSpan(h *spanHead) {
+	e.span, e.current = scope{e.open(scopeSpansSpan), spanAttribute, e.limits.AttributeCountLimit}, &e.span
+	e.octets(spanTraceID, h.trace[:])
+	e.octets(spanID, h.id[:])
+	if h.parent.IsValid() {
+		e.octets(spanParentID, h.parent[:])
+	}
+	e.joined(spanName, h.name, "")
+	e.buf = append(e.buf, spanKind, byte(h.kind))
+	e.time(spanStart, h.start)
+	e.time(spanEnd, h.end)
+}
+
+func (e *encoder) closeSpan() { e.close(e.span.start) }
+
+// fail marks the span as an error.
+func (e *encoder) fail(description string) {
+	start := e.open(spanStatus)
+	e.joined(statusMessage, description, "")
+	e.buf = append(e.buf, statusCode, byte(tracepb.Status_STATUS_CODE_ERROR))
+	e.close(start)
+}
+
+// openEvent starts an event, whose name is given in two parts.
+func (e *encoder) openEvent(at int64, name, rest string) {
+	e.event, e.current = scope{e.open(spanEvent), eventAttribute, e.limits.AttributePerEventCountLimit}, &e.event
+	e.time(eventTime, at)
+	e.joined(eventName, name, rest)
+}
+
+func (e *encoder) closeEvent() {
+	e.close(e.event.start)
+	e.current = &e.span
+}
+
+// text writes an attribute, unless its value is empty.
+func (e *encoder) text(key, value string) { e.prefixed("", key, value) }
+
+func (e *encoder) prefixed(prefix, key, value string) {
+	if limit := e.limits.AttributeValueLengthLimit; 0 <= limit && limit < len(value) {
+		characters := []rune(value)
+		value = string(characters[:min(limit, len(characters))])
+	}
+	if value != "" && e.attribute(prefix, key, fieldSize(len(value))) {
+		e.joined(valueString, value, "")
+	}
+}
+
+func (e *encoder) number(key string, value int) { e.scalar(key, valueInt, uint64(value)) }
+func (e *encoder) flag(key string, value bool)  { e.scalar(key, valueBool, protowire.EncodeBool(value)) }
+
+func (e *encoder) scalar(key string, field byte, value uint64) {
+	if e.attribute("", key, 1+protowire.SizeVarint(value)) {
+		e.buf = binary.AppendUvarint(append(e.buf, field), value)
+	}
+}
+
+// attribute writes all of one but the value, of the size given, if there is room for it.
+func (e *encoder) attribute(prefix, key string, size int) bool {
+	if e.current.room == 0 {
+		return false
+	}
+	e.current.room--
+	e.head(e.current.field, fieldSize(len(prefix)+len(key))+fieldSize(size))
+	e.joined(attributeKey, prefix, key)
+	e.head(attributeValue, size)
+	return true
+}
+
+func fieldSize(content int) int { return 1 + protowire.SizeBytes(content) }
+
+func (e *encoder) head(field byte, size int) {
+	e.buf = binary.AppendUvarint(append(e.buf, field), uint64(size))
+}
+
+func (e *encoder) joined(field byte, a, b string) {
+	e.head(field, len(a)+len(b))
+	e.buf = append(append(e.buf, a...), b...)
+}
+
+func (e *encoder) octets(field byte, b []byte) {
+	e.head(field, len(b))
+	e.buf = append(e.buf, b...)
+}
+
+func (e *encoder) time(field byte, unixNano int64) {
+	e.buf = protowire.AppendFixed64(append(e.buf, field), uint64(unixNano))
+}
+
+// open starts a message whose size is not known yet; close puts that in front.
+func (e *encoder) open(field byte) (start int) {
+	e.buf = append(e.buf, field)
+	return len(e.buf)
+}
+
+func (e *encoder) close(start int) {
+	var size [binary.MaxVarintLen64]byte
+	e.buf = slices.Insert(e.buf, start, binary.AppendUvarint(size[:0], uint64(len(e.buf)-start))...)
+}
