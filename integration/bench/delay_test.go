@@ -1,0 +1,66 @@
+package bench
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/isthmus/isthmus/integration/internal/rig"
+	"github.com/isthmus/isthmus/internal/capture"
+	"github.com/isthmus/isthmus/internal/testenv"
+)
+
+// BenchmarkDelay takes from a capture how long the gateway holds a call's INVITE
+// and its 180 together, at 500 calls a second.
+func BenchmarkDelay(b *testing.B) {
+	for round := range *rounds {
+		once(b, fmt.Sprint(round+1), func(b *testing.B) {
+			l, path := newLoad(b, callerScenario, isthmus), filepath.Join(b.TempDir(), "calls.pcapng")
+			filter := fmt.Sprintf("udp and host %s and port %d", l.target.Addr(), l.target.Port())
+			dumpcap := rig.Start(b, exec.Command(testenv.Tool(b, "dumpcap"), "-q", "-i", "lo", "-B", "64", "-f", filter, "-w", path))
+			dumpcap.Expect("File: ")
+			calls := l.offer(500, *length, time.Second)
+			l.finish()
+			dumpcap.Stop()
+
+			delays := delaysIn(b, path, l, calls)
+			slices.Sort(delays)
+			b.ReportMetric(milliseconds(delays[calls/2]), "median-ms")
+			b.ReportMetric(milliseconds(delays[calls*99/100]), "p99-ms")
+		})
+	}
+}
+
+// delaysIn pairs the messages by their order, which the gateway and SIPp both keep.
+func delaysIn(b *testing.B, path string, l *load, calls int) []time.Duration {
+	type kind struct {
+		status   int
+		arriving bool
+	}
+	file, err := os.Open(path)
+	check(b, err)
+	defer file.Close()
+	times := map[kind][]time.Time{}
+	_, err = capture.Read(file, func(m *capture.Message) {
+		if m.SIP != nil && m.SIP.Method == "INVITE" {
+			k := kind{m.SIP.Status, m.Destination == l.target}
+			times[k] = append(times[k], m.Time)
+		}
+	})
+	check(b, err)
+	delays := make([]time.Duration, calls)
+	for _, status := range []int{0, 180} {
+		in, out := times[kind{status, true}], times[kind{status, false}]
+		if len(in) != calls || len(out) != calls {
+			b.Fatalf("of status %d, %d came and %d left in %d calls", status, len(in), len(out), calls)
+		}
+		for i := range delays {
+			delays[i] += out[i].Sub(in[i])
+		}
+	}
+	return delays
+}

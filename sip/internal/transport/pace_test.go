@@ -1,0 +1,43 @@
+package transport
+
+import (
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+// chase reads every 10 ms, and returns when the reader first counts as behind, or -1.
+func chase(p *pace, left backlog, limit time.Duration) time.Duration {
+	for start := time.Now(); time.Since(start) <= limit; time.Sleep(10 * time.Millisecond) {
+		if p.note(left); p.behind {
+			return time.Since(start)
+		}
+	}
+	return -1
+}
+
+func TestPace(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var p pace
+		want := func(what string, got, ms time.Duration) {
+			t.Helper()
+			if got != ms*time.Millisecond && (got >= 0 || ms >= 0) {
+				t.Errorf("%s: behind after %v, want %d ms", what, got, ms)
+			}
+			p.note(drained)
+		}
+		want("keeping up", chase(&p, drained, time.Minute), -1)
+
+		p.note(crowded)
+		time.Sleep(time.Minute)
+		p.note(crowded)
+		want("after a pause", chase(&p, waiting, 250*time.Millisecond), -1)
+
+		want("at first", chase(&p, waiting, time.Second), 410)
+		want("again", chase(&p, waiting, time.Second), 110)
+		time.Sleep(relapseTime)
+		want("much later", chase(&p, waiting, time.Second), 410)
+		time.Sleep(relapseTime)
+		want("with a full buffer", chase(&p, crowded, time.Second), 60)
+	})
+}

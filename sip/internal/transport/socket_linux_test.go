@@ -1,0 +1,77 @@
+package transport
+
+import (
+	"errors"
+	"net"
+	"net/netip"
+	"testing"
+)
+
+func listenOn(t *testing.T, address string, buffer int) (socket, netip.AddrPort) {
+	t.Helper()
+	at := netip.MustParseAddrPort(address)
+	conn, err := net.ListenUDP(family("udp", at), net.UDPAddrFromAddrPort(at))
+	if err != nil {
+		t.Skipf("no %s here: %v", address, err)
+	}
+	at = addrPort(conn.LocalAddr())
+	if err := conn.SetReadBuffer(buffer); err != nil {
+		t.Fatal(err)
+	}
+	s, err := newSocket(conn)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { s.Close() })
+	return s, at
+}
+
+func TestSocketTellsItsBacklog(t *testing.T) {
+	for _, address := range []string{"127.0.0.1:0", "[::1]:0"} {
+		t.Run(address, func(t *testing.T) {
+			s, at := listenOn(t, address, 100_000)
+			burst := func(n int) {
+				for range n {
+					if err := s.write([]byte("\x00x"), at); err != nil {
+						t.Fatal(err)
+					}
+				}
+			}
+			want := func(n int, left backlog) {
+				t.Helper()
+				got, gotLeft, err := s.read()
+				if err != nil || len(got) != n || gotLeft != left || n > 0 && (string(got[n-1].data) != "\x00x" || got[n-1].from != at) {
+					t.Fatalf("got %v, backlog %d, %v; want %d datagrams, backlog %d", got, gotLeft, err, n, left)
+				}
+			}
+			burst(batchSize + 1)
+			want(batchSize, waiting)
+			want(1, drained)
+			burst(batchSize)
+			want(batchSize, waiting)
+			want(0, drained)
+			burst(1000)
+			want(batchSize, crowded)
+		})
+	}
+}
+
+func TestCloseWakesTheReader(t *testing.T) {
+	s, at := listenOn(t, "127.0.0.1:0", 100_000)
+	go s.Close()
+	if _, _, err := s.read(); !errors.Is(err, net.ErrClosed) {
+		t.Errorf("read: %v", err)
+	}
+	if err := s.write(nil, at); !errors.Is(err, net.ErrClosed) {
+		t.Errorf("write: %v", err)
+	}
+}
+
+func TestSockaddrKeepsTheZone(t *testing.T) {
+	for _, text := range []string{"192.0.2.1:5060", "[2001:db8::1]:5061", "[fe80::1%lo]:5060", "[fe80::1%9999]:5060"} {
+		var s sockaddr
+		if s.set(netip.MustParseAddrPort(text)); s.get().String() != text {
+			t.Errorf("%s came back as %s", text, s.get())
+		}
+	}
+}
