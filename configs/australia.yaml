@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # An Australian carrier with the access code 1422: subscribers on a SIP softswitch, a G500:2002
 # point of interconnection on SIP-I, and a G500:2000 one on an E1. The codes and numbers are made up.
 # docs/australia.md and docs/g500.md have the rules.

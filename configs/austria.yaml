@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # An Austrian access network whose subscribers choose a carrier, by dialling 10XX or by subscription.
 # The codes and numbers are made up. docs/austria.md has the rules.
 #

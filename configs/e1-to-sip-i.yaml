@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # Moving a Swedish point of interconnection from E1 to SIP-I, one range of numbers at a time.
 # The gateway stands between your own exchange, which keeps its E1, and a carrier that has both
 # its old E1 and a new SIP-I trunk. The point codes and numbers are made up.

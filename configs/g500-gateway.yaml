@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # A gateway between the two editions of Australia's interconnect ISUP, by section 13 of
 # ACIF G549:2002. The codes and areas are made up. docs/g500.md has the rules.
 #

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # A PBX in Stockholm that reaches the SS7 network through a pair of STPs, with
 # its voice on a media gateway, and a SIP-I carrier to fall back on.
 #

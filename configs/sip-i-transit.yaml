@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # SIP-I transit between a Swedish network and two international carriers.
 # ISUP crosses as it came, but for the numbers, which each trunk's plan rewrites.
 #

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # Softphones in Stockholm, calling through a Swedish carrier's SIP-I trunk.
 #
 #   export ALICE_PASSWORD=... BOB_PASSWORD=...

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # A Swedish operator: subscribers on a SIP softswitch, and two SIP-I points of interconnection.
 # The codes and numbers are made up. docs/sweden.md has the rules.
 #

@@ -40,6 +40,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.AddCommand(newDemoCommand(), newRunCommand(), newCheckCommand(), newExplainCommand(), newAuditCommand(), newTableCommand(), newISUPCommand(), newNumberCommand())
 	root.AddCommand(newCallCommand(), newAnswerCommand())
+	root.AddCommand(newSchemaCommand())
 	addVersion(root)
 	return root
 }

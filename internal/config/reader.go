@@ -19,6 +19,10 @@ type reader struct {
 	names  []string          // of trunks, in the file's order
 	users  map[string]value  // where each user was first named
 	ss7    ss7Claims
+
+	// offered, if set, is told the keys or the words that a value may have. It is
+	// how the JSON Schema is held to the tables.
+	offered func(v value, as kind, choices []string)
 }
 
 func newReader(file string) *reader {
@@ -102,6 +106,9 @@ func (r *reader) fields(v value, table ...field) {
 		if child, ok := v.get(f.key); ok {
 			f.read(child)
 		}
+	}
+	if r.offered != nil {
+		r.offered(v, mapping, keys)
 	}
 	for _, e := range v.entries {
 		if !slices.Contains(keys, e.key.text) {

@@ -29,6 +29,9 @@ func (r *reader) text(v value) (string, bool) {
 
 // choice returns which of the words v is, in any letter case.
 func (r *reader) choice(v value, words ...string) (string, bool) {
+	if r.offered != nil {
+		r.offered(v, scalar, words)
+	}
 	text, ok := r.text(v)
 	if word := strings.ToLower(text); ok && slices.Contains(words, word) {
 		return word, true
