@@ -6,11 +6,26 @@ JAEGER_VERSION := v1.75.0
 JAEGER := $(TOOLS)/jaeger-$(JAEGER_VERSION)/jaeger
 FUZZTIME ?= 30s
 FUZZ ?= ./...
+ARCHS ?= amd64 arm64
 
 .PHONY: build test race test-dahdi test-jaeger bench-audit lint fuzz
 
 build: ## the static binary ./b2bua
 	CGO_ENABLED=0 go build -trimpath -o b2bua ./cmd/b2bua
+
+.PHONY: dist schema test-dist test-compose
+
+dist: ## a tarball and a .deb for each of ARCHS, in dist/
+	packaging/dist dist $(ARCHS)
+
+schema: ## the committed copy of the configuration's JSON Schema
+	go run ./cmd/b2bua schema >configs/b2bua.schema.json.new && mv configs/b2bua.schema.json.new configs/b2bua.schema.json
+
+test-dist: dist ## the tarballs, the .deb in a container, and go install
+	CI=true ISTHMUS_TEST_DIST=$(CURDIR)/dist go test -count=1 -timeout 30m -v -run Dist ./integration/packaging
+
+test-compose: $(JAEGER) ## the Dockerfile and the compose file on the local engine, with a softphone; nothing is pulled
+	CI=true ISTHMUS_TEST_JAEGER=$(abspath $(JAEGER)) go test -count=1 -timeout 30m -v -run Compose ./integration/packaging
 
 test:
 	go test ./...

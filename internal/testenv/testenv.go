@@ -13,6 +13,8 @@ var debianPackage = map[string]string{
 	"baresip":            "baresip-core",
 	"busybox":            "busybox-static",
 	"cpio":               "cpio",
+	"docker":             "docker.io",
+	"docker-compose":     "docker-compose",
 	"espeak-ng":          "espeak-ng",
 	"ip":                 "iproute2",
 	"gcc":                "gcc libc6-dev",
@@ -26,6 +28,7 @@ var debianPackage = map[string]string{
 	"qemu-system-x86_64": "qemu-system-x86",
 	"sipp":               "sip-tester",
 	"sox":                "sox",
+	"systemd-analyze":    "systemd",
 	"text2pcap":          "wireshark-common",
 	"tshark":             "tshark",
 }

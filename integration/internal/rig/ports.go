@@ -68,3 +68,16 @@ func areFree(first, count uint16) bool {
 func loopback(port uint16) netip.AddrPort { return netip.AddrPortFrom(localhost, port) }
 
 func addrPort(a net.Addr) netip.AddrPort { return netip.MustParseAddrPort(a.String()) }
+
+// FreeRange returns the first, which is even, of count ports in a row that are
+// free on UDP. The first nine are free on TCP too.
+func FreeRange(t testing.TB, count int) uint16 {
+	t.Helper()
+	first := freePorts(t)
+	for end := first + blockSize; int(end-first) < count; end += blockSize {
+		if next := freePorts(t); next != end {
+			first, end = next, next
+		}
+	}
+	return first
+}
