@@ -27,6 +27,7 @@ type call struct {
 	bridge   interwork.Bridge
 	noAnswer *Timer
 	held     holdings
+	tenure   Tenure // while a keeper has the call
 
 	responses interwork.Responses // those that the caller has had
 	redirects uint8
@@ -103,6 +104,7 @@ func (c *call) handle(from *Port, e Event) {
 		if early {
 			c.hunt = nil
 			c.enter(Answered)
+			c.keep()
 			e.Signal = c.relay(c.responses.Continue(e.Signal), from, to)
 			to.give(e)
 		}
@@ -204,6 +206,10 @@ func (c *call) close(p *Port) {
 }
 
 func (c *call) finish() {
+	if c.tenure != nil {
+		c.tenure.Closed()
+		return
+	}
 	c.record(Ended{})
 	c.watchers, c.tracer = nil, nil
 	c.owner.forget(c) // last, so that Shutdown waits for the observers

@@ -58,6 +58,9 @@ func (p *Port) Record(m Message) {
 	if !p.closed {
 		m.Leg = p.id
 		p.call.record(m)
+		if t := p.call.tenure; t != nil {
+			t.Changed()
+		}
 	}
 }
 

@@ -97,6 +97,14 @@ type Released struct {
 	Why   string // set if By is Gateway
 }
 
+// Resumed says that the call was answered at another switch, which had its
+// earlier records. It follows both LegOpened, and precedes Entered{Answered}.
+type Resumed struct{}
+
+// Moved says that another switch accounts for the call's end. It may come
+// before or after Released.
+type Moved struct{}
+
 // Panicked reports a fault in the gateway, which costs this call alone.
 type Panicked struct{ Value, Stack string }
 
@@ -111,6 +119,8 @@ func (Changed) record()    {}
 func (Failed) record()     {}
 func (Entered) record()    {}
 func (Released) record()   {}
+func (Resumed) record()    {}
+func (Moved) record()      {}
 func (Panicked) record()   {}
 func (Ended) record()      {}
 

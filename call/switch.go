@@ -42,6 +42,8 @@ type Config struct {
 	MaxCalls int
 	// Relay is needed if a trunk's policy asks for one.
 	Relay Relay
+	// Keeper, unless nil, stores the answered calls.
+	Keeper Keeper
 }
 
 // Switch routes calls between trunks. It is safe for concurrent use.
@@ -50,6 +52,7 @@ type Switch struct {
 	tracer    func(id string) Tracer
 	relay     Relay
 	routing   atomic.Pointer[Routing]
+	keeper    Keeper
 
 	mu       sync.Mutex
 	calls    map[string]*call // by id
@@ -60,7 +63,7 @@ type Switch struct {
 
 // NewSwitch checks a configuration and returns its switch.
 func NewSwitch(c Config) (*Switch, error) {
-	s := &Switch{observers: slices.Clone(c.Observers), tracer: c.Tracer, relay: c.Relay, calls: map[string]*call{}, loads: map[string]*load{}}
+	s := &Switch{observers: slices.Clone(c.Observers), tracer: c.Tracer, relay: c.Relay, keeper: c.Keeper, calls: map[string]*call{}, loads: map[string]*load{}}
 	r, err := s.Prepare(c.Trunks, c.Routes, c.MaxCalls)
 	if err != nil {
 		return nil, err

@@ -26,6 +26,11 @@ type Config struct {
 	Certificate *tls.Certificate
 	DNS         DNS
 	Trunks      []Trunk
+	// Resumed is set if the server may resume the calls of others. It returns a time:
+	// all that had lost their server by then have been resumed. A later request for
+	// an unknown dialog waits, for up to 32 s, instead of getting a 481. On Linux,
+	// such a server may also listen on a floating address that the host lacks for now.
+	Resumed func() time.Time
 	// Logger gets what happens outside any call. Nil discards it.
 	Logger *slog.Logger
 }

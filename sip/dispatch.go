@@ -160,6 +160,7 @@ func (s *Server) dispatchInDialog(req request) {
 		if known {
 			l.port.Post(func() { l.acknowledged(req) }) // if dropped, the 2xx is repeated
 		}
+	case l == nil && s.unclaimed.hold(req):
 	case !known:
 		s.reply(req, 481)
 	case req.Method != sipgo.BYE && s.transactions.Full():

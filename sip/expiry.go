@@ -157,8 +157,5 @@ func lastMoment(interval time.Duration) time.Duration {
 
 func (l *leg) refreshIn(d time.Duration) {
 	l.expiry.timer.Stop()
-	l.expiry.timer = l.port.After(d, func() {
-		l.expiry.due = true
-		l.resume()
-	})
+	l.expiry.timer = l.port.After(d, l.refreshDue)
 }

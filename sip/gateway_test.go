@@ -30,6 +30,8 @@ type gateway struct {
 	routes    []call.Route
 	noAnswer  time.Duration
 	observers []call.Observer
+	keeper    call.Keeper
+	resumed   func() time.Time
 	relay     *countingRelay // for every trunk, if set
 
 	addr   netip.AddrPort
@@ -106,8 +108,9 @@ func (g *gateway) start() {
 	t := g.t
 	t.Helper()
 	config := sip.Config{
-		Listen: []sip.Endpoint{{Transport: sip.UDP, Host: "127.0.0.1"}},
-		Logger: slog.New(slog.NewTextHandler(g, &slog.HandlerOptions{Level: slog.LevelError})),
+		Listen:  []sip.Endpoint{{Transport: sip.UDP, Host: "127.0.0.1"}},
+		Resumed: g.resumed,
+		Logger:  slog.New(slog.NewTextHandler(g, &slog.HandlerOptions{Level: slog.LevelError})),
 	}
 	if g.network == tcp {
 		config.Listen[0].Transport = sip.TCP
@@ -125,7 +128,7 @@ func (g *gateway) start() {
 			Policy: call.Policy{Relay: g.relay != nil},
 		})
 	}
-	g.calls = must(call.NewSwitch(call.Config{Trunks: trunks, Routes: g.routes, Observers: append(g.observers, g.observe), Relay: g.relay}))
+	g.calls = must(call.NewSwitch(call.Config{Trunks: trunks, Routes: g.routes, Observers: append(g.observers, g.observe), Relay: g.relay, Keeper: g.keeper}))
 	g.addr = netip.AddrPortFrom(netip.MustParseAddr("127.0.0.1"), g.server.Listeners()[0].Port)
 	for _, p := range g.peers {
 		p.Target = g.addr

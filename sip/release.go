@@ -40,6 +40,9 @@ func (l *leg) fail(why error) {
 		l.resume()
 		return
 	}
+	if l.putsOff(why) {
+		return
+	}
 	release := call.Refuse(why)
 	l.port.Emit(release)
 	l.hangUp(release)
@@ -79,6 +82,7 @@ func (l *leg) bye() {
 	if l.owed != nil {
 		release, l.owed = l.owed.Signal, nil
 	}
+	l.outbid()
 	l.send(l.dialog.next(sipgo.BYE), l.write(release), func(*wire.Message, interwork.Message, error) { l.port.Close() })
 	l.linger()
 }

@@ -40,6 +40,8 @@ type Server struct {
 	seed  maphash.Seed
 	turns [256]sync.Mutex // by Call-ID
 
+	unclaimed unclaimed
+
 	mu      sync.Mutex
 	dialogs map[string]*leg // by our tag
 }
@@ -55,6 +57,10 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 	}
 	s.transport = transport.New(s.isPeerHost, s.security(), s.log)
 	s.transactions = transaction.New(s.transport)
+	if c.Resumed != nil {
+		s.unclaimed.server, s.unclaimed.complete = s, c.Resumed
+		s.transport.AllowFloating()
+	}
 	if err := s.configure(ctx, c); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
@@ -117,6 +123,7 @@ func (s *Server) join(calls *call.Switch) {
 // Close closes the sockets. To end calls properly, shut the switch down first.
 func (s *Server) Close() error {
 	s.setChores(nil)
+	s.unclaimed.close()
 	err := s.transport.Close()
 	s.transactions.Close()
 	return err

@@ -57,9 +57,12 @@ func (l *Ledger) Observers(followers ...Follower) []call.Observer {
 }
 
 func (l *Ledger) open(id string) func(call.Record) {
-	c := &Call{Summary: Summary{ID: id, Started: time.Now()}, Mask: mask.Mask{Reveal: l.Reveal}}
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	c := l.live[id] // if it is expected
+	if c == nil {
+		c = &Call{Summary: Summary{ID: id, Started: time.Now()}, Mask: mask.Mask{Reveal: l.Reveal}}
+	}
 	if l.live == nil {
 		l.live = map[string]*Call{}
 	}

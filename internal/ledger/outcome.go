@@ -17,6 +17,7 @@ const (
 	Declined  Outcome = "declined"
 	Failed    Outcome = "failed"
 	Dropped   Outcome = "dropped"
+	Moved     Outcome = "moved" // to another node, which judges it
 )
 
 // IsError reports whether something went wrong, as it has not if a party is busy or away.
@@ -25,6 +26,9 @@ func (o Outcome) IsError() bool { return o == Failed || o == Dropped }
 // Outcome judges a call that has been released.
 func (s *Summary) Outcome() Outcome {
 	by, cause := s.Release.By, s.Release.Cause
+	if s.Moved {
+		return Moved
+	}
 	if !s.Answered.IsZero() {
 		// Causes up to 31 are Q.850's "normal event" class.
 		if s.Panicked || by == call.Gateway || cause > isup.CauseNormalUnspecified || cause == isup.CauseDestinationOutOfOrder {

@@ -22,6 +22,8 @@ type Summary struct {
 	Phase    call.Phase
 	Panicked bool
 	Release  call.Released
+	// Resumed says that another node answered the call, and Moved that another accounts for its end.
+	Resumed, Moved bool
 
 	// A time is zero until it has come.
 	Started, Alerted, Answered, Released time.Time
@@ -43,12 +45,14 @@ func (s *Summary) Talked() time.Duration {
 	if s.Answered.IsZero() || s.Released.IsZero() {
 		return 0
 	}
-	return s.Released.Sub(s.Answered)
+	return max(s.Released.Sub(s.Answered), 0) // they may be by the clocks of two nodes
 }
 
 func (c *Call) note(record call.Record) {
 	settled := c.Mask.Settled()
-	c.Mask.Learn(record)
+	if c.Mask.Learn(record); c.Resumed && repeatsState(record) {
+		return
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	switch r := record.(type) {
@@ -77,6 +81,8 @@ func (c *Call) note(record call.Record) {
 	case call.Released:
 		r.Why = c.Mask.Text(r.Why)
 		c.Release, c.Released = r, time.Now()
+	case call.Moved:
+		c.Moved = true
 	case call.Panicked:
 		c.Panicked = true
 	}

@@ -61,6 +61,12 @@ func Succeeding(origin string, description []byte) []byte {
 	return fmt.Appendf(nil, "%s%s %d %s%s", before, head, version+1, tail, after)
 }
 
+// Skip returns an o= line with its version raised by n.
+func Skip(origin string, n uint64) string {
+	head, version, tail := splitOrigin(origin)
+	return fmt.Sprintf("%s %d %s", head, version+n, tail)
+}
+
 // Moved reports whether media would have to go elsewhere, or stop or start.
 func Moved(from, to []byte) bool {
 	return !slices.EqualFunc(sdp.Read(from), sdp.Read(to), func(a, b sdp.Stream) bool {

@@ -60,11 +60,11 @@ type stream struct {
 func (s *stream) live() bool { return s != nil && s.ctx.Err() == nil }
 
 func (l *Layer) listenTCP(network Network, addr netip.AddrPort) (netip.AddrPort, error) {
-	listener, err := net.ListenTCP(family("tcp", addr), net.TCPAddrFromAddrPort(addr))
+	listener, err := l.listen.Listen(context.Background(), family("tcp", addr), addr.String())
 	if err != nil {
 		return netip.AddrPort{}, err
 	}
-	l.listeners[listener] = network
+	l.listeners[listener.(*net.TCPListener)] = network
 	return addrPort(listener.Addr()), nil
 }
 

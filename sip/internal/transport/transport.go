@@ -22,6 +22,7 @@ type Layer struct {
 	known    func(netip.Addr) bool
 	security Security
 	log      *slog.Logger
+	listen   net.ListenConfig
 
 	// Fixed once Serve is called.
 	handle    Handler

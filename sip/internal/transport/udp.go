@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"context"
 	"errors"
 	"net"
 	"net/netip"
@@ -23,10 +24,11 @@ type datagram struct {
 }
 
 func (l *Layer) listenUDP(addr netip.AddrPort) (netip.AddrPort, error) {
-	conn, err := net.ListenUDP(family("udp", addr), net.UDPAddrFromAddrPort(addr))
+	bound, err := l.listen.ListenPacket(context.Background(), family("udp", addr), addr.String())
 	if err != nil {
 		return netip.AddrPort{}, err
 	}
+	conn := bound.(*net.UDPConn)
 	if err := conn.SetReadBuffer(receiveBuffer); err != nil {
 		l.log.Warn("the UDP receive buffer keeps its default size", "error", err)
 	}

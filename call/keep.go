@@ -1,0 +1,102 @@
+package call
+
+import (
+	"slices"
+
+	"github.com/isthmus/isthmus/call/stored"
+	"github.com/isthmus/isthmus/isup"
+)
+
+// Durable is a leg that another switch can resume. A call is kept if both its legs are.
+type Durable interface {
+	Leg
+	// Kind names the [Resumer] that reads the leg's state.
+	Kind() string
+	// Save writes the leg's state, or reports that it has yet to pass the answer on.
+	Save(*stored.Coder) bool
+	// Busy reports whether an exchange with the peer is open, which the state leaves out.
+	Busy() bool
+	// Abandon precedes a Stop that must not end the call for the peer.
+	Abandon()
+}
+
+// Keeper stores answered calls, so that they outlive their switch.
+type Keeper interface {
+	// Keep is told of each call's answer, on the call's queue, and must not block.
+	Keep(*Kept) Tenure
+}
+
+// Tenure is a keeper's hold on one call. Its methods run on the call's queue,
+// and must not block.
+type Tenure interface {
+	// Changed says that the state may differ from the last one saved.
+	Changed()
+	// InDoubt reports whether another switch may have resumed the call.
+	InDoubt() bool
+	// Closed says that every leg is. The call then waits for [Kept.Finish].
+	Closed()
+}
+
+// Kept is a call as its keeper sees it. ID and Do may be called from any
+// goroutine; all other methods only on the call's queue.
+type Kept call
+
+// ID returns the id that observers were given.
+func (k *Kept) ID() string { return k.id }
+
+// Do runs f on the call's queue, at once if that is idle.
+func (k *Kept) Do(f func()) { k.queue.post(f, true) }
+
+// Up reports whether the call has not been released.
+func (k *Kept) Up() bool { return k.phase == Answered }
+
+// Busy reports whether either leg is.
+func (k *Kept) Busy() bool { return k.in.leg.(Durable).Busy() || k.out.leg.(Durable).Busy() }
+
+// Abandon ends a call that is Up without a word to its parties, because another
+// switch goes on with it. The tenure hears no more.
+func (k *Kept) Abandon() {
+	c := (*call)(k)
+	c.tenure = nil
+	c.record(Moved{})
+	for _, p := range [...]*Port{c.in, c.out} {
+		p.released = true
+		p.leg.(Durable).Abandon()
+		p.Close()
+	}
+	c.vacate()
+	c.record(Released{Gateway, isup.CauseNormalUnspecified, "another node has the call"})
+	c.enter(Releasing)
+}
+
+// Finish ends a call that has Closed. Unless own, another switch accounts for it.
+func (k *Kept) Finish(own bool) {
+	c := (*call)(k)
+	if c.tenure = nil; !own {
+		c.record(Moved{})
+	}
+	c.finish()
+}
+
+// InDoubt reports whether another switch may have resumed the call. A leg then
+// follows its peer as ever, and lets no timer of its own end or change the call.
+func (p *Port) InDoubt() bool { return p.call.tenure != nil && p.call.tenure.InDoubt() }
+
+// KeepsMedia reports whether the leg's state must hold its party's session
+// description, because a switch that resumes the call has to relay it anew.
+func (p *Port) KeepsMedia() bool { return p.call.owner.keeper != nil && p.call.held.anchor != nil }
+
+// keep offers a call that has been answered to the keeper, if there is one.
+func (c *call) keep() {
+	fragile := func(p *Port) bool { _, durable := p.leg.(Durable); return !durable }
+	if keeper := c.owner.keeper; keeper != nil && !slices.ContainsFunc([]*Port{c.in, c.out}, fragile) {
+		c.tenure = keeper.Keep((*Kept)(c))
+	}
+}
+
+// Admitted returns how many calls have been admitted and not yet released.
+func (s *Switch) Admitted() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.admitted
+}

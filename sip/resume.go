@@ -1,0 +1,150 @@
+package sip
+
+import (
+	"math/rand/v2"
+	"time"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/call/stored"
+	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/sip/internal/sdptext"
+	"github.com/isthmus/isthmus/sip/internal/transport"
+	"github.com/isthmus/isthmus/sip/internal/wire"
+)
+
+const (
+	// leap takes a CSeq or an SDP version past any that stale state has missed.
+	// A peer must accept the gap (RFC 3261 12.2.2).
+	leap = 1000
+	// A stale dialog is first checked after up to checkSpread, and then at each checkInterval.
+	checkSpread, checkInterval = 10 * time.Second, 5 * time.Minute
+)
+
+// resumed is the leg of a call that was answered at another server.
+type resumed struct {
+	leg
+	stale     bool
+	reachable bool
+}
+
+// Kind implements [call.Resumer].
+func (*Server) Kind() string { return kind }
+
+// Restore implements [call.Resumer]. The leg keeps its listener if this server
+// has that too, as with a floating address.
+func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable {
+	var saved legState
+	saved.walk(c)
+	network := transport.Network(saved.network)
+	if network != transport.UDP && network != transport.TCP && network != transport.TLS || !saved.peer.IsValid() {
+		c.Fail(stored.ErrDamaged)
+	}
+	if c.Err() != nil {
+		return nil
+	}
+	t := s.trunkOrStandIn(name, saved.isup)
+	flow, err := s.transport.FlowFrom(network, saved.listener, saved.peer)
+	if flow.Redial, flow.Link = saved.redial, t.link; !saved.user {
+		flow.Link = t.linkTo(saved.peer.Addr(), nil)
+	}
+	l := &resumed{stale: stale, reachable: err == nil}
+	l.leg = leg{
+		trunk: t, user: saved.user, urgent: saved.urgent, state: confirmed, side: l,
+		dialog: dialog{
+			callID: saved.callID, localTag: saved.localTag, local: saved.local, localSeq: saved.localSeq, branches: saved.branches,
+			party: party{
+				remoteTag: saved.remoteTag, remote: saved.remote, target: saved.target,
+				routes: saved.routes, remoteSeq: saved.remoteSeq, updates: saved.updates,
+			},
+			owner: saved.owner, confirmed: true, secure: saved.secure, flow: flow, self: flow.Advertised(),
+		},
+		session: session{local: saved.localSDP, remote: saved.remoteSDP, agreed: true, origin: saved.origin},
+		expiry:  expiry{interval: time.Duration(saved.interval) * time.Second, floor: time.Duration(saved.floor) * time.Second, ours: saved.refreshes},
+	}
+	return l
+}
+
+// trunkOrStandIn gives a trunk that has gone enough to send a BYE with.
+func (s *Server) trunkOrStandIn(name string, isup bool) *trunk {
+	if t := s.trunk(name); t != nil {
+		return t
+	}
+	return &trunk{Trunk: Trunk{Name: name, Profile: interwork.Profile{ISUP: isup}}, server: s, link: new(transport.Link)}
+}
+
+var errNoListener = &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Why: "the call was resumed by a node that has no listener for its peer"}
+
+// Start implements call.Leg.
+func (l *resumed) Start(port *call.Port) {
+	if l.port = port; !l.reachable {
+		l.Abandon()
+		port.Emit(call.Refuse(errNoListener))
+		port.Close()
+		return
+	}
+	// Nobody knows how much of the interval has passed, so the peer gets all of it
+	// and our own refresh comes soon: not at once, since an address has to move.
+	e, spent := &l.expiry, l.dialog.localSeq
+	if l.runExpiry(e.interval, e.ours); e.ours {
+		l.refreshIn(e.interval/20 + rand.N(e.interval/20+1))
+	}
+	if l.stale {
+		l.dialog.localSeq += leap
+		if l.session.pin(); l.session.origin != "" {
+			l.session.origin = sdptext.Skip(l.session.origin, leap)
+		}
+		if e.interval == 0 {
+			l.checkIn(checkSpread/2+rand.N(checkSpread/2), spent)
+		}
+	}
+	l.trunk.server.addDialog(&l.leg)
+}
+
+// checkIn finds out whether the dialog has ended at its former server, where no
+// session timer would. The OPTIONS has a CSeq that is spent already: a peer that
+// knows the dialog may answer 500, and still takes the former server's requests.
+func (l *resumed) checkIn(d time.Duration, cseq uint32) {
+	l.expiry.timer = l.port.After(d, func() {
+		l.checkIn(checkInterval, cseq)
+		l.send(l.dialog.request(sipgo.OPTIONS, cseq), interwork.Message{}, func(res *wire.Message, _ interwork.Message, err error) {
+			if err == nil && res.Status == 481 {
+				l.fail(errDialogGone)
+			}
+		})
+	})
+}
+
+// Handle implements call.Leg.
+func (l *resumed) Handle(e call.Event) { l.handle(e) }
+
+// Description implements call.Movable.
+func (l *resumed) Description() []byte { return l.session.remote }
+
+// Offer implements call.Movable.
+func (l *resumed) Offer(description []byte) {
+	l.reoffer(description)
+	l.resume()
+}
+
+// deliver implements side.
+func (l *resumed) deliver(e call.Event) bool {
+	if l.theirs != nil && l.theirs.status >= 200 { // it must not overtake a 2xx that was lost
+		return false
+	}
+	l.sendInfo(e.(call.Info))
+	return true
+}
+
+// intercept implements side. It acts for the early dialogs that the call has left.
+func (l *resumed) intercept(r *received, _ interwork.Message) bool {
+	left := r.To.Tag != l.dialog.tag()
+	if left {
+		l.refuse(r, 481)
+	}
+	return left
+}
+
+func (*resumed) unacknowledged() bool { return false }

@@ -1,0 +1,82 @@
+package sip
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/isthmus/isthmus/call/stored"
+)
+
+const kind = "sip"
+
+// legState is an answered leg as it is stored.
+type legState struct {
+	user, urgent, isup bool
+
+	callID, localTag, remoteTag string
+	local, remote, target       string
+	routes                      []string
+	localSeq, remoteSeq         uint32
+	branches                    int
+	owner, secure, updates      bool
+
+	network                string
+	listener, peer, redial netip.AddrPort
+
+	localSDP, remoteSDP []byte
+	origin              string
+
+	interval, floor uint32 // in seconds
+	refreshes       bool
+}
+
+func (s *legState) walk(c *stored.Coder) {
+	c.Version(1)
+	c.Flags(&s.user, &s.urgent, &s.isup, &s.owner, &s.secure, &s.updates, &s.refreshes)
+	c.String(&s.callID, &s.localTag, &s.remoteTag, &s.local, &s.remote, &s.target)
+	c.Strings(&s.routes)
+	stored.Int(c, &s.localSeq)
+	stored.Int(c, &s.remoteSeq)
+	stored.Int(c, &s.branches)
+	c.String(&s.network)
+	c.AddrPort(&s.listener, &s.peer, &s.redial)
+	c.Bytes(&s.localSDP)
+	c.Bytes(&s.remoteSDP)
+	c.String(&s.origin)
+	stored.Int(c, &s.interval)
+	stored.Int(c, &s.floor)
+}
+
+// Kind implements call.Durable.
+func (*leg) Kind() string { return kind }
+
+// Save implements call.Durable.
+func (l *leg) Save(c *stored.Coder) bool {
+	d, e := &l.dialog, &l.expiry
+	s := legState{
+		user: l.user, urgent: l.urgent, isup: l.trunk.Profile.ISUP,
+		callID: d.callID, localTag: d.localTag, remoteTag: d.remoteTag, local: d.local, remote: d.remote, target: d.target,
+		routes: d.routes, localSeq: d.localSeq, remoteSeq: d.remoteSeq, branches: d.branches,
+		owner: d.owner, secure: d.secure, updates: d.updates,
+		network: string(d.flow.Network), listener: d.flow.Local, peer: d.flow.Remote, redial: d.flow.Redial,
+		origin: l.session.origin, interval: uint32(e.interval / time.Second), floor: uint32(e.floor / time.Second), refreshes: e.ours,
+	}
+	if l.needsSession() {
+		s.localSDP, s.remoteSDP = l.session.local, l.session.remote
+	}
+	s.walk(c)
+	return l.state == confirmed
+}
+
+// needsSession reports whether an answered leg may have to speak for a party.
+func (l *leg) needsSession() bool {
+	return l.expiry.interval > 0 || l.session.origin != "" || l.port.KeepsMedia()
+}
+
+// Busy implements call.Durable.
+func (l *leg) Busy() bool {
+	return l.theirs != nil || l.ours != nil || l.asked != nil || l.changes != changes{} || l.outbox.awaited != 0 || len(l.outbox.events) > 0
+}
+
+// Abandon implements call.Durable.
+func (l *leg) Abandon() { l.state, l.owed = stopped, nil }
