@@ -8,7 +8,7 @@ FUZZTIME ?= 30s
 FUZZ ?= ./...
 ARCHS ?= amd64 arm64
 
-.PHONY: build test race test-dahdi test-jaeger bench-audit lint fuzz
+.PHONY: build test race test-dahdi test-jaeger test-alerts bench-audit lint fuzz
 
 build: ## the static binary ./b2bua
 	CGO_ENABLED=0 go build -trimpath -o b2bua ./cmd/b2bua
@@ -39,6 +39,11 @@ test-dahdi: ## the tests that need DAHDI, on looped spans in a qemu guest; a mis
 
 test-jaeger: $(JAEGER) ## calls through the built gateway, found again in a real Jaeger
 	ISTHMUS_TEST_JAEGER=$(abspath $(JAEGER)) go test -count=1 -v -run Jaeger ./integration
+
+test-alerts: ## promtool on the example alerts, and on a running gateway's metrics
+	promtool check rules configs/prometheus/alerts.yml
+	promtool test rules configs/prometheus/alerts_test.yml
+	CI=true ISTHMUS_TEST_PROMTOOL=1 go test -count=1 -run Metrics ./integration
 
 bench-audit: ## b2bua audit against tshark, on a capture of a million messages
 	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -timeout 30m ./internal/audit

@@ -17,6 +17,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/e1bridge/span"
+	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/relay"
 	"github.com/isthmus/isthmus/sip"
 )
@@ -31,6 +32,7 @@ type Config struct {
 	Console Console
 	Tracing Tracing
 	Log     Log
+	Records cdr.Config // off without a Path
 	Limits  Limits
 	Relay   relay.Ports
 	Drain   time.Duration // how long calls may go on after a signal to stop

@@ -49,6 +49,7 @@ func (r *reader) readRoot(root value) {
 			field{"sample", r.readSample}, field{"always", r.readAlways},
 		)},
 		field{"log", section(field{"level", r.readLogLevel}, field{"format", r.readLogFormat})},
+		field{"records", r.readRecords},
 		field{"limits", section(field{"calls", r.integer(&c.Limits.Calls, 1, maxCallLimit)})},
 		field{"console", section(field{"history_mb", r.integer(&c.Console.HistoryMB, 0, maxHistoryMB)})},
 		field{"spans", r.readSpans},

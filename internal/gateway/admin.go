@@ -22,6 +22,9 @@ func (g *Gateway) openAdmin(ctx context.Context, cfg *config.Config) (err error)
 		Ready: func() bool { return !g.calls.Draining() }, Started: time.Now(),
 		Routes: map[string]http.Handler{},
 	}
+	if sources.Routes["GET /metrics"], err = g.metricsHandler(&sources); err != nil {
+		return err
+	}
 	g.admin = admin.NewServer(sources, g.log)
 	return nil
 }

@@ -45,6 +45,8 @@ type Gateway struct {
 	calls     *call.Switch
 	reloads   reloads
 
+	monitoring monitoring
+
 	adminListener net.Listener // nil if the API is off
 	admin         *http.Server
 	serving       sync.WaitGroup
@@ -93,7 +95,11 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 		return err
 	}
 	g.ledger = &ledger.Ledger{Reveal: cfg.Tracing.RevealRestricted}
-	observers := g.ledger.Observers(g.telemetry.Follow)
+	followers, err := g.openMonitoring(cfg)
+	if err != nil {
+		return err
+	}
+	observers := g.ledger.Observers(slices.Insert(followers, 0, g.telemetry.Follow)...)
 
 	trunks := make([]call.Trunk, len(cfg.Trunks))
 	for i, t := range cfg.Trunks {
@@ -188,6 +194,7 @@ func (g *Gateway) close(ctx context.Context) (err error) {
 		err = errors.Join(err, g.admin.Close())
 		g.serving.Wait()
 	}
+	g.closeMonitoring(ctx)
 	if g.telemetry != nil {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), flushTime)
 		defer cancel()

@@ -52,6 +52,7 @@ func (s *spool) Write(line []byte) (int, error) {
 	defer s.mu.Unlock()
 	if len(s.lines)+len(line) > logBuffer {
 		s.dropped++
+		logLinesDropped.Add(1)
 	} else {
 		s.lines = append(s.lines, line...)
 	}
@@ -84,7 +85,9 @@ func (s *spool) drain() {
 // have been neither written nor reported.
 func (s *spool) deliver(lines []byte, dropped int) int {
 	if n, err := s.out.Write(lines); err != nil {
-		return dropped + bytes.Count(lines[n:], []byte{'\n'})
+		refused := bytes.Count(lines[n:], []byte{'\n'})
+		logLinesDropped.Add(uint64(refused))
+		return dropped + refused
 	}
 	if dropped > 0 {
 		if _, err := s.out.Write(s.notice(dropped)); err != nil {

@@ -25,6 +25,7 @@ var debianPackage = map[string]string{
 	"openssl":            "openssl",
 	"osmo-mgw":           "osmo-mgw",
 	"osmo-stp":           "osmo-stp",
+	"promtool":           "prometheus",
 	"qemu-system-x86_64": "qemu-system-x86",
 	"sipp":               "sip-tester",
 	"sox":                "sox",

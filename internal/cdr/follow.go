@@ -1,0 +1,133 @@
+package cdr
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/internal/telemetry/mask"
+	"github.com/isthmus/isthmus/isup"
+)
+
+// Follow is a [ledger.Follower]. It writes a call's record at the release, and
+// not at the end: a silent peer may put that off until after the gateway's exit.
+func (w *Writer) Follow(c *ledger.Call) func(call.Record) {
+	f := &follower{write: w.Write, call: c, mask: &c.Mask}
+	if reveal := w.config.RevealRestricted; reveal != c.Mask.Reveal {
+		f.mask = &mask.Mask{Reveal: reveal}
+	}
+	return f.record
+}
+
+// follower keeps what a record has beyond the summary.
+type follower struct {
+	write func(*Record) // nil once it has been called
+	call  *ledger.Call
+	mask  *mask.Mask // the call's, unless traces and records differ in what they reveal
+
+	settled  bool
+	called   string // masked before a restricted answer could hide what was dialled
+	why      string
+	in, out  side
+	attempts []Attempt
+}
+
+// side is what the messages of a leg have shown.
+type side struct {
+	id              call.LegID
+	opened          time.Time // zero for a try that is over
+	calling, called Number
+	invited         bool
+	status          int
+}
+
+func (f *follower) record(record call.Record) {
+	if f.write == nil {
+		return
+	}
+	if f.mask != &f.call.Mask {
+		f.mask.Learn(record)
+	}
+	if !f.settled && f.mask.Settled() {
+		f.settled, f.called = true, f.mask.Number(f.call.Identified.Called)
+		f.hide(&f.in)
+	}
+	switch r := record.(type) {
+	case call.LegOpened:
+		if r.Leg != call.Incoming {
+			f.out = side{id: r.Leg, opened: time.Now()}
+		}
+	case call.Message:
+		f.message(&r)
+	case call.Failed:
+		f.failed(r)
+	case call.Released:
+		f.why = r.Why
+		// 484 answers each INVITE but the last in overlap (RFC 3578).
+		if !f.in.invited || f.in.status != 0 && f.in.status != 484 {
+			f.finish()
+		}
+	case call.Ended:
+		f.finish()
+	}
+}
+
+func (f *follower) message(m *call.Message) {
+	s, forward := &f.in, !m.Sent
+	if m.Leg != call.Incoming {
+		s, forward = &f.out, m.Sent
+	}
+	switch status := finalStatus(m.Name); {
+	case m.Leg != s.id, s.status/100 == 2:
+	case forward && s.called == Number{} && (m.Name == "INVITE" || m.Circuit != nil && m.ISUP.Type == isup.IAM):
+		s.invited = m.Circuit == nil
+		if s.calling, s.called = numbersOf(m); f.mask.Settled() {
+			f.hide(s)
+		}
+	case !forward && status != 0:
+		if s.status = status; s == &f.in {
+			f.finish()
+		}
+	}
+}
+
+func (f *follower) hide(s *side) {
+	s.called.Number = f.mask.Number(s.called.Number)
+	s.calling.Number = showCaller(s.calling.Number, &f.call.Summary, f.mask)
+}
+
+func (f *follower) failed(r call.Failed) {
+	a := Attempt{Leg: Leg{Trunk: r.Trunk}, Cause: Cause(r.Cause), Reason: f.mask.Text(r.Why)}
+	switch {
+	case !f.out.opened.IsZero():
+		a.Leg, a.Started = f.out.add(legOf(f.call.Out, f.mask)), Time{f.out.opened}
+		f.out.opened = time.Time{}
+	case r.Why == "": // the peer's own word, after the gateway has refused its redirect
+		return
+	}
+	f.attempts = append(f.attempts, a)
+}
+
+// finish writes the record if the call has been released.
+func (f *follower) finish() {
+	if f.call.Released.IsZero() {
+		return
+	}
+	r := NewRecord(&f.call.Summary, f.mask)
+	r.Called, r.Reason, r.In = cmp.Or(f.called, r.Called), f.mask.Text(f.why), f.in.add(r.In)
+	if r.Out != nil {
+		*r.Out = f.out.add(*r.Out)
+	}
+	if !f.out.opened.IsZero() {
+		f.attempts = append(f.attempts, Attempt{Leg: *r.Out, Started: Time{f.out.opened}, Cause: r.Cause, Reason: r.Reason})
+	}
+	r.Attempts = append(r.Attempts, f.attempts...)
+	f.write(r)
+	f.write = nil
+}
+
+func (s *side) add(l Leg) Leg {
+	l.Calling, l.Called, l.Status = s.calling, s.called, s.status
+	return l
+}

@@ -1,0 +1,46 @@
+package cdr
+
+import (
+	"log/slog"
+	"sync/atomic"
+	"time"
+)
+
+// reportEvery is the least time between two reports of a trouble that lasts.
+const reportEvery = time.Minute
+
+// troubles counts and logs what goes wrong with the file.
+type troubles struct {
+	log   *slog.Logger
+	count atomic.Uint64
+
+	failed, warned time.Time // when each was last logged; failed is zero while writing works
+}
+
+// fail notes that records could not be written.
+func (t *troubles) fail(err error, s Stats) {
+	t.count.Add(1)
+	if time.Since(t.failed) >= reportEvery {
+		t.failed = time.Now()
+		t.log.Error("cannot write call records", "error", err, "queued", s.Queued, "lost", s.Lost)
+	}
+}
+
+func (t *troubles) recover(s Stats) {
+	if !t.failed.IsZero() {
+		t.failed = time.Time{}
+		t.log.Info("call records are written again", "lost", s.Lost)
+	}
+}
+
+// warn notes an error that does not stop the writing, such as of a rotation.
+func (t *troubles) warn(err error) {
+	if err == nil {
+		return
+	}
+	t.count.Add(1)
+	if time.Since(t.warned) >= reportEvery {
+		t.warned = time.Now()
+		t.log.Warn("cannot maintain the files of call records", "error", err)
+	}
+}

@@ -1,0 +1,67 @@
+package gateway
+
+import (
+	"context"
+	"net/http"
+	"os"
+	"time"
+
+	"github.com/isthmus/isthmus/internal/admin"
+	"github.com/isthmus/isthmus/internal/cdr"
+	"github.com/isthmus/isthmus/internal/config"
+	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/internal/metrics"
+	"github.com/isthmus/isthmus/internal/telemetry"
+)
+
+// recordsTime is how long the last call records may take to reach their file.
+const recordsTime = 5 * time.Second
+
+// monitoring has what docs/monitoring.md describes. What is off is nil.
+type monitoring struct {
+	metrics *metrics.Metrics
+	records *cdr.Writer
+}
+
+// openMonitoring returns a follower for each part that is on.
+func (g *Gateway) openMonitoring(cfg *config.Config) (followers []ledger.Follower, err error) {
+	m := &g.monitoring
+	if cfg.Admin.Listen.IsValid() {
+		m.metrics = new(metrics.Metrics)
+		followers = append(followers, m.metrics.Follow)
+	}
+	if records := cfg.Records; records.Path != "" {
+		records.Node, _ = os.Hostname() // a record without it is better than none
+		if m.records, err = cdr.Open(records, g.log); err != nil {
+			return nil, err
+		}
+		followers = append(followers, m.records.Follow)
+	}
+	return followers, nil
+}
+
+// metricsHandler shows the trunks as the admin API does.
+func (g *Gateway) metricsHandler(s *admin.Sources) (http.Handler, error) {
+	m := &g.monitoring
+	return m.metrics.Handler(func() metrics.State {
+		r := g.Reloads()
+		return metrics.State{
+			Trunks: s.Trunks(), MaxCalls: g.Config().Limits.Calls, ShuttingDown: !s.Ready(),
+			ReloadsApplied: r.Applied, ReloadsRefused: r.Refused, LastReloadRefused: r.Last != nil && r.Last.Err != nil, Loaded: r.Loaded,
+			SpansDropped: g.telemetry.SpansDropped(), LogLinesDropped: telemetry.LogLinesDropped(),
+			Records: m.records.Stats(),
+		}
+	}, g.log)
+}
+
+// closeMonitoring follows the release of the last call.
+func (g *Gateway) closeMonitoring(ctx context.Context) {
+	ctx = context.WithoutCancel(ctx)
+	if records := g.monitoring.records; records != nil {
+		ctx, cancel := context.WithTimeout(ctx, recordsTime)
+		defer cancel()
+		if err := records.Close(ctx); err != nil {
+			g.log.Error("call records were lost", "error", err)
+		}
+	}
+}
