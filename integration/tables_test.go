@@ -61,17 +61,16 @@ func TestTablesOnLiveCalls(t *testing.T) {
 	answered := connect(talking, transit)
 	save("ported.csv", "0701740605,221\n")
 	g.Hangup()
-	g.Expect(`"table reloaded".*"callers"`)
+	g.Expect(`"configuration reloaded"`)
 	leaves(stockholm, "0701740605", north, "08 08 10 22 71 10 47 60 50")
 
 	save("ported.csv", "0701740605,222\n4.67017E+10,222\n")
 	save("callers.csv", "*,275\n")
 	g.Hangup()
-	g.Expect(`(?s)"table refused.*"table reloaded".*"callers"`)
-	why := fmt.Sprint(g.ExpectLog("table refused: the old one stays in use")["error"])
-	equal(t, "the log names the line: "+why, strings.Contains(why, `ported.csv:2: "4.67017E+10"`), true)
+	why := fmt.Sprint(g.ExpectLog("reload refused: the old configuration stays in force")["error"])
+	equal(t, "the log names the line: "+why, strings.Contains(why, `ported.csv:2:1: "4.67017E+10"`), true)
 	leaves(stockholm, "0701740605", north, "08 08 10 22 71 10 47 60 50")
-	leaves(gothenburg, "112", transit, "07 83 10 73 19 21 72 05") // a bad file holds up no other
+	leaves(gothenburg, "112", transit, "07 83 10 73 19 21 84 00") // the good file waits with the bad one
 
 	talking.Request("BYE") // the call has outlasted both reloads
 	talking.Expect("200 BYE")

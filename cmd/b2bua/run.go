@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"io"
+	"log/slog"
 	"os"
 	"os/signal"
 	"syscall"
@@ -26,7 +27,7 @@ func newRunCommand() *cobra.Command {
 		Use:   "run -c FILE",
 		Short: "Run the gateway",
 		Long: "Run the gateway, with its log on standard error.\n" +
-			"On SIGHUP it reads its tables again.\n" +
+			"On SIGHUP it reads FILE and its tables again, and drops no call.\n" +
 			"On SIGINT or SIGTERM it refuses new calls, gives the others until shutdown.drain\n" +
 			"to end, releases the rest and exits. A second signal releases them at once.",
 		Example: "  b2bua run -c configs/sip-i-transit.yaml",
@@ -42,7 +43,7 @@ func newRunCommand() *cobra.Command {
 			}
 			ctx, hurry, stop := untilSignals(cmd.Context())
 			defer stop()
-			return listProblems(path, serve(ctx, hurry, path, cfg, hangups, cmd.ErrOrStderr()), cmd.ErrOrStderr())
+			return listProblems(path, serve(ctx, hurry, cfg, hangups, cmd.ErrOrStderr()), cmd.ErrOrStderr())
 		},
 	}
 	addConfigFlag(cmd, &path)
@@ -70,14 +71,16 @@ func untilSignals(ctx context.Context) (first, second context.Context, stop func
 }
 
 // serve runs a gateway until ctx ends, and then drains it unless hurry ends too.
-func serve(ctx, hurry context.Context, path string, cfg *config.Config, hangups <-chan os.Signal, stderr io.Writer) error {
-	log, flush := telemetry.NewLogger(stderr, cfg.Log.Level, cfg.Log.JSON)
+func serve(ctx, hurry context.Context, cfg *config.Config, hangups <-chan os.Signal, stderr io.Writer) error {
+	level := new(slog.LevelVar)
+	level.Set(cfg.Log.Level)
+	log, flush := telemetry.NewLogger(stderr, level, cfg.Log.JSON)
 	defer flush()
 	for _, warning := range cfg.Warnings {
 		log.Warn("check the configuration", "problem", warning.String())
 	}
 	headroom.Keep()
-	g, err := gateway.Start(ctx, cfg, gateway.Options{Logger: log, File: path})
+	g, err := gateway.Start(ctx, cfg, gateway.Options{Logger: log, Level: level})
 	if err != nil {
 		return err
 	}
@@ -90,8 +93,9 @@ func serve(ctx, hurry context.Context, path string, cfg *config.Config, hangups 
 	go g.ReloadOn(ctx, hangups) // the exit does not wait for a reload
 
 	<-ctx.Done()
-	log.Info("shutting down", "drain", cfg.Drain.String())
-	draining, stop := context.WithTimeout(hurry, cfg.Drain)
+	drain := g.Config().Drain
+	log.Info("shutting down", "drain", drain.String())
+	draining, stop := context.WithTimeout(hurry, drain)
 	defer stop()
 	if g.Drain(draining) != nil {
 		log.Info("releasing the calls that are left")

@@ -46,6 +46,10 @@ type Config struct {
 	// Unset names the passwords that the environment does not supply. The file
 	// is valid all the same, but no gateway can start without them.
 	Unset Problems
+
+	// Load sets these, for Reload.
+	file    string
+	outline outline
 }
 
 // SIP is the section "sip".
@@ -103,7 +107,10 @@ type Trunk struct {
 }
 
 // Load reads the file at path, as Parse does.
-func Load(path string) (*Config, error) {
+func Load(path string) (*Config, error) { return load(path, nil) }
+
+// load takes those of known whose files have not changed, in place of reading them.
+func load(path string, known []Table) (*Config, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the configuration: %w", err)
@@ -113,22 +120,32 @@ func Load(path string) (*Config, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the configuration: %w", err)
 	}
-	return Parse(path, text)
+	r := newReader(path)
+	r.known = known
+	c, root, err := r.read(text)
+	if err == nil {
+		c.file, c.outline = path, outlineOf(root)
+	}
+	return c, err
 }
 
 // Parse reads a configuration, the environment variables that it names for
 // passwords, and its tables. The filename is for messages, and for the folder of
 // the tables. An error is of type [Problems].
 func Parse(filename string, text []byte) (*Config, error) {
-	r := newReader(filename)
+	c, _, err := newReader(filename).read(text)
+	return c, err
+}
+
+func (r *reader) read(text []byte) (c *Config, root *node, err error) {
 	if source, ok := r.decode(text); ok {
-		if root := r.parse(source); root != nil {
+		if root = r.parse(source); root != nil {
 			r.readRoot(value{node: root})
 		}
 	}
 	if len(r.errors) > 0 {
-		return nil, r.errors.sorted()
+		return nil, nil, r.errors.sorted()
 	}
 	r.config.Warnings = r.config.Warnings.sorted()
-	return &r.config, nil
+	return new(r.config), root, nil // a copy, so that the reader and its tree can go
 }

@@ -45,7 +45,7 @@ func (t *trunk) withoutOrigin() string {
 	p := t.Profile
 	var anyCaller numberfmt.Settings
 	if p.Callers != nil {
-		// Only this row is sure to outlast a reload.
+		// Only this row speaks for every caller.
 		anyCaller, _ = p.Callers.Lookup(numberfmt.Number{})
 	}
 	if hasOrigin(p.Numbers, anyCaller) {

@@ -12,6 +12,7 @@ type reader struct {
 	file   string
 	config Config
 	errors Problems
+	known  []Table // of the configuration that is being reloaded
 
 	// deaf is set if a listener could not be read, so that peers are not blamed.
 	deaf   bool

@@ -7,15 +7,14 @@ import (
 )
 
 func (r *reader) readRoutes(v value) {
-	type match struct{ from, network, prefix string }
 	seen := map[match]position{}
 	for _, item := range v.list() {
 		route, matchKnown := r.readRoute(item)
 		r.config.Routes = append(r.config.Routes, route)
-		switch first, twice := seen[match{route.From, route.Network, route.Prefix}]; {
+		switch first, twice := seen[matchOf(route)]; {
 		case !matchKnown:
 		case !twice:
-			seen[match{route.From, route.Network, route.Prefix}] = item.at
+			seen[matchOf(route)] = item.at
 		case route.Prefix == "":
 			r.fail(item, `a route from %q with no prefix is given twice, first on line %d: list both trunks in one "to"`, route.From, first.line)
 		default:

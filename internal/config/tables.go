@@ -52,11 +52,14 @@ func openTable[S table.Source](r *reader, t *trunk, v value, want Table, open fu
 	if want.Path, ok = r.path(v); !ok || !t.planKnown {
 		return source, false
 	}
-	i := slices.IndexFunc(r.config.Tables, func(known Table) bool {
+	same := func(known Table) bool {
 		return known.Kind == want.Kind && known.Path == want.Path && known.country == want.country
-	})
+	}
+	i := slices.IndexFunc(r.config.Tables, same)
 	if i < 0 {
-		if opened, err := open(want.Path, want.country); err != nil {
+		if old := slices.IndexFunc(r.known, same); old >= 0 && r.known[old].Current() {
+			want.Source = r.known[old].Source
+		} else if opened, err := open(want.Path, want.country); err != nil {
 			r.failTable(v, err)
 		} else {
 			want.Source = opened

@@ -17,7 +17,7 @@ func (g *Gateway) openAdmin(ctx context.Context, cfg *config.Config) (err error)
 		return fmt.Errorf("cannot listen on %s for the admin API: %w", cfg.Admin.Listen, err)
 	}
 	sources := admin.Sources{
-		Config: func() *config.Config { return cfg },
+		Config: g.Config,
 		Calls:  g.ledger, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status,
 		Ready: func() bool { return !g.calls.Draining() }, Started: time.Now(),
 		Routes: map[string]http.Handler{},

@@ -31,8 +31,8 @@ type Options struct {
 	Logger *slog.Logger
 	// Observers follow every call, after the gateway's own.
 	Observers []call.Observer
-	// File is the configuration's, which Reload reads again.
-	File string
+	// Level, unless nil, is the Logger's, which a reload sets.
+	Level *slog.LevelVar
 }
 
 // Gateway is a running gateway. It is safe for concurrent use.
@@ -63,6 +63,8 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 	}
 	g := &Gateway{log: cmp.Or(o.Logger, slog.New(slog.DiscardHandler))}
 	g.reloads.start(cfg, o)
+	g.reloads.turn.Lock() // the admin API serves before the start is complete
+	defer g.reloads.turn.Unlock()
 	logTables(g.log, cfg.Tables)
 	if err := g.open(ctx, cfg, o.Observers); err != nil {
 		return nil, errors.Join(err, g.close(ctx))
@@ -82,9 +84,7 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 }
 
 func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Observer) (err error) {
-	g.sip, err = sip.Listen(ctx, sip.Config{
-		Listen: cfg.SIP.Listen, Realm: cfg.SIP.Realm, Certificate: cfg.SIP.Certificate, DNS: cfg.SIP.DNS, Trunks: sipTrunks(cfg), Logger: g.log,
-	})
+	g.sip, err = sip.Listen(ctx, g.sipConfig(cfg))
 	if err != nil {
 		return err
 	}
@@ -101,10 +101,7 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	}
 	observers := g.ledger.Observers(slices.Insert(followers, 0, g.telemetry.Follow)...)
 
-	trunks := make([]call.Trunk, len(cfg.Trunks))
-	for i, t := range cfg.Trunks {
-		trunks[i] = call.Trunk{Name: t.Name, Profile: t.Profile, Dialer: cmp.Or(g.ss7.Dialer(t.Name), g.sip.Dialer(t.Name)), NoAnswer: t.NoAnswer, Policy: t.Policy}
-	}
+	trunks := callTrunks(cfg, g.ss7.Dialer, g.sip.Dialer)
 	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: append(observers, extra...), Tracer: g.tracer(), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay)})
 	if err != nil || !cfg.Admin.Listen.IsValid() {
 		return err
@@ -128,6 +125,21 @@ func newTelemetry(ctx context.Context, cfg *config.Config, log *slog.Logger) (*t
 		return nil, fmt.Errorf("tracing: %w", err)
 	}
 	return t, nil
+}
+
+func (g *Gateway) sipConfig(cfg *config.Config) sip.Config {
+	return sip.Config{
+		Listen: cfg.SIP.Listen, Realm: cfg.SIP.Realm, Certificate: cfg.SIP.Certificate, DNS: cfg.SIP.DNS, Trunks: sipTrunks(cfg), Logger: g.log,
+	}
+}
+
+// callTrunks gives each trunk its dialer, which one of the two has.
+func callTrunks(cfg *config.Config, ofSS7, ofSIP func(trunk string) call.Dialer) []call.Trunk {
+	trunks := make([]call.Trunk, len(cfg.Trunks))
+	for i, t := range cfg.Trunks {
+		trunks[i] = call.Trunk{Name: t.Name, Profile: t.Profile, Dialer: cmp.Or(ofSS7(t.Name), ofSIP(t.Name)), NoAnswer: t.NoAnswer, Policy: t.Policy}
+	}
+	return trunks
 }
 
 // sipTrunks puts the trunks that have routes first, since the calls of a peer
@@ -173,6 +185,7 @@ func (g *Gateway) Drain(ctx context.Context) error { return g.calls.Drain(ctx) }
 // gives the last traces a second to leave. Later calls return the same result.
 func (g *Gateway) Shutdown(ctx context.Context) error {
 	g.stop.Do(func() {
+		g.reloads.end()
 		err := g.calls.Shutdown(ctx)
 		if err != nil {
 			err = fmt.Errorf("not every call's release was confirmed: %w", err)

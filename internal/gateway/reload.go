@@ -1,9 +1,13 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"log/slog"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -35,16 +39,28 @@ type Reloads struct {
 }
 
 type reloads struct {
-	file    string
-	turn    sync.Mutex
+	level   *slog.LevelVar
 	config  atomic.Pointer[config.Config]
 	summary atomic.Pointer[Reloads]
+
+	turn     sync.Mutex // held for a whole reload
+	handOver func()     // of the last one's tables
+
+	// committing is held for a reload's last step, which is all that Shutdown waits for.
+	committing sync.Mutex
+	ended      bool
 }
 
 func (r *reloads) start(cfg *config.Config, o Options) {
-	r.file = o.File
+	r.level, r.handOver = cmp.Or(o.Level, new(slog.LevelVar)), func() {}
 	r.config.Store(cfg)
 	r.summary.Store(&Reloads{Loaded: time.Now()})
+}
+
+func (r *reloads) end() {
+	r.committing.Lock()
+	defer r.committing.Unlock()
+	r.ended = true
 }
 
 // Config returns the configuration in force, which must not be changed.
@@ -53,14 +69,17 @@ func (g *Gateway) Config() *config.Config { return g.reloads.config.Load() }
 // Reloads does not wait for a reload that is under way.
 func (g *Gateway) Reloads() Reloads { return *g.reloads.summary.Load() }
 
-// Reload reads the tables again, and logs the outcome. Reloads take turns.
-// The error is the result's Err.
+// Reload reads the configuration's file again, and has new calls go by it. After
+// an error, which is also the result's Err, nothing has changed. Calls in progress
+// go on in either case. Reloads take turns, and log their outcome.
 func (g *Gateway) Reload(ctx context.Context) (Reloaded, error) {
 	g.reloads.turn.Lock()
 	defer g.reloads.turn.Unlock()
 	r := Reloaded{At: time.Now()}
-	if r.Err = ctx.Err(); r.Err == nil {
-		r.Changes, r.Err = reloadTables(g.Config().Tables, g.log)
+	old := g.Config()
+	if r.Err = g.replace(ctx, old); r.Err == nil {
+		r.Changes, r.Warnings = g.Config().Changes(old), g.Config().Warnings
+		logTables(g.log, g.Config().NewTables(old))
 	}
 	r.Took = time.Since(r.At)
 	r.Problems, _ = errors.AsType[config.Problems](r.Err)
@@ -72,7 +91,70 @@ func (g *Gateway) Reload(ctx context.Context) (Reloaded, error) {
 		summary.Refused++
 	}
 	g.reloads.summary.Store(&summary)
+	r.log(g.log)
 	return r, r.Err
+}
+
+// replace does all that can fail before it changes anything.
+func (g *Gateway) replace(ctx context.Context, old *config.Config) error {
+	g.reloads.handOver() // so that no table is in memory three times
+	cfg, err := old.Reload()
+	if err != nil {
+		return err
+	}
+	ofSIP, err := g.sip.Prepare(ctx, g.sipConfig(cfg))
+	if err != nil {
+		return err
+	}
+	ofSS7, err := g.ss7.Prepare(cfg)
+	if err != nil {
+		return err
+	}
+	routing, err := g.calls.Prepare(callTrunks(cfg, ofSS7.Dialer, ofSIP.Dialer), cfg.Routes, cfg.Limits.Calls)
+	if err != nil {
+		return err
+	}
+
+	g.reloads.committing.Lock()
+	defer g.reloads.committing.Unlock()
+	if g.reloads.ended {
+		return errors.New("the gateway is shutting down")
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	routing.Commit()
+	ofSS7.Commit(routing)
+	ofSIP.Commit(routing)
+	g.commit(cfg)
+	g.reloads.handOver = handOver(cfg.Handover(old))
+	return nil
+}
+
+// commit applies the keys that are not about trunks and routes. It cannot fail.
+func (g *Gateway) commit(cfg *config.Config) {
+	g.reloads.level.Set(cfg.Log.Level)
+	g.telemetry.SetSampling(sampling(cfg))
+	g.reloads.config.Store(cfg)
+}
+
+// maxLogged bounds the problems and the changes that one reload logs.
+const maxLogged = 100
+
+func (r Reloaded) log(log *slog.Logger) {
+	if r.Err != nil {
+		why := r.Err
+		if len(r.Problems) > maxLogged {
+			why = fmt.Errorf("%w\nand %d more", r.Problems[:maxLogged], len(r.Problems)-maxLogged)
+		}
+		log.Warn("reload refused: the old configuration stays in force", "error", why)
+		return
+	}
+	for _, warning := range r.Warnings[:min(len(r.Warnings), maxLogged)] {
+		log.Warn("check the configuration", "problem", warning.String())
+	}
+	changes := strings.Join(r.Changes[:min(len(r.Changes), maxLogged)], "; ")
+	log.Info("configuration reloaded", "changes", cmp.Or(changes, "none"), "took", r.Took.Round(time.Millisecond).String())
 }
 
 // ReloadOn reloads each time that a signal comes, until ctx ends.

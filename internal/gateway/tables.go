@@ -1,44 +1,38 @@
 package gateway
 
 import (
-	"errors"
 	"log/slog"
 	"runtime/debug"
+	"sync"
 	"time"
 
 	"github.com/isthmus/isthmus/internal/config"
 )
 
+// handoverDelay is ample for a call that came just before a reload to be routed.
+const handoverDelay = time.Second
+
 func logTables(log *slog.Logger, tables []config.Table) {
 	for _, t := range tables {
-		logTable(log, "table loaded", t)
-	}
-}
-
-// reloadTables takes one file at a time, so that a bad one holds up no other,
-// and only one table is ever in memory twice.
-func reloadTables(tables []config.Table, log *slog.Logger) (changes []string, refused error) {
-	if len(tables) == 0 {
-		log.Info("there are no tables to reload, and the configuration is read only at the start")
-	}
-	for _, t := range tables {
-		start := time.Now()
-		if err := t.Reload(); err != nil {
-			log.Warn("table refused: the old one stays in use", "table", t.Kind, "file", t.Path, "error", err)
-			refused = errors.Join(refused, err)
-		} else {
-			logTable(log.With("took", time.Since(start).Round(time.Millisecond).String()), "table reloaded", t)
-			changes = append(changes, "table "+t.Path+" read again")
+		summary, log := t.Summary(), log
+		if len(summary.Ignored) > 0 {
+			log = log.With("ignored_columns", summary.Ignored)
 		}
-		debug.FreeOSMemory()
+		log.Info("table loaded", "table", t.Kind, "file", t.Path, "rows", summary.Rows)
 	}
-	return changes, refused
 }
 
-func logTable(log *slog.Logger, message string, t config.Table) {
-	summary := t.Summary()
-	if len(summary.Ignored) > 0 {
-		log = log.With("ignored_columns", summary.Ignored)
-	}
-	log.Info(message, "table", t.Kind, "file", t.Path, "rows", summary.Rows)
+// handOver frees the portability tables that a reload has replaced, after a
+// while. It returns a function that does so at once if it has not happened yet.
+func handOver(steps []func()) (now func()) {
+	now = sync.OnceFunc(func() {
+		for _, step := range steps {
+			step()
+		}
+		if len(steps) > 0 {
+			debug.FreeOSMemory()
+		}
+	})
+	time.AfterFunc(handoverDelay, now)
+	return now
 }

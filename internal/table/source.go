@@ -3,23 +3,36 @@ package table
 import (
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"io"
 	"os"
-	"strings"
-	"sync"
 	"sync/atomic"
 
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// Source is a table that follows a file. It is safe for concurrent use, and a
-// look-up never waits for a reload.
+// Source is a table that was read from a file. It is safe for concurrent use.
 type Source interface {
-	// Reload reads the file again. After an error the old table stays in use.
-	Reload() error
-	// Summary describes the table in use.
+	// Current reports whether the file still holds what was read. It goes by the
+	// content, since a copy can keep a file's size and time.
+	Current() bool
 	Summary() Summary
+}
+
+type source struct {
+	path    string
+	sum     uint64
+	summary Summary
+}
+
+var seed = maphash.MakeSeed()
+
+func (s *source) Summary() Summary { return s.summary }
+
+func (s *source) Current() bool {
+	sum, err := readFile(s.path, func(io.ReadSeeker) error { return nil })
+	return err == nil && sum == s.sum
 }
 
 // summarised is any table.
@@ -27,105 +40,101 @@ type summarised interface{ summary() Summary }
 
 func (s Summary) summary() Summary { return s }
 
-type source[T summarised] struct {
-	path    string
-	read    func(file io.ReadSeeker) (*T, error)
-	reading sync.Mutex
-	table   atomic.Pointer[T]
-}
-
-func (s *source[T]) open(path string, read func(io.ReadSeeker) (*T, error)) error {
-	s.path, s.read = path, read
-	return s.Reload()
-}
-
-func (s *source[T]) Summary() Summary { return (*s.table.Load()).summary() }
-
-func (s *source[T]) Reload() error {
-	s.reading.Lock()
-	defer s.reading.Unlock()
-
-	// A pipe would block, and a device might never end.
-	if info, err := os.Stat(s.path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a regular file", s.path)
-	}
-	file, err := os.Open(s.path)
-	if err != nil {
+func open[T summarised](s *source, path string, read func(io.ReadSeeker) (T, error)) (table T, err error) {
+	s.path = path
+	s.sum, err = readFile(path, func(file io.ReadSeeker) (err error) {
+		if table, err = read(file); err == nil {
+			s.summary = table.summary()
+		}
 		return err
+	})
+	return table, err
+}
+
+// readFile gives a file to read, and returns the sum of what it held meanwhile.
+func readFile(path string, read func(io.ReadSeeker) error) (sum uint64, err error) {
+	// A pipe would block, and a device might never end.
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return 0, fmt.Errorf("%s is not a regular file", path)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, err
 	}
 	defer file.Close()
 	before, err := file.Stat()
 	if err != nil {
-		return err
+		return 0, err
 	}
-	table, err := s.read(file)
+	var content maphash.Hash
+	content.SetSeed(seed)
+	if _, err = io.Copy(&content, io.NewSectionReader(file, 0, before.Size())); err == nil {
+		err = read(file)
+	}
 	if after, gone := file.Stat(); gone != nil || after.Size() != before.Size() || !after.ModTime().Equal(before.ModTime()) {
-		return errors.Join(fmt.Errorf("%s changed while it was read: write a new file and rename it", s.path), gone)
+		return 0, errors.Join(fmt.Errorf("%s changed while it was read: write a new file and rename it", path), gone)
 	}
-	if err == nil {
-		s.table.Store(table)
-	}
-	return err
+	return content.Sum64(), err
 }
 
 // PortabilityFile is the [Source] of a [Portability].
-type PortabilityFile struct{ source[Portability] }
+type PortabilityFile struct {
+	source
+	rows atomic.Pointer[numberfmt.Directory]
+}
 
 // OpenPortability reads a file as [ReadPortability] does.
 func OpenPortability(path, countryCode string) (*PortabilityFile, error) {
 	f := &PortabilityFile{}
-	return f, f.open(path, func(file io.ReadSeeker) (*Portability, error) { return ReadPortability(path, file, countryCode) })
+	table, err := open(&f.source, path, func(file io.ReadSeeker) (*Portability, error) { return ReadPortability(path, file, countryCode) })
+	f.rows.Store(new(numberfmt.Directory(table)))
+	return f, err
 }
 
 // Lookup is [Portability.Lookup].
 func (f *PortabilityFile) Lookup(n numberfmt.Number) (numberfmt.Settings, bool) {
-	return f.table.Load().Lookup(n)
+	return (*f.rows.Load()).Lookup(n)
 }
 
-// CallersFile is the [Source] of [Callers].
-type CallersFile struct{ source[Callers] }
+// Yield gives up the table's rows, and has heir answer in its place. A call can
+// last for days, and would keep an old table in memory for as long.
+func (f *PortabilityFile) Yield(heir numberfmt.Directory) { f.rows.Store(&heir) }
 
-// OpenCallers reads a file as [ReadCallers] does. A reload refuses a file whose
-// row for every caller has lost an origin code: the configuration was accepted
-// on the promise that no emergency call leaves without one.
-func OpenCallers(path, countryCode string) (*CallersFile, error) {
-	f := &CallersFile{}
-	return f, f.open(path, func(file io.ReadSeeker) (*Callers, error) {
-		callers, err := ReadCallers(path, file, countryCode)
-		if err != nil || f.table.Load() == nil {
-			return callers, err
-		}
-		before, _ := f.Lookup(numberfmt.Number{})
-		after, _ := callers.Lookup(numberfmt.Number{})
-		for _, key := range before.Keys() {
-			if strings.HasPrefix(key, "origin") && before.Get(key) != "" && after.Get(key) == "" {
-				return nil, fmt.Errorf("%s no longer gives the prefix %s an %s: put it back, or restart to have the configuration checked without it", path, anyCaller, key)
-			}
-		}
-		return callers, nil
-	})
+// CallersFile is the [Source] of [Callers].
+type CallersFile struct {
+	source
+	table *Callers
+}
+
+// OpenCallers reads a file as [ReadCallers] does.
+func OpenCallers(path, countryCode string) (f *CallersFile, err error) {
+	f = &CallersFile{}
+	f.table, err = open(&f.source, path, func(file io.ReadSeeker) (*Callers, error) { return ReadCallers(path, file, countryCode) })
+	return f, err
 }
 
 // Lookup is [Callers.Lookup].
-func (f *CallersFile) Lookup(n numberfmt.Number) (numberfmt.Settings, bool) {
-	return f.table.Load().Lookup(n)
-}
+func (f *CallersFile) Lookup(n numberfmt.Number) (numberfmt.Settings, bool) { return f.table.Lookup(n) }
 
 // LocationsFile is the [Source] of [Locations].
-type LocationsFile struct{ source[Locations] }
+type LocationsFile struct {
+	source
+	table *Locations
+}
 
 // OpenLocations reads a file as [ReadLocations] does.
-func OpenLocations(path string) (*LocationsFile, error) {
-	f := &LocationsFile{}
-	return f, f.open(path, func(file io.ReadSeeker) (*Locations, error) { return ReadLocations(path, file) })
+func OpenLocations(path string) (f *LocationsFile, err error) {
+	f = &LocationsFile{}
+	f.table, err = open(&f.source, path, func(file io.ReadSeeker) (*Locations, error) { return ReadLocations(path, file) })
+	return f, err
 }
 
 // Area is [Locations.Area].
 func (f *LocationsFile) Area(abc string) (isup.CallingGeodeticLocation, bool) {
-	return f.table.Load().Area(abc)
+	return f.table.Area(abc)
 }
 
 // ABC is [Locations.ABC].
 func (f *LocationsFile) ABC(location isup.CallingGeodeticLocation) (string, bool) {
-	return f.table.Load().ABC(location)
+	return f.table.ABC(location)
 }

@@ -18,8 +18,8 @@ const (
 // NewLogger returns a logger that never waits for w. Lines that do not fit its
 // buffer of 1 MiB, or that w refuses, are dropped, and a later line gives their
 // number. flush waits until w has all that was logged, for two seconds at most.
-func NewLogger(w io.Writer, level slog.Level, json bool) (logger *slog.Logger, flush func()) {
-	newLogger := func(w io.Writer, level slog.Level) *slog.Logger {
+func NewLogger(w io.Writer, level slog.Leveler, json bool) (logger *slog.Logger, flush func()) {
+	newLogger := func(w io.Writer, level slog.Leveler) *slog.Logger {
 		if json {
 			return slog.New(slog.NewJSONHandler(w, &slog.HandlerOptions{Level: level}))
 		}

@@ -1,0 +1,95 @@
+package config
+
+import (
+	"bytes"
+	"crypto/tls"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/isthmus/isthmus/call"
+)
+
+// Changes says how the configuration differs from old, a line for each key of a
+// section, each trunk and each table, and one for the routes. It names keys and
+// never their values.
+func (c *Config) Changes(old *Config) (lines []string) {
+	keys := map[string][]string{} // by trunk, and those of the sections by ""
+	for _, k := range c.outline.since(old.outline) {
+		keys[k.trunk] = append(keys[k.trunk], k.key)
+	}
+	if !sameCertificate(c.SIP.Certificate, old.SIP.Certificate) && !slices.Contains(keys[""], "sip.tls") {
+		keys[""] = append(keys[""], "sip.tls")
+	}
+	for _, key := range keys[""] {
+		lines = append(lines, key+" changed")
+	}
+
+	left := map[string]*Trunk{}
+	for i, t := range old.Trunks {
+		left[t.Name] = &old.Trunks[i]
+	}
+	for _, t := range c.Trunks {
+		was, changed := left[t.Name], keys[t.Name]
+		if delete(left, t.Name); was == nil {
+			lines = append(lines, "trunk "+t.Name+" added")
+			continue
+		}
+		renewed := !sameCertificate(t.TLS.Certificate, was.TLS.Certificate) || !t.TLS.CAs.Equal(was.TLS.CAs)
+		if renewed && !slices.Contains(changed, "tls") {
+			changed = append(changed, "tls")
+		}
+		if len(changed) > 0 {
+			lines = append(lines, "trunk "+t.Name+" changed: "+strings.Join(changed, ", "))
+		}
+	}
+	for _, t := range old.Trunks {
+		if left[t.Name] != nil {
+			lines = append(lines, "trunk "+t.Name+" removed")
+		}
+	}
+
+	if counts := routeChanges(old.Routes, c.Routes); counts != "" {
+		lines = append(lines, "routes: "+counts)
+	}
+	for _, t := range c.NewTables(old) {
+		lines = append(lines, fmt.Sprintf("table %s read, rows: %d", t.Path, t.Summary().Rows))
+	}
+	return lines
+}
+
+// NewTables returns those that the configuration does not share with old.
+func (c *Config) NewTables(old *Config) []Table {
+	return slices.DeleteFunc(slices.Clone(c.Tables), old.has)
+}
+
+func sameCertificate(a, b *tls.Certificate) bool {
+	return a == b || a != nil && b != nil && slices.EqualFunc(a.Certificate, b.Certificate, bytes.Equal)
+}
+
+// match is what tells a route from the others.
+type match struct{ from, network, prefix string }
+
+func matchOf(r call.Route) match { return match{r.From, r.Network, r.Prefix} }
+
+func routeChanges(old, now []call.Route) string {
+	before := make(map[match]*call.Route, len(old))
+	for i, r := range old {
+		before[matchOf(r)] = &old[i]
+	}
+	var added, changed int
+	for _, r := range now {
+		if was := before[matchOf(r)]; was == nil {
+			added++
+		} else if !slices.Equal(r.To, was.To) || !slices.Equal(r.Weights, was.Weights) || r.Numbers != was.Numbers {
+			changed++
+		}
+	}
+	var counts []string
+	for i, n := range []int{added, changed, len(old) + added - len(now)} {
+		if n > 0 {
+			counts = append(counts, fmt.Sprint(n, " ", []string{"added", "changed", "removed"}[i]))
+		}
+	}
+	return strings.Join(counts, ", ")
+}
