@@ -124,8 +124,8 @@ func TestASoftphoneFollowsTheInstructions(t *testing.T) {
 	defer stop()
 	out, result := new(screen), make(chan error, 1)
 	go func() { result <- Run(ctx, out, Options{SIPPort: port, AdminPort: port}) }()
-	account := out.wait(t, `(?s)Server +(\S+).*User +(\S+).*Password +(\S+).*(http://\S+/api/calls)`)
-	user, password, calls := account[2], account[3], account[4]
+	account := out.wait(t, `(?s)Server +(\S+).*User +(\S+).*Password +(\S+).*console.*?(http://\S+/)\n`)
+	user, password, calls := account[2], account[3], account[4]+"api/history"
 
 	phone := siptest.Listen(t, "udp", "127.0.0.1")
 	phone.Target = netip.MustParseAddrPort(account[1])
@@ -147,7 +147,7 @@ func TestASoftphoneFollowsTheInstructions(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer response.Body.Close()
-	if body, _ := io.ReadAll(response.Body); !strings.Contains(string(body), `"112"`) {
+	if body, _ := io.ReadAll(response.Body); !strings.Contains(string(body), `"112"`) || !strings.Contains(string(body), `"outcome":"busy"`) {
 		t.Errorf("%s gives %s", calls, body)
 	}
 

@@ -26,8 +26,9 @@ Then dial:
     0846500417  busy
     112         the simulated exchange answers, and reports the origin code
 
-No call leaves this host. Calls in progress: http://%[4]s/api/calls
-Each call is drawn here when it ends. Ctrl-C stops the demo.
+The console has these calls and yours: http://%[4]s/
+
+No call leaves this host. Each call is drawn here when it ends. Ctrl-C stops the demo.
 `
 
 // serve says how to call, and shows each call until ctx ends.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"net"
-	"net/http"
 	"time"
 
 	"github.com/isthmus/isthmus/internal/admin"
@@ -20,7 +19,7 @@ func (g *Gateway) openAdmin(ctx context.Context, cfg *config.Config) (err error)
 		Config: g.Config,
 		Calls:  g.ledger, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status,
 		Ready: func() bool { return !g.calls.Draining() }, Started: time.Now(),
-		Routes: map[string]http.Handler{},
+		Routes: g.consoleRoutes(),
 	}
 	if sources.Routes["GET /metrics"], err = g.metricsHandler(&sources); err != nil {
 		return err

@@ -15,6 +15,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/config"
+	"github.com/isthmus/isthmus/internal/history"
 	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/relay"
 	"github.com/isthmus/isthmus/internal/ss7"
@@ -40,6 +41,7 @@ type Gateway struct {
 	log       *slog.Logger
 	telemetry *telemetry.Telemetry
 	ledger    *ledger.Ledger
+	history   *history.History
 	sip       *sip.Server
 	ss7       *ss7.Stack
 	calls     *call.Switch
@@ -99,7 +101,7 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	if err != nil {
 		return err
 	}
-	observers := g.ledger.Observers(slices.Insert(followers, 0, g.telemetry.Follow)...)
+	observers := g.ledger.Observers(slices.Concat([]ledger.Follower{g.telemetry.Follow}, followers, g.openHistory(cfg))...)
 
 	trunks := callTrunks(cfg, g.ss7.Dialer, g.sip.Dialer)
 	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: append(observers, extra...), Tracer: g.tracer(), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay)})
