@@ -13,7 +13,7 @@ import (
 // Follow is a [ledger.Follower]. It writes a call's record at the release, and
 // not at the end: a silent peer may put that off until after the gateway's exit.
 func (w *Writer) Follow(c *ledger.Call) func(call.Record) {
-	f := &follower{write: w.Write, call: c, mask: &c.Mask}
+	f := &follower{write: w.Write, call: c, mask: &c.Mask, clustered: w.config.Clustered}
 	if reveal := w.config.RevealRestricted; reveal != c.Mask.Reveal {
 		f.mask = &mask.Mask{Reveal: reveal}
 	}
@@ -26,11 +26,12 @@ type follower struct {
 	call  *ledger.Call
 	mask  *mask.Mask // the call's, unless traces and records differ in what they reveal
 
-	settled  bool
-	called   string // masked before a restricted answer could hide what was dialled
-	why      string
-	in, out  side
-	attempts []Attempt
+	clustered bool
+	settled   bool
+	called    string // masked before a restricted answer could hide what was dialled
+	why       string
+	in, out   side
+	attempts  []Attempt
 }
 
 // side is what the messages of a leg have shown.
@@ -51,7 +52,9 @@ func (f *follower) record(record call.Record) {
 	}
 	if !f.settled && f.mask.Settled() {
 		f.settled, f.called = true, f.mask.Number(f.call.Identified.Called)
-		f.hide(&f.in)
+		if f.hide(&f.in); f.call.Resumed && f.mask == &f.call.Mask {
+			f.called = f.call.Called
+		}
 	}
 	switch r := record.(type) {
 	case call.LegOpened:
@@ -59,15 +62,19 @@ func (f *follower) record(record call.Record) {
 			f.out = side{id: r.Leg, opened: time.Now()}
 		}
 	case call.Message:
-		f.message(&r)
+		if !f.call.Resumed {
+			f.message(&r)
+		}
 	case call.Failed:
 		f.failed(r)
 	case call.Released:
 		f.why = r.Why
 		// 484 answers each INVITE but the last in overlap (RFC 3578).
 		if !f.in.invited || f.in.status != 0 && f.in.status != 484 {
-			f.finish()
+			f.finishEarly()
 		}
+	case call.Moved:
+		f.write = nil
 	case call.Ended:
 		f.finish()
 	}
@@ -87,7 +94,7 @@ func (f *follower) message(m *call.Message) {
 		}
 	case !forward && status != 0:
 		if s.status = status; s == &f.in {
-			f.finish()
+			f.finishEarly()
 		}
 	}
 }
@@ -109,6 +116,14 @@ func (f *follower) failed(r call.Failed) {
 	f.attempts = append(f.attempts, a)
 }
 
+// finishEarly is finish before the call's end, unless it may yet have Moved.
+func (f *follower) finishEarly() {
+	c := f.call
+	if !f.clustered || c.Answered.IsZero() || c.In.Circuit != nil || c.Out.Circuit != nil {
+		f.finish()
+	}
+}
+
 // finish writes the record if the call has been released.
 func (f *follower) finish() {
 	if f.call.Released.IsZero() {
@@ -120,7 +135,11 @@ func (f *follower) finish() {
 		*r.Out = f.out.add(*r.Out)
 	}
 	if !f.out.opened.IsZero() {
-		f.attempts = append(f.attempts, Attempt{Leg: *r.Out, Started: Time{f.out.opened}, Cause: r.Cause, Reason: r.Reason})
+		last := Attempt{Leg: *r.Out, Cause: r.Cause, Reason: r.Reason}
+		if !r.Resumed {
+			last.Started = Time{f.out.opened}
+		}
+		f.attempts = append(f.attempts, last)
 	}
 	r.Attempts = append(r.Attempts, f.attempts...)
 	f.write(r)

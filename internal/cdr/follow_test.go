@@ -133,6 +133,30 @@ func TestOnlyItsOwnKeyRevealsACaller(t *testing.T) {
 	}
 }
 
+func TestOneNodeWritesACall(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t, Config{Clustered: true}, 3)
+		var l ledger.Ledger
+		legs := []any{call.LegOpened{Trunk: "office"}, call.LegOpened{Leg: 1, Trunk: "carrier"}}
+		answer, release := call.Entered{Phase: call.Answered}, call.Released{By: call.Caller, Cause: 16}
+		play(&l, b.Writer, "left", append(legs, answer, call.Moved{}, release, call.Ended{})...)
+		play(&l, b.Writer, "claimed", append(legs, answer, release, call.Moved{}, call.Ended{})...)
+		play(&l, b.Writer, "unanswered", append(legs, release)...)
+		l.Expect(&ledger.Call{Summary: ledger.Summary{
+			ID: "resumed", Resumed: true, Answered: time.Now(), In: ledger.Leg{Trunk: "office"}, Out: ledger.Leg{Trunk: "carrier"},
+		}})
+		play(&l, b.Writer, "resumed", append(legs, call.Resumed{}, answer, time.Minute, release, call.Ended{})...)
+		must(t, b.close())
+		expectLines(t, b.path, "unanswered resumed")
+		text, _ := os.ReadFile(b.path)
+		for _, want := range []string{`"resumed":true`, `"duration_ms":60000`, `"attempts":[{"trunk":"carrier","cause":16}]`} {
+			if !strings.Contains(string(text), want) {
+				t.Errorf("%s is not in\n%s", want, text)
+			}
+		}
+	})
+}
+
 func BenchmarkRecord(b *testing.B) {
 	w, err := Open(Config{Path: os.DevNull}, nil)
 	must(b, err)

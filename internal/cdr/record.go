@@ -26,6 +26,8 @@ type Record struct {
 	ID      string `json:"id"`
 	TraceID string `json:"trace_id"`
 
+	Resumed bool `json:"resumed,omitempty"` // another node answered the call
+
 	Started  Time  `json:"started_at"`
 	Alerted  Time  `json:"alerted_at,omitzero"`
 	Answered Time  `json:"answered_at,omitzero"`

@@ -10,7 +10,7 @@ import (
 // attempts, and the statuses and numbers of the wire.
 func NewRecord(s *ledger.Summary, m *mask.Mask) *Record {
 	r := &Record{
-		ID: s.ID, TraceID: s.Trace.ID.String(),
+		ID: s.ID, TraceID: s.Trace.ID.String(), Resumed: s.Resumed,
 		Started: Time{s.Started}, Alerted: Time{s.Alerted}, Answered: Time{s.Answered}, Released: Time{s.Released},
 		Duration: s.Talked().Milliseconds(),
 		Calling:  showCaller(s.Identified.Calling, s, m), Called: m.Number(s.Identified.Called),

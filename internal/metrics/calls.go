@@ -28,7 +28,7 @@ func (f *follower) record(record call.Record) {
 	switch r := record.(type) {
 	case call.LegOpened:
 		if r.Leg == call.Incoming {
-			f.in = f.metrics.trunk(r.Trunk).in.begin()
+			f.in = f.metrics.trunk(r.Trunk).in.begin(&c.Summary)
 		} else {
 			f.try(r.Trunk)
 		}
@@ -55,8 +55,8 @@ func (f *follower) try(trunk string) {
 	if f.left != nil {
 		f.left.failovers.Add(1)
 	}
-	f.out, f.left, f.dialled = f.metrics.trunk(trunk).out.begin(), nil, time.Since(f.call.Started)
-	if f.call.Identified.Emergency {
+	f.out, f.left, f.dialled = f.metrics.trunk(trunk).out.begin(&f.call.Summary), nil, time.Since(f.call.Started)
+	if f.call.Identified.Emergency && !f.call.Resumed {
 		f.out.emergencies.Add(1)
 	}
 }
@@ -84,7 +84,7 @@ func (f *follower) failed(r call.Failed) {
 }
 
 func (f *follower) entered(phase call.Phase) {
-	if f.in == nil || f.out == nil || phase == call.Releasing {
+	if f.in == nil || f.out == nil || phase == call.Releasing || f.call.Resumed {
 		return
 	}
 	at := f.call.Alerted

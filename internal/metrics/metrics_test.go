@@ -146,6 +146,20 @@ func TestRedirectsAndLastTriesAreNoFailovers(t *testing.T) {
 		call_failovers_total{trunk='e1'} 0`)
 }
 
+func TestACallThatPassesThroughANode(t *testing.T) {
+	s := newScene(t)
+	s.ledger.Expect(&ledger.Call{Summary: ledger.Summary{ID: "id", Resumed: true, Answered: time.Now()}})
+	play := s.call(call.LegOpened{Leg: 1, Trunk: "stp"}, call.Resumed{}, call.Entered{Phase: call.Answered})
+	s.expect(`calls_in_progress{direction='out',trunk='stp'} 1`)
+	play(call.Moved{}, call.Released{Cause: 31})
+	s.expect(`
+		calls_in_progress{direction='out',trunk='stp'} 0
+		call_outcomes_total{direction='out',outcome='moved',trunk='stp'} 1
+		call_attempts_total{direction='out',trunk='stp'} 0
+		call_answers_total{direction='out',trunk='stp'} 0
+		call_duration_seconds_count{direction='out',trunk='stp'} 0`)
+}
+
 func TestStates(t *testing.T) {
 	s := newScene(t)
 	s.state.SpansDropped, s.state.LogLinesDropped, s.state.Records = 1, 2, cdr.Stats{Lost: 3}

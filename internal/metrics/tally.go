@@ -13,7 +13,7 @@ import (
 const redirected ledger.Outcome = "redirected"
 
 var outcomes = [...]ledger.Outcome{
-	ledger.Answered, ledger.Busy, ledger.NoAnswer, ledger.Cancelled, ledger.Declined, ledger.Failed, ledger.Dropped, redirected,
+	ledger.Answered, ledger.Busy, ledger.NoAnswer, ledger.Cancelled, ledger.Declined, ledger.Failed, ledger.Dropped, ledger.Moved, redirected,
 }
 
 // trunk has a trunk's counts since the start, whatever reloads have done to it.
@@ -38,8 +38,11 @@ type tally struct {
 	setup, duration histogram
 }
 
-func (t *tally) begin() *tally {
-	t.attempts.Add(1)
+// begin counts an attempt, unless the node that answered the call has done so.
+func (t *tally) begin(s *ledger.Summary) *tally {
+	if !s.Resumed {
+		t.attempts.Add(1)
+	}
 	t.inProgress.Add(1)
 	return t
 }
@@ -47,6 +50,9 @@ func (t *tally) begin() *tally {
 func (t *tally) end(s *ledger.Summary, outcome ledger.Outcome) {
 	t.inProgress.Add(-1)
 	t.outcomes[slices.Index(outcomes[:], outcome)].Add(1)
+	if s.Moved {
+		return
+	}
 	t.releases[s.Release.By][s.Release.Cause&0x7f].Add(1)
 	if s.Identified.Emergency && outcome.IsError() {
 		t.emergencyFailures.Add(1)
