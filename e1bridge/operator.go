@@ -27,6 +27,9 @@ type CircuitStatus struct {
 	Usable bool
 	// Local is our blocking, and Remote the far end's.
 	Local, Remote Blocking
+	// BlockingPending is set until the far end has acknowledged the last Block or
+	// Unblock, and ResetPending until it has the last reset.
+	BlockingPending, ResetPending bool
 }
 
 // Blocking says for which reasons a circuit is blocked.
@@ -51,6 +54,7 @@ func (x *Exchange) Status(trunk string) (Status, error) {
 		s.Circuits[i] = CircuitStatus{
 			CIC: cic, State: c.State.String(), Busy: c.State.Busy(), Incoming: c.State.Busy() && c.Incoming,
 			Usable: s.Reachable && c.Usable(), Local: blockingOf(c.Local), Remote: blockingOf(c.Remote),
+			BlockingPending: c.BlockingPending(), ResetPending: c.ResetPending(),
 		}
 	}
 	return s, nil
@@ -58,7 +62,7 @@ func (x *Exchange) Status(trunk string) (Status, error) {
 
 // Block takes circuits out of service for maintenance, and lets their calls
 // finish. Like Unblock and Reset, it acts on all of the trunk's if none is
-// named, and does not wait for the far end's acknowledgement.
+// named, and does not wait for the far end's acknowledgement, which Status shows.
 func (x *Exchange) Block(trunk string, circuits ...isup.CIC) error {
 	return x.maintain(trunk, circuits, true)
 }

@@ -49,6 +49,8 @@ type CircuitStatus struct {
 	// The reasons are "maintenance" and "hardware".
 	BlockedLocally  []string `json:"blocked_locally,omitempty"`
 	BlockedRemotely []string `json:"blocked_remotely,omitempty"`
+	// Pending is what the far end has yet to acknowledge.
+	Pending []Action `json:"pending,omitempty"`
 }
 
 // Status returns a trunk's state, or nil if the trunk is not one of the stack's.
@@ -76,7 +78,7 @@ func (s *Stack) Status(name string) *Status {
 }
 
 func (s *Status) add(c e1bridge.CircuitStatus) {
-	row := CircuitStatus{CIC: c.CIC, State: c.State, BlockedLocally: reasons(c.Local), BlockedRemotely: reasons(c.Remote)}
+	row := CircuitStatus{CIC: c.CIC, State: c.State, BlockedLocally: reasons(c.Local), BlockedRemotely: reasons(c.Remote), Pending: pending(c)}
 	switch {
 	case c.Busy:
 		s.Busy++

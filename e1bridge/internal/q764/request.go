@@ -18,6 +18,15 @@ type Request struct {
 	Alerted bool             // the long timer has expired, and now paces the repeats
 }
 
+// BlockingPending reports whether a blocking or unblocking for maintenance awaits its acknowledgement.
+func (c *Circuit) BlockingPending() bool { return c.Requests[maintenanceTrack].Message != 0 }
+
+// ResetPending reports whether a reset does.
+func (c *Circuit) ResetPending() bool {
+	m := c.Requests[clearTrack].Message
+	return m == isup.RSC || m == isup.GRS
+}
+
 // procedures gives each request its short and its long timer, and to those for
 // a group the message that serves a circuit with no neighbour.
 var procedures = map[isup.MessageType]struct {
