@@ -74,7 +74,7 @@ func summarise(out io.Writer, cfg *config.Config) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "sip\t%s\n", joinEndpoints(cfg.SIP.Listen))
 	if cfg.Admin.Listen.IsValid() {
-		fmt.Fprintf(w, "admin\thttp://%s\n", cfg.Admin.Listen)
+		fmt.Fprintf(w, "admin\t%s://%s\n", cfg.Admin.Scheme(), cfg.Admin.Listen)
 	}
 	if cfg.Tracing.OTLP != "" {
 		fmt.Fprintf(w, "tracing\t%s\n", cfg.Tracing.OTLP)

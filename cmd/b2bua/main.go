@@ -39,7 +39,7 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(newDemoCommand(), newRunCommand(), newCheckCommand(), newExplainCommand(), newAuditCommand(), newTableCommand(), newISUPCommand(), newNumberCommand())
-	root.AddCommand(newCallCommand(), newAnswerCommand())
+	root.AddCommand(newCallCommand(), newAnswerCommand(), newCtlCommand())
 	root.AddCommand(newSchemaCommand())
 	addVersion(root)
 	return root
@@ -55,6 +55,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	// cobra's own errors all come before a command has started.
 	started := false
 	markStart(root, &started)
+	checkHelpTopics(root)
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:

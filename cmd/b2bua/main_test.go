@@ -49,6 +49,9 @@ func TestExitStatus(t *testing.T) {
 		stderr string
 	}{
 		{"--help", exitDone, ""},
+		{"help", exitDone, ""},
+		{"help ctl block", exitDone, ""},
+		{"help completion", exitDone, ""},
 		{"check -c TAKEN", exitDone, "warning: "},
 		{"check --config NAMES", exitDone, "warning: "},
 		{"check -c UNSET", exitDone, "ISTHMUS_TEST_PASSWORD is not set"},
@@ -62,6 +65,12 @@ func TestExitStatus(t *testing.T) {
 
 		{"", exitUsage, "a command is needed"},
 		{"chekc", exitUsage, "unknown command"},
+		{"help nope", exitUsage, `unknown command "nope"`},
+		{"help isup nope", exitUsage, `unknown command "nope" for "b2bua isup"`},
+		{"ctl", exitUsage, "a command is needed"},
+		{"ctl reset stp", exitUsage, "want b2bua ctl reset TRUNK CIRCUITS"},
+		{"ctl release", exitUsage, "want b2bua ctl release ID..."},
+		{"ctl status --token secret", exitUsage, "unknown flag"},
 		{"isup", exitUsage, "a command is needed"},
 		{"run", exitUsage, `"config" not set`},
 		{"check -c", exitUsage, "needs an argument"},

@@ -88,7 +88,7 @@ func serve(ctx, hurry context.Context, cfg *config.Config, hangups <-chan os.Sig
 		log.Info("listening", "sip", listener.String())
 	}
 	if g.Admin() != "" {
-		log.Info("listening", "admin", "http://"+g.Admin())
+		log.Info("listening", "admin", cfg.Admin.Scheme()+"://"+g.Admin())
 	}
 	go g.ReloadOn(ctx, hangups) // the exit does not wait for a reload
 

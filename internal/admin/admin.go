@@ -2,19 +2,20 @@
 package admin
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/ss7"
+	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/sip"
 )
 
-// Sources is what the API reports on.
+// Sources is what the API reports and acts on.
 type Sources struct {
 	// Config returns the configuration in force.
 	Config        func() *config.Config
@@ -22,18 +23,35 @@ type Sources struct {
 	Registrations func(trunk string) []sip.Registration
 	SS7           func(trunk string) *ss7.Status
 	Peers         func(trunk string) []sip.PeerState
+	Draining      func(trunk string) bool
 	// Ready reports whether new calls are taken.
 	Ready   func() bool
 	Started time.Time
+	// Loaded says when the configuration in force was read, and whether a reload has been refused since.
+	Loaded func() (at time.Time, refused bool)
+
+	// Release reports whether there is such a call, and Drain fails if there is no such trunk.
+	Release  func(id string, cause isup.Cause) bool
+	Drain    func(trunk string, on bool) error
+	Maintain func(trunk string, action ss7.Action, circuits []isup.CIC) error
+	Reload   func(context.Context) (changes []string, warnings config.Problems, err error)
 
 	// Routes are further handlers, by their [http.ServeMux] pattern such as
 	// "GET /metrics". They stand behind the same guard as the API's own.
 	Routes map[string]http.Handler
 }
 
+// api is the routes that act.
+type api struct {
+	Sources
+	log *slog.Logger
+}
+
+func (s Sources) token() string { return s.Config().Admin.Token }
+
 // NewServer returns the API's server, for the caller to start and to close.
 func NewServer(s Sources, log *slog.Logger) *http.Server {
-	var mux router
+	a, mux := &api{s, log}, new(router)
 	mux.handleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.handleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
 		if s.Ready() {
@@ -43,52 +61,29 @@ func NewServer(s Sources, log *slog.Logger) *http.Server {
 		}
 	})
 	mux.handleFunc("GET /api/status", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.status()) })
-	mux.handleFunc("GET /api/calls", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.calls()) })
+	mux.handleFunc("GET /api/calls", s.serveCalls)
 	mux.handleFunc("GET /api/trunks", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Trunks()) })
+	mux.handleFunc("GET /api/trunks/{name}", answer(s.getTrunk))
 	mux.handleFunc("GET /api/trunks/{name}/circuits", answer(s.getCircuits))
+
+	mux.handleFunc("DELETE /api/calls/{id}", answer(a.release))
+	mux.handleFunc("POST /api/trunks/{name}/drain", answer(a.drain("drain", true)))
+	mux.handleFunc("POST /api/trunks/{name}/undrain", answer(a.drain("undrain", false)))
+	for _, action := range []ss7.Action{ss7.Block, ss7.Unblock, ss7.Reset} {
+		mux.handleFunc("POST /api/trunks/{name}/circuits/"+string(action), answer(a.maintain(action)))
+	}
+	mux.handleFunc("POST /api/reload", a.serveReload)
 	for pattern, handler := range s.Routes {
 		mux.handleFunc(pattern, handler.ServeHTTP)
 	}
+
+	strangers := &sparing{Handler: log.Handler()}
 	return &http.Server{
-		Handler:        localOnly(&mux),
+		Handler:        &guard{next: mux, token: s.token, log: slog.New(strangers)},
 		ReadTimeout:    5 * time.Second,
 		WriteTimeout:   30 * time.Second,
 		IdleTimeout:    time.Minute,
 		MaxHeaderBytes: 16 << 10,
-		ErrorLog:       slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+		ErrorLog:       slog.NewLogLogger(strangers, slog.LevelWarn),
 	}
 }
-
-// router keeps /api/ apart, so that a page mounted on / does not answer for it.
-type router struct{ api, pages http.ServeMux }
-
-func (m *router) handleFunc(pattern string, handler http.HandlerFunc) {
-	m.muxOf(pattern[strings.Index(pattern, "/"):]).Handle(pattern, handler)
-}
-
-func (m *router) muxOf(path string) *http.ServeMux {
-	if strings.HasPrefix(path, "/api/") {
-		return &m.api
-	}
-	return &m.pages
-}
-
-func (m *router) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	mux := m.muxOf(r.URL.Path)
-	if _, pattern := mux.Handler(r); pattern == "" {
-		w = unrouted{w, r}
-	}
-	mux.ServeHTTP(w, r)
-}
-
-// unrouted turns the mux's own 404 and 405 into JSON.
-type unrouted struct {
-	http.ResponseWriter
-	request *http.Request
-}
-
-func (u unrouted) WriteHeader(status int) {
-	WriteError(u.ResponseWriter, status, fmt.Sprintf("there is no route %s %s", u.request.Method, u.request.URL.EscapedPath()))
-}
-
-func (unrouted) Write(text []byte) (int, error) { return len(text), nil }

@@ -14,16 +14,47 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/internal/ss7"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/sip"
 )
 
+// sources are those of an idle gateway with a configuration.
+func sources(t testing.TB, text string) Sources {
+	t.Helper()
+	cfg, err := config.Parse("f", []byte("routes:\n"+text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return Sources{
+		Config: func() *config.Config { return cfg }, Calls: new(ledger.Ledger),
+		Registrations: func(string) []sip.Registration { return nil }, Peers: func(string) []sip.PeerState { return nil },
+		SS7: func(string) *ss7.Status { return nil }, Draining: func(string) bool { return false },
+		Ready: func() bool { return true }, Loaded: func() (time.Time, bool) { return time.Unix(0, 0), true },
+	}
+}
+
+func serve(s Sources, r *http.Request) (_ *httptest.ResponseRecorder, log string) {
+	w, lines := httptest.NewRecorder(), new(strings.Builder)
+	NewServer(s, slog.New(slog.NewTextHandler(lines, nil))).Handler.ServeHTTP(w, r)
+	return w, lines.String()
+}
+
 func request(s Sources, method, host, path string) *httptest.ResponseRecorder {
-	w, r := httptest.NewRecorder(), httptest.NewRequest(method, path, nil)
+	r := httptest.NewRequest(method, path, nil)
 	r.Host = host
-	NewServer(s, slog.New(slog.DiscardHandler)).Handler.ServeHTTP(w, r)
+	w, _ := serve(s, r)
 	return w
+}
+
+// wantAnswer checks the status, and a part of the JSON, that "METHOD /path" gets.
+func wantAnswer(t *testing.T, s Sources, line string, status int, part string) {
+	t.Helper()
+	method, path, _ := strings.Cut(line, " ")
+	if w := request(s, method, "localhost", path); w.Code != status || !strings.Contains(w.Body.String(), part) || !json.Valid(w.Body.Bytes()) {
+		t.Errorf("%s: got %d %s, want %d and %s", line, w.Code, w.Body, status, part)
+	}
 }
 
 func wantJSON(t *testing.T, s Sources, path, want string) {
@@ -45,7 +76,7 @@ func start(calls *ledger.Ledger, id string, records ...call.Record) func(call.Re
 
 func TestCalls(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s := Sources{Calls: new(ledger.Ledger)}
+		s := sources(t, "")
 		wantJSON(t, s, "/api/calls", "[]")
 
 		first := start(s.Calls, "Z",
@@ -77,31 +108,28 @@ func TestRestrictedNumberIsNotShownAsCalled(t *testing.T) {
 	} {
 		calls := new(ledger.Ledger)
 		start(calls, "id", records...)
-		if got := (Sources{Calls: calls}).calls()[0].Called; got != "restricted" {
-			t.Errorf("%s: called is %q", name, got)
+		if list, _ := (Sources{Calls: calls}).calls(filter{}); list[0].Called != "restricted" {
+			t.Errorf("%s: called is %q", name, list[0].Called)
+		}
+		if _, found := (Sources{Calls: calls}).calls(filter{number: "1740"}); found > 0 {
+			t.Errorf("%s: a search finds it", name)
 		}
 	}
 }
 
 func TestTrunks(t *testing.T) {
-	cfg, err := config.Parse("f", []byte(`
+	wantJSON(t, sources(t, ""), "/api/trunks", "[]")
+	s := sources(t, `
 trunks:
   phones: {users: {alice: {password: sesame}}}
-  carrier: {type: sip-i, peers: [udp://127.0.0.1:5080], numbers: {plan: se}}`))
-	if err != nil {
-		t.Fatal(err)
-	}
-	s := Sources{Calls: new(ledger.Ledger), Registrations: func(trunk string) []sip.Registration {
+  carrier: {type: sip-i, peers: [udp://127.0.0.1:5080], numbers: {plan: se}}`)
+	s.Registrations = func(trunk string) []sip.Registration {
 		if trunk != "phones" {
 			return nil
 		}
 		source := sip.Endpoint{Transport: sip.UDP, Host: "127.0.0.1", Port: 5090}
 		return []sip.Registration{{User: "alice", Contact: "sip:alice@127.0.0.1", Source: source, Expires: time.Unix(0, 0)}}
-	}}
-	s.Config, s.Peers = func() *config.Config { return new(config.Config) }, func(string) []sip.PeerState { return nil }
-	wantJSON(t, s, "/api/trunks", "[]")
-
-	s.Config = func() *config.Config { return cfg }
+	}
 	start(s.Calls, "out", call.LegOpened{Trunk: "phones"}, call.LegOpened{Leg: 1, Trunk: "carrier"})
 	start(s.Calls, "in the house", call.LegOpened{Trunk: "phones"}, call.LegOpened{Leg: 1, Trunk: "phones"})
 	wantJSON(t, s, "/api/trunks", `[
@@ -110,6 +138,10 @@ trunks:
 			"state":"up","draining":false,"calls":2},
 		{"name":"carrier","type":"sip-i","peers":["udp://127.0.0.1:5080"],"addresses":[],"trusted":true,"plan":"se","registrations":[],
 			"state":"down","reason":"no peer has an address","draining":false,"calls":1}]`)
+	wantAnswer(t, s, "GET /api/trunks/carrier", 200, `"calls":1}`)
+	s.Draining = func(trunk string) bool { return trunk == "phones" }
+	wantAnswer(t, s, "GET /api/status", 200, `"calls":2,"max_calls":250000,"trunks":{"degraded":0,"down":1,"unknown":0,"up":1},"draining":["phones"]}`)
+	wantAnswer(t, s, "GET /api/status", 200, `"loaded_at":"1970-01-01T00:00:00Z","reload_refused":true`)
 }
 
 func TestStatuses(t *testing.T) {
@@ -130,7 +162,8 @@ func TestStatuses(t *testing.T) {
 		{"GET", "127.0.0.1.example.net", "/api/trunks", true, 403},
 		{"GET", "0.0.0.0:8080", "/healthz", true, 403},
 	} {
-		s := Sources{Calls: new(ledger.Ledger), Ready: func() bool { return tt.ready }}
+		s := sources(t, "")
+		s.Ready = func() bool { return tt.ready }
 		if got := request(s, tt.method, tt.host, tt.path).Code; got != tt.want {
 			t.Errorf("%+v: got %d", tt, got)
 		}
@@ -144,7 +177,7 @@ var answered = []call.Record{
 }
 
 func TestListingWhileCallsComeAndGo(t *testing.T) {
-	s := Sources{Calls: new(ledger.Ledger)}
+	s := sources(t, "")
 	var running sync.WaitGroup
 	for range 4 {
 		running.Go(func() {
@@ -158,4 +191,18 @@ func TestListingWhileCallsComeAndGo(t *testing.T) {
 	}
 	running.Wait()
 	wantJSON(t, s, "/api/calls", "[]")
+}
+
+func TestMountedPagesLeaveTheAPIItsErrors(t *testing.T) {
+	s := sources(t, "")
+	says := func(text string) http.HandlerFunc {
+		return func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, text) }
+	}
+	s.Routes = map[string]http.Handler{"GET /": says("page"), "GET /api/history": says("history")}
+	wantAnswer(t, s, "GET /any", 200, "page")
+	wantAnswer(t, s, "GET /api/history", 200, "history")
+	wantAnswer(t, s, "GET /api/none", 404, `{"error":"there is no route GET /api/none"}`)
+	for _, path := range []string{"/api/reload", "/api/calls/A", "/api/trunks/a/drain", "/api/trunks/a/circuits/reset"} {
+		wantAnswer(t, s, "GET "+path, 405, `"error"`)
+	}
 }

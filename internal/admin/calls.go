@@ -1,8 +1,6 @@
 package admin
 
 import (
-	"cmp"
-	"slices"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
@@ -14,8 +12,8 @@ import (
 // masked stands for a number that may not be presented.
 const masked = "restricted"
 
-// callStatus is an element of /api/calls.
-type callStatus struct {
+// Call is an element of /api/calls.
+type Call struct {
 	ID         string     `json:"id"`
 	From       string     `json:"from_trunk"`
 	To         string     `json:"to_trunk"`
@@ -30,8 +28,8 @@ type callStatus struct {
 	Answered   *time.Time `json:"answered_at"`
 }
 
-func statusOf(s ledger.Summary) callStatus {
-	status := callStatus{
+func statusOf(s ledger.Summary) Call {
+	status := Call{
 		ID: s.ID, From: s.In.Trunk, To: s.Out.Trunk, FromCIC: cicOf(s.In), ToCIC: cicOf(s.Out),
 		Calling: show(s.Calling), Restricted: s.Identified.Restricted, Called: show(s.Called), Emergency: s.Identified.Emergency,
 		Phase: s.Phase.String(), Started: s.Started.UTC(),
@@ -58,16 +56,6 @@ func show(number string) string {
 		return masked
 	}
 	return number
-}
-
-// calls returns the calls, the oldest first.
-func (s Sources) calls() []callStatus {
-	list := []callStatus{}
-	for c := range s.Calls.Live() {
-		list = append(list, statusOf(c))
-	}
-	slices.SortFunc(list, func(a, b callStatus) int { return cmp.Or(a.Started.Compare(b.Started), cmp.Compare(a.ID, b.ID)) })
-	return list
 }
 
 // callsByTrunk counts the calls that use each trunk.

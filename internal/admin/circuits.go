@@ -14,16 +14,28 @@ type Circuit struct {
 	CallID string `json:"call_id,omitempty"`
 }
 
+// unequipped is the state of a circuit that the far end says it does not have.
+const unequipped = "unequipped"
+
 func (s Sources) getCircuits(r *http.Request) ([]Circuit, error) {
-	t, err := s.named(r)
+	name, status, err := s.circuitTrunk(r)
 	if err != nil {
 		return nil, err
 	}
+	return s.withCalls(name, status.Circuits), nil
+}
+
+// circuitTrunk returns the SS7 trunk that a request's path names.
+func (s Sources) circuitTrunk(r *http.Request) (name string, _ *ss7.Status, _ error) {
+	t, err := s.named(r)
+	if err != nil {
+		return "", nil, err
+	}
 	status := s.SS7(t.Name)
 	if status == nil {
-		return nil, refuse(http.StatusConflict, "trunk %s is of type %s, and only m3ua and e1 have circuits", t.Name, t.Type)
+		return "", nil, refuse(http.StatusConflict, "trunk %s is no SS7 trunk: its type is %s, and only m3ua and e1 have circuits", t.Name, t.Type)
 	}
-	return s.withCalls(t.Name, status.Circuits), nil
+	return t.Name, status, nil
 }
 
 // withCalls names the call of each busy circuit.

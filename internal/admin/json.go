@@ -11,6 +11,8 @@ import (
 type Error struct {
 	Status  int    `json:"-"`
 	Message string `json:"error"`
+	// Problems are a refused configuration's, each as "file:line:column: ...".
+	Problems []string `json:"problems,omitempty"`
 }
 
 func (e *Error) Error() string { return e.Message }
@@ -36,13 +38,18 @@ func write(w http.ResponseWriter, status int, value any) {
 // answer makes a handler of a function that gives a value or an error.
 func answer[T any](get func(*http.Request) (T, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		value, err := get(r)
-		if refusal, ok := errors.AsType[*Error](err); ok {
-			write(w, refusal.Status, refusal)
-		} else if err != nil {
-			WriteError(w, http.StatusInternalServerError, err.Error())
+		if value, err := get(r); err != nil {
+			fail(w, err)
 		} else {
 			WriteJSON(w, value)
 		}
 	}
+}
+
+func fail(w http.ResponseWriter, err error) {
+	refusal, ok := errors.AsType[*Error](err)
+	if !ok {
+		refusal = refuse(http.StatusInternalServerError, "%v", err)
+	}
+	write(w, refusal.Status, refusal)
 }

@@ -53,7 +53,7 @@ func sipState(c config.Trunk, t Trunk) (State, string) {
 // calls does not count as out of service.
 func ss7State(s *ss7.Status) (State, string) {
 	out := count(s.Circuits, func(c ss7.CircuitStatus) bool {
-		return len(c.BlockedLocally)+len(c.BlockedRemotely) > 0 || c.State == "unequipped"
+		return len(c.BlockedLocally)+len(c.BlockedRemotely) > 0 || c.State == unequipped
 	})
 	var links, failed int
 	if s.Linkset != nil {

@@ -1,10 +1,18 @@
 package admin
 
-import "time"
+import (
+	"time"
+
+	"github.com/isthmus/isthmus/internal/version"
+)
 
 // Status is the answer of /api/status.
 type Status struct {
-	Started time.Time `json:"started_at"`
+	Build   version.Info `json:"build"`
+	Started time.Time    `json:"started_at"`
+	Loaded  time.Time    `json:"loaded_at"`
+	// ReloadRefused is set if the last reload was.
+	ReloadRefused bool `json:"reload_refused"`
 	// Now is the gateway's clock, for a client to tell ages by.
 	Now time.Time `json:"now"`
 	// Ready is false once the gateway is shutting down.
@@ -18,7 +26,9 @@ type Status struct {
 
 func (s Sources) status() Status {
 	cfg := s.Config()
+	loaded, refused := s.Loaded()
 	status := Status{
+		Build: version.Get(), Loaded: loaded.UTC(), ReloadRefused: refused,
 		Started: s.Started.UTC(), Now: time.Now().UTC(), Ready: s.Ready(), Calls: s.Calls.Len(), MaxCalls: cfg.Limits.Calls,
 		Trunks: map[State]int{Up: 0, Degraded: 0, Down: 0, Unknown: 0}, Draining: []string{},
 	}

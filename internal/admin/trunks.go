@@ -57,7 +57,7 @@ func (s Sources) Trunks() []Trunk {
 // trunk leaves the calls uncounted.
 func (s Sources) trunk(c config.Trunk) Trunk {
 	t := Trunk{
-		Name: c.Name, Type: string(c.Type), Trusted: c.Profile.Trusted, Plan: c.Profile.Plan.Name(),
+		Name: c.Name, Type: string(c.Type), Trusted: c.Profile.Trusted, Plan: c.Profile.Plan.Name(), Draining: s.Draining(c.Name),
 		Peers: []string{}, Addresses: []Address{}, Registrations: []Registration{},
 	}
 	if c.SS7 != nil {
@@ -88,5 +88,17 @@ func (s Sources) named(r *http.Request) (config.Trunk, error) {
 			return t, nil
 		}
 	}
-	return config.Trunk{}, refuse(http.StatusNotFound, "there is no trunk %q", name)
+	return config.Trunk{}, noTrunk(name)
+}
+
+func noTrunk(name string) error { return refuse(http.StatusNotFound, "there is no trunk %q", name) }
+
+func (s Sources) getTrunk(r *http.Request) (Trunk, error) {
+	c, err := s.named(r)
+	if err != nil {
+		return Trunk{}, err
+	}
+	t := s.trunk(c)
+	t.Calls = s.callsByTrunk()[c.Name]
+	return t, nil
 }

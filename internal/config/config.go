@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"net/netip"
 	"os"
 	"time"
 
@@ -60,11 +59,6 @@ type SIP struct {
 	DNS         sip.DNS
 }
 
-// Admin is the section "admin".
-type Admin struct {
-	Listen netip.AddrPort // on loopback; the zero value turns the API off
-}
-
 // Tracing is the section "tracing".
 type Tracing struct {
 	OTLP             string // the collector's URL, or ""
@@ -111,6 +105,20 @@ func Load(path string) (*Config, error) { return load(path, nil) }
 
 // load takes those of known whose files have not changed, in place of reading them.
 func load(path string, known []Table) (*Config, error) {
+	text, err := readFile(path)
+	if err != nil {
+		return nil, err
+	}
+	r := newReader(path)
+	r.known = known
+	c, root, err := r.read(text)
+	if err == nil {
+		c.file, c.outline = path, outlineOf(root)
+	}
+	return c, err
+}
+
+func readFile(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the configuration: %w", err)
@@ -120,13 +128,7 @@ func load(path string, known []Table) (*Config, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the configuration: %w", err)
 	}
-	r := newReader(path)
-	r.known = known
-	c, root, err := r.read(text)
-	if err == nil {
-		c.file, c.outline = path, outlineOf(root)
-	}
-	return c, err
+	return text, nil
 }
 
 // Parse reads a configuration, the environment variables that it names for

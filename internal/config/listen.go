@@ -90,21 +90,3 @@ func (r *reader) isFree(v value, l address) bool {
 	}
 	return true
 }
-
-func (r *reader) readAdminListener(v value) {
-	text, ok := r.text(v)
-	if !ok || text == "" {
-		return
-	}
-	host, portText, err := net.SplitHostPort(text)
-	port, portErr := strconv.ParseUint(portText, 10, 16)
-	l := locate(sip.Endpoint{Transport: sip.TCP, Host: host, Port: uint16(port)})
-	switch {
-	case err != nil || portErr != nil:
-		r.fail(v, "want an address and a port, such as 127.0.0.1:8080, found %q", text)
-	case !l.ip.IsLoopback():
-		r.fail(v, "%q is not a loopback address, and the admin API has no authentication: write 127.0.0.1:%d", text, port)
-	case r.isFree(v, l):
-		r.config.Admin.Listen = netip.AddrPortFrom(l.ip, l.Port)
-	}
-}

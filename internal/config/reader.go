@@ -120,12 +120,15 @@ func (r *reader) fields(v value, table ...field) {
 
 func (r *reader) unknownKey(v value, e entry, keys []string) {
 	_, afterPassword := v.get("password")
+	_, afterToken := v.get("token")
 	outer, _, dotted := strings.Cut(e.key.text, ".")
 	switch {
 	case strings.Contains(e.key.text, ":"):
 		r.fail(v.key(e), "unknown %s: put a space after the colon", describeKey(e.key.text))
 	case afterPassword && e.value.kind == null: // the tail of {password: a,b}
 		r.fail(v.key(e), "unknown key without a value: a password that holds a comma needs quotes")
+	case afterToken && e.value.kind == null:
+		r.fail(v.key(e), "unknown key without a value: a token that holds a comma needs quotes")
 	case dotted && slices.Contains(keys, outer):
 		r.fail(v.key(e), "unknown %s: write what follows the dot on a line of its own, indented under %q", describeKey(e.key.text), outer)
 	default:

@@ -43,7 +43,7 @@ func (r *reader) readRoot(root value) {
 			field{"listen", r.readListeners}, field{"realm", r.readRealm}, field{"dns", r.readDNS},
 			field{"tls", func(v value) { c.SIP.Certificate = r.keyPair(v) }},
 		)},
-		field{"admin", section(field{"listen", r.readAdminListener})},
+		field{"admin", r.readAdmin},
 		field{"tracing", section(
 			field{"otlp", r.readOTLP}, field{"ui", r.readTraceUI}, field{"reveal_restricted", r.boolean(&c.Tracing.RevealRestricted)},
 			field{"sample", r.readSample}, field{"always", r.readAlways},

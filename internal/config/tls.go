@@ -21,22 +21,30 @@ const maxPEMSize = 1 << 20
 // indent is what a certificate brings along when it is pasted from a mail.
 var indent = regexp.MustCompile(`(?m)^[ \t]+`)
 
-// pem returns the file that v names, as UTF-8 whatever its editor made of it.
+// pem returns the file that v names.
 func (r *reader) pem(v value) []byte {
 	path, ok := r.path(v)
 	if !ok {
 		return nil
 	}
+	text, err := LoadText(path)
+	r.accept(v, err)
+	return text
+}
+
+// LoadText reads a small file, such as a certificate, as UTF-8 with LF for line
+// ends and no indent, whatever its editor made of it.
+func LoadText(path string) ([]byte, error) {
 	file, err := os.Open(path)
-	if !r.accept(v, err) {
-		return nil
+	if err != nil {
+		return nil, err
 	}
 	defer file.Close()
 	data, err := io.ReadAll(transform.NewReader(io.LimitReader(file, maxPEMSize), textunicode.BOMOverride(transform.Nop)))
-	if !r.accept(v, err) {
-		return nil
+	if err != nil {
+		return nil, err
 	}
-	return indent.ReplaceAll([]byte(lineEnds.Replace(string(data))+"\n"), nil)
+	return indent.ReplaceAll([]byte(lineEnds.Replace(string(data))+"\n"), nil), nil
 }
 
 // keyPair reads the keys "certificate" and "key" of a mapping, beside others.

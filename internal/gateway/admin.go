@@ -2,8 +2,6 @@ package gateway
 
 import (
 	"context"
-	"fmt"
-	"net"
 	"time"
 
 	"github.com/isthmus/isthmus/internal/admin"
@@ -11,14 +9,23 @@ import (
 )
 
 // openAdmin binds the admin API, which Start then serves.
-func (g *Gateway) openAdmin(ctx context.Context, cfg *config.Config) (err error) {
-	if g.adminListener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.Admin.Listen.String()); err != nil {
-		return fmt.Errorf("cannot listen on %s for the admin API: %w", cfg.Admin.Listen, err)
+func (g *Gateway) openAdmin(ctx context.Context) (err error) {
+	if g.adminListener, err = admin.Listen(ctx, g.Config); err != nil {
+		return err
 	}
 	sources := admin.Sources{
 		Config: g.Config,
 		Calls:  g.ledger, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status,
 		Ready: func() bool { return !g.calls.Draining() }, Started: time.Now(),
+		Draining: g.calls.TrunkDraining, Release: g.calls.Release, Drain: g.calls.DrainTrunk, Maintain: g.ss7.Maintain,
+		Loaded: func() (time.Time, bool) {
+			r := g.Reloads()
+			return r.Loaded, r.Last != nil && r.Last.Err != nil
+		},
+		Reload: func(ctx context.Context) ([]string, config.Problems, error) {
+			r, err := g.Reload(ctx)
+			return r.Changes, r.Warnings, err
+		},
 		Routes: g.consoleRoutes(),
 	}
 	if sources.Routes["GET /metrics"], err = g.metricsHandler(&sources); err != nil {

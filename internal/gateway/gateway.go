@@ -108,7 +108,7 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	if err != nil || !cfg.Admin.Listen.IsValid() {
 		return err
 	}
-	return g.openAdmin(ctx, cfg)
+	return g.openAdmin(ctx)
 }
 
 // Check reports what Start would refuse in the OTEL_* variables, which add to

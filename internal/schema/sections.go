@@ -17,7 +17,10 @@ func root() node {
 			}),
 		}),
 		"admin": mapping("The admin API, the console and the metrics.", keys{
-			"listen": matching(`^$|:[0-9]+$`, "An address and a port, such as 127.0.0.1:8080. Without it they are off."),
+			"listen":    matching(`^$|:[0-9]+$`, "An address and a port, such as 127.0.0.1:8080. Without it they are off."),
+			"token":     text("What clients must give, 16 to 512 characters. Any address but loopback needs this or token_env."),
+			"token_env": variable("The environment variable that holds the token."),
+			"tls":       mapping("The certificate with which the API speaks HTTPS only.", keyPair()),
 		}),
 		"tracing": mapping("A trace for each call, by OpenTelemetry.", keys{
 			"otlp":              matching(`^$|^https?://`, "The URL of an OTLP/HTTP collector, such as http://127.0.0.1:4318. Without it the OTEL_* variables decide."),

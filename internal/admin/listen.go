@@ -1,0 +1,52 @@
+package admin
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"fmt"
+	"log/slog"
+	"net"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/net/netutil"
+
+	"github.com/isthmus/isthmus/internal/config"
+)
+
+// maxConnections bounds those that are served at once. Further ones wait.
+const maxConnections = 128
+
+// Listen opens the API's socket. With TLS it shows the certificate in force.
+func Listen(ctx context.Context, inForce func() *config.Config) (net.Listener, error) {
+	first, network := inForce().Admin, "tcp"
+	if first.Listen.Addr().Is4() {
+		network = "tcp4" // or 0.0.0.0 would take IPv6 too
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, network, first.Listen.String())
+	if err != nil {
+		return nil, fmt.Errorf("cannot listen on %s for the admin API: %w", first.Listen, err)
+	}
+	if listener = netutil.LimitListener(listener, maxConnections); first.Certificate == nil {
+		return listener, nil
+	}
+	return tls.NewListener(listener, &tls.Config{
+		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+			return cmp.Or(inForce().Admin.Certificate, first.Certificate), nil
+		},
+	}), nil
+}
+
+// sparing passes on one line a second, for what any stranger can cause.
+type sparing struct {
+	slog.Handler
+	last atomic.Int64 // in seconds
+}
+
+func (s *sparing) Handle(ctx context.Context, r slog.Record) error {
+	if now := time.Now().Unix(); s.last.Swap(now) == now {
+		return nil
+	}
+	return s.Handler.Handle(ctx, r)
+}
