@@ -1,7 +1,6 @@
 package admin
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"fmt"
@@ -33,7 +32,7 @@ func Listen(ctx context.Context, inForce func() *config.Config) (net.Listener, e
 	}
 	return tls.NewListener(listener, &tls.Config{
 		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
-			return cmp.Or(inForce().Admin.Certificate, first.Certificate), nil
+			return inForce().Admin.Certificate, nil
 		},
 	}), nil
 }

@@ -14,14 +14,17 @@ import (
 // takes over, each with its field. Any other needs a restart. Whoever adds a key
 // here has its user read Gateway.Config each time, or adds to Gateway.commit.
 var reloadable = map[string]func(*Config) any{
-	"sip.realm":      func(c *Config) any { return &c.SIP.Realm },
-	"sip.tls":        func(c *Config) any { return &c.SIP.Certificate },
-	"sip.dns":        func(c *Config) any { return &c.SIP.DNS },
-	"log.level":      func(c *Config) any { return &c.Log.Level },
-	"limits.calls":   func(c *Config) any { return &c.Limits.Calls },
-	"shutdown.drain": func(c *Config) any { return &c.Drain },
-	"tracing.sample": func(c *Config) any { return &c.Tracing.Sample },
-	"tracing.always": func(c *Config) any { return &c.Tracing.Always },
+	"sip.realm":       func(c *Config) any { return &c.SIP.Realm },
+	"sip.tls":         func(c *Config) any { return &c.SIP.Certificate },
+	"sip.dns":         func(c *Config) any { return &c.SIP.DNS },
+	"admin.token":     func(c *Config) any { return &c.Admin.Token },
+	"admin.token_env": func(c *Config) any { return &c.Admin.Token },
+	"admin.tls":       func(c *Config) any { return &c.Admin.Certificate },
+	"log.level":       func(c *Config) any { return &c.Log.Level },
+	"limits.calls":    func(c *Config) any { return &c.Limits.Calls },
+	"shutdown.drain":  func(c *Config) any { return &c.Drain },
+	"tracing.sample":  func(c *Config) any { return &c.Tracing.Sample },
+	"tracing.always":  func(c *Config) any { return &c.Tracing.Always },
 }
 
 // Reload reads the configuration's file again, for a gateway that runs with it.
@@ -69,6 +72,11 @@ func (c *Config) restarts(old *Config) (problems Problems) {
 		}
 		for _, k := range keys {
 			refuse(k, needsRestart)
+		}
+	}
+	if c.Admin.Scheme() != old.Admin.Scheme() {
+		for _, k := range changed.where(func(k outlined) bool { return k.path() == "admin.tls" }) {
+			refuse(k, "turning TLS on or off needs a restart")
 		}
 	}
 
