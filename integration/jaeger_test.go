@@ -12,7 +12,7 @@ import (
 const jaegerGateway = `
 tracing: {otlp: "{{.OTLP}}", sample: 0, always: ["+4684650041"]}
 trunks:
-  office: {peers: "{{.Office}}", trusted: true, numbers: {plan: se, area_code: "8"}}
+  office: {peers: "{{.Office}}", trusted: true, numbers: {plan: se, area_code: "8", origin: "274"}}
   carrier: {type: sip-i, peers: "{{.Carrier}}", numbers: {plan: se}}
   stp: {type: m3ua, peers: "{{.SGP}}", opc: 1, dpc: 2, circuits: "1-15", bearer: {{.Bearer}}, numbers: {plan: se}}
 routes: [{from: office, to: carrier}, {from: office, prefix: "+46846500412", to: stp}]
@@ -20,7 +20,13 @@ routes: [{from: office, to: carrier}, {from: office, prefix: "+46846500412", to:
 
 func TestJaegerFindsCalls(t *testing.T) {
 	t.Parallel()
-	jaeger := rig.StartJaeger(t)
+	// The memory store is the strict one about all tags being in one span. In
+	// 1.75.0 it takes the query error=true for error=false.
+	t.Run("memory", func(t *testing.T) { findCalls(t, rig.StartJaeger(t, rig.JaegerMemory), "call.error=true") })
+	t.Run("badger", func(t *testing.T) { findCalls(t, rig.StartJaeger(t, rig.JaegerBadger), "error=true") })
+}
+
+func findCalls(t *testing.T, jaeger *rig.Jaeger, isError string) {
 	g, sgp := rig.NewGateway(t), rig.ListenSGP(t, 2, 1)
 	office, carrier := g.Peer("udp", "127.0.0.1"), g.Peer("udp", "127.0.0.1")
 	g.Start(jaegerGateway, rig.Vars{"OTLP": jaeger.OTLP, "Office": office.URL(), "Carrier": carrier.URL(), "SGP": sgp.URL, "Bearer": staticBearer})
@@ -74,6 +80,7 @@ func TestJaegerFindsCalls(t *testing.T) {
 
 	a, b = refuse("0846500499", 404, from("+46701740607"))
 	contains(t, "a failed call that was not sampled",
-		find("failed", "error=true", "call.called=+46846500499", "call.calling=+46701740607", callID(a), callID(b), "call.cause=1"),
+		find("failed", isError, "call.called=+46846500499", "call.calling=+46701740607", callID(a), callID(b), "call.cause=1"),
 		"sent INVITE", "received 404 Not Found")
+	equal(t, "the failed attempt", jaeger.Find("leg.trunk=carrier leg.cause=1").TraceID, jaeger.Find(callID(a)).TraceID)
 }

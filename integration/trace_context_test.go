@@ -1,7 +1,6 @@
 package integration
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
@@ -68,10 +67,10 @@ func TestTwoGatewaysShareATrace(t *testing.T) {
 
 const trustConfig = `
 trunks:
-  inside: {peers: "{{.Inside}}", trusted: true}
+  inside: {peers: "{{.Inside}}", trusted: true, headers: {remove: [traceparent, tracestate]}}
   outside: {peers: "{{.Outside}}"}
   partner: {type: sip-i, peers: "{{.Partner}}"}
-routes: [{from: inside, to: partner}, {from: outside, to: partner}, {from: partner, to: outside}]
+routes: [{from: inside, to: partner}, {from: outside, to: partner}, {from: partner, to: outside}, {from: partner, prefix: "+467", to: inside}]
 `
 
 func TestTraceContextStaysAmongTrustedTrunks(t *testing.T) {
@@ -82,32 +81,32 @@ func TestTraceContextStaysAmongTrustedTrunks(t *testing.T) {
 		g.Start(trustConfig+tracing, rig.Vars{"Inside": inside.URL(), "Outside": outside.URL(), "Partner": partner.URL()})
 		return inside, outside, partner
 	}
-	// sentOn returns the trace id and the state that leave.
-	sentOn := func(from, to *siptest.Peer, parents ...string) (trace, state string) {
-		a := from.Invite("+46846500412", audio, siptest.Header("TraceParent", parents...), siptest.Header("tracestate", "a=1", "b=2"))
+	// sentOn says whose trace the call leaves with, and with what state.
+	sentOn := func(from, to *siptest.Peer, called string, parents ...string) string {
+		a := from.Invite(called, audio, siptest.Header("TraceParent", parents...), siptest.Header("tracestate", "a=1", "b=2"))
 		b := to.Accept()
 		b.Respond(486)
 		b.Expect("ACK")
 		a.ExpectFailure(486)
-		return slices.Concat(strings.Split(b.Invite.Get("traceparent"), "-"), []string{""})[1], b.Invite.Get("tracestate")
-	}
-	want := func(what, trace, state string) func(string, string) {
-		return func(gotTrace, gotState string) {
-			t.Helper()
-			if trace == "new" && len(gotTrace) == len(foreignTrace) && gotTrace != foreignTrace {
-				gotTrace = trace
-			}
-			equal(t, what, gotTrace+" "+gotState, trace+" "+state)
+		switch parent, state := b.Invite.Get("traceparent"), b.Invite.Get("tracestate"); {
+		case parent == "":
+			return "none" + state
+		case strings.Contains(parent, foreignTrace):
+			return "the caller's " + state
+		default:
+			return "a new one" + state
 		}
 	}
 
+	const fixed, mobile = "+46846500412", "+46701740605"
 	inside, outside, partner := start(`tracing: {otlp: "` + otlptest.Start(t).URL + `"}`)
-	want("among the trusted", foreignTrace, "a=1,b=2")(sentOn(inside, partner, foreignParent))
-	want("from the untrusted", "new", "")(sentOn(outside, partner, foreignParent))
-	want("to the untrusted", "", "")(sentOn(partner, outside, foreignParent))
-	want("malformed", "new", "")(sentOn(inside, partner, foreignParent[:50]))
-	want("twice", "new", "")(sentOn(inside, partner, foreignParent, foreignParent))
+	equal(t, "among the trusted", sentOn(inside, partner, fixed, foreignParent), "the caller's a=1,b=2")
+	equal(t, "from the untrusted", sentOn(outside, partner, fixed, foreignParent), "a new one")
+	equal(t, "to the untrusted", sentOn(partner, outside, fixed, foreignParent), "none")
+	equal(t, "where a rule removes it", sentOn(partner, inside, mobile, foreignParent), "none")
+	equal(t, "malformed", sentOn(inside, partner, fixed, foreignParent[:50]), "a new one")
+	equal(t, "twice", sentOn(inside, partner, fixed, foreignParent, foreignParent), "a new one")
 
 	inside, _, partner = start("")
-	want("without tracing", "", "")(sentOn(inside, partner, foreignParent))
+	equal(t, "without tracing", sentOn(inside, partner, fixed, foreignParent), "none")
 }

@@ -1,7 +1,9 @@
 package integration
 
 import (
+	"bytes"
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
@@ -137,4 +139,23 @@ func TestCallsCompleteWhileTheCollectorHangs(t *testing.T) {
 	s.Expect("the queue is full")
 	s.Stop()
 	equal(t, "spans that the collector took", len(s.collector.Spans()), 0)
+}
+
+func TestAReloadChangesTheSampling(t *testing.T) {
+	t.Parallel()
+	s := startTraced(t, "OTEL_TRACES_SAMPLER=always_off")
+	s.call("0846500401")
+	text, err := os.ReadFile(s.Config)
+	if err == nil {
+		err = os.WriteFile(s.Config, bytes.Replace(text, []byte("tracing: {"), []byte(`tracing: {always: "+468465004", `), 1), 0o600)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Hangup()
+	s.Expect("tracing.always")
+	s.call("0846500402")
+	s.ExpectIdle()
+	s.Stop()
+	equal(t, "the second call's spans", len(s.collector.WaitTrace(t, "call.called", "+46846500402")), len(s.collector.Spans()))
 }

@@ -47,7 +47,7 @@ func BenchmarkCall(b *testing.B) {
 			before := cpuTime(b)
 			for i := 0; b.Loop(); i++ {
 				play(strconv.Itoa(i), records)
-				for tel.Exports() && tel.export.queue.waiting() > 4 { // a dropped span would cost too little
+				for tel.Exports() && tel.export.queue.waiting() >= maxSpare { // a dropped span would cost too little
 					time.Sleep(time.Millisecond)
 				}
 			}

@@ -1,18 +1,15 @@
 package telemetry
 
 import (
-	"bytes"
+	"math/rand/v2"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/ledger"
 )
 
-// Bytes of a call's journal.
-const (
-	usualJournal = 1 << 10 // a whole call, as a rule
-	maxJournal   = 64 << 10
-)
+// maxJournal bounds the bytes of a call's events that wait.
+const maxJournal = 64 << 10
 
 // callTrace is the trace of one call. It is kept in the same way whether the
 // call is sampled or not, so a call that fails gets the same trace either way:
@@ -25,8 +22,10 @@ type callTrace struct {
 	parent parent
 
 	spans   [firstLeg]span
-	legs    []leg // by LegID
+	legs    []leg  // by LegID
+	twoLegs [2]leg // where those are, as a rule
 	journal journal
+	latest  time.Duration // since the call began
 
 	reserved int // of the pipeline's reserve
 	phase    call.Phase
@@ -35,14 +34,14 @@ type callTrace struct {
 }
 
 func (p *pipeline) startCall(c *ledger.Call, ids spanIDs) *callTrace {
-	t := &callTrace{pipeline: p, call: c, ids: ids, legs: make([]leg, 0, 2), journal: make(journal, 0, usualJournal)}
+	t := &callTrace{pipeline: p, call: c, ids: ids, journal: newJournal()}
+	t.legs = t.twoLegs[:0]
 	t.spans[rootSpan].state, t.spans[phaseSpan(call.SettingUp)].state = open, open
 	return t
 }
 
 func (t *callTrace) add(record call.Record) {
-	// Whole microseconds, as in the journal, so that no event lies before its span.
-	at := time.Since(t.call.Started).Truncate(time.Microsecond)
+	at := t.timeOf(record)
 	switch r := record.(type) {
 	case call.Message:
 		if int(r.Leg) < len(t.legs) {
@@ -63,6 +62,8 @@ func (t *callTrace) add(record call.Record) {
 	case call.Failed:
 		t.note(rootSpan, at, record)
 		t.failAttempt(failureOf(r, t.call.Summary))
+	case call.Resumed:
+		t.resumed()
 	case call.Entered:
 		t.end(phaseSpan(t.phase), at)
 		t.phase, t.spans[phaseSpan(r.Phase)] = r.Phase, span{start: at, state: open}
@@ -74,11 +75,27 @@ func (t *callTrace) add(record call.Record) {
 		for i := range t.count() {
 			t.end(i, at)
 		}
-		t.reserve.give(t.reserved)
+		defer t.close()
 	}
 	if t.decide(); t.call.Trace.Exported {
 		t.writeEnded()
 	}
+}
+
+// timeOf spares the clock for a record that follows at once on another.
+func (t *callTrace) timeOf(record call.Record) time.Duration {
+	switch record.(type) {
+	case call.Changed, call.Identified, call.Entered:
+	default: // whole microseconds, as in the journal, so that no event lies before its span
+		t.latest = time.Since(t.call.Started).Truncate(time.Microsecond)
+	}
+	return t.latest
+}
+
+func (t *callTrace) close() {
+	t.reserve.give(t.reserved)
+	t.journal.free()
+	t.journal = nil
 }
 
 func (t *callTrace) count() spanIndex { return legSpan(call.LegID(len(t.legs))) }
@@ -143,6 +160,17 @@ func (t *callTrace) released(r call.Released, at time.Duration) {
 	}
 }
 
+// resumed leaves the set-up to the node that made it. This one's part has a root of its own.
+func (t *callTrace) resumed() {
+	t.ids = spanIDs(rand.Uint64()>>1 + 1)
+	t.spans[rootSpan].start, t.spans[phaseSpan(call.SettingUp)].state = t.legs[call.Incoming].start, written
+	for id, known := range []*ledger.Leg{&t.call.In, &t.call.Out} {
+		l := &t.legs[id]
+		l.state, l.callID, l.circuit = written, known.CallID, known.Circuit
+	}
+	t.journal = t.journal.shrunk()
+}
+
 // endSetUp ends the legs' spans, and leaves the call with no more than it needs
 // while it is held.
 func (t *callTrace) endSetUp(at time.Duration) {
@@ -159,23 +187,5 @@ func (t *callTrace) endSetUp(at time.Duration) {
 	default:
 		t.journal = t.journal.without(func(i spanIndex) bool { return i >= firstLeg })
 	}
-	t.journal = bytes.Clone(t.journal)
-}
-
-// decide asks the sampler once the parties are known, which is before any leg
-// goes out, and asks again if the call fails.
-func (t *callTrace) decide() {
-	c, export := t.call, false
-	if c.Trace.Exported || !c.Mask.Settled() {
-		return
-	}
-	if !t.sampled {
-		t.sampled, export = true, t.sampler.Load().takes(&c.Summary, t.parent)
-	}
-	if !export && !t.judged && !c.Released.IsZero() && c.Outcome().IsError() {
-		t.judged, export = true, c.Identified.Emergency || t.failures.admit(c.Release.Cause, c.Released)
-	}
-	if export {
-		c.SetTrace(ledger.Trace{ID: c.Trace.ID, Exported: true})
-	}
+	t.journal = t.journal.shrunk()
 }

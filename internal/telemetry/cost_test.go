@@ -33,8 +33,8 @@ func TestAnUnsampledCallAllocatesLittle(t *testing.T) {
 		play, records := player(new(ledger.Ledger), start(t, Config{OTLP: otlp, Sampling: none})), wholeCall(false)
 		return testing.AllocsPerRun(100, func() { play("CALL", records) })
 	}
-	// The trace, its legs, its journal and the traceparent.
-	if off, unsampled := allocations(""), allocations(otlptest.Start(t).URL); off > 8 || unsampled > off+4 {
+	// The trace and the traceparent; and its journal, if the pool has lost it.
+	if off, unsampled := allocations(""), allocations(otlptest.Start(t).URL); off > 8 || unsampled > off+3 {
 		t.Errorf("%v allocations without a collector, %v with one", off, unsampled)
 	}
 }

@@ -74,7 +74,7 @@ func (e *encoder) openSpan(h *spanHead) {
 	if h.parent.IsValid() {
 		e.octets(spanParentID, h.parent[:])
 	}
-	e.joined(spanName, h.name, "")
+	e.buf = appendText(e.buf, spanName, h.name, "")
 	e.buf = append(e.buf, spanKind, byte(h.kind))
 	e.time(spanStart, h.start)
 	e.time(spanEnd, h.end)
@@ -85,7 +85,7 @@ func (e *encoder) closeSpan() { e.close(e.span.start) }
 // fail marks the span as an error.
 func (e *encoder) fail(description string) {
 	start := e.open(spanStatus)
-	e.joined(statusMessage, description, "")
+	e.buf = appendText(e.buf, statusMessage, description, "")
 	e.buf = append(e.buf, statusCode, byte(tracepb.Status_STATUS_CODE_ERROR))
 	e.close(start)
 }
@@ -94,7 +94,7 @@ func (e *encoder) fail(description string) {
 func (e *encoder) openEvent(at int64, name, rest string) {
 	e.event, e.current = scope{e.open(spanEvent), eventAttribute, e.limits.AttributePerEventCountLimit}, &e.event
 	e.time(eventTime, at)
-	e.joined(eventName, name, rest)
+	e.buf = appendText(e.buf, eventName, name, rest)
 }
 
 func (e *encoder) closeEvent() {
@@ -110,8 +110,8 @@ func (e *encoder) prefixed(prefix, key, value string) {
 		characters := []rune(value)
 		value = string(characters[:min(limit, len(characters))])
 	}
-	if value != "" && e.attribute(prefix, key, fieldSize(len(value))) {
-		e.joined(valueString, value, "")
+	if value != "" && e.hasRoom() {
+		e.buf = appendText(e.attribute(prefix, key, fieldSize(len(value))), valueString, value, "")
 	}
 }
 
@@ -119,37 +119,32 @@ func (e *encoder) number(key string, value int) { e.scalar(key, valueInt, uint64
 func (e *encoder) flag(key string, value bool)  { e.scalar(key, valueBool, protowire.EncodeBool(value)) }
 
 func (e *encoder) scalar(key string, field byte, value uint64) {
-	if e.attribute("", key, 1+protowire.SizeVarint(value)) {
-		e.buf = binary.AppendUvarint(append(e.buf, field), value)
+	if e.hasRoom() {
+		e.buf = binary.AppendUvarint(append(e.attribute("", key, 1+protowire.SizeVarint(value)), field), value)
 	}
 }
 
-// attribute writes all of one but the value, of the size given, if there is room for it.
-func (e *encoder) attribute(prefix, key string, size int) bool {
-	if e.current.room == 0 {
-		return false
-	}
+func (e *encoder) hasRoom() bool { return e.current.room != 0 }
+
+// attribute returns the buffer with all of one but its value, of the size given.
+func (e *encoder) attribute(prefix, key string, size int) []byte {
 	e.current.room--
-	e.head(e.current.field, fieldSize(len(prefix)+len(key))+fieldSize(size))
-	e.joined(attributeKey, prefix, key)
-	e.head(attributeValue, size)
-	return true
+	b := appendHead(e.buf, e.current.field, fieldSize(len(prefix)+len(key))+fieldSize(size))
+	return appendHead(appendText(b, attributeKey, prefix, key), attributeValue, size)
 }
 
 func fieldSize(content int) int { return 1 + protowire.SizeBytes(content) }
 
-func (e *encoder) head(field byte, size int) {
-	e.buf = binary.AppendUvarint(append(e.buf, field), uint64(size))
+func appendHead(b []byte, field byte, size int) []byte {
+	return binary.AppendUvarint(append(b, field), uint64(size))
 }
 
-func (e *encoder) joined(field byte, a, b string) {
-	e.head(field, len(a)+len(b))
-	e.buf = append(append(e.buf, a...), b...)
+func appendText(b []byte, field byte, text, rest string) []byte {
+	return append(append(appendHead(b, field, len(text)+len(rest)), text...), rest...)
 }
 
 func (e *encoder) octets(field byte, b []byte) {
-	e.head(field, len(b))
-	e.buf = append(e.buf, b...)
+	e.buf = append(appendHead(e.buf, field, len(b)), b...)
 }
 
 func (e *encoder) time(field byte, unixNano int64) {

@@ -8,6 +8,7 @@ import (
 const (
 	maxQueueBytes = 32 << 20
 	maxBatchBytes = 1 << 20
+	maxSpare      = 4 // buffers, since growing one costs more than filling it
 )
 
 var errQueueFull = errors.New("the queue is full: the collector is not keeping up")
@@ -21,7 +22,7 @@ type queue struct {
 	mu           sync.Mutex
 	batches      []batch // the last is being filled
 	spans, bytes int
-	spare        []byte
+	spare        [][]byte
 }
 
 type batch struct {
@@ -44,7 +45,7 @@ func (q *queue) tryAdd(encoded []byte, spans int) bool {
 	}
 	last := len(q.batches) - 1
 	if last < 0 || q.batches[last].spans+spans > q.maxBatch || len(q.batches[last].encoded) > maxBatchBytes {
-		q.batches, q.spare = append(q.batches, batch{encoded: q.spare}), nil
+		q.batches = append(q.batches, batch{encoded: q.buffer()})
 		if last++; last > 0 {
 			select {
 			case q.ready <- struct{}{}:
@@ -56,6 +57,13 @@ func (q *queue) tryAdd(encoded []byte, spans int) bool {
 	b.encoded, b.spans = append(b.encoded, encoded...), b.spans+spans
 	q.spans, q.bytes = q.spans+spans, q.bytes+len(encoded)
 	return true
+}
+
+func (q *queue) buffer() (b []byte) {
+	if last := len(q.spare) - 1; last >= 0 {
+		b, q.spare = q.spare[last], q.spare[:last]
+	}
+	return b
 }
 
 // waiting returns how many batches there are, full or not.
@@ -79,5 +87,7 @@ func (q *queue) take() batch {
 func (q *queue) recycle(b batch) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.spare = b.encoded[:0]
+	if len(q.spare) < maxSpare {
+		q.spare = append(q.spare, b.encoded[:0])
+	}
 }

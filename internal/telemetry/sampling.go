@@ -68,6 +68,24 @@ func (s *sampler) takes(c *ledger.Summary, p parent) bool {
 	}
 }
 
+// decide asks the sampler once the parties are known, which is before any leg
+// goes out, and asks again if the call fails.
+func (t *callTrace) decide() {
+	c, export := t.call, false
+	if c.Trace.Exported || !c.Mask.Settled() {
+		return
+	}
+	if !t.sampled {
+		t.sampled, export = true, t.sampler.Load().takes(&c.Summary, t.parent)
+	}
+	if !export && !t.judged && !c.Released.IsZero() && c.Outcome().IsError() {
+		t.judged, export = true, c.Identified.Emergency || t.failures.admit(c.Release.Cause, c.Released)
+	}
+	if export {
+		c.SetTrace(ledger.Trace{ID: c.Trace.ID, Exported: true})
+	}
+}
+
 // prefixes is sorted, and none of them starts with another. Only the last that
 // does not sort after a number can then match it.
 type prefixes []string

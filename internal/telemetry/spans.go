@@ -93,6 +93,7 @@ func (t *callTrace) writeRoot(e *encoder) {
 	e.flag("call.emergency", c.Identified.Emergency)
 	t.writeLegEvents(e)
 	if c.Outcome().IsError() {
+		e.flag("call.error", true) // not every store of Jaeger's can search by the status
 		e.fail(t.describe(&failure{cause: c.Release.Cause, why: c.Release.Why}))
 	}
 }

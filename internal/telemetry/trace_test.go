@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/ledger"
@@ -138,6 +139,19 @@ func TestAnAttemptThatIsBusyOrRedirectedIsNoError(t *testing.T) {
 		if first := trace.Span(t, "leg.outgoing"); first.Error || first.Attributes["leg.cause"] != fmt.Sprint(uint8(failed.Cause)) {
 			t.Errorf("got:\n%v", trace)
 		}
+	}
+}
+
+func TestAResumedCallHasOnlyItsOwnPart(t *testing.T) {
+	first, _ := observe(t, Config{}, answeredCall)
+	calls := new(ledger.Ledger)
+	calls.Expect(&ledger.Call{Summary: ledger.Summary{
+		ID: "CALL", Resumed: true, Started: time.Now().Add(-time.Hour), Answered: time.Now(), Out: ledger.Leg{CallID: "out"},
+	}})
+	second, _ := observeIn(t, calls, Config{}, slices.Concat([]call.Record{call.LegOpened{}, call.LegOpened{Leg: 1}, call.Resumed{}}, answer[4:], hangUp))
+	root := second.Span(t, "call")
+	if len(second) != 3 || root.ID == first.Span(t, "call").ID || root.End.Sub(root.Start) >= time.Hour || root.Events[1].Attributes["sip.call_id"] != "out" {
+		t.Errorf("got:\n%v", second)
 	}
 }
 

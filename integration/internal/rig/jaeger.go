@@ -12,7 +12,7 @@ import (
 	"testing"
 )
 
-// Unlike Jaeger's own, this opens no port but those that it is given.
+// Unlike Jaeger's own, this uses no port but those that it is given: by default it sends traces of itself to 4317.
 const jaegerConfig = `
 service:
   extensions: [jaeger_storage, jaeger_query]
@@ -20,15 +20,24 @@ service:
     traces: {receivers: [otlp], exporters: [jaeger_storage_exporter]}
   telemetry: {metrics: {level: none}}
 extensions:
-  jaeger_storage: {backends: {store: {memory: {max_traces: 1000}}}}
-  jaeger_query: {storage: {traces: store}, http: {endpoint: "{{.Query}}"}, grpc: {endpoint: "{{.GRPC}}"}}
+  jaeger_storage: {backends: {store: {{.Store}} } }
+  jaeger_query: {enable_tracing: false, storage: {traces: store}, http: {endpoint: "{{.Query}}"}, grpc: {endpoint: "{{.GRPC}}"}}
 receivers:
   otlp: {protocols: {http: {endpoint: "{{.OTLP}}"}}}
 exporters:
   jaeger_storage_exporter: {trace_storage: store}
 `
 
-// Jaeger is a real one, with its traces in memory.
+// JaegerStore is where Jaeger keeps its traces, as its configuration says it.
+type JaegerStore string
+
+// The stores that need no other program.
+const (
+	JaegerMemory JaegerStore = "{memory: {max_traces: 1000}}"
+	JaegerBadger JaegerStore = "{badger: {ephemeral: true}}"
+)
+
+// Jaeger is a real one.
 type Jaeger struct {
 	*Process
 	// OTLP is the base URL of its collector.
@@ -48,18 +57,23 @@ type JaegerTrace struct {
 }
 
 // StartJaeger skips the test outside "make test-jaeger", which builds the program.
-func StartJaeger(t testing.TB) *Jaeger {
+func StartJaeger(t testing.TB, store JaegerStore) *Jaeger {
 	t.Helper()
 	program := os.Getenv("ISTHMUS_TEST_JAEGER")
 	if program == "" {
 		t.Skip("needs Jaeger: run make test-jaeger")
 	}
 	port, path := freePorts(t), filepath.Join(t.TempDir(), "jaeger.yaml")
-	addresses := Vars{"OTLP": loopback(port).String(), "Query": loopback(port + 1).String(), "GRPC": loopback(port + 2).String()}
-	render(t, path, jaegerConfig, addresses)
+	vars := Vars{"Store": string(store), "OTLP": loopback(port).String(), "Query": loopback(port + 1).String(), "GRPC": loopback(port + 2).String()}
+	render(t, path, jaegerConfig, vars)
 	cmd := exec.Command(program, "--config", path)
-	cmd.Env = []string{} // no OTEL_* variable of the developer's
-	j := &Jaeger{Start(t, cmd), "http://" + addresses["OTLP"], "http://" + addresses["Query"]}
+	cmd.Env = []string{"OTEL_TRACES_SAMPLER=always_off", "TMPDIR=" + filepath.Dir(path)}
+	j := &Jaeger{Start(t, cmd), "http://" + vars["OTLP"], "http://" + vars["Query"]}
+	t.Cleanup(func() {
+		if strings.Contains(j.Output(), "127.0.0.1:4317") {
+			t.Error("Jaeger has tried to send traces of itself")
+		}
+	})
 	j.Expect("Everything is ready")
 	return j
 }

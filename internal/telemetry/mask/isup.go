@@ -80,16 +80,29 @@ func (m *Mask) hidesAll(raw isup.RawParameter, fields string) bool {
 var field = regexp.MustCompile(`\w+=[0-9A-Fa-f]+\b`)
 
 func (m *Mask) fields(fields string) string {
-	if len(m.secrets) > 0 && (strings.Contains(fields, "digits=") || hasHex(fields)) {
-		fields = field.ReplaceAllStringFunc(fields, func(f string) string {
-			key, value, _ := strings.Cut(f, "=")
-			if key == "digits" && m.hides(value) || len(value) >= minTail && m.inOctets(value) {
-				return key + "=" + Hidden
-			}
-			return f
-		})
+	if len(m.secrets) == 0 {
+		return printable(fields)
+	}
+	// The expression is slow, so it starts at the first word that could hold a number.
+	start := 0
+	for word := range strings.SplitAfterSeq(fields, " ") {
+		if strings.Contains(word, "digits=") || hasHex(word) {
+			break
+		}
+		start += len(word)
+	}
+	if start < len(fields) {
+		fields = fields[:start] + field.ReplaceAllStringFunc(fields[start:], m.field)
 	}
 	return printable(fields)
+}
+
+func (m *Mask) field(f string) string {
+	key, value, _ := strings.Cut(f, "=")
+	if key == "digits" && m.hides(value) || len(value) >= minTail && m.inOctets(value) {
+		return key + "=" + Hidden
+	}
+	return f
 }
 
 // hasHex reports whether a text has enough hex digits in a row to hold a number.
