@@ -54,6 +54,10 @@ func (c *coder) need(n int) bool {
 // move writes the low n bits of v and returns v, or reads n bits and returns those.
 func (c *coder) move(v uint32, n int) uint32 {
 	if !c.encoding {
+		if at, after := c.pos>>3, 8-c.pos&7-n; after >= 0 && at < len(c.buf) && c.reason == "" { // within an octet, as most fields are
+			c.pos += n
+			return uint32(c.buf[at]) >> after & (1<<n - 1)
+		}
 		if v = 0; !c.need(n) {
 			return 0
 		}

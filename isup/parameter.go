@@ -114,13 +114,14 @@ func codecOf[P Parameter, W interface {
 
 func (t *typedCodec[P]) goType() reflect.Type { return reflect.TypeFor[P]() }
 
-func (t *typedCodec[P]) parse(value []byte) (P, *Error) { return t.read(coder{buf: value}) }
+func (t *typedCodec[P]) parse(value []byte) (P, *Error) { return t.read(value, false) }
 
-func (t *typedCodec[P]) read(start coder) (P, *Error) {
+func (t *typedCodec[P]) read(value []byte, checking bool) (P, *Error) {
 	w := t.pool.Get().(*workspace[P])
 	defer t.pool.Put(w)
-	w.value, w.coder = *new(P), start
+	w.value, w.coder = *new(P), coder{}
 	c := &w.coder
+	c.buf, c.checking = value, checking
 	w.walker.walk(c)
 	if w.residue != nil {
 		c.rest(&c.residue.Trailing)
@@ -132,7 +133,7 @@ func (t *typedCodec[P]) read(start coder) (P, *Error) {
 }
 
 func (t *typedCodec[P]) check(value []byte) *Error {
-	_, err := t.read(coder{buf: value, checking: true})
+	_, err := t.read(value, true)
 	return err
 }
 

@@ -9,6 +9,9 @@ import (
 // it. The result shares its memory. For any message but DATA, ok is false, and
 // there is an error only if it is malformed.
 func DecodeData(message []byte) (m mtp.Message, ok bool, err error) {
+	if value, usual := wire.UsualData(message); usual {
+		return wire.ProtocolData(value), true, nil
+	}
 	parsed, fault := wire.Parse(message)
 	switch {
 	case fault == nil:

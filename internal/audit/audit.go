@@ -54,7 +54,13 @@ type auditor struct {
 	circuits          *bounded.Table[circuit, *state]
 	dialogs, retrying *bounded.Table[dialogID, *state]
 
-	common map[string]*decoded // by their octets
+	spare []*state // of calls that are over, to be used again
+
+	common    map[string]*decoded // by their octets
+	latest    [256]*decoded       // of those, by type
+	lastREL   *isup.Message
+	lastCause isup.Cause
+
 	// The limits of the two lists, in words.
 	callsUnlisted, findingsUnlisted string
 

@@ -15,6 +15,8 @@ type state struct {
 	Call
 	relation
 	listed bool
+	cic    isup.CIC // what Call points to
+	cause  isup.Cause
 
 	// Of a call on a circuit.
 	iam     *isup.Message // until it is examined
@@ -41,9 +43,11 @@ type setup struct {
 	hasCalling, hasCalled bool
 }
 
+// mandatory counts an IAM's first parameters, of which only the called number can be malformed.
+const mandatory = 5
+
 // read parses the IAM's two numbers, and returns what is wrong with any parameter.
 func (s *setup) read() error {
-	const mandatory = 5 // of which only the called number can be malformed
 	s.called, s.numberingPlan, s.hasCalled = calledIn(s.iam)
 	s.calling, s.hasCalling = isup.Get[isup.CallingPartyNumber](s.iam)
 	if s.hasCalled && s.hasCalling && len(s.iam.Parameters) == mandatory+1 {
@@ -55,13 +59,24 @@ func (s *setup) read() error {
 func (a *auditor) begin(m *capture.Message, between relation) *state {
 	a.report.Calls++
 	a.relations.Add(between, m.Frame)
-	c := &state{Call: Call{Number: a.report.Calls, Frame: m.Frame, Time: m.Time, Outcome: Unfinished}, relation: between, path: m.Path}
+	c := a.newState()
+	c.Number, c.Frame, c.Time, c.Outcome, c.relation, c.path = a.report.Calls, m.Frame, m.Time, Unfinished, between, m.Path
 	if c.listed = len(a.report.CallList) < a.List; c.listed {
 		c.From, c.To = between.from.String(), between.to.String()
 		a.report.CallList = append(a.report.CallList, &c.Call)
 	} else {
 		a.limits.Add(a.callsUnlisted, m.Frame)
 	}
+	return c
+}
+
+func (a *auditor) newState() (c *state) {
+	last := len(a.spare) - 1
+	if last < 0 {
+		return new(state)
+	}
+	c, a.spare = a.spare[last], a.spare[:last]
+	*c = state{}
 	return c
 }
 
@@ -99,22 +114,21 @@ func (a *auditor) examine(c *state, s setup) {
 }
 
 func (a *auditor) classify(c *state, s *setup) {
-	medium, _ := isup.Get[isup.TransmissionMediumRequirement](s.iam)
-	a.bearers.Add(bearer(medium), c.Frame)
-	callerCategory, _ := isup.Get[isup.CallingPartyCategory](s.iam)
-	a.categories.Add(category(callerCategory), c.Frame)
+	for _, p := range s.iam.Parameters[:mandatory] { // these two are an octet each
+		if p.Code == isup.CodeTransmissionMediumRequirement {
+			a.bearers.Add(bearer(p.Value[0]), c.Frame)
+		} else if p.Code == isup.CodeCallingPartyCategory {
+			a.categories.Add(category(p.Value[0]), c.Frame)
+		}
+	}
 	n := s.calling
 	a.calling.Add(callerKind{s.hasCalling, n.Nature, n.Incomplete, n.Presentation, n.Screening}, c.Frame)
 }
 
 // release notes why a call ended, unless that is known already.
-func (c *state) release(rel *isup.Message, byCaller bool) {
-	why := isup.CauseNormalUnspecified
-	if indicators, ok := isup.Get[isup.CauseIndicators](rel); ok {
-		why = indicators.Value
-	}
+func (c *state) release(why isup.Cause, byCaller bool) {
 	if c.Cause == nil {
-		c.Cause = &why
+		c.cause, c.Cause = why, &c.cause
 	}
 	switch {
 	case c.Outcome != Unfinished:
@@ -135,7 +149,7 @@ func (a *auditor) finish(c *state) {
 	if c.Cause != nil {
 		a.causes.Add(cause(*c.Cause), c.Frame)
 	}
-	if year := c.Time.Year(); year < 0 || year > 9999 { // for which RFC 3339 has no form
+	if c.listed && (c.Time.Year() < 0 || c.Time.Year() > 9999) { // for which RFC 3339 has no form
 		c.Time = time.Time{}
 	}
 }

@@ -22,18 +22,21 @@ const (
 
 var seed = maphash.MakeSeed()
 
-// circuit is the same from either end. It has no padding, so it is hashed in one go.
-type circuit struct {
-	low, high mtp.PointCode
-	cic       isup.CIC
-	network   uint16
+// circuit is the same from either end. As one word it is quick to look up: two point
+// codes of at most 24 bits, the network, and the CIC in the lowest 13, which leaves
+// room for a range that runs past the last.
+type circuit uint64
+
+func circuitOf(m *mtp.Message, cic isup.CIC) circuit {
+	const code, network = 1<<24 - 1, 1<<3 - 1
+	return circuit(min(m.OPC, m.DPC)&code)<<40 | circuit(max(m.OPC, m.DPC)&code)<<16 | circuit(m.Network&network)<<13 | circuit(cic)
 }
 
 func (a *auditor) onCircuit(in *capture.Message, cic isup.CIC, octets []byte) {
-	id := circuit{min(in.MTP.OPC, in.MTP.DPC), max(in.MTP.OPC, in.MTP.DPC), cic, uint16(in.MTP.Network)}
+	id := circuitOf(&in.MTP, cic)
 	c, t := a.circuits.Get(id), isup.MessageType(octets[0])
 	if t == isup.IAM {
-		a.seize(in, id, c, octets)
+		a.seize(in, cic, c, octets)
 		return
 	}
 	m := a.count(in, c, octets)
@@ -56,14 +59,17 @@ func (a *auditor) onCircuit(in *capture.Message, cic isup.CIC, octets []byte) {
 		c.backed = true
 		a.dialled(c)
 	case isup.REL:
-		c.release(m, byCaller)
+		c.release(a.causeOf(m), byCaller)
 		a.finish(a.circuits.Take(id))
+		if !c.listed {
+			a.spare = append(a.spare, c)
+		}
 	default:
 	}
 }
 
 // seize starts a call on a circuit, which the call before may still hold.
-func (a *auditor) seize(in *capture.Message, id circuit, before *state, octets []byte) {
+func (a *auditor) seize(in *capture.Message, cic isup.CIC, before *state, octets []byte) {
 	seizure, early := maphash.Bytes(seed, octets), before != nil && !before.backed && in.Time.Sub(before.Time).Abs() < crossingTime
 	if early && before.seizure == seizure && before.from.code == in.MTP.OPC && before.path != in.Path {
 		before.relayed = true
@@ -71,7 +77,7 @@ func (a *auditor) seize(in *capture.Message, id circuit, before *state, octets [
 		return
 	}
 	c := a.begin(in, relation{node{code: in.MTP.OPC}, node{code: in.MTP.DPC}})
-	c.CIC, c.seizure = new(id.cic), seizure
+	c.cic, c.CIC, c.seizure = cic, &c.cic, seizure
 	if c.iam = a.count(in, c, octets); c.iam == nil {
 		a.called.Add(classMalformed, c.Frame)
 	} else if len(octets) > mtp3.MaxData || len(c.iam.Parameters) > maxHeldParameters {
@@ -79,7 +85,7 @@ func (a *auditor) seize(in *capture.Message, id circuit, before *state, octets [
 	}
 	if early && before.from != c.from {
 		// Q.764: the exchange with the higher point code controls the even circuits.
-		if controls := (in.MTP.OPC == id.high) == (id.cic%2 == 0); !controls {
+		if controls := (in.MTP.OPC >= in.MTP.DPC) == (cic%2 == 0); !controls {
 			c, before = before, c
 		}
 		before.Outcome = DualSeizure
@@ -87,7 +93,7 @@ func (a *auditor) seize(in *capture.Message, id circuit, before *state, octets [
 	if before != nil {
 		a.finish(before)
 	}
-	a.circuits.Put(id, c)
+	a.circuits.Put(circuitOf(&in.MTP, cic), c)
 }
 
 // addDigits adds those of a SAM to the called number.
@@ -121,9 +127,7 @@ func (a *auditor) reset(first circuit, t isup.MessageType, m *isup.Message) {
 		if t == isup.CGB && (i/8 >= len(group.Status) || group.Status[i/8]>>(i%8)&1 == 0) {
 			continue
 		}
-		id := first
-		id.cic += isup.CIC(i)
-		if c := a.circuits.Take(id); c != nil {
+		if c := a.circuits.Take(first + circuit(i)); c != nil {
 			if c.Outcome == Unfinished {
 				c.Outcome = Reset
 			}

@@ -36,13 +36,13 @@ func (a *auditor) sip(in *capture.Message) {
 		a.retrying.Take(id)
 		a.dialogs.Put(id, c)
 	case m.Method == "INVITE" && m.Status >= 300 && c.Outcome != Answered:
-		c.release(a.profile.ReadRelease(message).ISUP, false)
+		c.release(a.causeOf(a.profile.ReadRelease(message).ISUP), false)
 		a.dialogs.Take(id)
 		a.retrying.Put(id, c)
 	case m.Method == "CANCEL" && m.Status == 0 && c.Outcome != Answered:
-		c.release(a.profile.ReadCancel(message).ISUP, true)
+		c.release(a.causeOf(a.profile.ReadCancel(message).ISUP), true)
 	case m.Method == "BYE" && m.Status == 0:
-		c.release(a.profile.ReadRelease(message).ISUP, maphash.String(seed, m.FromTag) == c.callerTag)
+		c.release(a.causeOf(a.profile.ReadRelease(message).ISUP), maphash.String(seed, m.FromTag) == c.callerTag)
 		a.dialogs.Take(id)
 		a.retrying.Take(id)
 		a.finish(c)

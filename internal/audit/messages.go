@@ -15,6 +15,7 @@ const (
 
 // decoded is a sound message, with the counts that it adds to.
 type decoded struct {
+	octets  string
 	message *isup.Message
 	counts  []*bounded.Count
 }
@@ -27,7 +28,11 @@ func (a *auditor) count(in *capture.Message, c *state, octets []byte) *isup.Mess
 	t := isup.MessageType(octets[0])
 	common := t != isup.IAM && len(octets) <= maxCommonOctets
 	if common {
-		if known := a.common[string(octets)]; known != nil {
+		known := a.latest[t]
+		if known == nil || known.octets != string(octets) {
+			known = a.common[string(octets)]
+		}
+		if a.latest[t] = known; known != nil {
 			for _, count := range known.counts {
 				count.Add(in.Frame)
 			}
@@ -53,6 +58,17 @@ func (a *auditor) count(in *capture.Message, c *state, octets []byte) *isup.Mess
 	return m
 }
 
+// causeOf returns that of a REL, which may be nil, and is often the one before.
+func (a *auditor) causeOf(rel *isup.Message) isup.Cause {
+	if rel == nil || rel != a.lastREL {
+		a.lastREL, a.lastCause = rel, isup.CauseNormalUnspecified
+		if indicators, ok := isup.Get[isup.CauseIndicators](rel); ok {
+			a.lastCause = indicators.Value
+		}
+	}
+	return a.lastCause
+}
+
 func (a *auditor) malformed(c *state, frame int, t isup.MessageType, err error) {
 	a.find(c, frame, breach{t.String(), "Q.763: the message is malformed"}, err.Error())
 }
@@ -61,9 +77,9 @@ func (a *auditor) remember(octets []byte, m *isup.Message) {
 	if len(a.common) == maxCommon {
 		clear(a.common)
 	}
-	d := &decoded{m, []*bounded.Count{a.messageTypes.Of(m.Type)}}
+	d := &decoded{string(octets), m, []*bounded.Count{a.messageTypes.Of(m.Type)}}
 	for _, p := range m.Parameters {
 		d.counts = append(d.counts, a.parameters.Of(useOf(m.Type, p.Code)))
 	}
-	a.common[string(octets)] = d
+	a.common[d.octets] = d
 }

@@ -47,7 +47,7 @@ func (r *router) route(frame int, s setup, m *mask.Mask) *Route {
 	route.Changes = r.changes(frame, "in on "+r.trunk.Name, result.Changes, m)
 	var trunks []string
 	for _, attempt := range result.Attempts {
-		if route.Attempts = append(route.Attempts, r.attempt(frame, s.iam, attempt, m)); attempt.Leaves != nil {
+		if route.Attempts = append(route.Attempts, r.attempt(frame, s, attempt, m)); attempt.Leaves != nil {
 			trunks = append(trunks, attempt.Trunk)
 		}
 	}
@@ -59,7 +59,7 @@ func (r *router) route(frame int, s setup, m *mask.Mask) *Route {
 	return route
 }
 
-func (r *router) attempt(frame int, iam *isup.Message, from explain.Attempt, m *mask.Mask) Attempt {
+func (r *router) attempt(frame int, s setup, from explain.Attempt, m *mask.Mask) Attempt {
 	a := Attempt{Trunk: from.Trunk, Changes: r.changes(frame, "out on "+from.Trunk, from.Changes, m)}
 	if from.Leaves == nil {
 		a.Refusal = m.Text(from.Refusal.Error())
@@ -70,12 +70,14 @@ func (r *router) attempt(frame int, iam *isup.Message, from explain.Attempt, m *
 	if address, _, ok := calledIn(from.Leaves.ISUP); ok {
 		a.Called = m.Text(address.String())
 	}
-	switch {
+	switch iam := s.iam; {
 	case iam == nil:
 	case from.Leaves.ISUP != nil:
 		a.compare(iam, from.Leaves.ISUP)
-	default:
-		a.Lost = r.lostInSIP(iam, a.Trunk)
+	case s.invite == nil:
+		a.Lost = r.lostInSIP(iam, a.Trunk, from.Leaves)
+	default: // the INVITE that it came in may have had its say
+		a.Lost = r.lostInSIP(iam, a.Trunk, r.invite(iam, a.Trunk))
 	}
 	for fate, names := range map[string][]string{"changed": a.Changed, "lost": a.Lost, "added": a.Added} {
 		for _, name := range names {
@@ -122,26 +124,31 @@ var unprobed = []isup.ParameterCode{
 
 // lostInSIP returns the parameters that leave no trace on a plain SIP trunk: the
 // INVITE is the same without them. No list of mappings can thus fall out of date.
-func (r *router) lostInSIP(iam *isup.Message, trunk string) (lost []string) {
-	invite := func(iam *isup.Message) string {
-		if result, err := r.explainer.Explain(explain.Query{From: r.trunk.Name, IAM: iam}); err == nil {
-			for _, a := range result.Attempts {
-				if a.Trunk == trunk && a.Leaves != nil {
-					return a.Leaves.RequestURI + strings.Join(a.Leaves.Headers, "\n")
-				}
-			}
-		}
-		return ""
-	}
-	codes := slices.DeleteFunc(codesOf(iam.Parameters), func(code isup.ParameterCode) bool { return slices.Contains(unprobed, code) })
-	whole := invite(iam)
-	for _, code := range codes {
+func (r *router) lostInSIP(iam *isup.Message, trunk string, whole *explain.Message) (lost []string) {
+	needless := func(code isup.ParameterCode) bool {
 		without := iam.Clone()
-		if without.Remove(code); !r.trunk.Profile.ISUP || whole != "" && invite(without) == whole {
+		without.Remove(code)
+		invite := r.invite(without, trunk)
+		return invite != nil && invite.RequestURI == whole.RequestURI && slices.Equal(invite.Headers, whole.Headers)
+	}
+	for _, code := range codesOf(iam.Parameters) {
+		if !slices.Contains(unprobed, code) && (!r.trunk.Profile.ISUP || whole != nil && needless(code)) {
 			lost = append(lost, code.String())
 		}
 	}
 	return lost
+}
+
+// invite returns what an IAM alone would become on a trunk, or nil.
+func (r *router) invite(iam *isup.Message, trunk string) *explain.Message {
+	if result, err := r.explainer.Explain(explain.Query{From: r.trunk.Name, IAM: iam}); err == nil {
+		for _, a := range result.Attempts {
+			if a.Trunk == trunk && a.Leaves != nil {
+				return a.Leaves
+			}
+		}
+	}
+	return nil
 }
 
 func codesOf(parameters []isup.RawParameter) (codes []isup.ParameterCode) {

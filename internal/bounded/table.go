@@ -7,7 +7,7 @@ type Table[K comparable, V any] struct {
 	limit   int
 	evicted func(V)
 	entries map[K]*entry[K, V]
-	spare   *entry[K, V] // the last one removed, for the next Put
+	spare   *entry[K, V] // those removed, chained by next, for Put to use again
 	ring    entry[K, V]  // its next is the oldest entry, and its previous the newest
 }
 
@@ -47,9 +47,10 @@ func (t *Table[K, V]) Put(key K, value V) {
 		}
 	}
 	e := t.spare
-	if t.spare = nil; e == nil {
+	if e == nil {
 		e = new(entry[K, V])
 	}
+	t.spare = e.next
 	e.key, e.value = key, value
 	t.entries[key] = e
 	t.link(e)
@@ -63,8 +64,9 @@ func (t *Table[K, V]) Take(key K) (value V) {
 	}
 	e.unlink()
 	delete(t.entries, key)
-	t.spare = e
-	return e.value
+	value = e.value
+	*e, t.spare = entry[K, V]{next: t.spare}, e
+	return value
 }
 
 // Drain empties the table, and hands each value to f, the oldest first.

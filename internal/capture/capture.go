@@ -83,15 +83,14 @@ func Read(r io.Reader, handle func(*Message)) (Summary, error) {
 	}
 	var s Summary
 	d := newDecoder(handle)
-	for {
-		f, err := next()
-		if err != nil {
+	for f := new(frame); ; {
+		if err := next(f); err != nil {
 			s.Damage = damage(err, s.Frames)
 			break
 		}
 		s.Frames++
 		s.include(f.time)
-		d.Message = Message{Frame: s.Frames, Time: f.time, Path: Path{Interface: f.device}}
+		d.Frame, d.Time, d.Encapsulation, d.Path = s.Frames, f.time, Encapsulation{}, Path{Interface: f.device}
 		d.frame(f)
 	}
 	d.streams.Drain(d.closeStream)

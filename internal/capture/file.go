@@ -33,8 +33,8 @@ var otherFormats = map[string]string{
 	"\x28\xb5\x2f\xfd": "zstd -dc", "\xfd7zX": "xz -dc", "BZh": "bzip2 -dc", "\x04\x22\x4d\x18": "lz4 -dc", "PK\x03\x04": "unzip -p",
 }
 
-// open returns a function that yields each frame, and then io.EOF.
-func open(r io.Reader) (next func() (frame, error), err error) {
+// open returns a function that reads each frame in turn, and then returns io.EOF.
+func open(r io.Reader) (next func(*frame) error, err error) {
 	in := bufio.NewReaderSize(r, maxBlock)
 	magic, err := in.Peek(len(pcapngMagic))
 	if strings.HasPrefix(string(magic), gzipMagic) {
@@ -70,36 +70,22 @@ func open(r io.Reader) (next func() (frame, error), err error) {
 	return next, nil
 }
 
-func openPcap(in io.Reader) (func() (frame, error), error) {
-	r, err := pcapgo.NewReader(in)
-	if err != nil {
-		return nil, err
-	}
-	r.SetSnaplen(maxFrame) // or the file's own would bound what is allocated
-	return func() (frame, error) {
-		data, info, err := r.ZeroCopyReadPacketData()
-		if errors.Is(err, io.EOF) && info.CaptureLength > 0 { // a record's header, and nothing after it
-			err = io.ErrUnexpectedEOF
-		}
-		return frame{data: data, snapped: len(data) < info.Length, time: info.Timestamp, linkType: r.LinkType()}, err
-	}, nil
-}
-
-func openPcapng(in *bufio.Reader) (func() (frame, error), error) {
+func openPcapng(in *bufio.Reader) (func(*frame) error, error) {
 	blocks := &blockFilter{in: in}
 	r, err := pcapgo.NewNgReader(blocks, pcapgo.NgReaderOptions{WantMixedLinkType: true})
 	if err != nil {
 		return nil, err
 	}
-	return func() (frame, error) {
+	return func(f *frame) error {
 		data, info, err := r.ZeroCopyReadPacketData()
 		if err != nil {
 			if errors.Is(blocks.err, io.ErrUnexpectedEOF) && errors.Is(err, io.EOF) { // which pcapgo forgives between blocks
 				err = blocks.err
 			}
-			return frame{}, err
+			return err
 		}
 		linkType, _ := info.AncillaryData[0].(layers.LinkType)
-		return frame{data, len(data) < info.Length, info.Timestamp, linkType, info.InterfaceIndex}, nil
+		*f = frame{data, len(data) < info.Length, info.Timestamp, linkType, info.InterfaceIndex}
+		return nil
 	}, nil
 }

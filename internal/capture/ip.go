@@ -38,8 +38,8 @@ type datagramID struct {
 }
 
 func (d *decoder) ip(b []byte, snapped bool) {
-	p, ok := parseIP(b)
-	switch {
+	var p packet
+	switch ok := p.parse(b); {
 	case !ok && snapped:
 		d.skip(skipSnapped)
 		return
@@ -76,9 +76,9 @@ func (d *decoder) ip(b []byte, snapped bool) {
 	}
 }
 
-// parseIP checks no sum: a capture on the sending host is taken before the
+// parse checks no sum: a capture on the sending host is taken before the
 // network card fills them in.
-func parseIP(b []byte) (p packet, ok bool) {
+func (p *packet) parse(b []byte) (ok bool) {
 	const ipv4Header, ipv6Header, fragmentHeader = 20, 40, 8
 	switch {
 	case len(b) >= ipv4Header && b[0]>>4 == 4:
@@ -87,27 +87,29 @@ func parseIP(b []byte) (p packet, ok bool) {
 			length = len(b)
 		}
 		if header < ipv4Header || header > length || length > len(b) {
-			return p, false
+			return false
 		}
-		id := datagramID{netip.AddrFrom4([4]byte(b[12:])), netip.AddrFrom4([4]byte(b[16:])), b[9], uint32(be.Uint16(b[4:]))}
-		return packet{id, int(fragment&0x1fff) * 8, fragment&0x2000 != 0, b[header:length]}, true
+		p.source, p.destination = netip.AddrFrom4([4]byte(b[12:])), netip.AddrFrom4([4]byte(b[16:]))
+		p.protocol, p.identification, p.payload = b[9], uint32(be.Uint16(b[4:])), b[header:length]
+		p.offset, p.more = int(fragment&0x1fff)*8, fragment&0x2000 != 0
+		return true
 	case len(b) >= ipv6Header && b[0]>>4 == 6:
 		length := ipv6Header + int(be.Uint16(b[4:]))
 		if length > len(b) {
-			return p, false
+			return false
 		}
 		p.source, p.destination = netip.AddrFrom16([16]byte(b[8:])), netip.AddrFrom16([16]byte(b[24:]))
 		p.protocol, p.payload = b[6], b[ipv6Header:length]
 		if !p.skipExtensions() || p.protocol == protocolFragment && len(p.payload) < fragmentHeader {
-			return p, false
+			return false
 		}
 		if h := p.payload; p.protocol == protocolFragment {
 			p.protocol, p.identification, p.payload = h[0], be.Uint32(h[4:]), h[fragmentHeader:]
 			p.offset, p.more = int(be.Uint16(h[2:])&^7), h[3]&1 != 0
 		}
-		return p, true
+		return true
 	default:
-		return p, false
+		return false
 	}
 }
 

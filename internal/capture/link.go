@@ -31,7 +31,7 @@ const (
 
 var be = binary.BigEndian
 
-func (d *decoder) frame(f frame) {
+func (d *decoder) frame(f *frame) {
 	switch f.linkType {
 	case linkEthernet:
 		d.etherType(f, 12, 14)
@@ -51,7 +51,7 @@ func (d *decoder) frame(f frame) {
 }
 
 // etherType reads a link header of a size, which names its payload at an offset.
-func (d *decoder) etherType(f frame, offset, size int) {
+func (d *decoder) etherType(f *frame, offset, size int) {
 	const ipv4, ipv6, vlan, qinq, oldQinQ, tagSize = 0x0800, 0x86dd, 0x8100, 0x88a8, 0x9100, 4
 	for ; size <= len(f.data); offset, size = size+2, size+tagSize {
 		switch be.Uint16(f.data[offset:]) {
@@ -67,7 +67,7 @@ func (d *decoder) etherType(f frame, offset, size int) {
 	d.skip(skipShortLink)
 }
 
-func (d *decoder) ss7(f frame) {
+func (d *decoder) ss7(f *frame) {
 	const pseudoHeader, annexAUsed = 4, 1 // sent or received, Annex A, and the link's number
 	switch {
 	case f.snapped:

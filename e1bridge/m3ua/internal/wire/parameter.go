@@ -2,8 +2,6 @@ package wire
 
 import (
 	"encoding/binary"
-
-	"github.com/isthmus/isthmus/e1bridge/mtp"
 )
 
 type tag uint16
@@ -98,10 +96,7 @@ func (m *Message) set(t tag, v []byte) {
 		m.Congestion.read(v)
 	case tagProtocolData:
 		if m.Kind == DATA {
-			m.Data = mtp.Message{
-				OPC: mtp.PointCode(binary.BigEndian.Uint32(v)), DPC: mtp.PointCode(binary.BigEndian.Uint32(v[4:])),
-				Service: mtp.Service(v[8]), Network: mtp.Network(v[9]), SLS: v[11], Data: v[labelLength:],
-			}
+			m.Data = ProtocolData(v)
 		}
 	}
 }

@@ -158,6 +158,9 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		m, err := Parse(raw)
+		if value, usual := UsualData(raw); usual && (err != nil || m.Kind != DATA || !reflect.DeepEqual(ProtocolData(value), m.Data)) {
+			t.Errorf("the short way finds %x in what is %+v, %v", value, m, err)
+		}
 		if err != nil {
 			return
 		}

@@ -1,0 +1,60 @@
+package capture
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/gopacket/gopacket/pcapgo"
+)
+
+// openPcap leaves the file's header to pcapgo. It reads the records where they lie
+// in the buffer, as copying them out would be a tenth of an audit's work.
+func openPcap(in *bufio.Reader) (func(*frame) error, error) {
+	const recordHeader, firstOfBigEndian = 16, 0xa1
+	magic, _ := in.Peek(1) // which open has seen
+	bigEndian := magic[0] == firstOfBigEndian
+	r, err := pcapgo.NewReader(in) // it buffers only what is not buffered yet
+	if err != nil {
+		return nil, err
+	}
+	tick := int64(r.Resolution().ToDuration())
+	word := func(b []byte) uint32 {
+		if bigEndian {
+			return be.Uint32(b)
+		}
+		return binary.LittleEndian.Uint32(b)
+	}
+	return func(f *frame) error {
+		header, err := in.Peek(recordHeader)
+		if err != nil {
+			return cutShort(err, header)
+		}
+		seconds, ticks, kept, length := word(header), word(header[4:]), word(header[8:]), word(header[12:])
+		switch {
+		case kept > maxFrame:
+			return fmt.Errorf("capture length exceeds snap length: %d > %d", kept, maxFrame)
+		case kept > length:
+			return fmt.Errorf("capture length exceeds original packet length: %d > %d", kept, length)
+		}
+		record, err := in.Peek(recordHeader + int(kept))
+		if err != nil {
+			return cutShort(err, record)
+		}
+		_, _ = in.Discard(len(record)) // it is in the buffer, and stays there until the next Peek
+		f.data, f.snapped, f.linkType = record[recordHeader:len(record):len(record)], kept < length, r.LinkType()
+		f.time = time.Unix(int64(seconds), int64(ticks)*tick).UTC()
+		return nil
+	}, nil
+}
+
+// cutShort tells the end of a file from one within a record.
+func cutShort(err error, read []byte) error {
+	if errors.Is(err, io.EOF) && len(read) > 0 {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
