@@ -84,7 +84,9 @@ type unsigned interface{ ~uint8 | ~uint16 | ~uint32 }
 
 // bits moves a field of n bits.
 func bits[T unsigned](c *coder, field *T, n int) {
-	fits(c, field, n)
+	if c.encoding {
+		fits(c, field, n)
+	}
 	*field = T(c.move(uint32(*field), n))
 }
 
@@ -146,8 +148,8 @@ func (c *coder) rest(field *Octets) {
 	c.complete = true
 	if c.encoding {
 		c.octets(field, len(*field))
-	} else {
-		c.octets(field, len(c.unread()))
+	} else if n := len(c.unread()); n > 0 {
+		c.octets(field, n)
 	}
 }
 

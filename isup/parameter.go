@@ -42,15 +42,13 @@ func Raw(p Parameter) RawParameter {
 
 // Parse decodes the value of a parameter. The result shares no memory with it.
 // An error is an [*Error].
-func Parse[P Parameter](value []byte) (P, error) {
-	var zero P
-	codec, ok := definitions[zero.Code()].codec.(*typedCodec[P])
+func Parse[P Parameter](value []byte) (p P, _ error) {
+	codec, ok := definitions[p.Code()].codec.(*typedCodec[P])
 	if !ok {
-		return zero, foreign(zero)
+		return p, foreign(p)
 	}
-	p, err := codec.parse(value)
-	if err != nil {
-		return zero, err
+	if err := codec.read(value, &p); err != nil {
+		return p, err
 	}
 	return p, nil
 }
@@ -114,14 +112,12 @@ func codecOf[P Parameter, W interface {
 
 func (t *typedCodec[P]) goType() reflect.Type { return reflect.TypeFor[P]() }
 
-func (t *typedCodec[P]) parse(value []byte) (P, *Error) { return t.read(value, false) }
-
-func (t *typedCodec[P]) read(value []byte, checking bool) (P, *Error) {
+// read fills to from a sound value. If to is nil it only looks for faults.
+func (t *typedCodec[P]) read(value []byte, to *P) *Error {
 	w := t.pool.Get().(*workspace[P])
-	defer t.pool.Put(w)
 	w.value, w.coder = *new(P), coder{}
 	c := &w.coder
-	c.buf, c.checking = value, checking
+	c.buf, c.checking = value, to == nil
 	w.walker.walk(c)
 	if w.residue != nil {
 		c.rest(&c.residue.Trailing)
@@ -129,17 +125,21 @@ func (t *typedCodec[P]) read(value []byte, checking bool) (P, *Error) {
 	} else if extra := len(c.unread()); extra > 0 {
 		c.fail(nil, "length is %d, want %d", len(c.buf), len(c.buf)-extra)
 	}
-	return w.value, w.fault(c.pos / 8)
-}
-
-func (t *typedCodec[P]) check(value []byte) *Error {
-	_, err := t.read(value, true)
+	var err *Error
+	if c.reason != "" {
+		err = w.fault(c.pos / 8)
+	} else if to != nil {
+		*to = w.value
+	}
+	t.pool.Put(w)
 	return err
 }
 
+func (t *typedCodec[P]) check(value []byte) *Error { return t.read(value, nil) }
+
 func (t *typedCodec[P]) decode(value []byte) Parameter {
-	p, err := t.parse(value)
-	if err != nil {
+	var p P
+	if t.read(value, &p) != nil {
 		return nil
 	}
 	return p

@@ -90,9 +90,11 @@ func (a *auditor) find(c *state, frame int, b breach, value string) {
 
 func calledIn(iam *isup.Message) (numberfmt.Address, isup.NumberingPlan, bool) {
 	called, ok := isup.Get[isup.CalledPartyNumber](iam)
-	tns, _ := isup.Get[isup.TransitNetworkSelection](iam)
-	if tns.Digits == "" && iam.Has(isup.CodeTransitNetworkSelection) {
-		tns.Type = isup.NetworkIdentificationNational // not the zero value, which is none
+	var tns isup.TransitNetworkSelection
+	if iam.Has(isup.CodeTransitNetworkSelection) {
+		if tns, _ = isup.Get[isup.TransitNetworkSelection](iam); tns.Digits == "" {
+			tns.Type = isup.NetworkIdentificationNational // not the zero value, which is none
+		}
 	}
 	return numberfmt.Address{Nature: called.Nature, Digits: isup.Digits(strings.TrimSuffix(string(called.Digits), endOfPulsing)), TNS: tns}, called.Plan, ok
 }

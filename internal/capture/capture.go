@@ -5,7 +5,7 @@ package capture
 import (
 	"errors"
 	"fmt"
-	"hash/crc32"
+	"hash/maphash"
 	"io"
 	"net/netip"
 	"time"
@@ -170,7 +170,7 @@ func (d *decoder) skip(what string) { d.skipped.Add(what, d.Frame) }
 
 func (d *decoder) limit(n int, of string) { d.limits.Add(fmt.Sprint(n, " ", of), d.Frame) }
 
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+var seed = maphash.MakeSeed()
 
 // fingerprint is never 0, which stands for nothing seen.
-func fingerprint(b []byte) uint32 { return max(crc32.Checksum(b, castagnoli), 1) }
+func fingerprint(b []byte) uint32 { return max(uint32(maphash.Bytes(seed, b)), 1) }

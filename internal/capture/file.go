@@ -33,9 +33,15 @@ var otherFormats = map[string]string{
 	"\x28\xb5\x2f\xfd": "zstd -dc", "\xfd7zX": "xz -dc", "BZh": "bzip2 -dc", "\x04\x22\x4d\x18": "lz4 -dc", "PK\x03\x04": "unzip -p",
 }
 
+// smallReads reads little at a time. The buffer must hold the largest frame, but filling
+// all of it would push the calls in progress out of the processor's cache.
+type smallReads struct{ io.Reader }
+
+func (s smallReads) Read(b []byte) (int, error) { return s.Reader.Read(b[:min(len(b), 64<<10)]) }
+
 // open returns a function that reads each frame in turn, and then returns io.EOF.
 func open(r io.Reader) (next func(*frame) error, err error) {
-	in := bufio.NewReaderSize(r, maxBlock)
+	in := bufio.NewReaderSize(smallReads{r}, maxBlock)
 	magic, err := in.Peek(len(pcapngMagic))
 	if strings.HasPrefix(string(magic), gzipMagic) {
 		var unzipped io.Reader

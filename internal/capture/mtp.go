@@ -71,22 +71,24 @@ func (d *decoder) mtp2(frame []byte, id linkID) {
 
 // msu reads an MTP3 message, from its service information octet on.
 func (d *decoder) msu(b []byte) {
-	if m, err := mtp3.ParseMessage(b); err != nil {
+	var err error
+	if d.MTP, err = mtp3.ParseMessage(b); err != nil {
 		d.skip("a malformed MTP3 message")
 	} else {
-		d.transfer(m)
+		d.transfer()
 	}
 }
 
-func (d *decoder) transfer(m mtp.Message) {
+// transfer hands d.MTP on.
+func (d *decoder) transfer() {
 	const cicAndType = 3
 	switch {
-	case m.Service != mtp.ISUP:
+	case d.MTP.Service != mtp.ISUP:
 		d.skip("an MTP3 message for management, testing or another user than ISUP")
-	case len(m.Data) < cicAndType:
+	case len(d.MTP.Data) < cicAndType:
 		d.skip("an ISUP message too short for a CIC and a type")
 	default:
-		d.MTP, d.SIP = m, nil
+		d.SIP = nil
 		d.handle(&d.Message)
 	}
 }

@@ -57,7 +57,10 @@ func hasSCTPChecksum(b []byte) bool {
 	return crc32.Update(sum, castagnoli, b[sctpHeader:]) == binary.LittleEndian.Uint32(b[8:])
 }
 
-var zeroChecksum [4]byte
+var (
+	castagnoli   = crc32.MakeTable(crc32.Castagnoli)
+	zeroChecksum [4]byte
+)
 
 func (d *decoder) sctp(b []byte) {
 	const malformed = "a malformed SCTP packet"

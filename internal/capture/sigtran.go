@@ -55,10 +55,11 @@ func (d *decoder) message(b []byte) {
 		d.skip("a SIGTRAN message shorter than its header says")
 	case b[2] == classM3UA && b[3] == typeData:
 		d.Protocol = "M3UA"
-		if m, _, err := m3ua.DecodeData(b); err != nil {
+		var err error
+		if d.MTP, _, err = m3ua.DecodeData(b); err != nil {
 			d.skip("a malformed M3UA message")
 		} else {
-			d.transfer(m)
+			d.transfer()
 		}
 	case b[2] == classM2UA && b[3] == typeData:
 		d.Protocol = "M2UA"
