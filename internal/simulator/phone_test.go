@@ -115,3 +115,15 @@ func TestALaw(t *testing.T) {
 		t.Errorf("the codes have the digest %s", got)
 	}
 }
+
+func TestMuLaw(t *testing.T) {
+	// The digest of the same samples after "sox -D -t s16 -r 8000 - -t ul -".
+	const want = "9ef9625b4e5e507d4b693bc8672fafbc070f278d1975cf7a8bf58a3d3e3743f0"
+	var codes []byte
+	for sample := math.MinInt16; sample <= math.MaxInt16; sample += 4 { // G.711 takes 14 bits
+		codes = append(codes, muLaw(int16(sample)))
+	}
+	if got := fmt.Sprintf("%x", sha256.Sum256(codes)); got != want {
+		t.Errorf("the codes have the digest %s", got)
+	}
+}
