@@ -12,6 +12,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
 	"github.com/isthmus/isthmus/e1bridge/rtpport"
+	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
 // media is one call's RTP socket, and what offer and answer have agreed for it.
@@ -21,6 +22,7 @@ type media struct {
 	bound      netip.Addr
 	advertised netip.AddrPort
 	pool       *rtpport.Pool // that the port goes back to, if any
+	eitherLaw  bool
 	reading    sync.WaitGroup
 
 	session *bearer.Session        // nil until the first offer
@@ -40,8 +42,7 @@ func (m *media) listen(receive func(*rtp.Packet)) {
 				return
 			}
 			remote := m.remote.Load()
-			if err == nil && remote != nil && packet.Unmarshal(buffer[:n]) == nil && packet.Version == 2 &&
-				slices.Contains(remote.payloads, packet.PayloadType) && m.admits(remote, source) {
+			if err == nil && remote != nil && packet.Unmarshal(buffer[:n]) == nil && packet.Version == 2 && m.admits(remote, source, packet.PayloadType) {
 				m.heard.Store(true)
 				receive(&packet)
 			}
@@ -49,15 +50,27 @@ func (m *media) listen(receive func(*rtp.Packet)) {
 	})
 }
 
-// admits reports whether a source is the peer. Off loopback there may be a NAT
-// between, so the first to send after each SDP is taken for it (RFC 4961).
-func (m *media) admits(remote *stream, source netip.AddrPort) bool {
-	if remote.latched || m.bound.IsLoopback() {
-		return source == remote.address
+// laws holds G.711's payload types (RFC 3551 6).
+var laws = map[uint8]sdp.Encoding{0: sdp.PCMU, 8: sdp.PCMA}
+
+// admits reports whether a packet is the peer's, and learns from it. Off loopback there
+// may be a NAT between, so the first to send after each SDP is taken for the peer.
+func (m *media) admits(remote *stream, source netip.AddrPort, payload uint8) bool {
+	if source != remote.address && (remote.latched || m.bound.IsLoopback()) {
+		return false
 	}
-	latched := *remote
-	latched.address, latched.latched = source, true
-	return m.remote.CompareAndSwap(remote, &latched)
+	agreed := slices.Contains(remote.payloads, payload)
+	if !agreed && (!m.eitherLaw || laws[payload] == "") {
+		return false
+	}
+	if !agreed || !remote.latched {
+		learnt := *remote
+		if learnt.address, learnt.latched = source, true; !agreed {
+			learnt.codec, learnt.payloads = laws[payload], append([]uint8{payload}, remote.payloads[1:]...)
+		}
+		m.remote.CompareAndSwap(remote, &learnt) // unless a new SDP has come meanwhile
+	}
+	return true
 }
 
 // send does nothing while the peer does not want to receive, as on hold.

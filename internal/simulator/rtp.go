@@ -22,11 +22,13 @@ type RTP struct {
 	Ports     relay.Ports
 
 	pool *rtpport.Pool // of Ports, unless any will do
+	// eitherLaw is for a channel bank, which is not told the law that the other party has agreed.
+	eitherLaw bool
 }
 
 // open takes an even port and the next (RFC 3550 11).
 func (r RTP) open() (m *media, err error) {
-	m = &media{pool: r.pool, bound: cmp.Or(r.Address, loopback)}
+	m = &media{pool: r.pool, eitherLaw: r.eitherLaw, bound: cmp.Or(r.Address, loopback)}
 	var port uint16
 	if r.pool != nil {
 		port, err = r.pool.Take(m.bind)

@@ -41,7 +41,7 @@ func (l *circuitLink) openBearer() (_ bearer.Bearer, err error) {
 		if l.bank, err = openChannelBank(c); err != nil {
 			return nil, err
 		}
-		l.RTP, l.parts = RTP{Address: reachable(c.Address)}, append(l.parts, l.bank.close)
+		l.RTP, l.parts = RTP{Address: reachable(c.Address), eitherLaw: true}, append(l.parts, l.bank.close)
 		return l.bank, nil
 	}
 }
