@@ -22,7 +22,7 @@ import (
 )
 
 // maxFileSize bounds the text of a configuration.
-const maxFileSize = 8 << 20
+const maxFileSize = 16 << 20
 
 // Config is a checked configuration with its defaults filled in.
 type Config struct {

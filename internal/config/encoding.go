@@ -76,6 +76,13 @@ func (r *reader) checkCharacters(number int, line string) bool {
 // key or a dash.
 var falseSpace = regexp.MustCompile(`^( *|[^#"']*:| *-)([^\PZ ])`)
 
+func findFalseSpace(line string) []string {
+	if utf8.RuneCountInString(line) == len(line) { // ASCII has none, and the search is slow
+		return nil
+	}
+	return falseSpace.FindStringSubmatch(line)
+}
+
 func (r *reader) checkLayout(number int, line string) {
 	content := strings.TrimLeft(line, " \t")
 	if content == "" || content[0] == '#' {
@@ -83,7 +90,7 @@ func (r *reader) checkLayout(number int, line string) {
 	}
 	if tab := strings.IndexByte(line[:len(line)-len(content)], '\t'); tab >= 0 {
 		r.failAt(position{number, tab + 1}, "the line is indented with a tab: YAML needs spaces")
-	} else if m := falseSpace.FindStringSubmatch(line); m != nil {
+	} else if m := findFalseSpace(line); m != nil {
 		r.failAt(position{number, utf8.RuneCountInString(m[0])}, "%U only looks like a space: YAML needs a plain one", []rune(m[2])[0])
 	} else if strings.HasPrefix(line, "```") {
 		r.failAt(position{number, 1}, "this line is Markdown's, and no YAML: remove it")

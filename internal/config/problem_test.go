@@ -80,11 +80,11 @@ func TestBounds(t *testing.T) {
 		fmt.Fprintf(&merges, "x-%d: &a%[1]d {<<: [*a%d, *a%[2]d]}\n", i+1, i)
 	}
 	for name, tt := range map[string]struct{ text, want string }{
-		"aliases":  {aliases.String(), "with its aliases written out, the file is larger than 16 MiB"},
-		"merges":   {merges.String(), "with its aliases written out, the file is larger than 16 MiB"},
+		"aliases":  {aliases.String(), "with its aliases written out, the file is larger than 32 MiB"},
+		"merges":   {merges.String(), "with its aliases written out, the file is larger than 32 MiB"},
 		"brackets": {"x-a: " + strings.Repeat("[", 10_000), "nested more than 32 deep"},
 		"dashes":   {strings.Repeat("- ", 10_000), "nested more than 32 deep"},
-		"size":     {strings.Repeat("\n", maxFileSize+1), "the file is larger than 8 MiB"},
+		"size":     {strings.Repeat("\n", maxFileSize+1), "the file is larger than 16 MiB"},
 		"value":    {"sip: {realm: " + strings.Repeat("a", 2000) + "}", "the value is longer than 1024 bytes"},
 	} {
 		if got := said(tt.text); !strings.HasSuffix(got, tt.want) || strings.Contains(got, "\n") {

@@ -8,7 +8,6 @@ import (
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/lexer"
-	"github.com/goccy/go-yaml/parser"
 	"github.com/goccy/go-yaml/token"
 )
 
@@ -16,19 +15,24 @@ import (
 const maxDepth = 32
 
 // parse returns the tree of the one document in source, or nil.
-func (r *reader) parse(source string) *node {
-	tokens := lexer.Tokenize(hideColons(source))
+func (r *reader) parse(source string) *node { return r.parseBy(source, pieceKeys, batchRoutes) }
+
+// parseBy takes so many of a mapping's keys at a time, and so many routes.
+func (r *reader) parseBy(source string, keys, routes int) *node {
+	rest, later := cutRoutes(hideColons(source), routes)
+	tokens := lexer.Tokenize(rest)
 	if !r.checkTokens(tokens) {
 		return nil
 	}
-	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey()) // the tree reports them all
+	file, cut, err := parseInPieces(tokens, keys)
 	if err != nil {
 		r.failSyntax(err, source)
 		return nil
 	}
 	for _, document := range file.Docs {
 		if _, directive := document.Body.(*ast.DirectiveNode); document.Body != nil && !directive {
-			return newBuilder(r).root(document.Body)
+			b := &builder{reader: r, cut: cut, routes: later, anchors: map[string]anchor{}}
+			return b.root(document.Body)
 		}
 	}
 	r.failAt(position{1, 1}, `the file is empty: want at least "trunks" and "routes"`)

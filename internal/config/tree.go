@@ -35,8 +35,11 @@ type entry struct{ key, value *node }
 // builder turns the parser's syntax tree into nodes.
 type builder struct {
 	*reader
-	anchors map[string]anchor
-	size    int // so far, with aliases written out
+	cut       pieces
+	routes    batches // until they are built
+	abandoned bool    // a batch's syntax is broken
+	anchors   map[string]anchor
+	size      int // so far, with aliases written out
 }
 
 type anchor struct {
@@ -44,13 +47,17 @@ type anchor struct {
 	size int
 }
 
-func newBuilder(r *reader) *builder { return &builder{reader: r, anchors: map[string]anchor{}} }
-
 func (b *builder) root(body ast.Node) *node {
-	if root := b.build(body); b.size <= maxExpansion {
+	root := b.build(body)
+	switch {
+	case b.size > maxExpansion || b.abandoned:
+		return nil
+	case len(b.routes.texts) > 0:
+		b.failAt(position{b.routes.line, 1}, "invalid YAML: check the brackets and quotes before and within this list")
+		return nil
+	default:
 		return root
 	}
-	return nil
 }
 
 func (b *builder) build(source ast.Node) *node {
@@ -71,10 +78,7 @@ func (b *builder) build(source ast.Node) *node {
 	case *ast.MappingKeyNode:
 		return b.build(source.Value)
 	case *ast.SequenceNode:
-		n.kind = list
-		for _, item := range source.Values {
-			n.items = append(n.items, b.build(item))
-		}
+		n.kind, n.items = list, b.items(source)
 	case *ast.AnchorNode:
 		before := b.size
 		n = b.build(source.Value)
@@ -123,7 +127,7 @@ func (b *builder) fill(n *node, pairs []*ast.MappingValueNode) {
 	n.kind = mapping
 	seen := map[string]position{}
 	var merged []entry
-	for i, pair := range pairs {
+	for i, pair := range b.cut.whole(pairs) {
 		key, val := b.build(pair.Key), b.build(pair.Value)
 		if i == 0 {
 			n.at = key.at
