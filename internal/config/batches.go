@@ -63,8 +63,8 @@ func cutRoutes(source string, size int) (rest string, cut batches) {
 // items builds a list's items, with the batches in their place if it is the routes'.
 func (b *builder) items(list *ast.SequenceNode) (items []*node) {
 	for i, item := range list.Values {
-		if later := b.routes.texts; len(later) > 0 && list.Start.Position.Line == b.routes.line &&
-			i < len(list.Entries) && list.Entries[i].Start.Position.Line > later[0].before {
+		if later := b.routes.texts; len(later) > 0 && !list.IsFlowStyle && list.Start.Position.Line == b.routes.line &&
+			list.Entries[i].Start.Position.Line > later[0].before {
 			b.routes.texts = nil
 			for _, text := range later {
 				items = append(items, b.batch(text)...)

@@ -18,9 +18,13 @@ func (c *Config) Changes(old *Config) (lines []string) {
 	for _, k := range c.outline.since(old.outline) {
 		keys[k.trunk] = append(keys[k.trunk], k.key)
 	}
-	if !sameCertificate(c.SIP.Certificate, old.SIP.Certificate) && !slices.Contains(keys[""], "sip.tls") {
-		keys[""] = append(keys[""], "sip.tls")
+	noteRenewal := func(key string, now, was *tls.Certificate) {
+		if !sameCertificate(now, was) && !slices.Contains(keys[""], key) {
+			keys[""] = append(keys[""], key)
+		}
 	}
+	noteRenewal("sip.tls", c.SIP.Certificate, old.SIP.Certificate)
+	noteRenewal("admin.tls", c.Admin.Certificate, old.Admin.Certificate)
 	for _, key := range keys[""] {
 		lines = append(lines, key+" changed")
 	}
