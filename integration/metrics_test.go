@@ -48,6 +48,31 @@ func TestMetricsOfAFailover(t *testing.T) {
 	lintMetrics(t, text)
 }
 
+func TestMetricsFollowAReload(t *testing.T) {
+	t.Parallel()
+	c := newTwoCarriers(t).start(nil)
+	c.reaches(stockholm, c.first)
+	config, err := os.ReadFile(c.Config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	reload := func(text string) {
+		if err := os.WriteFile(c.Config, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		c.Hangup()
+	}
+
+	reload(strings.ReplaceAll(string(config), "second", "third"))
+	text := c.ExpectMetrics(`reloads_total{result="applied"} 1`,
+		`call_attempts_total{direction="out",trunk="third"} 0`, `call_attempts_total{direction="out",trunk="first"} 1`)
+	equal(t, "the removed trunk is shown", strings.Contains(text, `"second"`), false)
+
+	c.ExpectedError = "trunks"
+	reload("trunks: 7")
+	c.ExpectMetrics(`reloads_total{result="refused"} 1`, "last_reload_refused 1")
+}
+
 func TestMetricsOfCircuits(t *testing.T) {
 	t.Parallel()
 	west, east := rig.NewGateway(t), rig.NewGateway(t)

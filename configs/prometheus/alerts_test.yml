@@ -149,7 +149,7 @@ tests:
   - interval: 1m
     input_series:
       - {series: 'isthmus_dropped_total{what="records"}', values: '0 0 7x5'}
-      - {series: 'isthmus_dropped_total{what="log_lines"}', values: '0 0 7x5'}
+      - {series: 'isthmus_dropped_total{what="hep"}', values: '0 0 7x5'}
     alert_rule_test:
       - alertname: IsthmusRecordsLost
         eval_time: 5m
@@ -159,7 +159,7 @@ tests:
   - interval: 1m
     input_series:
       - {series: 'isthmus_dropped_total{what="spans"}', values: '0+5x15'}
-      - {series: 'isthmus_dropped_total{what="log_lines"}', values: '0 1x15'}
+      - {series: 'isthmus_dropped_total{what="hep"}', values: '0 1x15'}
     alert_rule_test:
       - alertname: IsthmusTelemetryDropped
         eval_time: 15m

@@ -17,6 +17,7 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/e1bridge/span"
 	"github.com/isthmus/isthmus/internal/cdr"
+	"github.com/isthmus/isthmus/internal/hep"
 	"github.com/isthmus/isthmus/internal/relay"
 	"github.com/isthmus/isthmus/sip"
 )
@@ -32,6 +33,7 @@ type Config struct {
 	Tracing Tracing
 	Log     Log
 	Records cdr.Config // off without a Path
+	HEP     hep.Config // off without an Address
 	Limits  Limits
 	Relay   relay.Ports
 	Drain   time.Duration // how long calls may go on after a signal to stop

@@ -50,6 +50,7 @@ func (r *reader) readRoot(root value) {
 		)},
 		field{"log", section(field{"level", r.readLogLevel}, field{"format", r.readLogFormat})},
 		field{"records", r.readRecords},
+		field{"hep", r.readHEP},
 		field{"limits", section(field{"calls", r.integer(&c.Limits.Calls, 1, maxCallLimit)})},
 		field{"console", section(field{"history_mb", r.integer(&c.Console.HistoryMB, 0, maxHistoryMB)})},
 		field{"spans", r.readSpans},

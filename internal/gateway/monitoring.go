@@ -9,6 +9,7 @@ import (
 	"github.com/isthmus/isthmus/internal/admin"
 	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/config"
+	"github.com/isthmus/isthmus/internal/hep"
 	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/metrics"
 	"github.com/isthmus/isthmus/internal/telemetry"
@@ -21,6 +22,7 @@ const recordsTime = 5 * time.Second
 type monitoring struct {
 	metrics *metrics.Metrics
 	records *cdr.Writer
+	hep     *hep.Exporter
 }
 
 // openMonitoring returns a follower for each part that is on.
@@ -37,6 +39,10 @@ func (g *Gateway) openMonitoring(cfg *config.Config) (followers []ledger.Followe
 		}
 		followers = append(followers, m.records.Follow)
 	}
+	if cfg.HEP.Address != "" {
+		m.hep = hep.Start(cfg.HEP, g.log)
+		followers = append(followers, m.hep.Follow)
+	}
 	return followers, nil
 }
 
@@ -49,7 +55,7 @@ func (g *Gateway) metricsHandler(s *admin.Sources) (http.Handler, error) {
 			Trunks: s.Trunks(), MaxCalls: g.Config().Limits.Calls, ShuttingDown: !s.Ready(),
 			ReloadsApplied: r.Applied, ReloadsRefused: r.Refused, LastReloadRefused: r.Last != nil && r.Last.Err != nil, Loaded: r.Loaded,
 			SpansDropped: g.telemetry.SpansDropped(), LogLinesDropped: telemetry.LogLinesDropped(),
-			Records: m.records.Stats(),
+			Records: m.records.Stats(), HEP: m.hep.Stats(),
 		}
 	}, g.log)
 }
@@ -63,5 +69,10 @@ func (g *Gateway) closeMonitoring(ctx context.Context) {
 		if err := records.Close(ctx); err != nil {
 			g.log.Error("call records were lost", "error", err)
 		}
+	}
+	if exporter := g.monitoring.hep; exporter != nil {
+		ctx, cancel := context.WithTimeout(ctx, flushTime)
+		defer cancel()
+		exporter.Close(ctx)
 	}
 }

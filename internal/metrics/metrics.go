@@ -25,6 +25,7 @@ import (
 
 	"github.com/isthmus/isthmus/internal/admin"
 	"github.com/isthmus/isthmus/internal/cdr"
+	"github.com/isthmus/isthmus/internal/hep"
 )
 
 // maxScrapes bounds those at one time. Further ones get 503.
@@ -42,6 +43,7 @@ type State struct {
 
 	SpansDropped, LogLinesDropped uint64
 	Records                       cdr.Stats
+	HEP                           hep.Stats
 }
 
 // Metrics counts calls. Its zero value is ready, and it is safe for concurrent use.

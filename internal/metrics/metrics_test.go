@@ -21,6 +21,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/span"
 	"github.com/isthmus/isthmus/internal/admin"
 	"github.com/isthmus/isthmus/internal/cdr"
+	"github.com/isthmus/isthmus/internal/hep"
 	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/ss7"
 	"github.com/isthmus/isthmus/internal/testenv"
@@ -162,7 +163,7 @@ func TestACallThatPassesThroughANode(t *testing.T) {
 
 func TestStates(t *testing.T) {
 	s := newScene(t)
-	s.state.SpansDropped, s.state.LogLinesDropped, s.state.Records = 1, 2, cdr.Stats{Lost: 3}
+	s.state.SpansDropped, s.state.LogLinesDropped, s.state.Records, s.state.HEP = 1, 2, cdr.Stats{Lost: 3}, hep.Stats{Dropped: 4}
 	s.expect(`
 		trunk_state{state='degraded',trunk='office'} 1
 		trunk_state{state='down',trunk='office'} 0
@@ -181,7 +182,8 @@ func TestStates(t *testing.T) {
 		span_alarm{span='s1',trunk='e1'} 1
 		dropped_total{what='spans'} 1
 		dropped_total{what='log_lines'} 2
-		dropped_total{what='records'} 3`)
+		dropped_total{what='records'} 3
+		dropped_total{what='hep'} 4`)
 }
 
 func TestSeriesFollowAReload(t *testing.T) {

@@ -22,6 +22,7 @@ var (
 	recordsWritten = family{"isthmus_records_written_total", "Call records written."}
 	recordsQueued  = family{"isthmus_records_queued", "Call records that wait to be written."}
 	recordErrors   = family{"isthmus_record_errors_total", "Failures to open, write, sync, rotate or delete a file of call records."}
+	hepSent        = family{"isthmus_hep_packets_total", "HEP packets sent."}
 
 	trunkState    = family{"isthmus_trunk_state", "1 for the state that a trunk is in."}
 	trunkDraining = family{"isthmus_trunk_draining", "1 while a trunk takes no new calls."}
@@ -48,12 +49,13 @@ func (s *scrape) gateway(g State) {
 	s.flag(reloadRefused, nil, g.LastReloadRefused)
 	s.value(configLoaded, nil, g.Loaded.Unix())
 
-	for what, n := range map[string]uint64{"spans": g.SpansDropped, "log_lines": g.LogLinesDropped, "records": g.Records.Lost} {
+	for what, n := range map[string]uint64{"spans": g.SpansDropped, "log_lines": g.LogLinesDropped, "records": g.Records.Lost, "hep": g.HEP.Dropped} {
 		s.value(dropped, labels{}.with("what", what), int64(n))
 	}
 	s.value(recordsWritten, nil, int64(g.Records.Written))
 	s.value(recordsQueued, nil, g.Records.Queued)
 	s.value(recordErrors, nil, int64(g.Records.Errors))
+	s.value(hepSent, nil, int64(g.HEP.Sent))
 }
 
 func (s *scrape) trunk(t admin.Trunk) {

@@ -10,3 +10,11 @@ func records() node {
 		"reveal_restricted": flag(false, "Writes withheld callers in the clear, as billing and tracing a malicious call need."),
 	})
 }
+
+func hep() node {
+	return mapping("A copy of each call's messages for Homer, as HEP3.", password().with(keys{
+		"collector":         matching(`^$|^(udp|tcp)://`, "udp://HOST:PORT or tcp://HOST:PORT, where the port defaults to 9060. Without it nothing is sent."),
+		"capture_id":        integer(0, 1<<31-1, "The gateway's number in Homer.").or(2001),
+		"reveal_restricted": flag(false, "Leaves restricted numbers in the messages."),
+	}))
+}

@@ -33,6 +33,7 @@ func root() node {
 			"history_mb": integer(0, 1024, "The megabytes in which recent calls are kept. 0 keeps none.").or(16),
 		}),
 		"records": records(),
+		"hep":     hep(),
 		"log": mapping("The log, on standard error.", keys{
 			"level":  choice("The least that is logged.", "debug", "info", "warn", "error").or("info"),
 			"format": choice("How a line is written.", "text", "json").or("text"),

@@ -30,18 +30,27 @@ var (
 func (r *redactor) learn(c *history.Call, messages []*message) {
 	r.blind, r.withheld = !c.Whole, true
 	for i, s := range c.Steps {
-		switch record := s.Record.(type) {
-		case call.Identified:
-			r.withheld = record.Restricted
-		case call.Changed:
-			r.wary = r.wary || record.Restricted
-		case call.Message:
+		if messages[i] != nil {
 			s.Record = messages[i].Message
 		}
-		r.mask.Learn(s.Record)
+		r.learnRecord(s.Record)
 	}
-	messages = slices.DeleteFunc(slices.Clone(messages), func(m *message) bool { return m == nil })
-	if len(messages) > 0 && (messages[0].unreadable || messages[0].asks("id", "user", "header")) {
+	r.learnMessages(slices.DeleteFunc(slices.Clone(messages), func(m *message) bool { return m == nil }), true)
+}
+
+func (r *redactor) learnRecord(record call.Record) {
+	switch record := record.(type) {
+	case call.Identified:
+		r.withheld = record.Restricted
+	case call.Changed:
+		r.wary = r.wary || record.Restricted
+	}
+	r.mask.Learn(record)
+}
+
+// learnMessages follows learnRecord. With first, they start at the call's first.
+func (r *redactor) learnMessages(messages []*message, first bool) {
+	if first && len(messages) > 0 && (messages[0].unreadable || messages[0].asks("id", "user", "header")) {
 		r.withheld = true
 	}
 	for _, m := range messages {
