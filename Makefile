@@ -4,6 +4,8 @@ TOOLS ?= $(dir $(shell go env GOCACHE))isthmus-tools
 GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 JAEGER_VERSION := v1.75.0
 JAEGER := $(TOOLS)/jaeger-$(JAEGER_VERSION)/jaeger
+NATS_VERSION := v2.15.3
+NATS := $(TOOLS)/nats-server-$(NATS_VERSION)/nats-server
 FUZZTIME ?= 30s
 FUZZ ?= ./...
 ARCHS ?= amd64 arm64
@@ -45,6 +47,11 @@ test-alerts: ## promtool on the example alerts, and on a running gateway's metri
 	promtool test rules configs/prometheus/alerts_test.yml
 	CI=true ISTHMUS_TEST_PROMTOOL=1 go test -count=1 -run Metrics ./integration
 
+.PHONY: nats-server
+
+nats-server: $(NATS) ## for the cluster's tests; prints the folder to put on the PATH
+	@echo $(abspath $(<D))
+
 bench-audit: ## b2bua audit against tshark, on a capture of a million messages
 	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -timeout 30m ./internal/audit
 
@@ -61,6 +68,9 @@ fuzz: ## each fuzz target of the packages FUZZ, for FUZZTIME
 			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 200x $$package; \
 		done; \
 	done
+
+$(NATS):
+	GOBIN=$(abspath $(@D)) go install github.com/nats-io/nats-server/v2@$(NATS_VERSION)
 
 $(GOLANGCI_LINT):
 	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)

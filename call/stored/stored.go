@@ -116,6 +116,15 @@ func (c *Coder) Bytes(field *[]byte) {
 	}
 }
 
+// Rest codes octets that end the state, and so need no length.
+func (c *Coder) Rest(field *[]byte) {
+	if c.reading {
+		*field, c.data = append([]byte(nil), c.data...), nil
+	} else {
+		c.data = append(c.data, *field...)
+	}
+}
+
 // String codes each of the fields.
 func (c *Coder) String(fields ...*string) {
 	for _, field := range fields {
@@ -127,12 +136,26 @@ func (c *Coder) String(fields ...*string) {
 	}
 }
 
+// List codes how long a list is, and returns it for its items to be coded.
+func List[T any](c *Coder, field *[]T) []T {
+	if n := c.length(len(*field)); c.reading && n > 0 {
+		*field = make([]T, n)
+	}
+	return *field
+}
+
+// Optional codes whether a pointer is set, and returns it for its value to be coded.
+func Optional[T any](c *Coder, field **T) *T {
+	set := *field != nil
+	if c.Flags(&set); c.reading && set {
+		*field = new(T)
+	}
+	return *field
+}
+
 // Strings codes a list.
 func (c *Coder) Strings(field *[]string) {
-	if n := c.length(len(*field)); c.reading && n > 0 {
-		*field = make([]string, n)
-	}
-	for i := range *field {
+	for i := range List(c, field) {
 		c.String(&(*field)[i])
 	}
 }

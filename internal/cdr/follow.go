@@ -13,10 +13,11 @@ import (
 // Follow is a [ledger.Follower]. It writes a call's record at the release, and
 // not at the end: a silent peer may put that off until after the gateway's exit.
 func (w *Writer) Follow(c *ledger.Call) func(call.Record) {
-	f := &follower{write: w.Write, call: c, mask: &c.Mask, clustered: w.config.Clustered}
+	f := &follower{write: w.Write, call: c, mask: &c.Mask}
 	if reveal := w.config.RevealRestricted; reveal != c.Mask.Reveal {
 		f.mask = &mask.Mask{Reveal: reveal}
 	}
+	f.attach()
 	return f.record
 }
 
@@ -26,12 +27,11 @@ type follower struct {
 	call  *ledger.Call
 	mask  *mask.Mask // the call's, unless traces and records differ in what they reveal
 
-	clustered bool
-	settled   bool
-	called    string // masked before a restricted answer could hide what was dialled
-	why       string
-	in, out   side
-	attempts  []Attempt
+	settled  bool
+	called   string // masked before a restricted answer could hide what was dialled
+	why      string
+	in, out  side
+	attempts []Attempt
 }
 
 // side is what the messages of a leg have shown.
@@ -52,13 +52,11 @@ func (f *follower) record(record call.Record) {
 	}
 	if !f.settled && f.mask.Settled() {
 		f.settled, f.called = true, f.mask.Number(f.call.Identified.Called)
-		if f.hide(&f.in); f.call.Resumed && f.mask == &f.call.Mask {
-			f.called = f.call.Called
-		}
+		f.hide(&f.in)
 	}
 	switch r := record.(type) {
 	case call.LegOpened:
-		if r.Leg != call.Incoming {
+		if r.Leg != call.Incoming && !f.call.Resumed {
 			f.out = side{id: r.Leg, opened: time.Now()}
 		}
 	case call.Message:
@@ -118,8 +116,7 @@ func (f *follower) failed(r call.Failed) {
 
 // finishEarly is finish before the call's end, unless it may yet have Moved.
 func (f *follower) finishEarly() {
-	c := f.call
-	if !f.clustered || c.Answered.IsZero() || c.In.Circuit != nil || c.Out.Circuit != nil {
+	if !f.call.Kept {
 		f.finish()
 	}
 }
@@ -134,12 +131,8 @@ func (f *follower) finish() {
 	if r.Out != nil {
 		*r.Out = f.out.add(*r.Out)
 	}
-	if !f.out.opened.IsZero() {
-		last := Attempt{Leg: *r.Out, Cause: r.Cause, Reason: r.Reason}
-		if !r.Resumed {
-			last.Started = Time{f.out.opened}
-		}
-		f.attempts = append(f.attempts, last)
+	if !f.out.opened.IsZero() || r.Resumed && r.Out != nil {
+		f.attempts = append(f.attempts, Attempt{Leg: *r.Out, Started: Time{f.out.opened}, Cause: r.Cause, Reason: r.Reason})
 	}
 	r.Attempts = append(r.Attempts, f.attempts...)
 	f.write(r)

@@ -135,11 +135,12 @@ func TestOnlyItsOwnKeyRevealsACaller(t *testing.T) {
 
 func TestOneNodeWritesACall(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b := newBench(t, Config{Clustered: true}, 3)
+		b := newBench(t, Config{}, 3)
 		var l ledger.Ledger
 		legs := []any{call.LegOpened{Trunk: "office"}, call.LegOpened{Leg: 1, Trunk: "carrier"}}
 		answer, release := call.Entered{Phase: call.Answered}, call.Released{By: call.Caller, Cause: 16}
 		play(&l, b.Writer, "left", append(legs, answer, call.Moved{}, release, call.Ended{})...)
+		l.Expect(&ledger.Call{Summary: ledger.Summary{ID: "claimed"}, Kept: true})
 		play(&l, b.Writer, "claimed", append(legs, answer, release, call.Moved{}, call.Ended{})...)
 		play(&l, b.Writer, "unanswered", append(legs, release)...)
 		l.Expect(&ledger.Call{Summary: ledger.Summary{

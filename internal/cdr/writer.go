@@ -29,9 +29,6 @@ type Config struct {
 	Keep             time.Duration
 	Node             string
 	RevealRestricted bool
-	// Clustered says that another node may account for an answered SIP call,
-	// which is known only at the call's end.
-	Clustered bool
 }
 
 // Stats are a Writer's counts since it was opened, and its state.

@@ -17,6 +17,7 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/e1bridge/span"
 	"github.com/isthmus/isthmus/internal/cdr"
+	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/hep"
 	"github.com/isthmus/isthmus/internal/relay"
 	"github.com/isthmus/isthmus/sip"
@@ -35,6 +36,7 @@ type Config struct {
 	Records cdr.Config // off without a Path
 	HEP     hep.Config // off without an Address
 	Limits  Limits
+	Cluster *cluster.Config // nil for a node on its own
 	Relay   relay.Ports
 	Drain   time.Duration // how long calls may go on after a signal to stop
 	Spans   []span.Config

@@ -53,6 +53,7 @@ func (r *reader) readRoot(root value) {
 		field{"hep", r.readHEP},
 		field{"limits", section(field{"calls", r.integer(&c.Limits.Calls, 1, maxCallLimit)})},
 		field{"console", section(field{"history_mb", r.integer(&c.Console.HistoryMB, 0, maxHistoryMB)})},
+		field{"cluster", r.readCluster},
 		field{"spans", r.readSpans},
 		field{"relay", section(field{"ports", r.readRelayPorts})},
 		field{"shutdown", section(field{"drain", r.duration(&c.Drain, 0, maxDrain)})},

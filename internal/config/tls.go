@@ -73,15 +73,19 @@ func (r *reader) keyPair(v value, others ...field) *tls.Certificate {
 	return &pair
 }
 
+// authorities reads a file of CA certificates.
+func (r *reader) authorities(v value) (text []byte, pool *x509.CertPool) {
+	text, pool = r.pem(v), x509.NewCertPool()
+	if text != nil && !pool.AppendCertsFromPEM(text) {
+		r.fail(v, "the file holds no certificate in PEM")
+	}
+	return text, pool
+}
+
 func (r *reader) readTrunkTLS(t *trunk, v value) {
 	c := &t.TLS
 	c.Certificate = r.keyPair(v,
-		field{"ca", func(v value) {
-			c.CAs = x509.NewCertPool()
-			if text := r.pem(v); text != nil && !c.CAs.AppendCertsFromPEM(text) {
-				r.fail(v, "the file holds no certificate in PEM")
-			}
-		}},
+		field{"ca", func(v value) { _, c.CAs = r.authorities(v) }},
 		field{"names", func(v value) {
 			for _, item := range v.list() {
 				name, ok := r.text(item)

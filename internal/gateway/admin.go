@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"net/http"
 	"time"
 
 	"github.com/isthmus/isthmus/internal/admin"
@@ -28,6 +29,7 @@ func (g *Gateway) openAdmin(ctx context.Context) (err error) {
 		},
 		Routes: g.consoleRoutes(),
 	}
+	sources.Routes["GET /api/nodes"] = http.HandlerFunc(g.cluster.serveNodes)
 	if sources.Routes["GET /metrics"], err = g.metricsHandler(&sources); err != nil {
 		return err
 	}

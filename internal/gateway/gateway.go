@@ -48,6 +48,7 @@ type Gateway struct {
 	reloads   reloads
 
 	monitoring monitoring
+	cluster    member
 
 	adminListener net.Listener // nil if the API is off
 	admin         *http.Server
@@ -72,6 +73,9 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 		return nil, errors.Join(err, g.close(ctx))
 	}
 	g.sip.Serve(g.calls)
+	if err := g.cluster.join(g.calls, g.sip); err != nil {
+		return nil, errors.Join(err, g.close(ctx))
+	}
 	if g.admin != nil {
 		g.serving.Go(func() {
 			if err := g.admin.Serve(g.adminListener); !errors.Is(err, http.ErrServerClosed) {
@@ -86,6 +90,8 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 }
 
 func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Observer) (err error) {
+	g.ledger = &ledger.Ledger{Reveal: cfg.Tracing.RevealRestricted}
+	g.cluster = newMember(cfg.Cluster, g.ledger, g.log)
 	g.sip, err = sip.Listen(ctx, g.sipConfig(cfg))
 	if err != nil {
 		return err
@@ -96,7 +102,6 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	if g.telemetry, err = newTelemetry(ctx, cfg, g.log); err != nil {
 		return err
 	}
-	g.ledger = &ledger.Ledger{Reveal: cfg.Tracing.RevealRestricted}
 	followers, err := g.openMonitoring(cfg)
 	if err != nil {
 		return err
@@ -104,7 +109,7 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	observers := g.ledger.Observers(slices.Concat([]ledger.Follower{g.telemetry.Follow}, followers, g.openHistory(cfg))...)
 
 	trunks := callTrunks(cfg, g.ss7.Dialer, g.sip.Dialer)
-	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: append(observers, extra...), Tracer: g.tracer(), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay)})
+	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: append(observers, extra...), Tracer: g.tracer(), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay), Keeper: g.cluster.keeper()})
 	if err != nil || !cfg.Admin.Listen.IsValid() {
 		return err
 	}
@@ -132,6 +137,7 @@ func newTelemetry(ctx context.Context, cfg *config.Config, log *slog.Logger) (*t
 func (g *Gateway) sipConfig(cfg *config.Config) sip.Config {
 	return sip.Config{
 		Listen: cfg.SIP.Listen, Realm: cfg.SIP.Realm, Certificate: cfg.SIP.Certificate, DNS: cfg.SIP.DNS, Trunks: sipTrunks(cfg), Logger: g.log,
+		Resumed: g.cluster.resumed(),
 	}
 }
 
@@ -179,8 +185,11 @@ func (g *Gateway) Admin() string {
 }
 
 // Drain refuses new calls, and waits until those in progress have ended or ctx
-// has. Shutdown must follow.
-func (g *Gateway) Drain(ctx context.Context) error { return g.calls.Drain(ctx) }
+// has. Shutdown must follow. In a cluster, answered calls are handed over instead.
+func (g *Gateway) Drain(ctx context.Context) error {
+	defer g.cluster.handOver(ctx)()
+	return g.calls.Drain(ctx)
+}
 
 // Shutdown refuses new calls, releases those in progress, and waits for the
 // peers to confirm until ctx ends. In any case it then closes the listeners and
@@ -188,6 +197,7 @@ func (g *Gateway) Drain(ctx context.Context) error { return g.calls.Drain(ctx) }
 func (g *Gateway) Shutdown(ctx context.Context) error {
 	g.stop.Do(func() {
 		g.reloads.end()
+		g.cluster.leave(ctx)
 		err := g.calls.Shutdown(ctx)
 		if err != nil {
 			err = fmt.Errorf("not every call's release was confirmed: %w", err)

@@ -34,6 +34,9 @@ func (g *Gateway) openMonitoring(cfg *config.Config) (followers []ledger.Followe
 	}
 	if records := cfg.Records; records.Path != "" {
 		records.Node, _ = os.Hostname() // a record without it is better than none
+		if cfg.Cluster != nil {
+			records.Node = cfg.Cluster.Node
+		}
 		if m.records, err = cdr.Open(records, g.log); err != nil {
 			return nil, err
 		}
@@ -56,6 +59,7 @@ func (g *Gateway) metricsHandler(s *admin.Sources) (http.Handler, error) {
 			ReloadsApplied: r.Applied, ReloadsRefused: r.Refused, LastReloadRefused: r.Last != nil && r.Last.Err != nil, Loaded: r.Loaded,
 			SpansDropped: g.telemetry.SpansDropped(), LogLinesDropped: telemetry.LogLinesDropped(),
 			Records: m.records.Stats(), HEP: m.hep.Stats(),
+			Cluster: g.cluster.stats(),
 		}
 	}, g.log)
 }

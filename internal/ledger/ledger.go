@@ -33,8 +33,13 @@ type Ledger struct {
 type Call struct {
 	Summary
 	Mask mask.Mask
+	// Kept says that a cluster stores the call. Only its Ended shows whether it has Moved.
+	Kept bool
 	// Tracer is set by the follower that traces the call, if one does.
 	Tracer call.Tracer
+
+	annex    Annex
+	restored []byte // an annex that no follower has read
 
 	mu sync.Mutex // held to write the Summary, and to read it off the queue
 }

@@ -12,24 +12,43 @@ func (c *Call) walk(s *stored.Coder) {
 	s.String(&id.Called, &id.Calling, &id.Account, &c.Called, &c.Calling)
 	s.Flags(&id.Restricted, &id.Emergency)
 	s.Time(&c.Started, &c.Alerted, &c.Answered)
+	trace := c.Trace.ID[:]
+	if s.Bytes(&trace); s.Reading() {
+		copy(c.Trace.ID[:], trace)
+	}
 	c.In.walk(s)
 	c.Out.walk(s)
-	c.Mask.Walk(s)
+	if c.Mask.Walk(s); c.annex != nil {
+		c.annex.Walk(s)
+	} else {
+		s.Rest(&c.restored)
+	}
+}
+
+// Annex is what one follower keeps of a call beyond the summary. It is stored
+// with the account, whose version covers it.
+type Annex interface{ Walk(*stored.Coder) }
+
+// Attach has an annex stored with the call. For a resumed call it first fills
+// the annex, and reports whether the former node had one.
+func (c *Call) Attach(a Annex) (filled bool) {
+	if c.annex = a; c.restored == nil {
+		return false
+	}
+	s := stored.Reader(c.restored)
+	c.restored = nil
+	a.Walk(s)
+	return s.End() == nil
 }
 
 func (l *Leg) walk(s *stored.Coder) {
 	s.String(&l.Trunk, &l.CallID)
 	s.AddrPort(&l.Peer)
-	onCircuit := l.Circuit != nil
-	if s.Flags(&onCircuit); !onCircuit {
-		return
+	if circuit := stored.Optional(s, &l.Circuit); circuit != nil {
+		stored.Int(s, &circuit.OPC)
+		stored.Int(s, &circuit.DPC)
+		stored.Int(s, &circuit.CIC)
 	}
-	if s.Reading() {
-		l.Circuit = new(call.Circuit)
-	}
-	stored.Int(s, &l.Circuit.OPC)
-	stored.Int(s, &l.Circuit.DPC)
-	stored.Int(s, &l.Circuit.CIC)
 }
 
 // Save writes the account of an answered call, on the call's queue.

@@ -33,6 +33,8 @@ func fill(v reflect.Value) {
 	case reflect.Slice:
 		v.Set(reflect.MakeSlice(v.Type(), 1, 1))
 		fill(v.Index(0))
+	case reflect.Array:
+		fill(v.Index(0))
 	case reflect.String:
 		v.SetString("+46701740605")
 	case reflect.Bool:
@@ -47,6 +49,7 @@ func TestResumedCallHasItsWholeAccount(t *testing.T) {
 	var want Call
 	fill(reflect.ValueOf(&want.Summary).Elem())
 	want.Phase, want.Panicked, want.Moved, want.Release, want.Released = call.Answered, false, false, call.Released{}, time.Time{}
+	want.Trace.Exported = false // each node decides that for itself
 	want.Mask.Learn(want.Identified)
 	saved := stored.Writer(nil)
 	want.Save(saved)

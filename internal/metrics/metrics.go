@@ -25,6 +25,7 @@ import (
 
 	"github.com/isthmus/isthmus/internal/admin"
 	"github.com/isthmus/isthmus/internal/cdr"
+	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/hep"
 )
 
@@ -44,6 +45,7 @@ type State struct {
 	SpansDropped, LogLinesDropped uint64
 	Records                       cdr.Stats
 	HEP                           hep.Stats
+	Cluster                       *cluster.Stats // nil without one
 }
 
 // Metrics counts calls. Its zero value is ready, and it is safe for concurrent use.

@@ -24,6 +24,10 @@ var (
 	recordErrors   = family{"isthmus_record_errors_total", "Failures to open, write, sync, rotate or delete a file of call records."}
 	hepSent        = family{"isthmus_hep_packets_total", "HEP packets sent."}
 
+	inTouch = family{"isthmus_cluster_in_touch", "1 while the node can write to the cluster's store."}
+	unsaved = family{"isthmus_cluster_unsaved_calls", "Calls whose last change, or end, waits to be stored."}
+	resumed = family{"isthmus_cluster_resumed_calls_total", "Calls claimed from other nodes."}
+
 	trunkState    = family{"isthmus_trunk_state", "1 for the state that a trunk is in."}
 	trunkDraining = family{"isthmus_trunk_draining", "1 while a trunk takes no new calls."}
 	peers         = family{"isthmus_sip_peers", "Addresses of a trunk's peers, by what probes have found."}
@@ -56,6 +60,12 @@ func (s *scrape) gateway(g State) {
 	s.value(recordsQueued, nil, g.Records.Queued)
 	s.value(recordErrors, nil, int64(g.Records.Errors))
 	s.value(hepSent, nil, int64(g.HEP.Sent))
+
+	if c := g.Cluster; c != nil {
+		s.flag(inTouch, nil, c.InTouch)
+		s.value(unsaved, nil, int64(c.Unsaved))
+		s.value(resumed, nil, int64(c.Resumed))
+	}
 }
 
 func (s *scrape) trunk(t admin.Trunk) {

@@ -41,6 +41,7 @@ func root() node {
 		"limits": mapping("Limits of the whole gateway.", keys{
 			"calls": integer(1, maxCalls, "Calls in progress. Emergency calls may go a tenth beyond.").or(250_000),
 		}),
+		"cluster": cluster(),
 		"relay": mapping("The media relay, for trunks with relay: true.", keys{
 			"ports": portRange("Its UDP ports, four to a stream.").or("40000-49999"),
 		}),

@@ -143,3 +143,7 @@ func sibling(invite *Message, method string) *Message {
 	}
 	return m.With(Header("CSeq", fmt.Sprint(invite.CSeq(), " ", method)))
 }
+
+// FollowTarget sends an accepted dialog's requests to the peer's Target, and no
+// longer to where its INVITE came from.
+func (d *Dialog) FollowTarget() { d.way = way{} }

@@ -58,7 +58,9 @@ func (t *Telemetry) Exports() bool { return t.export != nil }
 // Follow is a [ledger.Follower].
 func (t *Telemetry) Follow(c *ledger.Call) func(call.Record) {
 	id, spans := idsOf(c.ID)
-	c.SetTrace(ledger.Trace{ID: id})
+	if !c.Resumed { // or it keeps the trace that it had
+		c.SetTrace(ledger.Trace{ID: id})
+	}
 	w := &watcher{log: t.log, debug: t.log.Enabled(context.Background(), slog.LevelDebug), call: c}
 	if t.export != nil {
 		w.trace = t.export.startCall(c, spans)

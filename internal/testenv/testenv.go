@@ -47,7 +47,11 @@ func Tool(t testing.TB, name string) string {
 	if os.Getenv("CI") != "" {
 		stop = t.Fatalf
 	}
-	stop("%s is not installed: apt-get install %s", name, debianPackage[name])
+	remedy := "apt-get install " + debianPackage[name]
+	if name == "nats-server" {
+		remedy = "PATH=$(make -s nats-server):$PATH"
+	}
+	stop("%s is not installed: %s", name, remedy)
 	return ""
 }
 

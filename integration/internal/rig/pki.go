@@ -80,3 +80,10 @@ func (ca *CA) Connect(server netip.AddrPort, text string, args ...string) *Proce
 	cmd.Stdin = strings.NewReader(text)
 	return Start(ca.t, cmd)
 }
+
+// IssueClient makes a certificate that serves for a client alone.
+func (ca *CA) IssueClient() Certificate {
+	ca.t.Helper()
+	return newCertificate(ca.t, "-subj", "/CN=Client", "-CA", ca.File, "-CAkey", ca.key,
+		"-addext", "basicConstraints=CA:FALSE", "-addext", "extendedKeyUsage=clientAuth")
+}

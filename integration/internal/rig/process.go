@@ -27,6 +27,7 @@ type Process struct {
 	cmd    *exec.Cmd
 	output output
 	exited chan struct{}
+	killed bool
 }
 
 // Start starts a command. It keeps its standard error, and its standard output
@@ -93,6 +94,13 @@ func (p *Process) Terminate() {
 	_ = p.cmd.Process.Signal(syscall.SIGTERM) // Wait reports on one that is gone already
 }
 
+// Kill sends SIGKILL, and waits. Nothing is asked of the exit status afterwards.
+func (p *Process) Kill() {
+	check(p.t, p.cmd.Process.Kill())
+	<-p.exited
+	p.killed = true
+}
+
 // Hangup sends SIGHUP, and does not wait.
 func (p *Process) Hangup() { check(p.t, p.cmd.Process.Signal(syscall.SIGHUP)) }
 
@@ -106,7 +114,7 @@ func (p *Process) wait(limit time.Duration) {
 	p.t.Helper()
 	select {
 	case <-p.exited:
-		if !p.cmd.ProcessState.Success() {
+		if !p.cmd.ProcessState.Success() && !p.killed {
 			p.t.Errorf("%s ended with %v", p.name, p.cmd.ProcessState)
 		}
 	case <-time.After(limit):

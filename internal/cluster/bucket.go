@@ -1,0 +1,165 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+const (
+	epochKey        = "isthmus_epoch"
+	operationHeader = "KV-Operation"
+)
+
+// errConflict says that a key is not at the revision that a write expected.
+var errConflict = errors.New("the key has another revision")
+
+// bucket is the cluster's key-value bucket. It is used through its stream, since
+// the client's own API can neither write asynchronously nor say who deleted a key.
+type bucket struct {
+	js     jetstream.JetStream
+	stream jetstream.Stream
+	name   string
+	prefix string // of the subjects
+	epoch  string // differs once NATS has lost the bucket, and every revision with it
+}
+
+// openBucket creates the bucket if there is none, and leaves one that exists as it is.
+func openBucket(ctx context.Context, js jetstream.JetStream, c Config) (*bucket, error) {
+	b := &bucket{js: js, name: "isthmus_" + c.Name}
+	b.prefix = "$KV." + b.name + "."
+	var err error
+	if b.stream, err = js.Stream(ctx, "KV_"+b.name); errors.Is(err, jetstream.ErrStreamNotFound) {
+		b.stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
+			Name: "KV_" + b.name, Subjects: []string{b.prefix + ">"}, Replicas: c.Replicas, Storage: jetstream.FileStorage,
+			MaxMsgsPerSubject: 1, Discard: jetstream.DiscardNew, DenyDelete: true, AllowRollup: true,
+			AllowMsgTTL: true,  // for the marks of deleted keys
+			AllowDirect: false, // a replica could answer with a revision that is past
+			Metadata:    map[string]string{epochKey: rand.Text()},
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	config := b.stream.CachedInfo().Config
+	if b.epoch = config.Metadata[epochKey]; b.epoch == "" || !config.AllowMsgTTL {
+		return nil, fmt.Errorf("the bucket %s was not made by a node, or by a NATS server older than 2.11", b.name)
+	}
+	return b, nil
+}
+
+// entry is what a key holds. Its revision is 0 if that is nothing.
+type entry struct {
+	value    []byte
+	revision uint64
+	deleted  bool // the value then names who deleted it
+}
+
+func (b *bucket) get(ctx context.Context, key string) (entry, error) {
+	m, err := b.stream.GetLastMsgForSubject(ctx, b.prefix+key)
+	switch {
+	case errors.Is(err, jetstream.ErrMsgNotFound):
+		return entry{}, nil
+	case err != nil:
+		return entry{}, err
+	default:
+		return entry{m.Data, m.Sequence, m.Header.Get(operationHeader) != ""}, nil
+	}
+}
+
+// keys returns those that match a pattern, deleted ones among them.
+func (b *bucket) keys(ctx context.Context, pattern string) (keys []string, err error) {
+	stream, err := b.js.Stream(ctx, "KV_"+b.name) // Info changes the stream that it is called on
+	if err != nil {
+		return nil, err
+	}
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(b.prefix+pattern))
+	if err != nil {
+		return nil, err
+	}
+	for subject := range info.State.Subjects {
+		keys = append(keys, strings.TrimPrefix(subject, b.prefix))
+	}
+	return keys, nil
+}
+
+// scan visits the keys that match a pattern, and gives up if the next takes too long.
+func (b *bucket) scan(ctx context.Context, pattern string, patience time.Duration, visit func(key string, e entry) error) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	stalled := time.AfterFunc(patience, cancel)
+	defer stalled.Stop()
+	kv, err := b.js.KeyValue(ctx, b.name)
+	if err != nil {
+		return err
+	}
+	watcher, err := kv.Watch(ctx, pattern, jetstream.IgnoreDeletes())
+	if err != nil {
+		return err
+	}
+	defer func() {
+		cancel()
+		for range watcher.Updates() { //nolint:revive // its goroutine blocks until the channel is read
+		}
+	}()
+	for e := range watcher.Updates() {
+		if e == nil { // all that was there at the start
+			return nil
+		}
+		stalled.Stop()
+		if err := visit(e.Key(), entry{value: e.Value(), revision: e.Revision()}); err != nil {
+			return err
+		}
+		stalled.Reset(patience)
+	}
+	return errors.New("the store stopped sending keys")
+}
+
+// swap is a compare-and-swap on its way. After any error but errConflict it may
+// have happened or not.
+type swap struct {
+	future jetstream.PubAckFuture
+	err    error
+}
+
+// put starts to replace a revision. The value must not change before the result is in.
+func (b *bucket) put(key string, revision uint64, value []byte) swap {
+	return b.publish(key, revision, value, nats.Header{})
+}
+
+// delete leaves a mark with the deleter's name, which NATS removes after a time.
+func (b *bucket) delete(key string, revision uint64, by string, lasts time.Duration) swap {
+	return b.publish(key, revision, []byte(by), nats.Header{operationHeader: {"DEL"}, jetstream.MsgTTLHeader: {lasts.String()}})
+}
+
+func (b *bucket) publish(key string, revision uint64, value []byte, header nats.Header) swap {
+	header[jetstream.ExpectedLastSubjSeqHeader] = []string{strconv.FormatUint(revision, 10)}
+	future, err := b.js.PublishMsgAsync(&nats.Msg{Subject: b.prefix + key, Header: header, Data: value})
+	return swap{future, err}
+}
+
+// result waits for the new revision.
+func (s swap) result(ctx context.Context) (uint64, error) {
+	if s.err != nil {
+		return 0, s.err
+	}
+	select {
+	case ack := <-s.future.Ok():
+		return ack.Sequence, nil
+	case err := <-s.future.Err():
+		api, ok := errors.AsType[*jetstream.APIError](err)
+		if ok && (api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequenceConstant) {
+			err = errConflict
+		}
+		return 0, err
+	case <-ctx.Done():
+		return 0, ctx.Err()
+	}
+}

@@ -1,0 +1,72 @@
+package cluster
+
+import (
+	"context"
+	"time"
+)
+
+const pollTime = 10 * time.Millisecond
+
+// HandOver gives each answered call to the other nodes, and later ones as they
+// are answered. A node that is alone has nobody to give them to until it starts
+// again, so it first serves them while it has other calls, or until ctx ends.
+func (n *Node) HandOver(ctx context.Context) {
+	for !n.hasHeir() && n.calls.Admitted() > n.kept() && sleep(ctx, pollTime) { //nolint:revive // it only waits
+	}
+	if n.leaving.CompareAndSwap(nil, new(time.Now())) {
+		n.touchAll()
+		n.tickDue.raise()
+	}
+}
+
+func (n *Node) hasHeir() bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, p := range n.view.peers {
+		if n.serves(p) {
+			return true
+		}
+	}
+	return false
+}
+
+func (n *Node) kept() int {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return len(n.tenures)
+}
+
+// Leave completes the hand-over, for as long as that makes progress, and then
+// gives up the lease. Of what is left, a call that is in the store is abandoned
+// to whoever reads that next, and the others are for the switch to release.
+func (n *Node) Leave(ctx context.Context) {
+	ended, end := context.WithCancel(ctx)
+	end()
+	if n.HandOver(ended); n.stop == nil {
+		return
+	}
+	progressed, least := time.Now(), n.kept()
+	for least > 0 && n.writable() && time.Since(progressed) < 3*quietTime {
+		time.Sleep(pollTime)
+		if left := n.kept(); left < least {
+			progressed, least = time.Now(), left
+		}
+	}
+	n.stop()
+	n.running.Wait()
+	n.stopped.Store(true)
+	for _, t := range n.all() {
+		t.call.Do(func() {
+			if t.closed || t.revision != 0 {
+				t.end(true) // a record that may come twice is better than none
+			} else if t.call.Up() {
+				t.account.Kept = false
+			}
+		})
+	}
+	if err := n.renew(context.WithoutCancel(ctx), Left); err != nil {
+		n.log.Warn("the lease could not be given up, and will lapse", "error", n.explain(err))
+	}
+	_ = n.conn.FlushTimeout(n.beat()) // it only carries news
+	n.conn.Close()
+}

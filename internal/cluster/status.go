@@ -1,0 +1,94 @@
+package cluster
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// State is what a node is to the others.
+type State string
+
+// The states. A lease holds one of the first four.
+const (
+	Up        State = "up"
+	Leaving   State = "leaving"
+	Left      State = "left"
+	Lost      State = "lost"
+	CutOff    State = "cut_off"   // this node, from the store
+	Unknown   State = "unknown"   // any other, meanwhile
+	Duplicate State = "duplicate" // up, under the name of another that is
+)
+
+// Member is a node as this one last saw it.
+type Member struct {
+	Name    string    `json:"name"`
+	Self    bool      `json:"self"`
+	State   State     `json:"state"`
+	Started time.Time `json:"started"`
+	// Calls are those in progress, and Kept those of them that outlive the node.
+	Calls int `json:"calls"`
+	Kept  int `json:"kept"`
+}
+
+// Members lists the nodes by name, without those that have gone and are back.
+func (n *Node) Members() []Member {
+	inTouch := n.writable()
+	self := Member{Name: n.config.Node, Self: true, State: n.state(), Started: n.born.UTC(), Calls: n.calls.Admitted(), Kept: n.kept()}
+	if !inTouch {
+		self.State = CutOff
+	}
+	members := []Member{self}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	serving := map[string]int{self.Name: 1}
+	for _, p := range n.view.peers {
+		m := Member{Name: p.Name, State: p.State, Started: p.Started, Calls: p.Calls, Kept: p.Kept}
+		switch {
+		case p.gone() && n.isBack(p):
+			continue
+		case p.gone():
+			m.Calls, m.Kept = 0, 0
+		case !inTouch:
+			m.State = Unknown
+		case n.serves(p):
+			serving[p.Name]++
+		}
+		members = append(members, m)
+	}
+	for i, m := range members {
+		if m.State == Up && serving[m.Name] > 1 {
+			members[i].State = Duplicate
+		}
+	}
+	slices.SortFunc(members, func(a, b Member) int { return cmp.Or(cmp.Compare(a.Name, b.Name), a.Started.Compare(b.Started)) })
+	return members
+}
+
+// isBack reports whether a later lease has the name of one that has gone. The caller holds n.mu.
+func (n *Node) isBack(gone *peer) bool {
+	for _, p := range n.view.peers {
+		if p.Name == gone.Name && (!p.gone() || p.revision > gone.revision) {
+			return true
+		}
+	}
+	return gone.Name == n.config.Node
+}
+
+// Stats are a node's figures.
+type Stats struct {
+	InTouch bool
+	// Unsaved counts the calls whose last change, or end, waits to be written.
+	Unsaved int
+	// Resumed counts those that the node has claimed since its start.
+	Resumed uint64
+}
+
+// Stats returns the figures as they stand.
+func (n *Node) Stats() Stats {
+	s := Stats{InTouch: n.writable(), Resumed: n.claimed.Load()}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	s.Unsaved = len(n.dirty) + n.writing
+	return s
+}

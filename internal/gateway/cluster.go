@@ -1,0 +1,77 @@
+package gateway
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/admin"
+	"github.com/isthmus/isthmus/internal/cluster"
+	"github.com/isthmus/isthmus/internal/ledger"
+)
+
+// member is the gateway's place in a cluster. Without one, its methods do nothing.
+type member struct{ node *cluster.Node }
+
+func newMember(c *cluster.Config, accounts *ledger.Ledger, log *slog.Logger) member {
+	if c == nil {
+		return member{}
+	}
+	return member{cluster.New(*c, accounts, log)}
+}
+
+func (m member) serveNodes(w http.ResponseWriter, _ *http.Request) {
+	nodes := []cluster.Member{}
+	if m.node != nil {
+		nodes = m.node.Members()
+	}
+	admin.WriteJSON(w, nodes)
+}
+
+func (m member) stats() *cluster.Stats {
+	if m.node == nil {
+		return nil
+	}
+	return new(m.node.Stats())
+}
+
+func (m member) keeper() call.Keeper {
+	if m.node == nil {
+		return nil
+	}
+	return m.node
+}
+
+func (m member) resumed() func() time.Time {
+	if m.node == nil {
+		return nil
+	}
+	return m.node.Resumed
+}
+
+func (m member) join(calls *call.Switch, resumers ...call.Resumer) error {
+	if m.node == nil {
+		return nil
+	}
+	return m.node.Join(calls, resumers...)
+}
+
+// handOver runs beside a drain, and returns what waits for it.
+func (m member) handOver(ctx context.Context) (wait func()) {
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		if m.node != nil {
+			m.node.HandOver(ctx)
+		}
+	}()
+	return func() { <-done }
+}
+
+func (m member) leave(ctx context.Context) {
+	if m.node != nil {
+		m.node.Leave(ctx)
+	}
+}
