@@ -61,7 +61,7 @@ func NewServer(s Sources, log *slog.Logger) *http.Server {
 		}
 	})
 	mux.handleFunc("GET /api/status", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.status()) })
-	mux.handleFunc("GET /api/calls", s.serveCalls)
+	mux.handleFunc("GET /api/calls", fewAtOnce(maxLists, s.serveCalls))
 	mux.handleFunc("GET /api/trunks", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Trunks()) })
 	mux.handleFunc("GET /api/trunks/{name}", answer(s.getTrunk))
 	mux.handleFunc("GET /api/trunks/{name}/circuits", answer(s.getCircuits))

@@ -93,6 +93,22 @@ func (s Sources) calls(f filter) (list []Call, total int) {
 	return list, total
 }
 
+// maxLists bounds the lists of calls that are in memory at once.
+const maxLists = 4
+
+// fewAtOnce has the requests beyond n wait their turn.
+func fewAtOnce(n int, next http.HandlerFunc) http.HandlerFunc {
+	turns := make(chan struct{}, n)
+	return func(w http.ResponseWriter, r *http.Request) {
+		select {
+		case turns <- struct{}{}:
+			defer func() { <-turns }()
+			next(w, r)
+		case <-r.Context().Done():
+		}
+	}
+}
+
 // serveCalls writes a call at a time, since all of them may be tens of megabytes.
 func (s Sources) serveCalls(w http.ResponseWriter, r *http.Request) {
 	f, err := s.filterOf(r)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -57,6 +58,19 @@ func TestALimitKeepsTheOldest(t *testing.T) {
 		}
 		if got, total := listed(t, s, "limit=3"); got != "000 001 002 " || total != "1000" {
 			t.Errorf("got %q of %s", got, total)
+		}
+	})
+}
+
+func TestListsTakeTurns(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		slow, start := fewAtOnce(2, func(http.ResponseWriter, *http.Request) { time.Sleep(time.Second) }), time.Now()
+		var all sync.WaitGroup
+		for range 5 {
+			all.Go(func() { slow(discard{}, newRequest("GET /api/calls", nil)) })
+		}
+		if all.Wait(); time.Since(start) != 3*time.Second {
+			t.Errorf("five took %v, two at a time", time.Since(start))
 		}
 	})
 }
