@@ -232,16 +232,19 @@ func TestAlertsAndDocsNameWhatExists(t *testing.T) {
 	}
 }
 
+// start is a variable so that a follower is on the heap, as in the gateway.
+var start ledger.Follower
+
 // answeredCall returns what follows one call, whose summary the ledger has ready.
 func answeredCall() func() {
-	var m Metrics
+	start = new(Metrics).Follow
 	now := time.Now()
 	c := &ledger.Call{Summary: ledger.Summary{Started: now, Alerted: now, Answered: now, Released: now}}
 	records := []call.Record{call.LegOpened{Trunk: "office"}, call.Identified{}, call.LegOpened{Leg: 1, Trunk: "carrier"},
 		call.Entered{Phase: call.Alerting}, call.Entered{Phase: call.Answered}, call.Released{}, call.Entered{Phase: call.Releasing}, call.Ended{}}
 	records = append(records, slices.Repeat([]call.Record{call.Message{}}, 14)...)
 	return func() {
-		follow := m.Follow(c)
+		follow := start(c)
 		for _, r := range records {
 			follow(r)
 		}
