@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=b2bua.schema.json
 # One node of a cluster behind configs/kamailio-dispatcher.cfg. The second has
 # its own name and ports. See docs/cluster.md.
 cluster:
