@@ -24,6 +24,7 @@ var reloadable = map[string]func(*Config) any{
 	"limits.calls":    func(c *Config) any { return &c.Limits.Calls },
 	"shutdown.drain":  func(c *Config) any { return &c.Drain },
 	"tracing.sample":  func(c *Config) any { return &c.Tracing.Sample },
+	"tracing.ui":      func(c *Config) any { return &c.Tracing.UI },
 	"tracing.always":  func(c *Config) any { return &c.Tracing.Always },
 }
 

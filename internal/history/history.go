@@ -68,6 +68,11 @@ func (t *track) record(r call.Record) {
 	case call.Message, call.Failed, call.Released, call.Panicked:
 		t.at = time.Since(t.call.Started)
 	case call.LegOpened, call.Identified, call.Changed: // these follow at once on one of the above
+	case call.Resumed: // the call's start is on another node, and so its steps must not pass for whole
+		t.history.mu.Lock()
+		defer t.history.mu.Unlock()
+		t.last = 0
+		return
 	case call.Ended:
 		t.history.end(t)
 		return

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"runtime"
 	"slices"
+	"sort"
 	"strconv"
 	"sync"
 	"testing"
@@ -142,6 +143,14 @@ func TestWhatIsForgottenFirst(t *testing.T) {
 	}
 }
 
+func TestAResumedCallIsNotWhole(t *testing.T) {
+	r := newRig(1 << 20)
+	r.open("a")(call.LegOpened{}, call.LegOpened{Leg: 1}, call.Resumed{}, sip(0, false, "BYE", 300))
+	if c := r.Find("a"); c.Whole || len(c.Steps) != 1 {
+		t.Errorf("got %+v", c)
+	}
+}
+
 func TestPagesHoldEachCallOnce(t *testing.T) {
 	r := newRig(4 << 20)
 	var want []string
@@ -267,11 +276,19 @@ func BenchmarkCall(b *testing.B) {
 // BenchmarkSearch looks through a full history and 100,000 calls in progress.
 func BenchmarkSearch(b *testing.B) {
 	r := newRig(16 << 20)
-	for i := range 120_000 {
-		r.open(strconv.Itoa(i))([][]call.Record{answered, setUp}[min(i/20_000, 1)]...)
+	for i := range 20_000 {
+		r.open(strconv.Itoa(i))(answered...)
+	}
+	whole := sort.Search(20_000, func(age int) bool {
+		c := r.Find(strconv.Itoa(19_999 - age))
+		return c == nil || !c.Whole
+	})
+	for i := range 100_000 {
+		r.open(strconv.Itoa(-1 - i))(setUp...)
 	}
 	for b.Loop() {
 		r.Search(Query{Text: "08-465", Limit: 50})
 	}
-	b.ReportMetric(float64(r.Search(Query{}).Outcomes[ledger.Answered]), "kept")
+	b.ReportMetric(float64(whole), "ladders")
+	b.ReportMetric(float64(r.Search(Query{}).Outcomes[ledger.Answered]), "summaries")
 }
