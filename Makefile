@@ -10,7 +10,7 @@ FUZZTIME ?= 30s
 FUZZ ?= ./...
 ARCHS ?= amd64 arm64
 
-.PHONY: build test race test-dahdi test-jaeger test-alerts bench-audit lint fuzz
+.PHONY: build test race test-dahdi test-jaeger test-alerts bench-audit console-shots lint fuzz
 
 build: ## the static binary ./b2bua
 	CGO_ENABLED=0 go build -trimpath -o b2bua ./cmd/b2bua
@@ -54,6 +54,11 @@ nats-server: $(NATS) ## for the cluster's tests; prints the folder to put on the
 
 bench-audit: ## b2bua audit against tshark, on a capture of a million messages
 	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -timeout 30m ./internal/audit
+
+console-shots: ## docs/console.png, and pictures of the console's every page in dist/shots
+	mkdir -p dist/shots
+	CI=true go test -count=1 -run Shots ./internal/console -shots $(CURDIR)/dist/shots
+	cp dist/shots/console.png docs/console.png
 
 lint: $(GOLANGCI_LINT) ## gofmt, go vet, golangci-lint, and a tidy go.mod
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/isthmus/isthmus/internal/siptest"
 	"github.com/isthmus/isthmus/internal/testenv"
 )
 
@@ -49,6 +50,15 @@ func TestTsharkReadsBothLegs(t *testing.T) {
 		fmt.Sprintf("127.0.0.1|%d|%d|BYE||||||||||\n", peer, own),
 		"||||||0x02|1|2|7|12|||\n",
 	)
+}
+
+func TestTsharkReadsTCPOverIPv6(t *testing.T) {
+	t.Parallel()
+	peer := siptest.Listen(t, "tcp", "::1")
+	r := &rig{t: t, Gateway: startGateway(t, "\nsip: {listen: 'tcp://[::1]:0'}\ntrunks: {a: {type: sip, peers: ['"+peer.URL()+"']}}", peer)}
+	peer.Invite("+46846500412", offer).ExpectFailure(404)
+	frames := dissect(r, []string{r.ended()}, "ipv6.src", "ipv6.dst", "exported_pdu.port_type", "sip.Method", "sip.Status-Code", "_ws.expert.message")
+	contains(t, "tshark's reading", strings.Join(frames, "\n")+"\n", "::1|::1|2|INVITE||\n", "::1|::1|2||404|\n")
 }
 
 func TestTsharkReadsWhatIsMasked(t *testing.T) {

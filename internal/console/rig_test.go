@@ -93,7 +93,12 @@ func traced(t *testing.T) string {
 
 func startGateway(t *testing.T, text string, peers ...*siptest.Peer) *gateway.Gateway {
 	t.Helper()
-	cfg, err := config.Parse("test.yaml", []byte("sip: {listen: udp://127.0.0.1:0}\nadmin: {listen: 127.0.0.1:0}\n"+text))
+	for section, otherwise := range map[string]string{"\nsip: ": "{listen: udp://127.0.0.1:0}", "\nadmin: ": "{listen: 127.0.0.1:0}"} {
+		if !strings.Contains(text, section) {
+			text += section + otherwise
+		}
+	}
+	cfg, err := config.Parse("test.yaml", []byte(text))
 	if err != nil {
 		t.Fatal(err)
 	}

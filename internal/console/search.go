@@ -82,7 +82,7 @@ func (c Console) search(w http.ResponseWriter, r *http.Request) {
 
 func queryOf(f *form) (history.Query, error) {
 	q := history.Query{Text: f.text("q"), Trunk: f.text("trunk")}
-	q.Outcome = ledger.Outcome(f.choice("outcome", "live", "answered", "busy", "no_answer", "cancelled", "declined", "failed", "dropped"))
+	q.Outcome = ledger.Outcome(f.choice("outcome", "live", "answered", "busy", "no_answer", "cancelled", "declined", "failed", "dropped", "moved"))
 	if cic, ok := f.number("cic", 0, int(isup.MaxCIC)); ok {
 		q.CIC = new(isup.CIC(cic))
 	}

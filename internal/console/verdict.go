@@ -29,6 +29,9 @@ func judge(c *shownCall) verdict {
 	if c.Outcome == history.Live {
 		return judgeLive(c)
 	}
+	if c.Outcome == ledger.Moved {
+		return verdict{Title: "Moved to another node", Detail: "That node knows how the call ends."}
+	}
 	by, trunk := c.Release.By, c.In.Trunk
 	if by == call.Called {
 		trunk = c.Out.Trunk

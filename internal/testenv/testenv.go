@@ -12,6 +12,7 @@ import (
 var debianPackage = map[string]string{
 	"baresip":            "baresip-core",
 	"busybox":            "busybox-static",
+	"chromium":           "chromium",
 	"cpio":               "cpio",
 	"docker":             "docker.io",
 	"docker-compose":     "docker-compose",

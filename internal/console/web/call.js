@@ -33,7 +33,7 @@ export function view(call, page) {
     verdict(call, page.status.now),
     call.gone && notice('plain', 'The gateway no longer has all of this call. It stays here until you leave the page.'),
     !call.whole && notice('warn', first < 0 ? 'The messages of this call are not kept.'
-      : 'The start of this call has been overwritten. It said what is restricted, so every party in the rest is masked, unless the operator reveals them.'),
+      : 'The start of this call has been overwritten, or was on another node. It said what is restricted, so every party in the rest is masked, unless the operator reveals them.'),
     first >= 0 && h('div.split', { class: asked && 'inspecting' },
       ladder(call, chosen, step => page.set({ step })),
       inspector(call, chosen, () => page.set({ step: '' }))),

@@ -54,7 +54,7 @@ function facets(found, p) {
     h('a', { href: link('calls', { ...p, outcome: name, after: '' }), class: !n && 'none', 'aria-current': (p.outcome ?? '') === name && 'true' }, text, h('span', count(n)));
   return h('nav.facets', { 'aria-label': 'Outcomes' },
     facet('', 'All', Object.values(found.outcomes).reduce((sum, n) => sum + n, 0)),
-    Object.entries(outcomes).map(([name, [, text]]) => facet(name, text, found.outcomes[name] ?? 0)));
+    Object.entries(outcomes).filter(([name]) => name !== 'moved' || found.outcomes.moved).map(([name, [, text]]) => facet(name, text, found.outcomes[name] ?? 0)));
 }
 
 function pager({ before, calls, total, next }, p) {

@@ -1,6 +1,6 @@
 import { action } from './act.js';
 import { link, query, request } from './api.js';
-import { h } from './dom.js';
+import { h, lazy } from './dom.js';
 import { count, inRanges, plural, ranges, trunkTypes } from './format.js';
 import { trunkState } from './overview.js';
 import { empty, heading } from './parts.js';
@@ -92,11 +92,12 @@ function grid(trunk, circuits, chosen, choose) {
     }, c.cic);
   };
   const rows = Map.groupBy(circuits, c => Math.floor(c.cic / perRow));
-  return h('div.grid', { role: 'group', 'aria-label': `Circuits of ${trunk.name}`, onclick, onkeydown }, [...rows].map(([row, members]) => {
-    const slots = Array.from({ length: perRow }, () => h('span.gap'));
-    for (const c of members) slots[c.cic % perRow] = cell(c);
-    return h('div.row', { 'data-key': row }, slots);
-  }));
+  return h('div.grid', { role: 'group', 'aria-label': `Circuits of ${trunk.name}`, onclick, onkeydown }, [...rows].map(([row, members]) =>
+    lazy(h('div.row', { 'data-key': row }), JSON.stringify([members, trunk.ss7.reachable, members.map(c => chosen.has(c.cic) + 2 * (c.cic === entry))]), () => {
+      const slots = Array.from({ length: perRow }, () => h('span'));
+      for (const c of members) slots[c.cic % perRow] = cell(c);
+      return slots;
+    })));
 }
 
 function describe(trunk, chosen) {
@@ -124,6 +125,6 @@ function actions(trunk, chosen, page) {
   return [
     one('Block', 'A blocked circuit takes no new calls. A call in progress goes on.', true),
     one('Unblock', 'This undoes blocking for maintenance at this end. The far end’s own blocking stays.'),
-    one('Reset', `A reset makes a circuit idle at both ends, and cuts off any call on it. Here that is ${plural(calls, 'call')} now.`, true),
+    one('Reset', `A reset makes a circuit idle at both ends. It cuts off ${calls ? plural(calls, 'call') + ' in progress' : 'any call that has begun by then'}.`, true),
   ];
 }

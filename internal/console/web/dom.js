@@ -25,6 +25,16 @@ const present = value => value !== null && value !== undefined && value !== fals
 // patch touches only what differs, so focus, selection and scrolling outlast a refresh.
 export function patch(parent, ...children) {
   patchChildren(parent, h('div', ...children));
+  for (const node of parent.querySelectorAll('[data-lazy]')) {
+    if (node.built !== node.lazy.from) patchChildren(node, h('div', node.lazy.build()));
+    node.built = node.lazy.from;
+  }
+}
+
+// lazy has an element's children built only when the text that they follow from has changed.
+export function lazy(element, from, build) {
+  element.toggleAttribute('data-lazy');
+  return Object.assign(element, { lazy: { from, build } });
 }
 
 const keyOf = node => node.nodeName + (node.dataset?.key ?? '');
@@ -58,6 +68,7 @@ function patchNode(node, wanted) {
     else node.removeAttribute(name);
   }
   for (const name of events) if (node[name] !== wanted[name]) node[name] = wanted[name];
-  patchChildren(node, wanted);
+  if (wanted.lazy) node.lazy = wanted.lazy;
+  else patchChildren(node, wanted);
   if (value !== undefined) node.value = value;
 }

@@ -32,7 +32,7 @@ function tiles(trunks, failed, status) {
   return h('div.tiles',
     tile(link('calls', { outcome: 'live' }), 'Calls in progress', count(status.calls), `of at most ${count(status.max_calls)}`),
     tile(link('calls', { outcome: 'failed' }), 'Recent failed calls', failed.keeping ? count(failed.total) : '–',
-      failed.total ? `the last ${between(failed.calls[0].released_at, status.now)} ago` : 'none is kept'),
+      failed.total ? `the latest ${between(failed.calls[0].released_at, status.now)} ago` : 'none is kept'),
     tile(null, 'Trunks down', [down > 0 && icon('bad'), down, h('small', ` of ${trunks.length}`)], others.join(', ')),
     tile(link('circuits'), 'Circuits busy', all ? [count(circuits('busy')), h('small', ` of ${count(all)}`)] : '–',
       all ? `${count(circuits('unavailable'))} unavailable` : 'no trunk has circuits'));
@@ -82,5 +82,5 @@ function drain({ name, draining }, page) {
   const path = `trunks/${encodeURIComponent(name)}/`;
   return action(page, draining
     ? { verb: 'Undrain', question: `Put trunk ${name} back in use?`, consequence: 'It takes new calls again.', done: `Trunk ${name} takes calls again.`, path: path + 'undrain' }
-    : { verb: 'Drain', question: `Drain trunk ${name}?`, consequence: 'It takes no new calls. Those in progress go on.', done: `Trunk ${name} is draining.`, path: path + 'drain', grave: true });
+    : { verb: 'Drain', question: `Drain trunk ${name}?`, consequence: 'It takes no new calls but emergency calls. Those in progress go on.', done: `Trunk ${name} is draining.`, path: path + 'drain', grave: true });
 }

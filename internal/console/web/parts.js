@@ -35,6 +35,7 @@ export const outcomes = {
   declined: ['plain', 'Declined'],
   failed: ['bad', 'Failed'],
   dropped: ['bad', 'Dropped'],
+  moved: ['plain', 'Moved'],
 };
 
 const phases = { setup: 'Setting up', alerting: 'Ringing', answered: 'Talking' };
