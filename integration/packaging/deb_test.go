@@ -54,7 +54,7 @@ func TestDistUnitPleasesSystemd(t *testing.T) {
 	runIn(t, root, "sh", "-ec", `sed "s|/usr/bin/|$PWD&|" lib/systemd/system/isthmus.service >isthmus.service`)
 	equal(t, "what systemd says of the unit", runIn(t, root, "sh", "-c", analyze+" verify --man=no ./isthmus.service 2>&1"), "")
 	runIn(t, root, analyze, "security", "--offline=true", "--threshold=20", "./isthmus.service") // an exposure of 2.0 out of 10
-	runIn(t, root, "install", "-D", "usr/share/isthmus/dahdi.conf", "isthmus.service.d/dahdi.conf")
+	runIn(t, root, "install", "-Dm644", "usr/share/isthmus/dahdi.conf", "isthmus.service.d/dahdi.conf")
 	equal(t, "what systemd says with DAHDI", runIn(t, root, "sh", "-c", analyze+" verify --man=no ./isthmus.service 2>&1"), "")
 }
 

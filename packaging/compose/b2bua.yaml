@@ -6,7 +6,8 @@ sip:
   listen: [udp://203.0.113.10:5060, tcp://203.0.113.10:5060]
 
 admin:
-  listen: 0.0.0.0:8080
+  listen: 0.0.0.0:8080   # a published port cannot reach the container's loopback
+  token_env: ISTHMUS_ADMIN_TOKEN
 
 tracing:
   otlp: http://jaeger:4318
