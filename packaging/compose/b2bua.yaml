@@ -40,7 +40,7 @@ trunks:
     opc: 1
     dpc: 2
     circuits: 1-15,17-31
-    bearer: {type: static, address: 203.0.113.30, base_port: 30000}
+    bearer: {type: static, address: 203.0.113.30, base_port: 30000, codecs: [PCMA]}
     numbers: {plan: se}
 
 routes:
