@@ -124,12 +124,12 @@ func TestAWithheldCallerFromSIPToACircuit(t *testing.T) {
 	sip, ss7 := s.next(), s.next()
 	const callID = "Ab-xxxxxxxxxx@h"
 	if sip[chunkCorrelationID] != callID || ss7[chunkCorrelationID] != callID || !strings.Contains(sip[chunkPayload], callID) {
-		t.Errorf("the legs are not joined by the masked Call-ID: %q, %q", sip, ss7)
+		t.Errorf("the legs are not joined by the masked Call-ID: %v, %v", sip, ss7)
 	}
 	want := `{"cic":17,"opc":4124,"dpc":2,"msg_type":1,"msg_name":"IAM","called_number":{"ton":3,"npi":1,"num":"846500401"},` +
 		`"calling_number":{"ton":3,"npi":1,"num":"[masked]"},"parameters":[`
 	if !strings.HasPrefix(ss7[chunkPayload], want) || ss7[chunkPayloadType] != "\x36" || ss7[chunkSource4] != "\x00\x00\x10\x1c" {
-		t.Errorf("the IAM is %q", ss7)
+		t.Errorf("the IAM is %v", ss7)
 	}
 	if both := sip[chunkPayload] + ss7[chunkPayload]; strings.Contains(both, "1740605") {
 		t.Errorf("the number is in %s", both)
@@ -148,7 +148,7 @@ func TestAResumedCall(t *testing.T) {
 			watch(r)
 		}
 		if p := s.next(); p[chunkCorrelationID] != correlation || strings.Contains(p[chunkPayload], "1740605") == restricted {
-			t.Errorf("restricted %t: %q", restricted, p)
+			t.Errorf("restricted %t: %v", restricted, p)
 		}
 	}
 }
@@ -165,7 +165,7 @@ func TestTheCollectorRestarts(t *testing.T) {
 	s.conn = nil
 	play(invite(1, "b"))
 	if p := s.next(); !strings.Contains(p[chunkPayload], "Call-ID: b") || p[chunkCorrelationID] != "a" || s.Stats().Dropped > 0 {
-		t.Errorf("%q, %+v", p, s.Stats())
+		t.Errorf("%v, %+v", p, s.Stats())
 	}
 }
 
