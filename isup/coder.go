@@ -53,6 +53,11 @@ func (c *coder) need(n int) bool {
 
 // move writes the low n bits of v and returns v, or reads n bits and returns those.
 func (c *coder) move(v uint32, n int) uint32 {
+	if free := 8 - c.pos&7; !c.encoding && n <= free && c.pos>>3 < len(c.buf) && c.reason == "" { // as nearly every field is read
+		v = uint32(c.buf[c.pos>>3]) >> (free - n) & (1<<n - 1)
+		c.pos += n
+		return v
+	}
 	if !c.encoding {
 		if at, after := c.pos>>3, 8-c.pos&7-n; after >= 0 && at < len(c.buf) && c.reason == "" { // within an octet, as most fields are
 			c.pos += n

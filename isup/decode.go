@@ -45,7 +45,7 @@ func (m *Message) decodeParameters(b []byte) *Error {
 	f := m.Type.format()
 	d := decoder{t: m.Type, b: b, at: 1}
 	// The parameters gather on the stack, to be allocated once at their final size.
-	params := make([]RawParameter, len(f.fixed)+len(f.variable), 24)
+	params := make([]RawParameter, len(f.fixed)+len(f.variable), 12)
 	var err *Error
 	for i, code := range f.fixed {
 		if params[i], err = d.value(code, definitions[code].size); err != nil {

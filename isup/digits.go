@@ -1,7 +1,5 @@
 package isup
 
-import "strings"
-
 // Digits holds address signals, a character each: "0" to "9" and, in upper
 // case, "A" to "F". "B" and "C" are codes 11 and 12; "F" is end of pulsing (ST).
 type Digits string
@@ -42,18 +40,25 @@ func (c *coder) digits(field *Digits) {
 }
 
 func (c *coder) writeDigits(field *Digits) {
+	buf := c.buf
 	for i, r := range *field {
-		signal := strings.IndexRune(signals, r)
+		var signal byte
 		switch {
-		case signal < 0:
+		case '0' <= r && r <= '9':
+			signal = byte(r - '0')
+		case 'A' <= r && r <= 'F':
+			signal = byte(r - 'A' + 10)
+		default:
 			c.fail(field, "%q at position %d is not one of 0-9 and A-F", r, i+1)
 			return
-		case i%2 == 0:
-			c.buf = append(c.buf, byte(signal))
-		default:
-			c.buf[len(c.buf)-1] |= byte(signal) << 4
+		}
+		if i%2 == 0 {
+			buf = append(buf, signal)
+		} else {
+			buf[len(buf)-1] |= signal << 4
 		}
 	}
+	c.buf = buf
 	if len(*field)%2 == 1 {
 		c.buf[len(c.buf)-1] |= c.residue.Filler << 4
 	}

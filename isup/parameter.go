@@ -120,7 +120,9 @@ func (t *typedCodec[P]) read(value []byte, to *P) *Error {
 	c.buf, c.checking = value, to == nil
 	w.walker.walk(c)
 	if w.residue != nil {
-		c.rest(&c.residue.Trailing)
+		if len(c.unread()) > 0 {
+			c.rest(&c.residue.Trailing)
+		}
 		*w.residue = c.residue
 	} else if extra := len(c.unread()); extra > 0 {
 		c.fail(nil, "length is %d, want %d", len(c.buf), len(c.buf)-extra)

@@ -1,6 +1,10 @@
 package numberfmt
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/isthmus/isthmus/isup"
+)
 
 var transits = []struct {
 	name, trunk string
@@ -47,5 +51,35 @@ func BenchmarkParse(b *testing.B) {
 		if _, _, err := plan.Parse("sip:+46846500412@example.net;user=phone", s); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+// BenchmarkTransitIAM decodes an IAM, reads and writes its called number by a
+// plan, and encodes it.
+func BenchmarkTransitIAM(b *testing.B) {
+	for _, tt := range transits {
+		b.Run(tt.name, func(b *testing.B) {
+			plan, s := trunk(b, tt.trunk)
+			in, err := isup.New(isup.IAM, isup.NatureOfConnectionIndicators{}, isup.ForwardCallIndicators{}, isup.CategoryOrdinary, isup.MediumSpeech,
+				isup.CalledPartyNumber{Nature: tt.address.Nature, Plan: isup.PlanISDN, Digits: tt.address.Digits},
+				isup.CallingPartyNumber{Nature: isup.NationalNumber, Plan: isup.PlanISDN, Digits: "701740605"},
+				isup.HopCounter{Count: 13}).MarshalBinary()
+			if err != nil {
+				b.Fatal(err)
+			}
+			out := make([]byte, 0, 128)
+			b.ReportAllocs()
+			for b.Loop() {
+				iam, _ := isup.Decode(in)
+				called, _ := isup.Get[isup.CalledPartyNumber](iam)
+				n, _, _ := plan.Decode(Address{Nature: called.Nature, Digits: called.Digits, TNS: tt.address.TNS}, s)
+				a, _, err := plan.Encode(n, s)
+				called.Nature, called.Digits = a.Nature, a.Digits
+				iam.Set(called)
+				if _, unfit := iam.AppendBinary(out); err != nil || unfit != nil {
+					b.Fatal(err, unfit)
+				}
+			}
+		})
 	}
 }
