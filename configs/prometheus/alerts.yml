@@ -38,6 +38,11 @@ groups:
         labels: {severity: warning}
         annotations: {summary: "Calls are above 90% of limits.calls"}
 
+      - alert: IsthmusOverloaded
+        expr: increase(isthmus_sip_overload_refusals_total[5m]) > 0
+        labels: {severity: critical}
+        annotations: {summary: "Calls from {{ $labels.trunk }} are refused for lack of CPU"}
+
   - name: isthmus-trunks
     rules:
       - alert: IsthmusTrunkDown

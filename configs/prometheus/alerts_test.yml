@@ -176,3 +176,13 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, instance: bad}
             exp_annotations: {summary: "The last reload was refused, so the files are not what is running"}
+  - interval: 1m
+    input_series:
+      - {series: 'isthmus_sip_overload_refusals_total{trunk="now"}', values: '0x4 90x10'}
+      - {series: 'isthmus_sip_overload_refusals_total{trunk="once"}', values: '90x15'}
+    alert_rule_test:
+      - alertname: IsthmusOverloaded
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, trunk: now}
+            exp_annotations: {summary: "Calls from now are refused for lack of CPU"}

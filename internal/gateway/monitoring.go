@@ -55,13 +55,23 @@ func (g *Gateway) metricsHandler(s *admin.Sources) (http.Handler, error) {
 	return m.metrics.Handler(func() metrics.State {
 		r := g.Reloads()
 		return metrics.State{
-			Trunks: s.Trunks(), MaxCalls: g.Config().Limits.Calls, ShuttingDown: !s.Ready(),
+			Trunks: s.Trunks(), Shed: g.shed(), MaxCalls: g.Config().Limits.Calls, ShuttingDown: !s.Ready(),
 			ReloadsApplied: r.Applied, ReloadsRefused: r.Refused, LastReloadRefused: r.Last != nil && r.Last.Err != nil, Loaded: r.Loaded,
 			SpansDropped: g.telemetry.SpansDropped(), LogLinesDropped: telemetry.LogLinesDropped(),
 			Records: m.records.Stats(), HEP: m.hep.Stats(),
 			Cluster: g.cluster.stats(),
 		}
 	}, g.log)
+}
+
+func (g *Gateway) shed() map[string]uint64 {
+	counts := map[string]uint64{}
+	for _, t := range g.Config().Trunks {
+		if t.SS7 == nil {
+			counts[t.Name] = g.sip.Shed(t.Name)
+		}
+	}
+	return counts
 }
 
 // closeMonitoring follows the release of the last call.

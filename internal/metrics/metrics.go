@@ -35,6 +35,7 @@ const maxScrapes = 4
 // State is what a scrape needs to know beside the calls.
 type State struct {
 	Trunks       []admin.Trunk
+	Shed         map[string]uint64 // by SIP trunk
 	MaxCalls     int
 	ShuttingDown bool
 

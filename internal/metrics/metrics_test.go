@@ -37,7 +37,7 @@ type scene struct {
 }
 
 func newScene(t *testing.T) *scene {
-	return &scene{t: t, state: State{Cluster: new(cluster.Stats), Trunks: []admin.Trunk{
+	return &scene{t: t, state: State{Shed: map[string]uint64{"office": 7}, Cluster: new(cluster.Stats), Trunks: []admin.Trunk{
 		{Name: "office", State: admin.Degraded, Draining: true, Registrations: make([]admin.Registration, 3),
 			Addresses: []admin.Address{{State: sip.Up}, {State: sip.Up}, {State: sip.Down}}},
 		{Name: "stp", State: admin.Down, SS7: &ss7.Status{M3UA: &m3ua.Status{Associations: []m3ua.AssociationStatus{{ASP: "connecting"}}}}},

@@ -32,6 +32,7 @@ var (
 	trunkDraining = family{"isthmus_trunk_draining", "1 while a trunk takes no new calls."}
 	peers         = family{"isthmus_sip_peers", "Addresses of a trunk's peers, by what probes have found."}
 	registrations = family{"isthmus_sip_registrations", "Contacts that a trunk's users have registered."}
+	shed          = family{"isthmus_sip_overload_refusals_total", "Calls refused at once, because the gateway could not keep up."}
 	circuits      = family{"isthmus_circuits", "Circuits of a trunk, by state."}
 	reachable     = family{"isthmus_ss7_reachable", "1 while the far exchange can be reached."}
 	congested     = family{"isthmus_ss7_congested", "1 while the way to the far exchange is congested."}
@@ -53,6 +54,9 @@ func (s *scrape) gateway(g State) {
 	s.flag(reloadRefused, nil, g.LastReloadRefused)
 	s.value(configLoaded, nil, g.Loaded.Unix())
 
+	for trunk, n := range g.Shed {
+		s.value(shed, labels{}.with("trunk", trunk), int64(n))
+	}
 	for what, n := range map[string]uint64{"spans": g.SpansDropped, "log_lines": g.LogLinesDropped, "records": g.Records.Lost, "hep": g.HEP.Dropped} {
 		s.value(dropped, labels{}.with("what", what), int64(n))
 	}
