@@ -72,7 +72,7 @@ func (p *Port) After(d time.Duration, f func()) *Timer {
 	t := new(Timer)
 	t.timer = time.AfterFunc(d, func() {
 		p.Force(func() {
-			if !t.stopped {
+			if t.timer != nil {
 				f()
 			}
 		})
@@ -82,15 +82,14 @@ func (p *Port) After(d time.Duration, f func()) *Timer {
 
 // Timer is a pending call of Port.After.
 type Timer struct {
-	timer   *time.Timer
-	stopped bool
+	timer *time.Timer // nil once stopped, so that what it would have run can go
 }
 
 // Stop makes sure that the function does not run. The timer may be nil.
 func (t *Timer) Stop() {
-	if t != nil {
-		t.stopped = true
+	if t != nil && t.timer != nil {
 		t.timer.Stop()
+		t.timer = nil
 	}
 }
 

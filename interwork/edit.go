@@ -28,6 +28,6 @@ func writable(m *isup.Message) *isup.Message {
 }
 
 func encodes(m *isup.Message) bool {
-	_, err := m.AppendBinary(make([]byte, 0, 128))
+	_, err := m.MarshalBinary()
 	return err == nil
 }

@@ -1,6 +1,7 @@
 package interwork
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -110,11 +111,11 @@ func ParseMessage(status int, phrase string, h Headers, body []byte) Message {
 // adds those of the transaction and the dialog, and Content-Length. It fails
 // only where [mime.Body.Encode] does, which is never for a body that was parsed.
 func (inv Invite) Encode(fromTag string) ([]mime.Header, []byte, error) {
-	headers := []mime.Header{
+	headers := append(make([]mime.Header, 0, 7), []mime.Header{
 		{Name: "From", Value: inv.From.String() + ";tag=" + fromTag},
 		{Name: "To", Value: inv.To.String()},
 		{Name: "Max-Forwards", Value: strconv.Itoa(inv.MaxForwards)},
-	}
+	}...)
 	for _, a := range inv.Asserted {
 		headers = with(headers, "P-Asserted-Identity", a.String())
 	}
@@ -136,6 +137,7 @@ func encode(headers []mime.Header, body mime.Body) ([]mime.Header, []byte, error
 		return nil, nil, err
 	}
 	if strings.HasPrefix(content.Type, mime.TypeMultipart) {
+		headers = slices.Grow(headers, 2)
 		headers = with(headers, "MIME-Version", "1.0")
 	}
 	headers = with(headers, "Content-Type", content.Type)

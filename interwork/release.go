@@ -48,7 +48,15 @@ func Release(cause isup.Cause) Signal {
 // gateway's own that no [Bridge] has relayed. Any other it returns as it is.
 // [Profile.Write] does this itself.
 func (p Profile) Fit(s Signal) Signal {
-	if x, needed := newCrossing(s, Profile{}, p, p.Numbers); needed && s.own {
+	if !s.own {
+		return s
+	}
+	return p.fitOwn(s)
+}
+
+// fitOwn is apart, so that no other signal is moved to the heap.
+func (p Profile) fitOwn(s Signal) Signal {
+	if x, needed := newCrossing(s, Profile{}, p, p.Numbers); needed {
 		s.ISUP = s.ISUP.Clone()
 		x.signal(&s)
 	}

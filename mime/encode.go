@@ -58,6 +58,9 @@ func (b Body) Encode() (Content, error) {
 
 func (i *ISUP) contentType() string {
 	value := isupPrefix + defaultVersion
+	if i.Base == defaultVersion && (i.Version == "" || i.Version == defaultVersion) {
+		return isupPrefix + defaultVersion + ";base=" + defaultVersion
+	}
 	if i.Version != "" && i.Version != defaultVersion {
 		value = isupPrefix + quote(i.Version)
 	}

@@ -24,8 +24,7 @@ type dialog struct {
 	confirmed bool   // by a 2xx
 	secure    bool   // it began with a sips URI, over TLS
 
-	flow transport.Flow // on which the first INVITE came or went; fixed
-	self netip.AddrPort // our address, as the peer knows it
+	*ends
 }
 
 // party is the peer's side of a dialog. Each fork of an INVITE has its own.
@@ -77,20 +76,20 @@ func (d *dialog) branchOff(inviteSeq uint32) {
 }
 
 func (d *dialog) contact() wire.Header {
-	uri := "sip:" + d.self.String()
+	scheme, params := "sip:", ""
 	if d.secure { // RFC 3261 12.1.1
-		uri = "sips:" + d.self.String()
+		scheme = "sips:"
 	} else if d.flow.Network != transport.UDP {
-		uri += ";transport=" + strings.ToLower(string(d.flow.Network))
+		params = ";transport=" + strings.ToLower(string(d.flow.Network))
 	}
-	return wire.Header{Name: "Contact", Value: "<" + uri + ">"}
+	return wire.Header{Name: "Contact", Value: "<" + scheme + d.selfText + params + ">"}
 }
 
 // request returns a request within the dialog (RFC 3261 12.2.1.1).
 func (d *dialog) request(method wire.Method, cseq uint32) *wire.Request {
 	req := &wire.Request{
 		Method: method, URI: d.target, Routes: d.routes,
-		SentBy: "SIP/2.0/" + string(d.flow.Network) + " " + d.self.String(), Branch: wire.NewBranch(),
+		SentBy: d.sentBy, Branch: wire.NewBranch(),
 		From: d.local, To: d.remote, CallID: d.callID, CSeq: cseq, MaxForwards: wire.DefaultMaxForwards,
 	}
 	if len(d.routes) > 0 {

@@ -35,7 +35,7 @@ func (t *trunk) newIncoming(req request, u *user) *incoming {
 			remoteTag: req.From.Tag, remote: req.Get("From"),
 			target: req.From.URI, routes: req.List("Record-Route"), remoteSeq: req.CSeq,
 		},
-		flow: req.from, self: req.from.Advertised(), secure: req.isSecure(),
+		ends: t.server.endsOf(req.from), secure: req.isSecure(),
 	}}
 	l.dialog.refresh(req.Message)
 	return l

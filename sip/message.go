@@ -11,6 +11,9 @@ import (
 func encode(m interwork.Message, headers []wire.Header) ([]wire.Header, []byte) {
 	own, body, err := m.Encode()
 	check(err)
+	if len(headers) == 0 {
+		return own, body
+	}
 	return append(headers, own...), body
 }
 

@@ -23,21 +23,21 @@ type outgoing struct {
 	// Until the answer.
 	setup        *interwork.Setup
 	uri          string // the INVITE's Request-URI
-	inviteSeq    uint32 // and its CSeq
-	earlyConfirm bool
-	responses    interwork.Responses
 	forks        []fork
-	offerIn      uint32 // the RSeq of an offer whose PRACK waits for the caller's answer
-	retries      uint8
 	passed       []wire.Header // of the caller's INVITE
 	prover       *registrar.Prover
+	inviteSeq    uint32
+	offerIn      uint32 // the RSeq of an offer whose PRACK waits for the caller's answer
+	responses    interwork.Responses
+	retries      uint8
+	earlyConfirm bool
 	heard        bool // a provisional response has come, so a CANCEL may leave
 }
 
 // newOutgoing returns a leg toward a peer. contact is set if that is a user.
 func (t *trunk) newOutgoing(to peer, contact string) *outgoing {
 	l := &outgoing{host: to.host, uri: contact}
-	l.leg = leg{trunk: t, user: contact != "", side: l, dialog: dialog{flow: to.flow, owner: true}}
+	l.leg = leg{trunk: t, user: contact != "", side: l, dialog: dialog{ends: t.server.endsOf(to.flow), owner: true}}
 	return l
 }
 
@@ -49,7 +49,7 @@ func (l *outgoing) Handle(e call.Event) {
 	switch e := e.(type) {
 	case call.Setup:
 		l.setup, l.passed, l.earlyConfirm, l.urgent = &e.Setup, e.Headers, e.EarlyConfirm, e.Emergency()
-		l.dialog.self, l.dialog.callID, l.dialog.localTag = l.dialog.flow.Advertised(), rand.Text(), rand.Text()[:16]
+		l.dialog.callID, l.dialog.localTag = rand.Text(), rand.Text()[:16]
 		l.trunk.server.addDialog(&l.leg)
 		l.invite()
 	case call.Confirm:
@@ -178,6 +178,7 @@ func (l *outgoing) answered(invite *sent, res *wire.Message, m interwork.Message
 	l.describe(f, m.Body.SDP)
 	invite.answered, invite.late = true, invite.late && !l.session.agreed
 	l.dialog.confirmed, l.session.agreed, l.setup, l.forks = true, true, nil, nil
+	l.uri, l.passed = "", nil
 	if l.state != inviting { // it crossed our CANCEL (RFC 5407 3.1.2)
 		l.bye()
 		return

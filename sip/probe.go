@@ -119,7 +119,7 @@ func newExchange(flow transport.Flow, uri string) *dialog {
 	self := flow.Advertised()
 	return &dialog{
 		callID: rand.Text(), local: "<sip:" + self.String() + ">;tag=" + rand.Text()[:16],
-		party: party{remote: "<" + uri + ">", target: uri}, flow: flow, self: self,
+		party: party{remote: "<" + uri + ">", target: uri}, ends: newEnds(flow, self),
 	}
 }
 

@@ -124,7 +124,7 @@ func (t *trunk) hangUpStray(user, late bool) transaction.Stray {
 		flow := invite.Flow()
 		l := leg{trunk: t, user: user, dialog: dialog{
 			callID: res.CallID, local: res.Get("From"), party: party{target: res.To.URI},
-			localSeq: max(res.CSeq, invite.LastCSeq.Load()), flow: flow, self: flow.Advertised(),
+			localSeq: max(res.CSeq, invite.LastCSeq.Load()), ends: t.server.endsOf(flow),
 		}}
 		l.dialog.establish(res)
 		ack := l.dialog.request(sipgo.ACK, res.CSeq)

@@ -59,7 +59,7 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 				remoteTag: saved.remoteTag, remote: saved.remote, target: saved.target,
 				routes: saved.routes, remoteSeq: saved.remoteSeq, updates: saved.updates,
 			},
-			owner: saved.owner, confirmed: true, secure: saved.secure, flow: flow, self: flow.Advertised(),
+			owner: saved.owner, confirmed: true, secure: saved.secure, ends: t.server.endsOf(flow),
 		},
 		session: session{local: saved.localSDP, remote: saved.remoteSDP, agreed: true, origin: saved.origin},
 		expiry:  expiry{interval: time.Duration(saved.interval) * time.Second, floor: time.Duration(saved.floor) * time.Second, ours: saved.refreshes},

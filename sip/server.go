@@ -36,6 +36,7 @@ type Server struct {
 	throttle *registrar.Throttle
 	bindings registrar.Bindings
 	overload overload
+	ends     recentEnds
 
 	seed  maphash.Seed
 	turns [256]sync.Mutex // by Call-ID

@@ -63,10 +63,10 @@ func Parse(data []byte) (*Message, error) {
 	uri, version, _ := bytes.Cut(rest, []byte(" "))
 	parser := readers.Get().(*reader)
 	defer parser.release()
-	parsed, _, bodyErr := parser.Parse(data, false)
+	parsed, bodyAt, headErr := parser.ParseHeaders(data, false)
 	badURI := parsed == nil && len(uri) > 0
 	if badURI { // with one that sipgo takes, the request can at least be answered
-		parsed, _, _ = parser.Parse(slices.Concat(method, []byte(" sip:invalid"), data[len(method)+1+len(uri):]), false)
+		parsed, _, _ = parser.ParseHeaders(slices.Concat(method, []byte(" sip:invalid"), data[len(method)+1+len(uri):]), false)
 	}
 
 	m := &Message{Wire: whole}
@@ -94,10 +94,10 @@ func Parse(data []byte) (*Message, error) {
 		return m, errors.New("the Request-URI is malformed")
 	case m.Status == 0 && !bytes.EqualFold(bytes.TrimSpace(version), []byte("SIP/2.0")):
 		return m, ErrVersion
-	case errors.Is(bodyErr, sipgo.ErrParseReadBodyIncomplete), errors.Is(bodyErr, sipgo.ErrMessageTooLarge):
-		return m, errors.New("the body is shorter than Content-Length")
-	case bodyErr != nil:
+	case headErr != nil:
 		return m, errors.New("a header line is malformed")
+	case !m.takeBody(data[bodyAt:]):
+		return m, errors.New("the body is shorter than Content-Length")
 	}
 	return m, err
 }
@@ -105,12 +105,25 @@ func Parse(data []byte) (*Message, error) {
 func (m *Message) take(parsed *sipgo.MessageData) {
 	headers := parsed.Headers()
 	texts := make([]string, 2*len(headers))
-	m.names, m.values, m.Body = texts[:len(headers)], texts[len(headers):], parsed.Body()
+	m.names, m.values = texts[:len(headers)], texts[len(headers):]
 	for i, h := range headers {
 		if m.names[i], m.values[i] = h.Name(), h.Value(); len(m.names[i]) == 1 {
 			m.names[i] = cmp.Or(fullNames[strings.ToLower(m.names[i])], m.names[i])
 		}
 	}
+}
+
+// takeBody cuts the body from what follows the headers, by the last
+// Content-Length (RFC 3261 18.3). It reports whether all of it is there.
+func (m *Message) takeBody(rest []byte) bool {
+	size := len(rest)
+	if lengths := m.Lines("Content-Length"); len(lengths) > 0 {
+		size, _ = strconv.Atoi(lengths[len(lengths)-1]) // the reader has checked it
+	}
+	if 0 < size && size <= len(rest) {
+		m.Body = rest[:size:size]
+	}
+	return size <= len(rest)
 }
 
 // lineEnd returns a message's line end, which its first line settles. In a

@@ -30,7 +30,7 @@ var usualNames = []string{
 	"MIME-Version", "P-Asserted-Identity", "Allow", "Supported", "Accept", "User-Agent", "Server", "Reason",
 }
 
-// reader is a parser that leaves every header as text but the one that frames the body.
+// reader is a parser that leaves every header as text.
 type reader struct {
 	*sipgo.Parser
 	lines []line // of the message being read
@@ -38,16 +38,21 @@ type reader struct {
 
 var readers = sync.Pool{New: func() any {
 	r := &reader{lines: make([]line, 0, usualLines)}
-	parsers := sipgo.HeadersParser{"content-length": sipgo.DefaultHeadersParser()["content-length"]}
+	parsers := sipgo.HeadersParser{"content-length": func(_ []byte, value string) (sipgo.Header, error) {
+		_, err := strconv.ParseUint(value, 10, 31)
+		return r.add("Content-Length", value), err
+	}}
 	for _, name := range usualNames {
-		parsers[strings.ToLower(name)] = func(_ []byte, value string) (sipgo.Header, error) {
-			r.lines = append(r.lines, line{sipgo.ContentTypeHeader(value), name})
-			return &r.lines[len(r.lines)-1], nil
-		}
+		parsers[strings.ToLower(name)] = func(_ []byte, value string) (sipgo.Header, error) { return r.add(name, value), nil }
 	}
 	r.Parser = sipgo.NewParser(sipgo.WithHeadersParsers(parsers))
 	return r
 }}
+
+func (r *reader) add(name, value string) sipgo.Header {
+	r.lines = append(r.lines, line{sipgo.ContentTypeHeader(value), name})
+	return &r.lines[len(r.lines)-1]
+}
 
 // release ends the life of the headers that r has read.
 func (r *reader) release() {
