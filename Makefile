@@ -8,6 +8,7 @@ NATS_VERSION := v2.15.3
 NATS := $(TOOLS)/nats-server-$(NATS_VERSION)/nats-server
 FUZZTIME ?= 30s
 FUZZ ?= ./...
+SOAK ?= 20m
 ARCHS ?= amd64 arm64
 
 .PHONY: build test race test-dahdi test-jaeger test-alerts bench-audit console-shots lint fuzz
@@ -59,6 +60,11 @@ console-shots: ## docs/console.png, and pictures of the console's every page in 
 	mkdir -p dist/shots
 	CI=true go test -count=1 -run Shots ./internal/console -shots $(CURDIR)/dist/shots
 	cp dist/shots/console.png docs/console.png
+
+.PHONY: soak
+
+soak: ## mixed calls, reloads and link cuts for SOAK, after which nothing may be left
+	go test -count=1 -timeout 0 -v ./integration/soak -length $(SOAK)
 
 lint: $(GOLANGCI_LINT) ## gofmt, go vet, golangci-lint, and a tidy go.mod
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"regexp"
 	"sync"
 	"time"
 
@@ -31,6 +32,9 @@ import (
 
 // maxScrapes bounds those at one time. Further ones get 503.
 const maxScrapes = 4
+
+// liveHeap adds the heap without its garbage, which alone shows a leak.
+var liveHeap = collectors.GoRuntimeMetricsRule{Matcher: regexp.MustCompile(`^/gc/heap/live:bytes$`)}
 
 // State is what a scrape needs to know beside the calls.
 type State struct {
@@ -62,7 +66,7 @@ func (m *Metrics) Handler(state func() State, log *slog.Logger) (http.Handler, e
 		exporter.WithTranslationStrategy(otlptranslator.UnderscoreEscapingWithoutSuffixes),
 		exporter.WithoutScopeInfo(), exporter.WithoutTargetInfo())
 	err = errors.Join(err,
-		registry.Register(collectors.NewGoCollector()),
+		registry.Register(collectors.NewGoCollector(collectors.WithGoCollectorRuntimeMetrics(liveHeap))),
 		registry.Register(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{})))
 	if err != nil {
 		return nil, err

@@ -15,6 +15,8 @@ type ExchangeConfig struct {
 	Plan numberfmt.Plan
 	// Busy lists the numbers that are engaged, as "+46846500417".
 	Busy []string
+	// Absent lists those that ring, and are never answered.
+	Absent []string
 	// Ring is how long a call rings before it is answered.
 	Ring time.Duration
 	// Hold, unless 0, is how long after the answer the called party hangs up.
@@ -62,6 +64,10 @@ func StartExchange(link Link, c ExchangeConfig) (*Exchange, error) {
 	}
 	return x, nil
 }
+
+// Phone returns one whose calls share the exchange's link. The exchange's
+// observers follow them, in place of their own.
+func (x *Exchange) Phone() *Phone { return &Phone{party: x.party} }
 
 // lines makes a subscriber for each call.
 type lines struct{ *Exchange }

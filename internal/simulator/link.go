@@ -55,8 +55,8 @@ type party struct {
 	rtp     RTP
 }
 
-// start routes calls from the link to answer or, if that is nil, from scripted
-// legs to the link.
+// start routes calls from scripted legs to the link, and from the link to answer
+// unless that is nil.
 func (p *party) start(link Link, answer call.Dialer, observers ...call.Observer) (err error) {
 	var trunk call.Trunk
 	trunk, p.rtp = link.describe()
@@ -67,13 +67,13 @@ func (p *party) start(link Link, answer call.Dialer, observers ...call.Observer)
 	p.link, p.profile = link, interwork.Profile{
 		ISUP: own.ISUP, Variant: own.Variant, Trusted: true, Plan: own.Plan, Numbers: own.Numbers, Lenient: answer != nil || own.Lenient,
 	}
-	route := call.Route{From: trunk.Name, To: []string{scripted}}
-	if answer == nil {
-		route = call.Route{From: scripted, To: []string{trunk.Name}}
+	routes := []call.Route{{From: scripted, To: []string{trunk.Name}}}
+	if answer != nil {
+		routes = append(routes, call.Route{From: trunk.Name, To: []string{scripted}})
 	}
 	p.calls, err = call.NewSwitch(call.Config{
 		Trunks:    []call.Trunk{trunk, {Name: scripted, Profile: p.profile, Dialer: answer}},
-		Routes:    []call.Route{route},
+		Routes:    routes,
 		Observers: observers,
 		MaxCalls:  MaxCalls,
 	})

@@ -46,6 +46,8 @@ type Call struct {
 	IAM *isup.Message
 	// Hold, unless 0, is how long the call stays up after the answer.
 	Hold time.Duration
+	// Reoffer offers the media again after the answer, which in SIP is a re-INVITE.
+	Reoffer bool
 	// Observer, unless nil, follows the call, whose end may come after its Result.
 	Observer call.Observer
 }
@@ -56,6 +58,8 @@ type Result struct {
 	// Echoed says that the phone heard its own tone come back, and Heard that it
 	// got only some other sound.
 	Echoed, Heard bool
+	// Reoffered says that the second offer was accepted.
+	Reoffered bool
 	// Cause is that of the far side's release, and 0 if the phone hung up first.
 	Cause isup.Cause
 }
@@ -69,7 +73,7 @@ func (p *Phone) Call(ctx context.Context, c Call) (Result, error) {
 		return Result{}, err
 	}
 	defer m.close()
-	leg := &caller{script: script{media: m}, answered: make(chan struct{}), stopped: make(chan struct{})}
+	leg := &caller{script: script{media: m}, reoffer: c.Reoffer, answered: make(chan struct{}), stopped: make(chan struct{})}
 	if leg.setup, err = c.setup(m, p.profile); err != nil {
 		return Result{}, fmt.Errorf("cannot dial %q: %w", c.To, err)
 	}
@@ -124,6 +128,7 @@ func (c Call) setup(m *media, p interwork.Profile) (interwork.Setup, error) {
 type caller struct {
 	script
 	setup             interwork.Setup
+	reoffer           bool
 	result            Result // the queue's, until stopped is closed
 	answered, stopped chan struct{}
 }
@@ -142,6 +147,11 @@ func (c *caller) Handle(e call.Event) {
 		c.result.Answered = true
 		_ = c.media.accept(e.SDP) // without one, no tone comes back
 		close(c.answered)
+		if c.reoffer {
+			c.port.Emit(call.Modify{Signal: interwork.Signal{SDP: c.media.offerAgain()}})
+		}
+	case call.Modified:
+		c.result.Reoffered = e.Status < 300 && c.media.accept(e.SDP) == nil
 	case call.Release:
 		c.result.Cause = e.Cause()
 	}

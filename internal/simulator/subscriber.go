@@ -77,7 +77,9 @@ func (s *subscriber) ring(setup interwork.Setup) error {
 		indicators.Charge = isup.NoCharge
 	}
 	s.port.Emit(call.Progress{Signal: interwork.Signal{ISUP: isup.New(isup.ACM, indicators)}})
-	s.next = s.port.After(s.config.Ring, func() { s.answer(description) })
+	if !slices.Contains(s.config.Absent, arrival.Number.String()) {
+		s.next = s.port.After(s.config.Ring, func() { s.answer(description) })
+	}
 	return nil
 }
 

@@ -63,6 +63,13 @@ func (w *Pseudowire) Cut() { w.cut.Store(true) }
 // Mend undoes Cut.
 func (w *Pseudowire) Mend() { w.cut.Store(false) }
 
+// Forget drops the packets that have passed, which a long test must.
+func (w *Pseudowire) Forget() {
+	w.capture.mu.Lock()
+	defer w.capture.mu.Unlock()
+	w.capture.packets = nil
+}
+
 // Dissect has tshark read as CESoPSN the latest packets that have passed, and
 // fails the test if it complains of any.
 func (w *Pseudowire) Dissect(count int) (packets []Fields) {
