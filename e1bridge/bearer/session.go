@@ -112,7 +112,7 @@ func (s *Session) describe(at netip.AddrPort, formats []sdp.Format, direction sd
 		Media: "audio", Protocol: rtpProfile, Address: at.Addr(), Port: at.Port(),
 		Formats: formats, Direction: direction, PacketTime: packetTime,
 	}
-	if !bytes.Equal(sdp.Write(s.origin, s.streams...), s.text) {
+	if s.text == nil || !bytes.Equal(sdp.Write(s.origin, s.streams...), s.text) {
 		s.origin.Version++
 		s.text = sdp.Write(s.origin, s.streams...)
 	}
