@@ -8,6 +8,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/isthmus/isthmus/internal/siptest"
 	"github.com/isthmus/isthmus/isup"
@@ -126,4 +127,36 @@ func TestMuLaw(t *testing.T) {
 	if got := fmt.Sprintf("%x", sha256.Sum256(codes)); got != want {
 		t.Errorf("the codes have the digest %s", got)
 	}
+}
+
+func TestExchangeAlsoCallsAndOffersAgain(t *testing.T) {
+	peer, link := connect(t, false)
+	exchange, err := StartExchange(link, ExchangeConfig{Absent: []string{"1001"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	stopWith(t, exchange.party)
+	absent := peer.Invite("1001")
+	absent.Expect("180")
+
+	results := make(chan Result, 1)
+	go func() {
+		result, _ := exchange.Phone().Call(t.Context(), Call{To: "1002", Hold: time.Hour, Reoffer: true})
+		results <- result
+	}()
+	d := peer.Accept()
+	answer := siptest.SDP(d.Invite.SDP()) // so the tone goes to the phone's own port
+	d.Respond(200, answer)
+	d.Expect("ACK")
+	peer.Respond(d.Expect("INVITE"), 200, answer)
+	d.Expect("ACK")
+	d.Request("BYE")
+	d.Expect("200")
+	if result := <-results; !result.Reoffered {
+		t.Errorf("got %+v, want the second offer accepted", result)
+	}
+
+	absent.Cancel()
+	absent.Expect("200")
+	absent.ExpectFailure(487)
 }
