@@ -59,6 +59,37 @@ func TestACircuitShowsInTheAPIAndTheTrace(t *testing.T) {
 	contains(t, "/api/trunks", trunks, `{"cic":3,"state":"idle","blocked_remotely":["maintenance"]}`, `"idle":29,"busy":0,"unavailable":1`)
 }
 
+func TestABurstOfIAMsBeyondTheLimitGetsCause42(t *testing.T) {
+	t.Parallel()
+	const circuits, limit = 1000, 20
+	g, sgp := rig.NewGateway(t), rig.ListenSGP(t, 2, 1)
+	office := g.Peer("udp", "127.0.0.1")
+	g.Start(fmt.Sprintf(`
+limits: {calls: %d}
+trunks:
+  office: {peers: "%s", numbers: {plan: se}}
+  stp: {type: m3ua, peers: "%s", opc: 1, dpc: 2, circuits: 1-%d, bearer: %s, numbers: {plan: se}}
+routes: [{from: stp, to: office}]`, limit, office.URL(), sgp.URL, circuits, staticBearer), nil)
+	g.ExpectCircuitsIdle("stp")
+
+	for cic := range circuits {
+		sgp.Send(1+cic, iam)
+	}
+	for range circuits - limit {
+		cic, rel := sgp.Expect("0c")
+		contains(t, "the REL", rel, " aa 27 01 01") // cause 42, and congestion level 1
+		sgp.Send(cic, rlc)
+	}
+	g.ExpectCircuits("stp", circuits-limit, limit)
+	for range limit {
+		office.Accept().Respond(486)
+		cic, _ := sgp.Expect("0c")
+		sgp.Send(cic, rlc)
+	}
+	g.ExpectCircuitsIdle("stp")
+	g.ExpectIdle()
+}
+
 // The same two profiles, once as SIP-I trunks and once on circuits.
 const twinConfig = `
 x-ss7: &ss7 {type: m3ua, opc: 1, circuits: 1-2}

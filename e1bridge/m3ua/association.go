@@ -26,6 +26,7 @@ type association struct {
 	abort   func(error)   // ends the connection, and does not block
 	// undelivered reports whether the peer's host has yet to acknowledge something.
 	undelivered func() bool
+	offer       func(*transport.Batch) bool // as [transport.Conn.Offer]
 
 	state    state
 	since    time.Time
@@ -34,6 +35,7 @@ type association struct {
 	routes   map[mtp.PointCode]route // those that are not plainly available
 	hearsay  map[mtp.PointCode]bool  // those audited and not heard from since: true once the answer has come
 	outbox   transport.Batch
+	writing  bool // the writer has a batch, which nothing may overtake
 	gone     bool
 
 	greeted bool // the first BEAT has left
@@ -54,7 +56,11 @@ func (a *association) enqueue(m *wire.Message, stream uint16, limit int) bool {
 	}
 	a.outbox.Bytes = m.Append(a.outbox.Bytes)
 	a.outbox.Cut(stream)
-	a.wakeWriter()
+	if !a.writing && a.outbox.Len() == 1 && a.offer(&a.outbox) {
+		a.outbox.Reset()
+	} else {
+		a.wakeWriter()
+	}
 	return true
 }
 

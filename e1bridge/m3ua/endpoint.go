@@ -21,20 +21,15 @@ type Endpoint struct {
 
 	open    context.Context
 	stop    context.CancelFunc
-	inputs  chan input
-	links   sync.WaitGroup // all that send to inputs
+	links   sync.WaitGroup // all that bring news of associations
 	running sync.WaitGroup
+	turn    sync.Mutex // of whoever drives the machine and calls the user; taken before mu
 
 	mu      sync.Mutex
 	machine *machine
-	started bool
-}
-
-// input is news of an association: its start, a message, or its end.
-type input struct {
-	association *association
-	message     []byte
-	ended       error
+	user    mtp.User // nil until Start
+	timer   *time.Timer
+	armed   time.Time // when the timer fires; zero if it does not run
 }
 
 // New checks a configuration, and opens nothing.
@@ -42,7 +37,7 @@ func New(c Config) (*Endpoint, error) {
 	if err := c.complete(); err != nil {
 		return nil, err
 	}
-	e := &Endpoint{config: c, dial: transport.Dial, listen: transport.Listen, machine: newMachine(c), inputs: make(chan input, 256)}
+	e := &Endpoint{config: c, dial: transport.Dial, listen: transport.Listen, machine: newMachine(c)}
 	e.open, e.stop = context.WithCancel(context.Background())
 	return e, nil
 }
@@ -53,7 +48,7 @@ func New(c Config) (*Endpoint, error) {
 func (e *Endpoint) Start(user mtp.User) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.started || e.open.Err() != nil {
+	if e.user != nil || e.open.Err() != nil {
 		return errors.New("an endpoint can be started only once")
 	}
 	for _, address := range e.config.addresses() {
@@ -74,12 +69,8 @@ func (e *Endpoint) Start(user mtp.User) error {
 	for i, p := range e.machine.peers {
 		e.links.Go(func() { e.connect(e.config.Peers[i], p) })
 	}
-	e.started = true
-	e.running.Go(func() { e.run(user) })
-	e.running.Go(func() {
-		e.links.Wait()
-		close(e.inputs)
-	})
+	e.user, e.timer = user, time.NewTimer(0)
+	e.running.Go(e.run)
 	return nil
 }
 
@@ -107,63 +98,53 @@ func (e *Endpoint) Close() {
 	e.running.Wait()
 }
 
-// run is the one goroutine that drives the machine and calls the user.
-func (e *Endpoint) run(user mtp.User) {
-	var (
-		m       = e.machine
-		closing = e.open.Done()
-		timer   = time.NewTimer(0)
-		armed   time.Time
-	)
-	defer timer.Stop()
+// run gives the machine its timers and its end, until the last link has gone.
+func (e *Endpoint) run() {
+	defer e.timer.Stop()
+	closing, gone := e.open.Done(), make(chan struct{})
+	e.running.Go(func() {
+		e.links.Wait()
+		close(gone)
+	})
 	for {
-		var (
-			data    mtp.Message
-			deliver bool
-		)
 		select {
-		case in, ok := <-e.inputs:
-			if !ok {
-				return
-			}
-			e.lock()
-			switch {
-			case in.ended != nil:
-				m.detach(in.association, in.ended)
-			case in.message != nil:
-				data, deliver = m.receive(in.association, in.message)
-			default:
-				m.attach(in.association)
-			}
-		case <-timer.C:
-			e.lock()
-			armed = time.Time{}
-			m.expire()
+		case <-e.timer.C:
+			e.drive(func(m *machine) {
+				e.armed = time.Time{}
+				m.expire()
+			})
 		case <-closing:
-			e.lock()
 			closing = nil
-			m.close()
-		}
-		// Each message puts off the heartbeat. Waking early is cheaper than following that.
-		if next := m.deadline(); !next.IsZero() && (armed.IsZero() || next.Before(armed)) {
-			armed = next
-			timer.Reset(next.Sub(m.now))
-		}
-		indications := m.indications
-		m.indications = nil
-		e.mu.Unlock()
-
-		for _, i := range indications {
-			user.Indicate(i.destination, i.status)
-		}
-		if deliver {
-			user.Receive(data)
+			e.drive((*machine).close)
+		case <-gone:
+			return
 		}
 	}
 }
 
-// lock also tells the machine the time.
-func (e *Endpoint) lock() {
+// drive has the machine take a step, and tells the user what came of it. Each
+// reader does so for its own messages: to wake another goroutine would cost more
+// than the work, and a user that falls behind thus holds up the peer, not a queue.
+func (e *Endpoint) drive(step func(*machine)) {
+	e.turn.Lock()
+	defer e.turn.Unlock()
+	m := e.machine
 	e.mu.Lock()
-	e.machine.now = time.Now()
+	m.now = time.Now()
+	step(m)
+	// Each message puts off the heartbeat. Waking early is cheaper than following that.
+	if next := m.deadline(); !next.IsZero() && (e.armed.IsZero() || next.Before(e.armed)) {
+		e.armed = next
+		e.timer.Reset(next.Sub(m.now))
+	}
+	indications, received := m.indications, m.received
+	m.indications, m.received = nil, received[:0]
+	e.mu.Unlock()
+
+	for _, i := range indications {
+		e.user.Indicate(i.destination, i.status)
+	}
+	for _, message := range received {
+		e.user.Receive(message)
+	}
 }

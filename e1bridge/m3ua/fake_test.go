@@ -79,6 +79,8 @@ func (r *remote) Write(b *transport.Batch) error {
 	return nil
 }
 
+func (r *remote) Offer(*transport.Batch) bool { return false }
+
 func (r *remote) Undelivered() bool      { return r.unplugged.Load() }
 func (r *remote) Streams() int           { return r.streams }
 func (r *remote) Remote() netip.AddrPort { return netip.MustParseAddrPort("127.0.0.1:2906") }

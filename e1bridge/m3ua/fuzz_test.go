@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/transport"
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 )
@@ -39,6 +40,7 @@ func FuzzMachine(f *testing.F) {
 			a := links[op&1]
 			if a == nil || a.gone {
 				a = &association{peer: &peer{}, streams: 3, log: m.Logger, abort: func(error) {}, undelivered: func() bool { return true }}
+				a.offer = func(*transport.Batch) bool { return false }
 				links[op&1] = a
 				m.attach(a)
 			}

@@ -12,7 +12,8 @@ import (
 var errClosed = errors.New("the endpoint is closed")
 
 // machine is the protocol, without sockets, goroutines or a clock. Its owner
-// sets now, calls one method, and then passes the indications to the user.
+// sets now, calls one method, and then passes the indications, and what was
+// received, to the user.
 type machine struct {
 	Config
 	steps      map[state]map[event]step
@@ -26,6 +27,7 @@ type machine struct {
 	server       server
 	reachable    map[mtp.PointCode]bool // as the user has been told
 	indications  []indication
+	received     []mtp.Message
 	counters     Counters
 	closed       bool
 }

@@ -5,14 +5,13 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
-	"github.com/isthmus/isthmus/e1bridge/mtp"
 )
 
-// receive acts on a message, and returns what it holds for the user, if anything.
+// receive acts on a message, and leaves what it holds for the user in m.received.
 // Neither its stream nor its payload protocol identifier matters.
-func (m *machine) receive(a *association, raw []byte) (_ mtp.Message, deliver bool) {
+func (m *machine) receive(a *association, raw []byte) {
 	if a.gone {
-		return mtp.Message{}, false
+		return
 	}
 	a.heard, a.probedAt = m.now, time.Time{}
 	in, fault := wire.Parse(raw)
@@ -22,10 +21,11 @@ func (m *machine) receive(a *association, raw []byte) (_ mtp.Message, deliver bo
 	switch {
 	case fault != nil:
 	case in.Kind == wire.DATA:
+		var deliver bool
 		if deliver, fault = m.admitData(a); deliver {
 			m.counters.Received++
 			delete(a.hearsay, in.Data.OPC)
-			return in.Data, true
+			m.received = append(m.received, in.Data)
 		}
 	default:
 		fault = m.manage(a, &in)
@@ -34,7 +34,6 @@ func (m *machine) receive(a *association, raw []byte) (_ mtp.Message, deliver bo
 	if fault != nil {
 		m.refuse(a, &in, raw, fault)
 	}
-	return mtp.Message{}, false
 }
 
 // checkScope refuses what is meant for another network or application server.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"sync"
 	"time"
 
@@ -26,9 +27,9 @@ func (e *Endpoint) serve(conn transport.Conn, p *peer) error {
 	alive, abort := context.WithCancelCause(context.Background())
 	a := &association{
 		peer: p, streams: conn.Streams(), log: e.config.Logger.With("peer", p.name),
-		wake: make(chan struct{}, 1), abort: abort, undelivered: conn.Undelivered,
+		wake: make(chan struct{}, 1), abort: abort, undelivered: conn.Undelivered, offer: conn.Offer,
 	}
-	e.inputs <- input{association: a}
+	e.drive(func(m *machine) { m.attach(a) })
 
 	var tasks sync.WaitGroup
 	defer tasks.Wait()
@@ -44,14 +45,15 @@ func (e *Endpoint) serve(conn transport.Conn, p *peer) error {
 		}
 		if err != nil {
 			abort(err)
-			e.inputs <- input{association: a, ended: context.Cause(alive)}
+			e.drive(func(m *machine) { m.detach(a, context.Cause(alive)) })
 			return nil
 		}
-		e.inputs <- input{association: a, message: append([]byte{}, message...)}
+		e.drive(func(m *machine) { m.receive(a, slices.Clone(message)) })
 	}
 }
 
-// write sends in one batch all that was queued during the last.
+// write sends what the connection did not take at once: in one batch, all that
+// was queued during the last.
 func (e *Endpoint) write(alive context.Context, conn transport.Conn, a *association) {
 	patience := e.config.Timers.patience()
 	stalled := time.AfterFunc(patience, func() { a.abort(errStalled) })
@@ -66,6 +68,7 @@ func (e *Endpoint) write(alive context.Context, conn transport.Conn, a *associat
 		e.mu.Lock()
 		batch, a.outbox = a.outbox, batch
 		last := a.state == closing
+		a.writing = true
 		e.mu.Unlock()
 
 		stalled.Reset(patience)
@@ -83,5 +86,8 @@ func (e *Endpoint) write(alive context.Context, conn transport.Conn, a *associat
 			conn.Close()
 			return
 		}
+		e.mu.Lock()
+		a.writing = false
+		e.mu.Unlock()
 	}
 }

@@ -58,6 +58,37 @@ func endToEnd(t *testing.T, listen string, count int) {
 	equal(t, "counters", sg.Status().Counters, Counters{Sent: 20, Received: 21})
 }
 
+// A user that takes nothing fills each buffer on the way back to the sender, whose
+// messages go from being written at once to being queued, and then back.
+func TestSlowUserHoldsUpThePeerAndLosesNothing(t *testing.T) {
+	sg := listening(t, "tcp://127.0.0.1:0")
+	asp := connecting(t, sg.Status().Listen)
+	asp.hears("2 resumed")
+	sg.hears("1 resumed")
+	for range cap(sg.messages) {
+		sg.messages <- mtp.Message{}
+	}
+	numbered := func(n int) mtp.Message {
+		m := rlc(1, 2, n)
+		m.Data = append(m.Data, make([]byte, 1001)...)
+		return m
+	}
+	sent := 0
+	for asp.Transfer(numbered(sent)) == nil {
+		sent++
+	}
+	equal(t, "the ASP", asp.Status().Associations[0].ASP, "active")
+	for range cap(sg.messages) {
+		<-sg.messages
+	}
+	for n := 0; n < sent; n++ {
+		sg.receives(numbered(n))
+		if n%2 == 0 && asp.Transfer(numbered(sent)) == nil {
+			sent++
+		}
+	}
+}
+
 func TestWithoutKernelSCTP(t *testing.T) {
 	if transport.CheckKernel() == nil {
 		t.Skip("this host has kernel SCTP")

@@ -112,10 +112,9 @@ func (c *kernelConn) notified(b []byte) error {
 // fill the send buffer, and then nothing is ever sent.
 func (c *kernelConn) Write(b *Batch) error {
 	for stream, message := range b.All() {
-		binary.NativeEndian.PutUint16(c.control[syscall.CmsgLen(0):], stream)
 		var err error
 		closed := c.raw.Write(func(fd uintptr) bool {
-			err = syscall.Sendmsg(int(fd), message, c.control, nil, syscall.MSG_NOSIGNAL)
+			err = c.send(fd, stream, message)
 			return !errors.Is(err, syscall.EAGAIN)
 		})
 		if err := cmp.Or(closed, err); err != nil {
@@ -123,6 +122,17 @@ func (c *kernelConn) Write(b *Batch) error {
 		}
 	}
 	return nil
+}
+
+func (c *kernelConn) Offer(b *Batch) (sent bool) {
+	_ = c.raw.Control(func(fd uintptr) { sent = c.send(fd, b.cuts[0].stream, b.Bytes) == nil })
+	return sent
+}
+
+// send sends the whole message or none of it, and does not wait.
+func (c *kernelConn) send(fd uintptr, stream uint16, message []byte) error {
+	binary.NativeEndian.PutUint16(c.control[syscall.CmsgLen(0):], stream)
+	return syscall.Sendmsg(int(fd), message, c.control, nil, syscall.MSG_NOSIGNAL)
 }
 
 func (c *kernelConn) Undelivered() bool { return false }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"net"
 	"net/netip"
+	"syscall"
 
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 )
@@ -12,11 +13,15 @@ import (
 // tcpConn cuts a stream of octets into messages by their headers.
 type tcpConn struct {
 	conn *net.TCPConn
+	raw  syscall.RawConn
 	in   framer
 }
 
 func newTCPConn(conn *net.TCPConn) *tcpConn {
-	return &tcpConn{conn, framer{r: bufio.NewReaderSize(conn, 4*wire.MaxLength)}}
+	c := &tcpConn{conn: conn}
+	c.raw, _ = conn.SyscallConn() // which fails only without a connection
+	c.in.r = bufio.NewReaderSize(c.source(), 4*wire.MaxLength)
+	return c
 }
 
 func dialTCP(ctx context.Context, a Address, local, remote netip.Addr) (Conn, error) {
@@ -31,7 +36,7 @@ func dialTCP(ctx context.Context, a Address, local, remote netip.Addr) (Conn, er
 func (c *tcpConn) Read() ([]byte, error) { return c.in.next() }
 
 func (c *tcpConn) Write(b *Batch) error {
-	_, err := c.conn.Write(b.Bytes)
+	_, err := c.conn.Write(b.Bytes[b.taken:])
 	return err
 }
 

@@ -29,6 +29,9 @@ type Conn interface {
 	Read() ([]byte, error)
 	// Write blocks while the peer is not taking data.
 	Write(*Batch) error
+	// Offer writes a batch of one message if it can without waiting. If it
+	// reports false, that batch must be the next to Write, which meets any error.
+	Offer(*Batch) bool
 	// Undelivered reports whether the peer's host has yet to acknowledge some of
 	// what was written. It is false where the kernel watches the peer by itself.
 	Undelivered() bool
@@ -56,6 +59,7 @@ type Listener interface {
 type Batch struct {
 	Bytes []byte
 	cuts  []cut
+	taken int // the octets that a stream took of an offer
 }
 
 type cut struct {
@@ -70,7 +74,7 @@ func (b *Batch) Cut(stream uint16) { b.cuts = append(b.cuts, cut{len(b.Bytes), s
 func (b *Batch) Len() int { return len(b.cuts) }
 
 // Reset empties the batch and keeps its memory.
-func (b *Batch) Reset() { b.Bytes, b.cuts = b.Bytes[:0], b.cuts[:0] }
+func (b *Batch) Reset() { *b = Batch{Bytes: b.Bytes[:0], cuts: b.cuts[:0]} }
 
 // All yields each message with its stream.
 func (b *Batch) All() iter.Seq2[uint16, []byte] {

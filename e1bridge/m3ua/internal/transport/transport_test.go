@@ -116,6 +116,21 @@ func conform(t *testing.T, scheme Scheme) {
 		write(t, client, streams-1, beat(wire.MaxLength, 1), long, beat(12, 3))
 		read(t, server, beat(wire.MaxLength, 1), long[:wire.MaxLength], beat(12, 3))
 	})
+	t.Run("Write finishes what Offer could not", func(t *testing.T) {
+		client, server := pair(t, scheme)
+		var messages [][]byte
+		var last *Batch
+		for taken := true; taken; taken = client.Offer(last) { // until the buffers are full
+			messages = append(messages, beat(4092, byte(len(messages))))
+			last = batchOf(1, messages[len(messages)-1])
+		}
+		written := make(chan error, 1)
+		go func() { written <- errors.Join(client.Write(last), client.Write(batchOf(1, beat(12, 1)))) }()
+		read(t, server, append(messages, beat(12, 1))...)
+		if err := <-written; err != nil {
+			t.Fatal(err)
+		}
+	})
 	t.Run("Close delivers what was written", func(t *testing.T) {
 		client, server := pair(t, scheme)
 		write(t, server, 1, beat(12, 1), beat(12, 2))

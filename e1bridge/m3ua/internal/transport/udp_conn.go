@@ -94,6 +94,9 @@ func (c *udpConn) Write(b *Batch) error {
 	return nil
 }
 
+// Offer leaves all to Write, since the library may wait.
+func (c *udpConn) Offer(*Batch) bool { return false }
+
 func (c *udpConn) Undelivered() bool { return c.association.BufferedAmount() > 0 }
 
 func (c *udpConn) Streams() int {
