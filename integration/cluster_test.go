@@ -87,7 +87,7 @@ func TestNodeHandsOverRelayedCall(t *testing.T) {
 	a, _ := s.node("a")
 	b := rig.NewGateway(t)
 	b.Listen = `"udp://192.0.2.1:5060"` // a floating address that the host lacks
-	s.vars["Relay"] = "45000-49999" // on the same ports, the media would need no offer
+	s.vars["Relay"] = "45000-49999"     // on the same ports, the media would need no offer
 	s.start(b, "b", s.nats.Way())
 	b.ExpectPage("/api/nodes", `"a"`)
 	s.aim(a)
