@@ -20,6 +20,7 @@ type subscriber struct {
 	config         *ExchangeConfig
 	rtp            RTP
 	next, greeting *call.Timer // next is for the answer, and then for the hang-up
+	greeter        greeter
 }
 
 func (s *subscriber) Start(port *call.Port) { s.port = port }
@@ -68,7 +69,8 @@ func (s *subscriber) ring(setup interwork.Setup) error {
 	if err != nil {
 		return err
 	}
-	s.media.listen(s.media.echo)
+	s.greeter.media = s.media
+	s.media.listen(s.greeter.echo)
 
 	indicators := isup.BackwardCallIndicators{
 		Charge: isup.Charge, CalledPartyStatus: isup.StatusSubscriberFree, CalledPartyCategory: isup.CalledOrdinary, ISUPAllTheWay: true,
@@ -89,14 +91,13 @@ func (s *subscriber) answer(description []byte) {
 		s.next = s.port.After(s.config.Hold, func() { s.hangUp(isup.CauseNormalClearing) })
 	}
 	if s.config.Greet {
-		s.greet(newTone(0))
+		s.greet()
 	}
 }
 
-func (s *subscriber) greet(silence *tone) {
-	if !s.media.heard.Load() {
-		silence.send(s.media)
-		s.greeting = s.port.After(greetingTime, func() { s.greet(silence) })
+func (s *subscriber) greet() {
+	if s.greeter.greet() {
+		s.greeting = s.port.After(greetingTime, s.greet)
 	}
 }
 
