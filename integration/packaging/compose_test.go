@@ -176,6 +176,7 @@ func TestCompose(t *testing.T) {
 	callsAlice := func(t *testing.T, args ...string) {
 		alice := s.phone(t, "alice", "udp", tone)
 		caller := rig.Start(t, s.Command(append(args, "--calling", "0701740605", "--hold", "10s", "0846500401")...))
+		rig.Eventually(t, "Compose to start the call", func() bool { return strings.Contains(alice.Do("listcalls"), "INCOMING") })
 		contains(t, "the caller", alice.Expect("CALL_INCOMING").PeerURI, "701740605")
 		alice.Do("accept")
 		if heard := alice.Heard(); heard < 390 || heard > 810 {
