@@ -48,7 +48,7 @@ func TestSoak(t *testing.T) {
 	}
 	run(round * time.Second) // so that every buffer and path has been used
 	before := n.rest()
-	t.Logf("warmed up: %v", before)
+	t.Logf("the baseline is taken; the soak ends at %s", time.Now().Add(*length).Format(time.TimeOnly))
 	peak := run(*length)
 	after := n.rest()
 

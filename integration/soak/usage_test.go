@@ -22,7 +22,8 @@ var gauges = [...]struct {
 }{
 	// A map or a queue keeps the room of its busiest moment.
 	{"live heap, kB", "go_gc_heap_live_bytes", "", 1000, 1000},
-	{"goroutines", "go_goroutines", "", 1, 0},
+	// The scrape that counts them has some of its own, and not always as many.
+	{"goroutines", "go_goroutines", "", 1, 2},
 	{"descriptors", "process_open_fds", "", 1, 0},
 	{"calls", "isthmus_calls_in_progress", `direction="in"`, 1, 0},
 	{"circuits busy", "isthmus_circuits", `state="busy"`, 1, 0},
