@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 
 	"github.com/isthmus/isthmus/internal/testenv"
@@ -115,15 +116,23 @@ func (b *browser) press(keys string, options ...chromedp.KeyOption) {
 	b.do(chromedp.KeyEvent(keys, options...))
 }
 
+// open returns once the document is the new one. What follows waits for what it needs.
+func (b *browser) open(url string) {
+	b.t.Helper()
+	call(b, func(ctx context.Context) (any, error) {
+		return chromedp.Call(ctx, page.Navigate, page.NavigateParams{URL: url})
+	})
+}
+
 // visit follows a link to a page, within the console if that is open.
-func (b *browser) visit(r *rig, page string) {
+func (b *browser) visit(r *rig, address string) {
 	b.t.Helper()
 	if strings.HasPrefix(b.eval("location.href"), r.url("")) {
-		b.eval("location.hash = %q", "#/"+page)
+		b.eval("location.hash = %q", "#/"+address)
 	} else {
-		b.do(chromedp.Navigate(r.url("#/" + page)))
+		b.open(r.url("#/" + address))
 	}
-	path, _, _ := strings.Cut(page, "?")
+	path, _, _ := strings.Cut(address, "?")
 	b.await("document.querySelector('main')?.dataset.path === %q", path)
 }
 

@@ -37,7 +37,7 @@ func TestPages(t *testing.T) {
 			r := start(t, c.circuits, traced(t))
 			r.awaitCircuits()
 			b.t = t
-			defer b.do(chromedp.Navigate("about:blank")) // before the gateway stops
+			defer b.open("about:blank") // before the gateway stops
 			c.test(b, r)
 			if logged := slices.DeleteFunc(b.logged(), func(m string) bool { return c.expected != "" && strings.Contains(m, c.expected) }); len(logged) > 0 {
 				t.Errorf("the browser logged %q", logged)
@@ -91,10 +91,10 @@ func testCall(b *browser, r *rig) {
 
 	// The keys choose a message, and its address can be shared.
 	b.click(".rung")
-	for !strings.HasPrefix(b.eval("document.querySelector('.inspector h2').textContent"), "IAM") {
-		b.press(kb.ArrowDown)
-	}
-	b.do(chromedp.Reload())
+	b.press(kb.ArrowDown + kb.ArrowDown) // past the 100 Trying
+	shared := b.eval("location.href")
+	b.open("about:blank")
+	b.open(shared)
 	b.see(".inspector", "IAM sent to stockholm", "Called party number313900612", "Calling party number[masked]", "presentation restricted")
 	if found := leaks(b.eval("document.documentElement.outerHTML")); len(found) > 0 {
 		b.t.Errorf("the page shows %v", found)
@@ -214,7 +214,7 @@ func testExplain(b *browser, r *rig) {
 func testToken(b *browser, _ *rig) {
 	token := rand.Text() + rand.Text()
 	r := start(b.t, "1", "admin: {listen: 127.0.0.1:0, token: "+token+"}\n")
-	b.do(chromedp.Navigate("http://operator:" + token + "@" + r.Admin() + "/"))
+	b.open("http://operator:" + token + "@" + r.Admin() + "/")
 	b.confirm("Drain", "office")
 	b.see("[data-key=office]", "Draining")
 }

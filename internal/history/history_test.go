@@ -151,6 +151,13 @@ func TestAResumedCallIsNotWhole(t *testing.T) {
 	}
 }
 
+func TestUsersInAMessage(t *testing.T) {
+	got := usersIn("INVITE sip:%2B46;npdi@a SIP/2.0\r\nf:sip:eva:password@a\r\nm: <sip:192.0.2.1:5060>,<tel:+46-70;isub=1>\r\ni: 1@a")
+	if want := []string{"+46", "eva", "+46-70"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestPagesHoldEachCallOnce(t *testing.T) {
 	r := newRig(4 << 20)
 	var want []string

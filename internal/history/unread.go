@@ -2,17 +2,12 @@ package history
 
 import (
 	"net/url"
-	"regexp"
+	"strings"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/telemetry/mask"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
-)
-
-var (
-	userInURI  = regexp.MustCompile(`(?i)sips?:([^@;:<>\s]+)[^@<>\s]*@|tel:([^;<>\s]+)`)
-	requestURI = regexp.MustCompile(`^INVITE \S+`)
 )
 
 // completeUnread serves a call that was refused before its parties were read,
@@ -25,16 +20,17 @@ func (h *History) completeUnread(e *Entry, m *mask.Mask) {
 			first = message
 		}
 	}
-	dialled := ""
+	dialled, wire := "", string(first.Wire)
+	requestLine, _, _ := strings.Cut(wire, "\n")
 	if first.Circuit != nil {
 		iam, _ := isup.Decode(first.Wire)
 		called, _ := isup.Get[isup.CalledPartyNumber](iam)
 		dialled = string(called.Digits)
-	} else if users := usersIn(requestURI.Find(first.Wire)); len(users) > 0 {
+	} else if users := usersIn(requestLine); len(users) > 0 {
 		dialled = users[0]
 	}
 	others := mask.Mask{Reveal: m.Reveal}
-	for _, user := range usersIn(first.Wire) {
+	for _, user := range usersIn(wire) {
 		if user != dialled {
 			others.Learn(call.Changed{Change: interwork.Change{Before: user, Restricted: true}})
 		}
@@ -42,9 +38,16 @@ func (h *History) completeUnread(e *Entry, m *mask.Mask) {
 	e.Called, e.In.CallID = m.Number(dialled), others.Text(e.In.CallID)
 }
 
-func usersIn(text []byte) (users []string) {
-	for _, match := range userInURI.FindAllSubmatch(text, -1) {
-		user := string(match[1]) + string(match[2])
+func usersIn(text string) (users []string) {
+	for word := range strings.FieldsFuncSeq(text, func(c rune) bool { return c <= ' ' || c == '<' || c == '>' }) {
+		_, user, isTel := strings.Cut(word, "tel:")
+		if before, _, hasUser := strings.Cut(word, "@"); hasUser && strings.Contains(before, ":") {
+			user = before[strings.Index(before, ":")+1:]
+			user = strings.TrimPrefix(strings.TrimPrefix(user, "sips:"), "sip:") // after a header's name
+		} else if !isTel {
+			continue
+		}
+		user = user[:strings.IndexAny(user+";", ";:")] // less parameters and a password
 		if plain, err := url.PathUnescape(user); err == nil {
 			user = plain
 		}

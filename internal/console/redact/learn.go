@@ -83,13 +83,14 @@ func (r *redactor) learnHeaders(m *message) {
 	// The gateway's own Contact names no party.
 	callers, callersOwn := m.Sent == (m.Leg != call.Incoming), !m.Sent && m.Leg == call.Incoming
 	private := m.asks("id", "user", "header") || r.withheld && callers
+	privateFrom := isRequest && (r.withheld && callersOwn || !m.Sent && m.asks("user", "header"))
+	privateHistory := m.asks("history", "header")
 	for _, h := range m.headers {
 		if !slices.Contains(partyHeaders, h.name) {
 			continue
 		}
 		restricted := private && slices.Contains(senderHeaders, h.name) && (h.name != "contact" || !m.Sent) ||
-			h.name == "from" && isRequest && (r.withheld && callersOwn || !m.Sent && m.asks("user", "header")) ||
-			slices.Contains(historyHeaders, h.name) && m.asks("history", "header")
+			h.name == "from" && privateFrom || slices.Contains(historyHeaders, h.name) && privateHistory
 		for _, a := range addressesIn(h.value) {
 			own := ownPrivacy.FindStringSubmatch(a.all.word())
 			if restricted || own != nil && own[1] != "off" && own[1] != "none" {

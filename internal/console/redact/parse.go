@@ -111,8 +111,9 @@ func (m *message) find(part []byte) (text, bool) {
 type address struct{ all, display, user text }
 
 var (
-	// listed is a value in a list, where a comma counts only outside quotes and brackets.
-	listed = regexp.MustCompile(`(?s)(?:"(?:\\.|[^"\\])*"|<[^>]*>|[^,])+`)
+	// listed is a value in a list, where a comma counts only outside quotes and
+	// brackets. One that is never closed takes the rest, or each value would be read to the end.
+	listed = regexp.MustCompile(`(?s)(?:"(?:\\.?|[^"\\])*"?|<[^>]*>?|[^,])+`)
 	named  = regexp.MustCompile(`(?s)^(?:"((?:\\.|[^"\\])*)"[^<]*|([^<]*))<`)
 	userIn = regexp.MustCompile(`(?i)sips?:([^@<>]*)@|tel:([^<> ]*)`)
 )
