@@ -126,7 +126,11 @@ func testHostileText(b *browser, r *rig) {
 
 func testThousandsOfCalls(b *browser, r *rig) {
 	const calls = 3000
-	place := func(i int) { r.office.Invite(fmt.Sprintf("098031%04d", i)).ExpectFailure(404) }
+	place := func(i int) {
+		d := r.office.Invite(fmt.Sprintf("098031%04d", i))
+		d.Expect("100") // or the peer would look through all of those for each response
+		d.ExpectFailure(404)
+	}
 	for i := range calls {
 		place(i)
 	}
