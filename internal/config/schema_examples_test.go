@@ -75,6 +75,9 @@ func TestTheSchemaTakesTheManual(t *testing.T) {
 			if ofTrunk.MatchString(text) {
 				text = "trunks:\n  a:" + strings.ReplaceAll("\n"+text, "\n", "\n    ")
 			}
+			if strings.HasPrefix(strings.TrimSpace(text), "- {from:") {
+				text = "routes:\n" + text
+			}
 			if err := validate(s, text); err != nil && !otherProgram.MatchString(text) {
 				t.Errorf("%s: %v\n%s", path, err, block[1])
 			}
