@@ -35,7 +35,11 @@ func (m *Mask) ISUP(message *isup.Message) *Decoded {
 		message = inner
 	}
 	if body := message.Body(); len(body) > 0 {
-		d.Parameters = append(d.Parameters, Parameter{"body", m.fields("hex=" + hex.EncodeToString(body))})
+		fields := "hex=" + Hidden
+		if !m.wary() {
+			fields = printable("hex=" + hex.EncodeToString(body))
+		}
+		d.Parameters = append(d.Parameters, Parameter{"body", fields})
 	}
 	for i, raw := range message.Parameters {
 		if i == maxParameters {
@@ -60,19 +64,38 @@ func passedAlong(message *isup.Message) *isup.Message {
 	return inner
 }
 
+// Opaque parameters may name or place a party in a form that cannot be checked.
+// Of each, so many octets say only what kind of thing follows.
+var Opaque = map[isup.ParameterCode]int{
+	isup.CodeApplicationTransport:       3,
+	isup.CodeCallingGeodeticLocation:    2,
+	isup.CodeChargedPartyIdentification: 0,
+	isup.CodeDisplayInformation:         2,
+	isup.CodeGenericDigits:              1,
+	isup.CodeRemoteOperations:           1,
+	isup.CodeUserToUserInformation:      1,
+}
+
+// wary reports whether the call restricts a party, and so hides what cannot be checked.
+func (m *Mask) wary() bool { return m.withheld || len(m.secrets) > 0 }
+
 // hidesAll reports whether a parameter may give a party away without showing
 // a number that is known to be restricted.
 func (m *Mask) hidesAll(raw isup.RawParameter, fields string) bool {
+	undecoded := strings.HasPrefix(fields, "hex=")
 	switch raw.Code {
 	case isup.CodeCalledPartyNumber:
 		return false
-	case isup.CodeDisplayInformation: // the caller's name, as a rule
-		return m.withheld
+	case isup.CodeLocationNumber:
+		return undecoded || m.withheld
+	case isup.CodeAccessTransport: // it has the subaddresses
+		return m.wary()
 	case isup.CodeCallingGeodeticLocation:
 		location, err := isup.Parse[isup.CallingGeodeticLocation](raw.Value)
 		return err != nil || location.Presentation != isup.PresentationAllowed || m.withheld
 	default: // a malformed number may be a restricted one
-		return strings.HasPrefix(fields, "hex=") && strings.HasSuffix(raw.Code.String(), "_number")
+		_, opaque := Opaque[raw.Code]
+		return m.wary() && (opaque || undecoded) || undecoded && strings.HasSuffix(raw.Code.String(), "_number")
 	}
 }
 

@@ -34,6 +34,7 @@ type Mask struct {
 	overflow bool
 	withheld bool          // the caller is, or may be
 	iam      *isup.Message // as it came in, until the call is identified
+	echoed   string        // digits of the Call-ID that may be the caller's, until then too
 	known    bool          // whether the caller is withheld
 	settled  bool
 }
@@ -44,6 +45,9 @@ func (m *Mask) Learn(r call.Record) {
 	case call.Message:
 		if r.ISUP != nil && !m.Reveal {
 			m.learnISUP(r.ISUP)
+		}
+		if !m.known && !r.Sent && m.echoed == "" {
+			m.echoed = echoedIn(r.CallID, r.Wire)
 		}
 		if r.Private {
 			connected, _ := isup.Get[isup.ConnectedNumber](r.ISUP)
@@ -56,7 +60,7 @@ func (m *Mask) Learn(r call.Record) {
 			m.withhold()
 			m.add(r.Calling)
 		}
-		m.known, m.iam = true, nil
+		m.known, m.iam, m.echoed = true, nil, ""
 	case call.Changed:
 		if r.Restricted {
 			m.add(numberOf(r.Before))
@@ -67,6 +71,7 @@ func (m *Mask) Learn(r call.Record) {
 	case call.Released, call.Panicked, call.Ended:
 		if !m.known { // refused before its Privacy header was read
 			m.withhold()
+			m.add(m.echoed)
 		}
 		m.known, m.iam, m.settled = true, nil, true
 	}
@@ -78,6 +83,10 @@ func (m *Mask) Settled() bool { return m.settled }
 func (m *Mask) learnISUP(message *isup.Message) {
 	if !m.known && message.Type == isup.IAM {
 		m.iam = message
+	}
+	if m.withheld { // an INF may bring the number that the IAM lacked
+		calling, _ := isup.Get[isup.CallingPartyNumber](message)
+		m.add(string(calling.Digits))
 	}
 	for _, digits := range interwork.Restricted(message) {
 		m.add(string(digits))

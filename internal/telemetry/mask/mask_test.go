@@ -27,12 +27,58 @@ func TestText(t *testing.T) {
 		"+46701740605":               "[masked]",
 		"a1-070-174 06 05@pbx":       "a[masked]@pbx",
 		"from (070) 174.06.05 today": "from ([masked] today",
+		"070_174_06_05@pbx":          "[masked]@pbx",
+		"a%31%37%34%2D%30%36%30%35z": "a[masked]z",
 		"+46701740606":               "+46701740606",
 		"4711@pbx 47110 status 3":    "[masked]@pbx 47110 status 3",
 		"\x1b[2J\xff\u202e":          "�[2J��",
 	} {
 		if got := m.Text(text); got != want {
 			t.Errorf("%q became %q, want %q", text, got, want)
+		}
+	}
+}
+
+func TestACallerWhoHasANameForANumber(t *testing.T) {
+	for _, tt := range []struct{ caller, text, want string }{
+		{"eva", "Eva-17@pbx, eva, evaluate", "[masked]-17@pbx, [masked], evaluate"},
+		{"anonymous", "anonymous calls are refused", "anonymous calls are refused"},
+	} {
+		if got := after(call.Identified{Calling: tt.caller, Restricted: true}).Text(tt.text); got != tt.want {
+			t.Errorf("got %q, want %q", got, tt.want)
+		}
+	}
+}
+
+func TestTheCallIDOfACallerWhoWasNeverRead(t *testing.T) {
+	for callID, want := range map[string]string{
+		"a-0701740605991@pbx": "a-[masked]@pbx",
+		"a-0846500412@pbx":    "a-0846500412@pbx",
+		"a-1234567890@pbx":    "a-1234567890@pbx",
+	} {
+		invite := call.Message{CallID: callID, Wire: []byte("INVITE sip:0846500412@a SIP/2.0\r\nTo: <sip:0846500412@a>\r\n" +
+			"P-Asserted-Identity: <tel:+46701740605>\r\nCall-ID: " + callID + "\r\n\r\n")}
+		if got := after(invite, call.Released{}).Text(callID); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+		if got := after(invite, call.Identified{}, call.Released{}).Text(callID); got != callID {
+			t.Errorf("an open caller's became %s", got)
+		}
+	}
+}
+
+func TestAWithheldCallersNumberThatComesLate(t *testing.T) {
+	inf := isup.New(isup.INF, isup.CallingPartyNumber{Digits: "701740605"})
+	if got := fmt.Sprint(after(call.Identified{Restricted: true}, call.Message{ISUP: inf}).ISUP(inf)); !strings.Contains(got, "digits=[masked]") {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestTheNameBesideARestrictedAnswer(t *testing.T) {
+	for presentation, want := range map[isup.Presentation]bool{isup.PresentationRestricted: true, isup.PresentationAllowed: false} {
+		anm := isup.New(isup.ANM, isup.ConnectedNumber{Presentation: presentation, Digits: "846500499"}, isup.DisplayInformation{Element: "Alice"})
+		if got := fmt.Sprint(after(call.Identified{}, call.Message{ISUP: anm}).ISUP(anm)); strings.Contains(got, "display_information [masked]") != want {
+			t.Errorf("got %s", got)
 		}
 	}
 }
@@ -59,6 +105,7 @@ func TestISUP(t *testing.T) {
 	raw := func(code isup.ParameterCode, value string) isup.RawParameter {
 		return isup.RawParameter{Code: code, Value: []byte(value)}
 	}
+	diagnostic := func(octets string) isup.RawParameter { return raw(isup.CodeCauseIndicators, "\x80\x91"+octets) }
 	place := isup.CallingGeodeticLocation{Presentation: isup.PresentationRestricted, Points: []isup.Point{{}}}
 	for name, tt := range map[string]struct {
 		parameter isup.RawParameter
@@ -69,10 +116,14 @@ func TestISUP(t *testing.T) {
 		"restricted, hex":   {isup.Raw(isup.ConnectedNumber{Presentation: isup.PresentationRestricted, Digits: "BC"}), "digits=[masked]"},
 		"allowed":           {isup.Raw(isup.ConnectedNumber{Digits: "846500499"}), "digits=846500499"},
 		"the same digits":   {isup.Raw(isup.CalledPartyNumber{Digits: "0046701740605F"}), "digits=[masked]"},
-		"as text":           {raw(0xf0, "tel 070-174 06 05"), "hex=[masked]"},
-		"as signals":        {raw(0xf0, "\x83\x10\x07\x71\x04\x06\x05"), "hex=[masked]"},
-		"as BCD":            {raw(0xf0, "\x07\x01\x74\x06\x05"), "hex=[masked]"},
-		"other octets":      {raw(0xf0, "\x01\x02\x03\x04"), "hex=01020304"},
+		"as text":           {diagnostic("tel 070-174 06 05"), "=[masked]"},
+		"as signals":        {diagnostic("\x83\x10\x07\x71\x04\x06\x05"), "=[masked]"},
+		"as BCD":            {diagnostic("\x07\x01\x74\x06\x05"), "=[masked]"},
+		"other octets":      {diagnostic("\x01\x02\x03\x04"), "=01020304"},
+		"unknown":           {raw(0xf0, "Alice"), "[masked]"},
+		"user to user":      {isup.Raw(isup.UserToUserInformation{Information: "\x04Alice"}), "[masked]"},
+		"subaddress":        {raw(isup.CodeAccessTransport, "\x6d\x03\x80\x50\x31"), "[masked]"},
+		"location number":   {isup.Raw(isup.LocationNumber{Digits: "812345"}), "[masked]"},
 		"malformed number":  {raw(isup.CodeCallingPartyNumber, "\x83"), "[masked]"},
 		"name":              {isup.Raw(isup.DisplayInformation{Element: "Alice"}), "[masked]"},
 		"place":             {isup.Raw(place), "[masked]"},

@@ -1,6 +1,7 @@
 package mask
 
 import (
+	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,21 +13,61 @@ import (
 // maxText is the most bytes that are kept of a text.
 const maxText = 512
 
-// written matches digits with what people and RFC 3966 put between them.
-var written = regexp.MustCompile(`\+?[0-9](?:[-. ()/]*[0-9])*`)
+// MinName is the shortest name that is looked for in free text.
+const MinName = 3
+
+var (
+	// Written matches digits with what people and RFC 3966 put between them.
+	Written = regexp.MustCompile(`\+?[0-9](?:[-. ()/]*[0-9])*`)
+	// scattered matches digits with anything but letters between them, and their percent-escapes.
+	scattered = regexp.MustCompile(`%?[0-9](?:(?:%2[A-Fa-f]|[^0-9A-Za-z])*[0-9])*`)
+)
 
 // Text masks free text, such as a Call-ID or the reason for a refusal.
 func (m *Mask) Text(text string) string {
 	if m.mayBeIn(text) {
-		text = written.ReplaceAllStringFunc(text, func(run string) string {
+		text = Written.ReplaceAllStringFunc(text, func(run string) string {
 			// Three digits or fewer are more likely a status than an extension.
 			if len(run) > 3 && m.hides(run) {
 				return Hidden
 			}
 			return run
 		})
+		if m.scatteredIn(text) {
+			text = scattered.ReplaceAllStringFunc(text, func(run string) string {
+				if m.scatteredIn(run) {
+					return Hidden
+				}
+				return run
+			})
+		}
+	}
+	for _, secret := range m.secrets {
+		if len(secret) >= MinName && strings.ContainsFunc(secret, unicode.IsLetter) && !strings.EqualFold(secret, "anonymous") {
+			text = withoutName(text, secret)
+		}
 	}
 	return printable(text)
+}
+
+func (m *Mask) scatteredIn(text string) bool {
+	if plain, err := url.PathUnescape(text); err == nil && plain != text && m.within(digitsIn(plain)) {
+		return true
+	}
+	digits := digitsIn(text)
+	return len(digits) >= minTail && m.within(digits)
+}
+
+// withoutName masks a name in any letter case, unless it is part of a longer word.
+func withoutName(text, name string) string {
+	isLetter := func(i int) bool { return 0 <= i && i < len(text) && 'a' <= text[i]|0x20 && text[i]|0x20 <= 'z' }
+	for i := 0; i+len(name) <= len(text) && i < maxText; i++ { // the rest is cut off
+		if strings.EqualFold(text[i:i+len(name)], name) && !isLetter(i-1) && !isLetter(i+len(name)) {
+			text = text[:i] + Hidden + text[i+len(name):]
+			i += len(Hidden) - 1
+		}
+	}
+	return text
 }
 
 // mayBeIn spares most texts the regular expression.
