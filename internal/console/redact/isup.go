@@ -87,24 +87,12 @@ func (r *redactor) inStray(m *isup.Message, octets []byte) bool {
 	return r.wary && len(octets) > len(tidy) && r.inOctets(octets)
 }
 
-// opaque parameters may name or place a party in a form that cannot be checked.
-// Of each, so many octets say only what kind of thing follows.
-var opaque = map[isup.ParameterCode]int{
-	isup.CodeApplicationTransport:       3,
-	isup.CodeCallingGeodeticLocation:    2,
-	isup.CodeChargedPartyIdentification: 0,
-	isup.CodeDisplayInformation:         2,
-	isup.CodeGenericDigits:              1,
-	isup.CodeRemoteOperations:           1,
-	isup.CodeUserToUserInformation:      1,
-}
-
 // parameter overwrites a parameter's value.
 func (r *redactor) parameter(p isup.RawParameter) {
 	alone := isup.Message{Type: isup.IAM, Parameters: []isup.RawParameter{p}}
 	_, fields, _ := strings.Cut(alone.Describe(), ": ")
 	undecoded := strings.HasPrefix(fields, "hex=")
-	keep, isOpaque := opaque[p.Code]
+	keep, isOpaque := mask.Opaque[p.Code]
 	switch {
 	case strings.HasSuffix(p.Code.String(), "_number"):
 		r.number(p, undecoded)

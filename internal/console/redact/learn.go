@@ -7,6 +7,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/history"
+	"github.com/isthmus/isthmus/internal/telemetry/mask"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -60,7 +61,7 @@ func (r *redactor) learnMessages(messages []*message, first bool) {
 	// A name beside a restricted number is restricted too.
 	for _, m := range messages {
 		for _, h := range m.headers {
-			if !r.blind && slices.Contains(partyHeaders, h.name) {
+			if slices.Contains(partyHeaders, h.name) {
 				for _, a := range addressesIn(h.value) {
 					if r.hides(a.party()) {
 						r.restrict(a)
@@ -147,7 +148,7 @@ func (r *redactor) restrict(a address) {
 			r.blind = true
 		default:
 			r.names = append(r.names, name)
-			if name == party || len(name) >= minNumber && written.FindString(name) == name {
+			if name == party || len(name) >= minNumber && mask.Written.FindString(name) == name {
 				r.restrictNumber(name)
 			}
 		}

@@ -85,6 +85,39 @@ func TestISUPInOtherClothes(t *testing.T) {
 	}
 }
 
+func TestAKeyInEncodedSDP(t *testing.T) {
+	sdp := base64.StdEncoding.EncodeToString([]byte("v=0\r\na=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:key\r\n"))
+	for _, reveal := range []bool{false, true} {
+		wire := []byte("INVITE sip:1@a SIP/2.0\r\nContent-Type: multipart/mixed;boundary=b\r\n\r\n" +
+			"--b\r\nContent-Type: application/sdp\r\nContent-Transfer-Encoding: base64\r\n\r\n" + sdp + "\r\n--b--\r\n")
+		NewStream(reveal).Next([]call.Record{call.Message{Wire: wire}, call.Identified{}})
+		if strings.Contains(string(wire), sdp) {
+			t.Errorf("reveal %t: %s", reveal, wire)
+		}
+	}
+}
+
+// With the start gone, the called party's BYE is all that names the caller.
+func TestANameOutsideAnAddressWhenTheStartIsGone(t *testing.T) {
+	wire := []byte("BYE sip:a.example SIP/2.0\r\nTo: Lindqvist <sip:eva@a.example>\r\nFrom: <sip:0701740605@a.example>\r\n" +
+		"Call-ID: eva-070_174_06_05\r\nUser-Agent: Phone of Lindqvist\r\n\r\n")
+	step := Steps(&history.Call{Steps: []history.Step{{Record: call.Message{Sent: true, Wire: wire}}}}, false)[0]
+	for _, secret := range []string{"Lindqvist", "eva", "174_06"} {
+		if strings.Contains(step.SIP+string(wire), secret) {
+			t.Errorf("%s is in\n%s", secret, step.SIP)
+		}
+	}
+}
+
+func TestANameDoesNotSpoilTheProtocol(t *testing.T) {
+	const head = "SIP/2.0 200 OK\r\nVia: SIP/2.0/UDP a.example\r\n"
+	answer := []byte(head + "From: SIP phone <sip:200@a.example>")
+	redacted(call.Message{Wire: []byte("INVITE sip:1@a SIP/2.0\r\nFrom: SIP phone <sip:200@a.example>")}, call.Message{Sent: true, Wire: answer})
+	if want := head + "From: xxxxxxxxx <sip:xxx@a.example>"; string(answer) != want {
+		t.Errorf("got %q, want %q", answer, want)
+	}
+}
+
 func TestISUPKeepsItsForm(t *testing.T) {
 	const (
 		head           = "010020010a0302090783904856001402"

@@ -18,6 +18,8 @@ var (
 		min-se p-early-media privacy proxy-authenticate proxy-require reason record-route require retry-after route server session-expires
 		supported traceparent unsupported user-agent via warning www-authenticate`)
 
+	// status stays, though a restricted party's extension may be 200.
+	status      = regexp.MustCompile(`^SIP/2\.0 \d{3} `)
 	credentials = regexp.MustCompile(`(?is)^(?:(?:digest|basic|bearer)\s+)?(.*)`)
 	password    = regexp.MustCompile(`(?i)sips?:[^:@<>\s]*:([^@<>\s;]*)@`)
 	// mediaKey is a key of SRTP (RFC 4568, RFC 4567), of ICE (RFC 8839) or of RFC 4566.
@@ -45,12 +47,16 @@ func (r *redactor) message(m *message) (sip string, carried *ISUP) {
 	if m.unreadable && !r.mask.Reveal || carried != nil && carried.masked && !inPlace {
 		m.body.hide()
 	}
+	// Nor can a key be overwritten where the SDP is encoded.
+	if mediaKey.Match(m.parts.SDP) && !mediaKey.Match(m.body.octets) {
+		m.body.hide()
+	}
 	if r.wary {
 		r.body(m)
 	}
 	m.body.hideMatches(mediaKey)
 	r.addresses(m.start)
-	r.hideIn(m.start)
+	r.hideIn(m.start.from(len(status.Find(m.start.octets))))
 	for _, h := range m.headers {
 		r.header(h)
 	}

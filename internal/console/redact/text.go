@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -109,9 +110,7 @@ func (t text) word() string {
 }
 
 var (
-	// written is a number as people and RFC 3966 write it.
-	written = regexp.MustCompile(`\+?[0-9](?:[-. ()/]*[0-9])*`)
-	// scattered is one with anything but letters between its digits.
+	// scattered is a number with anything but letters between its digits.
 	scattered = regexp.MustCompile(`[0-9](?:[^0-9a-z\n]*[0-9])*`)
 	inHex     = regexp.MustCompile(`(?:[0-9a-f]{2}){3,}`)
 )
@@ -129,14 +128,14 @@ func (r *redactor) hideIn(t text) {
 			}
 		}
 	}
-	hideRuns(written, func(run string) bool {
+	hideRuns(mask.Written, func(run string) bool {
 		if _, err := netip.ParseAddr(run); r.blind {
 			return err != nil && r.holds(run)
 		}
 		return len(run) > 3 && r.hides(run) // fewer digits are more likely a status
 	})
+	hideRuns(scattered, func(run string) bool { return r.holds(run) && r.mask.Number(run) == mask.Hidden })
 	if !r.blind {
-		hideRuns(scattered, r.holds)
 		hideRuns(inHex, func(run string) bool {
 			octets, _ := hex.DecodeString(run)
 			return r.inOctets(octets)
@@ -145,7 +144,7 @@ func (r *redactor) hideIn(t text) {
 
 	plain, origin := t.plain()
 	for _, name := range r.names {
-		for at := 0; len(name) >= minName; at++ {
+		for at := 0; len(name) >= mask.MinName && !slices.Contains(syntax, name); at++ {
 			i := bytes.Index(plain[at:], []byte(name))
 			if i < 0 {
 				break
@@ -157,8 +156,8 @@ func (r *redactor) hideIn(t text) {
 	}
 }
 
-// minName is the shortest name that is looked for outside an address.
-const minName = 3
+// syntax are words that a message cannot be read without, though a phone may be called "SIP phone".
+var syntax = []string{"sip", "sips", "tel", "udp", "tcp", "tls", "audio", "rtp"}
 
 func isLetter(plain []byte, i int) bool {
 	return 0 <= i && i < len(plain) && 'a' <= plain[i] && plain[i] <= 'z'
