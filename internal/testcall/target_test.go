@@ -93,8 +93,9 @@ func TestTheEndOfEachTrunk(t *testing.T) {
 
 func TestEmergencyNumbersAreKnownWithoutAPlan(t *testing.T) {
 	for want, numbers := range map[bool][]string{
-		true:  {"112", "1 1 2", "(112)", "90000", "379112274", "+46379112274", "0379112274", "+46112", "000", "106", "122", "133", "144", "911", "999"},
-		false: {"0701740605", "+46846500412", "1001", "alice", "+61255501234", "46500412", ""},
+		true: {"112", "1 1 2", "(112)", "90000", "379112274", "+46379112274", "0379112274", "+46112", "000", "106", "122", "133", "144", "911", "999",
+			"911#", "112#", "#31#112", "tel:911", "911:x", "999;phone-context=+44", "+1911", "+44 999"},
+		false: {"0701740605", "+46846500412", "1001", "alice", "+61255501234", "46500412", "+46846500911", "1911", ""},
 	} {
 		for _, number := range numbers {
 			if got := mayBeEmergency(number, interwork.Profile{}); got != want {
