@@ -41,7 +41,7 @@ func newShelf(size int) shelf {
 }
 
 // New returns a history of size octets, which a ledger's calls are to Follow.
-// One that they do not follow still finds the calls in progress.
+// One of size 0 needs no following, and still finds the calls in progress.
 func New(l *ledger.Ledger, size int) *History {
 	return &History{ledger: l, live: map[string]*track{}, recent: newShelf(size - size/4), failed: newShelf(size / 4)}
 }

@@ -207,6 +207,20 @@ func TestSearch(t *testing.T) {
 	}
 }
 
+// The ledger is rid of a call before the history hears of its end.
+func TestACallIsListedWhileItEnds(t *testing.T) {
+	r := newRig(1 << 20)
+	watchers := []func(call.Record){r.observers[0]("id"), r.observers[1]("id")}
+	for _, record := range answered {
+		for i, watch := range watchers {
+			watch(record)
+			if n := r.Search(Query{}).Total; n != 1 {
+				t.Errorf("after observer %d had %T, the call is listed %d times", i, record, n)
+			}
+		}
+	}
+}
+
 func TestCallsGoOnWhileSomeoneLooks(t *testing.T) {
 	r := newRig(64 << 10)
 	var calls sync.WaitGroup

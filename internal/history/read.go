@@ -2,9 +2,11 @@ package history
 
 import (
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/ledger"
 )
 
 // maxSteps bounds the records that are read of one call. The last are kept.
@@ -44,6 +46,7 @@ func (h *History) Find(id string) *Call {
 func (h *History) findEntry(id string) (Entry, bool) {
 	h.mu.Lock()
 	var t track
+	ended := h.ended()
 	if live := h.live[id]; live != nil {
 		t.call, t.last = live.call, live.last
 	}
@@ -56,7 +59,7 @@ func (h *History) findEntry(id string) (Entry, bool) {
 		e.last = t.last
 		return e, true
 	}
-	for e := range h.ended() {
+	for e := range ended {
 		if e.ID == id {
 			return e, true
 		}
@@ -64,10 +67,25 @@ func (h *History) findEntry(id string) (Entry, bool) {
 	return Entry{}, false
 }
 
-// ended yields the calls that had ended when it was called.
-func (h *History) ended() iter.Seq[Entry] {
+// calls parts the calls at one instant, so that one that ends meanwhile is listed once.
+func (h *History) calls() (live iter.Seq[ledger.Summary], ended iter.Seq[Entry]) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	if !h.Keeping() {
+		return h.ledger.Live(), h.ended()
+	}
+	tracks := slices.AppendSeq(make([]*track, 0, len(h.live)), maps.Values(h.live))
+	return func(yield func(ledger.Summary) bool) {
+		for _, t := range tracks {
+			if !yield(t.call.Snapshot()) {
+				return
+			}
+		}
+	}, h.ended()
+}
+
+// ended yields the calls that had ended when it was called, which is with the lock held.
+func (h *History) ended() iter.Seq[Entry] {
 	newest := [...]position{h.failed.newest, h.recent.newest}
 	return func(yield func(Entry) bool) {
 		for i, s := range [...]*shelf{&h.failed, &h.recent} {

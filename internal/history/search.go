@@ -74,9 +74,8 @@ func (h *History) Search(q Query) Page {
 			}
 		}
 	}
-	// In this order, a call that ends meanwhile is never listed twice.
-	ended := h.ended()
-	for s := range h.ledger.Live() {
+	live, ended := h.calls()
+	for s := range live {
 		offer(liveEntry(&s))
 	}
 	for e := range ended {
