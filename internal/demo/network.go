@@ -11,10 +11,10 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/gateway"
 	"github.com/isthmus/isthmus/internal/ladder"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/simulator"
 	"github.com/isthmus/isthmus/numberfmt"
 	"github.com/isthmus/isthmus/sip"
@@ -95,7 +95,7 @@ func (n *network) start(ctx context.Context, o Options, configuration string) er
 		return err
 	}
 	cfg.Tracing.OTLP, n.user = o.OTLP, cfg.Trunks[0].Users[0]
-	n.gateway, err = gateway.Start(ctx, cfg, gateway.Options{Logger: o.Logger, Observers: []call.Observer{ladder.Observer(func(c ladder.Call) {
+	n.gateway, err = gateway.Start(ctx, cfg, gateway.Options{Logger: o.Logger, Followers: []ledger.Follower{ladder.Follower(func(c ladder.Call) {
 		if !offer(n.ladders, c) {
 			n.unshown.Add(1)
 		}

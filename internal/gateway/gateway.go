@@ -30,8 +30,8 @@ const flushTime = time.Second
 type Options struct {
 	// Logger gets the gateway's log. Nil discards it.
 	Logger *slog.Logger
-	// Observers follow every call, after the gateway's own.
-	Observers []call.Observer
+	// Followers follow every call, after the gateway's own.
+	Followers []ledger.Follower
 	// Level, unless nil, is the Logger's, which a reload sets.
 	Level *slog.LevelVar
 }
@@ -69,7 +69,7 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 	g.reloads.turn.Lock() // the admin API serves before the start is complete
 	defer g.reloads.turn.Unlock()
 	logTables(g.log, cfg.Tables)
-	if err := g.open(ctx, cfg, o.Observers); err != nil {
+	if err := g.open(ctx, cfg, o.Followers); err != nil {
 		return nil, errors.Join(err, g.close(ctx))
 	}
 	g.sip.Serve(g.calls)
@@ -89,7 +89,7 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 	return g, nil
 }
 
-func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Observer) (err error) {
+func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []ledger.Follower) (err error) {
 	g.ledger = &ledger.Ledger{Reveal: cfg.Tracing.RevealRestricted}
 	g.cluster = newMember(cfg.Cluster, g.ledger, g.log)
 	g.sip, err = sip.Listen(ctx, g.sipConfig(cfg))
@@ -106,10 +106,10 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []call.Obs
 	if err != nil {
 		return err
 	}
-	observers := g.ledger.Observers(slices.Concat([]ledger.Follower{g.telemetry.Follow}, followers, g.openHistory(cfg))...)
+	observers := g.ledger.Observers(slices.Concat([]ledger.Follower{g.telemetry.Follow}, followers, g.openHistory(cfg), extra)...)
 
 	trunks := callTrunks(cfg, g.ss7.Dialer, g.sip.Dialer)
-	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: append(observers, extra...), Tracer: g.tracer(), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay), Keeper: g.cluster.keeper()})
+	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: observers, Tracer: g.tracer(), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay), Keeper: g.cluster.keeper()})
 	if err != nil || !cfg.Admin.Listen.IsValid() {
 		return err
 	}

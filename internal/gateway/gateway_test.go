@@ -16,6 +16,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/config"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/otlptest"
 	"github.com/isthmus/isthmus/internal/siptest"
 )
@@ -46,8 +47,12 @@ func start(t *testing.T, text string, observers ...call.Observer) rig {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel() // the gateway outlives the context of its start
+	var o Options
+	for _, observe := range observers {
+		o.Followers = append(o.Followers, func(c *ledger.Call) func(call.Record) { return observe(c.ID) })
+	}
 	var err error
-	if r.Gateway, err = Start(ctx, cfg, Options{Observers: observers}); err != nil {
+	if r.Gateway, err = Start(ctx, cfg, o); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = r.Shutdown(ctx) })

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/telemetry"
+	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/telemetry/mask"
 )
 
@@ -15,7 +15,7 @@ const maxSteps = 256
 
 // Call is a finished call. Restricted numbers are masked, and all text is printable.
 type Call struct {
-	TraceID string
+	TraceID string // only a Follower knows it
 	call.Identified
 	Steps []Step
 }
@@ -34,14 +34,24 @@ type Step struct {
 // Observer returns an observer that hands each call to done when it has ended.
 // That happens on the call's queue, so done must not block.
 func Observer(done func(Call)) call.Observer {
-	return func(id string) func(call.Record) {
-		r := &recorder{start: time.Now(), call: Call{TraceID: telemetry.TraceID(id)}}
+	return func(string) func(call.Record) {
+		r := &recorder{start: time.Now()}
 		return func(record call.Record) {
 			r.add(record)
 			if _, ended := record.(call.Ended); ended {
 				done(r.finish())
 			}
 		}
+	}
+}
+
+// Follower is an Observer for a gateway's calls, whose trace may be their caller's.
+func Follower(done func(Call)) ledger.Follower {
+	return func(account *ledger.Call) func(call.Record) {
+		return Observer(func(c Call) {
+			c.TraceID = account.Trace.ID.String()
+			done(c)
+		})(account.ID)
 	}
 }
 

@@ -192,3 +192,9 @@ func end(by call.Party, cause isup.Cause, why string) []call.Record {
 }
 
 var hangUp = end(call.Caller, isup.CauseNormalClearing, "")
+
+// ownTrace returns, in hex, the id of the trace that a call starts.
+func ownTrace(callID string) string {
+	id, _ := idsOf(callID)
+	return id.String()
+}

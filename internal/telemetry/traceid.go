@@ -7,13 +7,6 @@ import (
 	"go.opentelemetry.io/otel/trace"
 )
 
-// TraceID returns, in hex, the id of the trace that a call starts. One that has
-// joined its caller's has that id instead: see the ledger's summary.
-func TraceID(callID string) string {
-	id, _ := idsOf(callID)
-	return id.String()
-}
-
 // spanIDs numbers a call's spans from a random start, so that a span has an id
 // before it is known whether it will be written.
 type spanIDs uint64
