@@ -105,6 +105,7 @@ func (p Profile) readServices(s *Signal, m Message, encapsulated bool) {
 	case m.Services == nil:
 		return
 	case encapsulated:
+		s.ISUP = s.ISUP.Clone() // m remembers it, and so may whoever has recorded m
 		restrictBackward(s.ISUP, m.Services)
 		return
 	case m.Status == 181:

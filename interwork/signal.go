@@ -75,7 +75,8 @@ func (p Profile) Encapsulated(body mime.Body) (*isup.Message, error) {
 }
 
 // Carried is Encapsulated for a message's body. The message remembers the
-// result, so that reading it decodes nothing again; its Body must then stay as it is.
+// result, so that reading it decodes nothing again; its ISUP part must then stay as it
+// is, and the result is shared.
 func (p Profile) Carried(m *Message) (carried *isup.Message, err error) {
 	if !p.ISUP || m.Body.ISUP == nil {
 		return nil, nil
