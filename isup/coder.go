@@ -59,10 +59,6 @@ func (c *coder) move(v uint32, n int) uint32 {
 		return v
 	}
 	if !c.encoding {
-		if at, after := c.pos>>3, 8-c.pos&7-n; after >= 0 && at < len(c.buf) && c.reason == "" { // within an octet, as most fields are
-			c.pos += n
-			return uint32(c.buf[at]) >> after & (1<<n - 1)
-		}
 		if v = 0; !c.need(n) {
 			return 0
 		}
