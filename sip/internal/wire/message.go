@@ -90,6 +90,8 @@ func Parse(data []byte) (*Message, error) {
 		return nil, err
 	}
 	switch err = m.readDialogHeaders(); {
+	case len(whole) > MaxSize:
+		return m, ErrTooLarge
 	case badURI:
 		return m, errors.New("the Request-URI is malformed")
 	case m.Status == 0 && !bytes.EqualFold(bytes.TrimSpace(version), []byte("SIP/2.0")):

@@ -17,7 +17,7 @@ const (
 // Padding is what may stand between messages, or alone as a keep-alive.
 const Padding = "\r\n\x00"
 
-// ErrTooLarge says that a message on a stream exceeds MaxSize.
+// ErrTooLarge says that a message exceeds MaxSize.
 var ErrTooLarge = fmt.Errorf("a message exceeds %d octets", MaxSize)
 
 // Split is a bufio.SplitFunc that yields each message of a stream, and each

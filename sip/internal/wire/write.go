@@ -51,10 +51,14 @@ func (r *Request) Bytes() []byte {
 	return w.finish(&w.request, r.Headers, r.Body)
 }
 
-// verbatim returns a URI that sipgo writes exactly as given: it does not look into a host.
+// verbatim returns a URI that sipgo writes exactly as given. It is cut at the last
+// colon, since sipgo puts brackets around a host that reads as an IPv6 address.
 func verbatim(uri string) sipgo.Uri {
-	scheme, rest, _ := strings.Cut(oneLine(uri), ":")
-	return sipgo.Uri{Scheme: scheme, Host: rest}
+	uri = oneLine(uri)
+	if i := strings.LastIndexByte(uri, ':'); i >= 0 {
+		return sipgo.Uri{Scheme: uri[:i], Host: uri[i+1:]}
+	}
+	return sipgo.Uri{Scheme: uri}
 }
 
 // Response is a response to send.
