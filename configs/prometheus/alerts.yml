@@ -8,10 +8,12 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "An emergency call from {{ $labels.trunk }} has failed"}
 
+      # Each call that passes a draining trunk over counts as a failed attempt on it.
       - alert: IsthmusCallsFailing
         expr: |
           sum without (outcome) (increase(isthmus_call_outcomes_total{outcome=~"failed|dropped"}[10m]))
             / (sum without (outcome) (increase(isthmus_call_outcomes_total[10m])) >= 20) > 0.1
+            unless ignoring (direction) max_over_time(isthmus_trunk_draining[10m]) == 1
         for: 5m
         labels: {severity: critical}
         annotations: {summary: "Over 10% of calls fail on {{ $labels.trunk }} ({{ $labels.direction }})"}
@@ -20,6 +22,7 @@ groups:
         expr: |
           increase(isthmus_call_answers_total{direction="out"}[15m])
             / (increase(isthmus_call_attempts_total{direction="out"}[15m]) >= 50) < 0.3
+            unless ignoring (direction) max_over_time(isthmus_trunk_draining[15m]) == 1
         for: 15m
         labels: {severity: warning}
         annotations: {summary: "Under 30% of calls to {{ $labels.trunk }} are answered"}

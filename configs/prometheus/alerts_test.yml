@@ -18,6 +18,9 @@ tests:
       - {series: 'isthmus_call_outcomes_total{trunk="popular",direction="out",outcome="busy"}', values: '0+9x30'}
       - {series: 'isthmus_call_outcomes_total{trunk="popular",direction="out",outcome="failed"}', values: '0x30'}
       - {series: 'isthmus_call_outcomes_total{trunk="quiet",direction="out",outcome="failed"}', values: '0+1x30'}
+      - {series: 'isthmus_trunk_draining{trunk="bad"}', values: '0x30'}
+      - {series: 'isthmus_call_outcomes_total{trunk="drained",direction="out",outcome="failed"}', values: '0+9x17 153x13'}
+      - {series: 'isthmus_trunk_draining{trunk="drained"}', values: '1x17 0x13'}
     alert_rule_test:
       - alertname: IsthmusCallsFailing
         eval_time: 20m
@@ -32,6 +35,9 @@ tests:
       - {series: 'isthmus_call_answers_total{trunk="good",direction="out"}', values: '0+6x30'}
       - {series: 'isthmus_call_attempts_total{trunk="quiet",direction="out"}', values: '0+1x30'}
       - {series: 'isthmus_call_answers_total{trunk="quiet",direction="out"}', values: '0x30'}
+      - {series: 'isthmus_call_attempts_total{trunk="drained",direction="out"}', values: '0+10x30'}
+      - {series: 'isthmus_call_answers_total{trunk="drained",direction="out"}', values: '0x30'}
+      - {series: 'isthmus_trunk_draining{trunk="drained"}', values: '1x30'}
     alert_rule_test:
       - alertname: IsthmusAnswerRatioLow
         eval_time: 30m
