@@ -39,7 +39,8 @@ type Exporter struct {
 	batches       queue[batch]
 	packets       queue[[]byte]
 	sent, dropped atomic.Uint64
-	reported      atomic.Int64 // when, in Unix seconds
+	reported      atomic.Int64  // when, in Unix seconds
+	logged        atomic.Uint64 // of the dropped, those that the log has
 
 	stop    func() // asks the goroutines to empty the queues and end
 	abandon func() // ends them at once
@@ -53,12 +54,16 @@ func Start(c Config, log *slog.Logger) *Exporter {
 	e.packets.init()
 	alive, abandon := context.WithCancel(context.Background())
 	masking, stopMasking := context.WithCancel(alive)
-	sending, stopSending := context.WithCancel(alive)
+	sending, stopSending := context.WithCancel(context.Background()) // only once nothing more is masked
 	e.stop, e.abandon = stopMasking, abandon
 	e.running.Go(func() {
 		defer stopSending()
-		for b, ok := e.batches.take(masking); ok && alive.Err() == nil; b, ok = e.batches.take(masking) {
-			e.export(b)
+		for b, ok := e.batches.take(masking); ok; b, ok = e.batches.take(masking) {
+			if alive.Err() != nil {
+				e.dropped.Add(uint64(len(b.times)))
+			} else {
+				e.export(b)
+			}
 		}
 	})
 	e.running.Go(func() { e.run(sending, alive) })
@@ -73,17 +78,21 @@ func (e *Exporter) Stats() Stats {
 	return Stats{e.sent.Load(), e.dropped.Load()}
 }
 
-// Close sends what is queued, until ctx ends or the collector fails.
+// Close sends what is queued, until ctx ends or the collector fails. It counts
+// the rest, and logs the sum if the log does not have it yet.
 func (e *Exporter) Close(ctx context.Context) {
 	defer e.abandon()
 	defer context.AfterFunc(ctx, e.abandon)()
 	e.stop()
-	e.running.Wait()
+	if e.running.Wait(); e.dropped.Load() > e.logged.Load() {
+		e.warn(errClosing)
+	}
 }
 
 var (
 	errQueueFull = errors.New("the queue is full: the collector is not keeping up")
 	errTooLong   = errors.New("a message is too long for HEP")
+	errClosing   = errors.New("the gateway is shutting down")
 )
 
 func (e *Exporter) send(p packet) {
@@ -102,6 +111,12 @@ func (e *Exporter) drop(packets int, why error) {
 func (e *Exporter) report(why error) {
 	now, last := time.Now().Unix(), e.reported.Load()
 	if now-last >= int64(reportEvery.Seconds()) && e.reported.CompareAndSwap(last, now) {
-		e.log.Warn("HEP packets are not delivered", "collector", e.config.Address, "dropped", e.dropped.Load(), "error", why)
+		e.warn(why)
 	}
+}
+
+func (e *Exporter) warn(why error) {
+	dropped := e.dropped.Load()
+	e.logged.Store(dropped)
+	e.log.Warn("HEP packets are not delivered", "collector", e.config.Address, "dropped", dropped, "error", why)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
@@ -44,6 +45,7 @@ type batch struct {
 type trail struct {
 	id, correlation string
 	stream          *redact.Stream
+	fault           error // once set, the stream may have missed what the call restricts
 }
 
 func (f *follower) record(record call.Record) {
@@ -84,8 +86,21 @@ func (f *follower) record(record call.Record) {
 	b.records, b.times, f.size = nil, nil, 0
 }
 
-// export masks a batch, and queues its packets.
+// export masks a batch, and queues its packets. It reads what peers wrote off
+// the call's queue, where a panic would otherwise end every call.
 func (e *Exporter) export(b batch) {
+	left := len(b.times)
+	defer func() {
+		if recovered := recover(); recovered != nil {
+			b.fault = fmt.Errorf("internal error in masking call %s: %v", b.id, recovered)
+		}
+		if b.fault != nil {
+			e.drop(left, b.fault)
+		}
+	}()
+	if b.fault != nil {
+		return
+	}
 	for i, m := range b.stream.Next(b.records) {
 		var p packet
 		if m.Circuit != nil {
@@ -97,6 +112,7 @@ func (e *Exporter) export(b batch) {
 		b.correlation = cmp.Or(b.correlation, m.CallID, b.id)
 		p.at, p.correlation = b.times[i], b.correlation
 		e.send(p)
+		left--
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
+	"log/slog"
 	"net"
 	"net/netip"
 	"strings"
@@ -194,5 +195,35 @@ func TestNothingFollowsARecordThatWasDropped(t *testing.T) {
 	play(invite(1, "b"))
 	if s.Close(t.Context()); s.Stats() != (Stats{Dropped: 2}) {
 		t.Errorf("%+v", s.Stats())
+	}
+}
+
+func TestCloseCountsAndLogsWhatIsLeft(t *testing.T) {
+	s := newScene(t)
+	must(t, s.listener.Close())
+	var log strings.Builder
+	e := Start(s.config, slog.New(slog.NewTextHandler(&log, nil)))
+	e.reported.Store(time.Now().Unix()) // as if the collector had just been reported
+	play := follow(e)
+	play(call.LegOpened{}, call.Identified{}, call.LegOpened{Leg: 1})
+	const packets = 1000
+	for range packets {
+		play(invite(1, "b"))
+	}
+	ended, end := context.WithCancel(t.Context())
+	end()
+	if e.Close(ended); e.Stats() != (Stats{Dropped: packets}) || !strings.Contains(log.String(), fmt.Sprint("dropped=", packets)) {
+		t.Errorf("%+v, and the log has %q", e.Stats(), &log)
+	}
+}
+
+func TestAFaultInMaskingCostsOneCallsPackets(t *testing.T) {
+	s := newScene(t)
+	faulty := batch{trail: new(trail), records: []call.Record{invite(0, "a")}, times: make([]time.Time, 1)} // it has no stream
+	s.batches.put(faulty, 0)
+	s.batches.put(faulty, 0)
+	follow(s.Exporter)(call.LegOpened{}, invite(0, "b"), call.Identified{}, call.LegOpened{Leg: 1})
+	if p := s.next(); p[chunkCorrelationID] != "b" || s.Stats().Dropped != 2 {
+		t.Errorf("%v, %+v", p, s.Stats())
 	}
 }
