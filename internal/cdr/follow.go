@@ -39,6 +39,7 @@ type side struct {
 	id              call.LegID
 	opened          time.Time // zero for a try that is over
 	calling, called Number
+	callID          string // only if records reveal, as the summary's is masked for traces
 	invited         bool
 	status          int
 }
@@ -82,6 +83,9 @@ func (f *follower) message(m *call.Message) {
 	s, forward := &f.in, !m.Sent
 	if m.Leg != call.Incoming {
 		s, forward = &f.out, m.Sent
+	}
+	if f.mask.Reveal && m.Leg == s.id && s.callID == "" {
+		s.callID = f.mask.Text(m.CallID)
 	}
 	switch status := finalStatus(m.Name); {
 	case m.Leg != s.id, s.status/100 == 2:
@@ -140,6 +144,6 @@ func (f *follower) finish() {
 }
 
 func (s *side) add(l Leg) Leg {
-	l.Calling, l.Called, l.Status = s.calling, s.called, s.status
+	l.Calling, l.Called, l.Status, l.CallID = s.calling, s.called, s.status, cmp.Or(s.callID, l.CallID)
 	return l
 }

@@ -121,9 +121,11 @@ func TestOnlyItsOwnKeyRevealsACaller(t *testing.T) {
 				l := ledger.Ledger{Reveal: tracing}
 				play(&l, b.Writer, "a", failingOver(true)...)
 				play(&l, b.Writer, "b", unread...)
+				play(&l, b.Writer, "c", call.LegOpened{}, call.Message{CallID: "in-0701740605"}, call.Identified{Calling: "+46701740605", Restricted: true},
+					call.LegOpened{Leg: 1, Trunk: "carrier"}, call.Message{Leg: 1, CallID: "out-0701740605"}, call.Released{})
 				must(t, b.close())
 				text, _ := os.ReadFile(b.path)
-				for _, secret := range []string{`"+46701740605"`, `"701740605"`, `"0701740605"`, `"605"`, "alice"} {
+				for _, secret := range []string{`"+46701740605"`, `"701740605"`, `"0701740605"`, `"605"`, "alice", "in-0701740605", "out-0701740605"} {
 					if strings.Contains(string(text), secret) != reveal {
 						t.Errorf("tracing reveals: %t, records: %t, and %s is wrong in\n%s", tracing, reveal, secret, text)
 					}
