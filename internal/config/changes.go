@@ -29,6 +29,9 @@ func (c *Config) Changes(old *Config) (lines []string) {
 		lines = append(lines, key+" changed")
 	}
 
+	if !slices.Equal(c.trunksAlsoIn(old), old.trunksAlsoIn(c)) {
+		lines = append(lines, "trunks: their order changed")
+	}
 	left := map[string]*Trunk{}
 	for i, t := range old.Trunks {
 		left[t.Name] = &old.Trunks[i]
@@ -60,6 +63,20 @@ func (c *Config) Changes(old *Config) (lines []string) {
 		lines = append(lines, fmt.Sprintf("table %s read, rows: %d", t.Path, t.Summary().Rows))
 	}
 	return lines
+}
+
+// trunksAlsoIn names them in c's order, which says whose a shared peer's calls are.
+func (c *Config) trunksAlsoIn(other *Config) (names []string) {
+	theirs := make(map[string]bool, len(other.Trunks))
+	for _, t := range other.Trunks {
+		theirs[t.Name] = true
+	}
+	for _, t := range c.Trunks {
+		if theirs[t.Name] {
+			names = append(names, t.Name)
+		}
+	}
+	return names
 }
 
 // NewTables returns those that the configuration does not share with old.

@@ -52,12 +52,15 @@ func reloaded(old *Config) (next *Config, said string) {
 func TestReload(t *testing.T) {
 	const restart = ": a change here needs a restart"
 	stp := running[strings.Index(running, "  stp:"):]
+	office := running[strings.Index(running, "  office:"):strings.Index(running, "  spare:")]
+	spare := running[strings.Index(running, "  spare:"):strings.Index(running, "  stp:")]
 	for _, c := range []struct{ from, to, want string }{
 		{"opc: 1\n    dpc: 2", "dpc: 2 # the same\n    opc: '1'", ""},
 		{"level: info", "level: debug", "log.level changed"},
 		{"level: info", "level: info, format: text", "log.format changed"}, // the default
 		{"secret", "another", "trunk office changed: users"},
 		{"  spare: {", "  backup: {", "trunk backup added\ntrunk spare removed"},
+		{office + spare, spare + office, "trunks: their order changed"},
 		{"timers: {no_answer: 90s}", "isup: g500-2002\n    limits: {calls: 3}", "trunk stp changed: isup, limits, timers.no_answer"},
 		{"[stp, office]}\n  - {from: stp,", "[{trunk: stp, weight: 1}, office]}\n  - {from: spare,", "routes: 1 added, 1 changed, 1 removed"},
 
