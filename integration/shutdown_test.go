@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
@@ -65,6 +66,7 @@ func TestSIGTERMDrains(t *testing.T) {
 	siptest.Eventually(t, "it is not ready", func() bool { status, _ := g.Get("/readyz"); return status == 503 })
 	equal(t, "the answer to a probe", office.Ping().Status(), 503)
 	office.Invite("0846500413", audio).ExpectFailure(503)
+	equal(t, "a SIGHUP meanwhile", fmt.Sprint(g.Reload("", "")["msg"]), "configuration reloaded")
 
 	a.Request("BYE")
 	a.Expect("200")

@@ -90,7 +90,7 @@ func serve(ctx, hurry context.Context, cfg *config.Config, hangups <-chan os.Sig
 	if g.Admin() != "" {
 		log.Info("listening", "admin", cfg.Admin.Scheme()+"://"+g.Admin())
 	}
-	go g.ReloadOn(ctx, hangups) // the exit does not wait for a reload
+	go g.ReloadOn(hurry, hangups) // through the drain too; the exit does not wait for a reload
 
 	<-ctx.Done()
 	drain := g.Config().Drain

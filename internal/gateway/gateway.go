@@ -219,6 +219,9 @@ func (g *Gateway) close(ctx context.Context) (err error) {
 		err = errors.Join(err, g.admin.Close())
 		g.serving.Wait()
 	}
+	if g.adminListener != nil {
+		_ = g.adminListener.Close() // the server has done so, if it ever served
+	}
 	g.closeMonitoring(ctx)
 	if g.telemetry != nil {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), flushTime)

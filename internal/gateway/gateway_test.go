@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"runtime/debug"
 	"strings"
 	"testing"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/otlptest"
@@ -217,6 +219,21 @@ func TestAFailedStartLeavesNothingOpen(t *testing.T) {
 		wantIn(t, fmt.Sprint(err), want)
 	}
 	wantStart(t, parse(t, "sip: {listen: %s}", free))
+}
+
+func TestAStartThatFailsLateFreesTheAdminPort(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // or a finalizer may close it
+	probe, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	probe.Close()
+	cfg := parse(t, "sip: {listen: udp://127.0.0.1:0}\nadmin: {listen: %s}", probe.Addr())
+	cfg.Cluster = &cluster.Config{NKey: []byte("no key")}
+	_, err = Start(t.Context(), cfg, Options{})
+	wantIn(t, fmt.Sprint(err), "cluster: ")
+	cfg.Cluster = nil
+	wantStart(t, cfg)
 }
 
 // wantStart shows that a configuration's ports are free.
