@@ -48,6 +48,9 @@ func (s *Server) newRequest(m *wire.Message, from transport.Flow) request {
 
 // receive runs on a socket's reader, so messages reach a call in wire order.
 func (s *Server) receive(data []byte, from transport.Flow, behind bool) {
+	if behind && acknowledgesShed(data) {
+		return
+	}
 	m, err := wire.Parse(data)
 	switch {
 	case err == nil && m.Status != 0:

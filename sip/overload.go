@@ -1,7 +1,9 @@
 package sip
 
 import (
+	"bytes"
 	"hash/maphash"
+	"strconv"
 	"sync/atomic"
 	"time"
 
@@ -51,6 +53,19 @@ func (s *Server) Shed(trunk string) uint64 {
 	return 0
 }
 
+// shedTag starts the To tag of such a refusal.
+const shedTag = "overloaded-"
+
+// acknowledgesShed tells, without parsing it, an ACK that nothing waits for.
+func acknowledgesShed(data []byte) bool {
+	if !bytes.HasPrefix(data, []byte("ACK ")) {
+		return false
+	}
+	_, to, _ := bytes.Cut(data, []byte("\r\nTo:"))
+	to, _, _ = bytes.Cut(to, []byte("\r"))
+	return bytes.Contains(to[bytes.LastIndexByte(to, '>')+1:], []byte(";tag="+shedTag))
+}
+
 func isEmergency(invite request, profile *interwork.Profile) bool {
 	setup, _, _ := profile.ReadInvite(interwork.ParseInvite(invite.RequestURI, invite.Lines, invite.Body))
 	return setup.Emergency()
@@ -71,7 +86,7 @@ func (s *Server) shed(req request, t *trunk, profile *interwork.Profile) bool {
 		}
 	}
 	response := t.shedding.response
-	response.ToTag = s.tagFor(req)
+	response.ToTag = shedTag + strconv.FormatUint(hash, 36)
 	s.transactions.Reply(req.Message, req.from, response.Bytes(req.Message, req.from.Remote))
 	return true
 }
