@@ -8,6 +8,7 @@ NATS_VERSION := v2.15.3
 NATS := $(TOOLS)/nats-server-$(NATS_VERSION)/nats-server
 FUZZTIME ?= 30s
 FUZZ ?= ./...
+BENCH ?= .
 SOAK ?= 20m
 ARCHS ?= amd64 arm64
 
@@ -61,7 +62,11 @@ console-shots: ## docs/console.png, and pictures of the console's every page in 
 	CI=true go test -count=1 -run Shots ./internal/console -shots $(CURDIR)/dist/shots
 	cp dist/shots/console.png docs/console.png
 
-.PHONY: soak
+.PHONY: bench soak
+
+bench: ## the figures of docs/performance.md, or those that BENCH names; about 45 minutes on an idle machine
+	go test -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 0 ./integration/bench
+	go test -run '^$$' -bench 'Transit|Shed|Routes' -benchmem ./numberfmt ./call ./sip
 
 soak: ## mixed calls, reloads and link cuts for SOAK, after which nothing may be left
 	go test -count=1 -timeout 0 -v ./integration/soak -length $(SOAK)
