@@ -46,7 +46,7 @@ export function view({ trunks, trunk, circuits }, page) {
       h('footer',
         h('p', describe(trunk, chosen)),
         h('div.buttons',
-          h('button.button', { onclick: () => choose(chosen.length ? [] : circuits.map(c => c.cic)) }, chosen.length ? 'Clear' : 'Choose all'),
+          h('button.button', { onclick: () => choose(chosen.length ? [] : circuits.map(c => c.cic)) }, chosen.length ? 'Choose none' : 'Choose all'),
           actions(trunk, chosen, page)))),
   ];
 }
