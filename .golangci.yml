@@ -18,6 +18,9 @@ linters:
     - unparam
     - usestdlibvars
   settings:
+    errcheck:
+      # A bufio.Writer keeps its first error for Flush.
+      exclude-functions: [(*bufio.Writer).WriteByte, (*bufio.Writer).WriteRune, (*bufio.Writer).WriteString]
     exhaustive:
       default-signifies-exhaustive: true
     nolintlint:

@@ -70,7 +70,7 @@ func TestDrainAdmitsEmergencyCallsThatItWillNotCutAtOnce(t *testing.T) {
 		x.dial(number)
 		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 		defer cancel()
-		go x.Drain(ctx)
+		go func() { _ = x.Drain(ctx) }()
 		time.Sleep(54 * time.Second)
 		equal(t, "an ordinary call", refusal(number), "Release 41")
 		equal(t, "an emergency call", refusal("112"), "")

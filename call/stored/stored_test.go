@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/netip"
 	"reflect"
+	"slices"
 	"testing"
 	"time"
 
@@ -62,7 +63,7 @@ func TestBothWays(t *testing.T) {
 }
 
 func TestBadState(t *testing.T) {
-	damaged := [][]byte{append(octets[:len(octets):len(octets)], 0), append([]byte{1, 0x80, 2}, octets[3:]...)}
+	damaged := [][]byte{append(slices.Clip(octets), 0), append([]byte{1, 0x80, 2}, octets[3:]...)}
 	for n := range octets {
 		damaged = append(damaged, octets[:n])
 	}

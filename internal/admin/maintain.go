@@ -96,11 +96,12 @@ func (a *api) await(ctx context.Context, trunk string, action ss7.Action, cics [
 				m.Acknowledged = append(m.Acknowledged, c.CIC)
 			}
 		}
-		if len(m.Pending) == 0 || !m.Reachable || ctx.Err() != nil {
+		if len(m.Pending) == 0 || !m.Reachable {
 			return m, nil
 		}
 		select {
 		case <-ctx.Done():
+			return m, nil // with what is still pending
 		case <-time.After(lookInterval):
 		}
 	}

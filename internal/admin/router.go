@@ -12,7 +12,8 @@ func isAPI(path string) bool { return strings.HasPrefix(path, "/api/") }
 type router struct{ api, pages http.ServeMux }
 
 func (m *router) handleFunc(pattern string, handler http.HandlerFunc) {
-	m.muxOf(pattern[strings.Index(pattern, "/"):]).Handle(pattern, handler)
+	_, path, _ := strings.Cut(pattern, "/")
+	m.muxOf("/"+path).Handle(pattern, handler)
 }
 
 func (m *router) muxOf(path string) *http.ServeMux {

@@ -115,10 +115,12 @@ func (a *auditor) examine(c *state, s setup) {
 
 func (a *auditor) classify(c *state, s *setup) {
 	for _, p := range s.iam.Parameters[:mandatory] { // these two are an octet each
-		if p.Code == isup.CodeTransmissionMediumRequirement {
+		switch p.Code {
+		case isup.CodeTransmissionMediumRequirement:
 			a.bearers.Add(bearer(p.Value[0]), c.Frame)
-		} else if p.Code == isup.CodeCallingPartyCategory {
+		case isup.CodeCallingPartyCategory:
 			a.categories.Add(category(p.Value[0]), c.Frame)
+		default:
 		}
 	}
 	n := s.calling

@@ -106,7 +106,7 @@ func (b *bucket) scan(ctx context.Context, pattern string, patience time.Duratio
 	}
 	defer func() {
 		cancel()
-		for range watcher.Updates() { //nolint:revive // its goroutine blocks until the channel is read
+		for range watcher.Updates() { // its goroutine blocks until the channel is read
 		}
 	}()
 	for e := range watcher.Updates() {

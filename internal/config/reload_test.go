@@ -51,7 +51,8 @@ func reloaded(old *Config) (next *Config, said string) {
 
 func TestReload(t *testing.T) {
 	const restart = ": a change here needs a restart"
-	stp := running[strings.Index(running, "  stp:"):]
+	_, stp, _ := strings.Cut(running, "  stp:")
+	stp = "  stp:" + stp
 	office := running[strings.Index(running, "  office:"):strings.Index(running, "  spare:")]
 	spare := running[strings.Index(running, "  spare:"):strings.Index(running, "  stp:")]
 	for _, c := range []struct{ from, to, want string }{

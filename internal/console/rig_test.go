@@ -78,8 +78,8 @@ type rig struct {
 // start adds more to the gateway's configuration.
 func start(t *testing.T, circuits, more string) *rig {
 	t.Helper()
-	listen := func(network string) *siptest.Peer { return siptest.Listen(t, network, "127.0.0.1") }
-	r := &rig{t: t, office: listen("udp"), phone: listen("udp"), carrier: listen("udp"), lines: listen("udp")}
+	listen := func() *siptest.Peer { return siptest.Listen(t, "udp", "127.0.0.1") }
+	r := &rig{t: t, office: listen(), phone: listen(), carrier: listen(), lines: listen()}
 	fill := strings.NewReplacer("$OFFICE", r.office.URL(), "$CARRIER", r.carrier.URL(), "$LINES", r.lines.URL(), "$CIRCUITS", circuits).Replace
 	r.far = startGateway(t, fill(farYAML), r.lines)
 	r.Gateway = startGateway(t, strings.Replace(fill(nearYAML), "$FAR", r.far.SS7("ss7").M3UA.Listen, 1)+more, r.office, r.phone, r.carrier)
@@ -128,7 +128,14 @@ func (r *rig) awaitCircuits() {
 
 func (r *rig) url(path string) string { return "http://" + r.Admin() + "/" + path }
 
-func (r *rig) fetch(path string) (*http.Response, string) {
+// head is a response without its body.
+type head struct {
+	Status     string
+	StatusCode int
+	Header     http.Header
+}
+
+func (r *rig) fetch(path string) (head, string) {
 	r.t.Helper()
 	response, err := http.Get(r.url(path))
 	if err != nil {
@@ -139,7 +146,7 @@ func (r *rig) fetch(path string) (*http.Response, string) {
 	if err != nil {
 		r.t.Fatal(err)
 	}
-	return response, string(body)
+	return head{response.Status, response.StatusCode, response.Header}, string(body)
 }
 
 func (r *rig) get(path string) string {

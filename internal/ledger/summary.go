@@ -72,11 +72,12 @@ func (c *Call) note(record call.Record) {
 			c.showNumbers()
 		}
 	case call.Entered:
-		c.Phase = r.Phase
-		if r.Phase == call.Alerting {
+		switch c.Phase = r.Phase; r.Phase {
+		case call.Alerting:
 			c.Alerted = time.Now()
-		} else if r.Phase == call.Answered {
+		case call.Answered:
 			c.Answered = time.Now()
+		default:
 		}
 	case call.Released:
 		r.Why = c.Mask.Text(r.Why)

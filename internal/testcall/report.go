@@ -109,10 +109,12 @@ func (w *watcher) add(record call.Record) {
 	switch r := &w.report; record := record.(type) {
 	case call.Entered:
 		ms := float64(time.Since(w.start).Microseconds()) / 1000
-		if record.Phase == call.Alerting {
+		switch record.Phase {
+		case call.Alerting:
 			r.RingingMS = &ms
-		} else if record.Phase == call.Answered {
+		case call.Answered:
 			r.AnswerMS, r.Answered = &ms, true
+		default:
 		}
 	case call.Message:
 		if record.Circuit != nil {

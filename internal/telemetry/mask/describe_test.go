@@ -16,8 +16,9 @@ func TestRememberedWordsAreThoseOfTheCodec(t *testing.T) {
 			for i := range raw.Value {
 				raw.Value[i] = octets[random.IntN(len(octets))]
 			}
-			if want := describeAnew(raw); describe(raw) != want || describe(raw) != want {
-				t.Fatalf("%s %x: got %q, want %q", raw.Code, raw.Value, describe(raw), want)
+			first, again := describe(raw), describe(raw)
+			if want := describeAnew(raw); first != want || again != want {
+				t.Fatalf("%s %x: got %q and then %q, want %q", raw.Code, raw.Value, first, again, want)
 			}
 		}
 	}
