@@ -20,7 +20,7 @@ var gauges = [...]struct {
 	title, name, label string
 	unit, slack        float64
 }{
-	// A map or a queue keeps the room of its busiest moment.
+	// A map or a queue keeps the room of its busiest moment, and used nonces outlast the rest.
 	{"live heap, kB", "go_gc_heap_live_bytes", "", 1000, 1000},
 	// The scrape that counts them has some of its own, and not always as many.
 	{"goroutines", "go_goroutines", "", 1, 2},

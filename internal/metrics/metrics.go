@@ -92,10 +92,14 @@ func (p producer) Produce(context.Context) ([]metricdata.ScopeMetrics, error) {
 		s.calls(t.Name, p.trunk(t.Name))
 		s.trunk(t)
 	}
-	// A trunk that a reload has removed is shown until its calls have ended.
+	// A trunk that a reload has removed is shown until its calls have ended, and then forgotten.
 	for name, counts := range p.trunks.Range {
-		if name, t := name.(string), counts.(*trunk); !configured[name] && t.in.inProgress.Load()+t.out.inProgress.Load() > 0 {
+		switch name, t := name.(string), counts.(*trunk); {
+		case configured[name]:
+		case t.in.inProgress.Load()+t.out.inProgress.Load() > 0:
 			s.calls(name, t)
+		default:
+			p.trunks.Delete(name)
 		}
 	}
 	return []metricdata.ScopeMetrics{{Metrics: s.metrics()}}, nil

@@ -190,13 +190,15 @@ func TestStates(t *testing.T) {
 func TestSeriesFollowAReload(t *testing.T) {
 	s := newScene(t)
 	play := s.call()
-	s.state.Trunks[0].Name = "växel"
+	s.state.Trunks[0].Name, s.state.Shed = "växel", nil
 	s.expect(`
 		call_attempts_total{direction='in',trunk='växel'} 0
 		calls_in_progress{direction='in',trunk='office'} 1`)
 	if play(call.Released{}); strings.Contains(s.scrape(), "office") {
 		t.Error("a removed trunk is shown without a call")
 	}
+	s.state.Trunks[0].Name = "office" // its counts are gone, or each name ever used would cost memory
+	s.expect(`call_attempts_total{direction='in',trunk='office'} 0`)
 }
 
 func TestPrometheusFindsNoFault(t *testing.T) {

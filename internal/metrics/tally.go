@@ -16,7 +16,7 @@ var outcomes = [...]ledger.Outcome{
 	ledger.Answered, ledger.Busy, ledger.NoAnswer, ledger.Cancelled, ledger.Declined, ledger.Failed, ledger.Dropped, ledger.Moved, redirected,
 }
 
-// trunk has a trunk's counts since the start, whatever reloads have done to it.
+// trunk has a trunk's counts since it was added, whatever reloads have changed in it.
 type trunk struct{ in, out tally }
 
 func (m *Metrics) trunk(name string) *trunk {
