@@ -39,6 +39,12 @@ func (d *dialling) enter(c caller, a attempt) *incoming {
 	return last.leg
 }
 
+func (d *dialling) has(c caller) bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.latest[c].leg != nil
+}
+
 func (d *dialling) leave(c caller, l *incoming) {
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -66,19 +66,28 @@ func acknowledgesShed(data []byte) bool {
 	return bytes.Contains(to[bytes.LastIndexByte(to, '>')+1:], []byte(";tag="+shedTag))
 }
 
-func isEmergency(invite request, profile *interwork.Profile) bool {
+// spares reports whether an INVITE is taken however great the load. With overlap,
+// a short number may yet become 112, and a call that is in would leave
+// with half its number if it were denied the rest.
+func (t *trunk) spares(invite request, profile *interwork.Profile) bool {
 	setup, _, _ := profile.ReadInvite(interwork.ParseInvite(invite.RequestURI, invite.Lines, invite.Body))
-	return setup.Emergency()
+	const short = 10 // digits, which holds an emergency number with its routing prefix
+	return setup.Emergency() ||
+		t.Overlap && (len(setup.Called.Digits) < short || t.dialling.has(caller{invite.CallID, invite.From.Tag}))
 }
 
 // shed refuses an INVITE if it has to, and reports whether it did.
 func (s *Server) shed(req request, t *trunk, profile *interwork.Profile) bool {
-	hash := maphash.Comparable(s.seed, [...]string{req.CallID, req.Via.Branch})
+	hash := maphash.Comparable(s.seed, struct {
+		callID, tag, branch string
+		cseq                uint32
+	}{req.CallID, req.From.Tag, req.Via.Branch, req.CSeq})
 	slot := &s.overload.refused[hash%uint64(len(s.overload.refused))]
-	if slot.Load() != hash {
-		if !req.behind || isEmergency(req, profile) {
-			return false
-		}
+	repeat := slot.Load() == hash
+	if !repeat && !req.behind && !s.transactions.Crowded() || t.spares(req, profile) {
+		return false
+	}
+	if !repeat {
 		slot.Store(hash)
 		t.shedding.count.Add(1)
 		if now, last := time.Now().Unix(), s.overload.logged.Load(); now-last >= overloadLogEvery && s.overload.logged.CompareAndSwap(last, now) {

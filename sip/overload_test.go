@@ -3,6 +3,10 @@ package sip_test
 import (
 	"bytes"
 	"testing"
+	"time"
+
+	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/sip"
 )
 
 func wantSent(t *testing.T, got []byte, parts ...string) {
@@ -47,6 +51,39 @@ func TestOverload(t *testing.T) {
 		x.request("BYE", "2", endREL)
 		wantSent(t, x.last[nearPeer], "SIP/2.0 200 ", "2 BYE")
 		wantSent(t, x.last[farPeer], "BYE ")
+	})
+}
+
+func TestOverloadSparesAnEmergencyAfterARefusal(t *testing.T) {
+	x := newTransit(t)
+	x.receive = x.server.ReceiveBehind
+	x.invite()
+	x.called = "112"
+	x.request("INVITE", "1", endIAM)
+	wantSent(t, x.last[farPeer], "INVITE ")
+}
+
+func TestOverloadAndOverlap(t *testing.T) {
+	overlapping := func(name string, test func(t *testing.T, g *gateway, caller, called *siptest.Peer)) {
+		virtual(t, name, sipI, sip.Procedures{Overlap: true}, sip.Procedures{}, test)
+	}
+	overlapping("more digits of a call that is in", func(t *testing.T, g *gateway, caller, called *siptest.Peer) {
+		a := caller.Invite(number[:10], offer)
+		time.Sleep(time.Second)
+		whole := redial(caller, a.Invite, number)
+		g.server.ReceiveBehind([]byte(whole.String()), caller.Addr)
+		a.ExpectFailure(484)
+		b := called.Accept()
+		contains(t, "Request-URI", b.Invite.URI(), number)
+		busy(caller.Dialog(whole), b)
+	})
+	overlapping("the start of 112", func(t *testing.T, g *gateway, caller, called *siptest.Peer) {
+		start := caller.NewRequest("INVITE", "11", offer)
+		whole := redial(caller, start, "112")
+		g.server.ReceiveBehind([]byte(start.String()), caller.Addr)
+		g.server.ReceiveBehind([]byte(whole.String()), caller.Addr)
+		caller.Dialog(start).ExpectFailure(484)
+		busy(caller.Dialog(whole), called.Accept())
 	})
 }
 

@@ -21,7 +21,7 @@ const (
 )
 
 // limit bounds the transactions, live and finished. A call leaves three, so
-// 40,000 calls a second stay below it.
+// 35,000 calls a second stay below it.
 const limit = 4_000_000
 
 // Sender is the part of the transport that transactions use.
@@ -62,6 +62,10 @@ func (l *Layer) Len() int {
 	defer l.mu.Unlock()
 	return len(l.servers) + len(l.remnants) + len(l.clients)
 }
+
+// Crowded reports whether the room that is left should be kept for emergency
+// calls, and for those in progress.
+func (l *Layer) Crowded() bool { return l.Len() >= limit/10*9 }
 
 // Full reports whether no more transactions should be started.
 func (l *Layer) Full() bool { return l.Len() >= limit }
