@@ -11,7 +11,7 @@ import (
 )
 
 // share is the part of a core that the gateway gets, so that SIPp can overload it.
-const share = 0.15
+const share = 0.3
 
 // refusable returns the caller's scenario, with a branch that acknowledges a 503.
 func refusable(b *testing.B) string {
@@ -21,29 +21,42 @@ func refusable(b *testing.B) string {
 	).Replace(readFile(b, callerScenario)))
 }
 
-// limited is a gateway with little CPU, and a second caller's trunk.
-func limited(second *rig.SIPp) server {
+// twoCallers is a gateway with a second caller's trunk.
+func twoCallers(second *rig.SIPp) server {
 	return func(b *testing.B, caller, called netip.AddrPort) (netip.AddrPort, map[string]*rig.Process) {
 		at, p := startGateway(b, fmt.Sprintf("trunks: {"+callerTrunk+", "+calledTrunk+", c: {type: sip-i, peers: '%s'}}\n"+
 			"routes: [{from: a, to: b}, {from: c, to: b}]\n", caller, called, second.URL()))
-		p.LimitCPU(share)
 		return at, map[string]*rig.Process{"isthmus": p}
 	}
 }
+
+// warmUp is how long calls come before the CPU is limited. Memory that is touched
+// for the first time costs several times as much.
+const warmUp = 4 * time.Second
+
+// squeeze offers calls, and limits the gateway's CPU for all but the warm-up.
+func (l *load) squeeze(rate int, length time.Duration) (calls float64) {
+	calls = float64(l.offer(rate, warmUp+length, time.Second))
+	l.watch(warmUp)
+	l.processes["isthmus"].LimitCPU(share)
+	return calls
+}
+
+func (l *load) refused() float64 { return count(l.counters, "_503_Recv") }
 
 // BenchmarkOverload finds the highest rate at which no call is refused, and then
 // offers three times that.
 func BenchmarkOverload(b *testing.B) {
 	capacity := 0
-	for rate := 400; capacity == 0 && rate == 400 || capacity == rate-100; rate += 100 {
+	for rate := 500; rate == 500 || capacity == rate-100; rate += 100 {
 		once(b, fmt.Sprint("capacity/", rate), func(b *testing.B) {
-			l := newLoad(b, refusable(b), limited(rig.NewSIPp(b, callerScenario)))
-			calls := l.offer(rate, *length/2, time.Second)
-			l.watch(*length/2 + 4*time.Second)
-			if refused := count(l.counters, "_503_Recv"); refused == 0 && int(l.completed()) == calls {
+			l := newLoad(b, refusable(b), twoCallers(rig.NewSIPp(b, callerScenario)))
+			calls := l.squeeze(rate, *length/4)
+			l.watch(*length/4 + 4*time.Second)
+			if l.refused() == 0 && l.completed() == calls {
 				capacity = rate
 			}
-			b.ReportMetric(count(l.counters, "_503_Recv"), "refused")
+			b.ReportMetric(l.refused(), "refused")
 		})
 	}
 	if capacity == 0 {
@@ -51,24 +64,25 @@ func BenchmarkOverload(b *testing.B) {
 	}
 	once(b, fmt.Sprint("emergency/", 3*capacity), func(b *testing.B) {
 		urgent := rig.NewSIPp(b, writeFile(b, "uac.xml", strings.ReplaceAll(readFile(b, callerScenario), "+4930123456", "112")))
-		l := newLoad(b, refusable(b), limited(urgent))
-		calls := float64(l.offer(3*capacity, *length, time.Second))
+		l := newLoad(b, refusable(b), twoCallers(urgent))
+		calls := l.squeeze(3*capacity, *length)
 		emergencies := float64(offer(urgent, l.target, 5, *length-2*time.Second, time.Second))
+		l.watch(2 * time.Second) // until the calls of the warm-up have ended
+		start, answered := time.Now(), l.completed()-l.refused()
+		l.watch(*length - 5*time.Second)
+		b.ReportMetric((l.completed()-l.refused()-answered)/time.Since(start).Seconds()/float64(capacity), "completed/capacity")
 		l.finish()
-		refused := count(l.counters, "_503_Recv")
-		b.ReportMetric((l.completed()-refused)/length.Seconds()/float64(capacity), "completed/capacity")
-		b.ReportMetric(refused, "refused")
+		b.ReportMetric(l.refused(), "refused")
 		b.ReportMetric(calls-l.completed(), "failed-otherwise")
 		b.ReportMetric(emergencies-count(urgent.Stop(), "SuccessfulCall(C)"), "emergency-failed")
 		b.ReportMetric(l.peak["isthmus"], "MB")
 	})
 	once(b, fmt.Sprint("recovery/", 3*capacity), func(b *testing.B) {
 		after := rig.NewSIPp(b, refusable(b))
-		l := newLoad(b, refusable(b), limited(after))
-		l.offer(3*capacity, *length/4, time.Second)
-		l.watch(*length / 4)
+		l := newLoad(b, refusable(b), twoCallers(after))
+		l.squeeze(3*capacity, *length/4)
+		l.watch(*length/4 + time.Second)
 		calls := offer(after, l.target, capacity/2, 5*time.Second, time.Second)
-		counters := after.Wait(time.Minute)
-		b.ReportMetric(count(counters, "_503_Recv"), fmt.Sprintf("refused-of-the-next-%d", calls))
+		b.ReportMetric(count(after.Wait(time.Minute), "_503_Recv"), fmt.Sprintf("refused-of-the-next-%d", calls))
 	})
 }
