@@ -33,6 +33,20 @@ type call struct {
 	redirects uint8
 	emergency bool
 	holds     [2]interwork.Hold // by the caller, and by the called party
+
+	room room
+}
+
+// room holds what most calls need within the call itself: the collector's work
+// for a held call grows with its objects.
+type room struct {
+	ports    [2]Port
+	list     [2]*Port
+	watchers [4]func(Record)
+}
+
+func (c *call) furnish() {
+	c.queue.owner, c.ports, c.watchers = c, c.room.list[:0], c.room.watchers[:0]
 }
 
 // record tells the observers. One that panics hears no more, and interrupts
@@ -64,7 +78,13 @@ func (c *call) enter(phase Phase) {
 }
 
 func (c *call) open(trunk *Trunk, leg Leg) *Port {
-	p := &Port{call: c, leg: leg, trunk: trunk, id: LegID(len(c.ports))}
+	var p *Port
+	if n := len(c.ports); n < len(c.room.ports) {
+		p = &c.room.ports[n]
+	} else {
+		p = new(Port)
+	}
+	*p = Port{call: c, leg: leg, trunk: trunk, id: LegID(len(c.ports))}
 	c.ports = append(c.ports, p)
 	c.record(LegOpened{p.id, trunk.Name})
 	return p
@@ -211,6 +231,7 @@ func (c *call) finish() {
 		return
 	}
 	c.record(Ended{})
+	clear(c.room.watchers[:])
 	c.watchers, c.tracer = nil, nil
 	c.owner.forget(c) // last, so that Shutdown waits for the observers
 }

@@ -8,7 +8,7 @@ const maxWaiting = 256
 // queue runs functions one at a time, in order. It has no goroutine: whoever
 // finds it idle runs it until it is empty, so a call at rest costs no stack.
 type queue struct {
-	panicked func(recovered any)
+	owner interface{ panicked(recovered any) }
 
 	// next is what the running function has asked for. It goes before anything
 	// posted, so that each message has had all its effects before the next.
@@ -67,7 +67,7 @@ func shift(list *[]func()) func() {
 func (q *queue) run(f func()) (returned bool) {
 	defer func() {
 		if r := recover(); r != nil {
-			q.panicked(r)
+			q.owner.panicked(r)
 		}
 	}()
 	f()

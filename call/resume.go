@@ -64,7 +64,7 @@ func (r *Restored) Resume(id string, keeper Keeper) {
 		id: id, owner: s, emergency: saved.emergency, bridge: saved.bridge.Bridge(),
 		holds: [2]interwork.Hold{saved.holds[0].Hold(), saved.holds[1].Hold()},
 	}
-	c.queue.panicked = c.panicked
+	c.furnish()
 	c.queue.post(func() {
 		s.mu.Lock()
 		s.calls[id] = c

@@ -83,7 +83,7 @@ func (r *Routing) Accept(trunk string, leg Leg) error {
 		return noTrunk(trunk)
 	}
 	c := &call{owner: s, routing: r, id: rand.Text()[:16]}
-	c.queue.panicked = c.panicked
+	c.furnish()
 	c.queue.post(func() {
 		s.mu.Lock()
 		s.calls[c.id] = c

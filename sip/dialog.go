@@ -54,6 +54,24 @@ func (p *party) refresh(m *wire.Message) {
 	p.updates = p.updates || m.Method == sipgo.UPDATE || m.Has("Allow", string(sipgo.UPDATE))
 }
 
+// pack moves some of the dialog's texts into one allocation.
+// The collector's work for a held call grows with its objects.
+func (d *dialog) pack(texts ...*string) {
+	var all strings.Builder
+	size := 0
+	for _, text := range texts {
+		size += len(*text)
+	}
+	all.Grow(size)
+	for _, text := range texts {
+		all.WriteString(*text)
+		*text = all.String()[all.Len()-len(*text):]
+	}
+	if i := strings.LastIndex(d.remote, d.remoteTag); i >= 0 {
+		d.remoteTag = d.remote[i : i+len(d.remoteTag)]
+	}
+}
+
 // tag returns our tag in the current dialog. All of a leg's begin alike.
 func (d *dialog) tag() string {
 	if d.branches == 0 {

@@ -37,7 +37,10 @@ func (t *trunk) newIncoming(req request, u *user) *incoming {
 		},
 		ends: t.server.endsOf(req.from), secure: req.isSecure(),
 	}}
-	l.dialog.refresh(req.Message)
+	d := &l.dialog
+	d.refresh(req.Message)
+	d.pack(&d.callID, &d.local, &d.remote, &d.target)
+	d.localTag = d.local[len(d.local)-len(tag):]
 	return l
 }
 

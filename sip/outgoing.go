@@ -49,7 +49,9 @@ func (l *outgoing) Handle(e call.Event) {
 	switch e := e.(type) {
 	case call.Setup:
 		l.setup, l.passed, l.earlyConfirm, l.urgent = &e.Setup, e.Headers, e.EarlyConfirm, e.Emergency()
-		l.dialog.callID, l.dialog.localTag = rand.Text(), rand.Text()[:16]
+		const tagLength = 16
+		random := rand.Text()[:tagLength] + rand.Text()
+		l.dialog.localTag, l.dialog.callID = random[:tagLength], random[tagLength:]
 		l.trunk.server.addDialog(&l.leg)
 		l.invite()
 	case call.Confirm:
@@ -175,6 +177,7 @@ func (l *outgoing) answered(invite *sent, res *wire.Message, m interwork.Message
 	}
 	l.turnTo(f)
 	l.dialog.establish(res)
+	l.dialog.pack(&l.dialog.local, &l.dialog.remote, &l.dialog.target)
 	l.describe(f, m.Body.SDP)
 	invite.answered, invite.late = true, invite.late && !l.session.agreed
 	l.dialog.confirmed, l.session.agreed, l.setup, l.forks = true, true, nil, nil

@@ -13,7 +13,7 @@ import (
 
 const (
 	least      = 48 << 20 // bytes
-	leastShare = 25       // percent of what is live
+	leastShare = 50       // percent of what is live
 	smallHeap  = 4 << 20  // the runtime scales this floor of its own by the percentage too
 )
 

@@ -7,7 +7,7 @@ import (
 )
 
 func TestPercent(t *testing.T) {
-	for live, want := range map[uint64]int{0: 1200, 12 << 20: 400, 48 << 20: 100, 400 << 20: 25} {
+	for live, want := range map[uint64]int{0: 1200, 12 << 20: 400, 48 << 20: 100, 400 << 20: 50} {
 		if got := percent(live); got != want {
 			t.Errorf("with %d bytes live: %d%%, want %d%%", live, got, want)
 		}

@@ -2,6 +2,7 @@ package transaction
 
 import (
 	"errors"
+	"hash/maphash"
 	"slices"
 	"sync/atomic"
 
@@ -26,9 +27,8 @@ type Handler func(*wire.Message, error)
 // fork's, or one that came after we gave up. It is kept for 32 s longer.
 type Stray func(*Client, *wire.Message)
 
-type clientKey struct {
-	branch string
-	method wire.Method
+func (l *Layer) clientKey(branch string, method wire.Method) uint64 {
+	return maphash.Comparable(l.seed, [...]string{branch, string(method)})
 }
 
 type clientState uint8
@@ -46,10 +46,11 @@ type Client struct {
 	// BYE for a stray 2xx must exceed.
 	LastCSeq atomic.Uint32
 
-	layer *Layer
-	key   clientKey
-	flow  transport.Flow
-	stray Stray
+	layer  *Layer
+	key    uint64
+	invite bool
+	flow   transport.Flow
+	stray  Stray
 
 	state   clientState
 	request *wire.Request // until completed
@@ -61,11 +62,12 @@ type Client struct {
 	cancelled  bool
 	sentCancel []byte
 	acks       []ack
+	firstAck   [1]ack // room for the usual one
 }
 
 // ack is what we answer a repeated final response with.
 type ack struct {
-	toTag string
+	toTag uint64          // hashed
 	flow  *transport.Flow // mostly the INVITE's
 	data  []byte          // nil while the leg has yet to acknowledge a 2xx
 }
@@ -81,12 +83,10 @@ func (l *Layer) Send(req *wire.Request, to transport.Flow, handle Handler, stray
 }
 
 func (l *Layer) send(req *wire.Request, to transport.Flow, handle Handler) (*Client, []byte) {
-	c := &Client{layer: l, key: clientKey{req.Branch, req.Method}, flow: to, request: req, handle: handle}
-	l.clients[c.key] = c
+	c := &Client{layer: l, key: l.clientKey(req.Branch, req.Method), invite: req.Method == sipgo.INVITE, flow: to, request: req, handle: handle}
+	l.clients[c.key], c.acks = c, c.firstAck[:0]
 	return c, c.transmit()
 }
-
-func (c *Client) isInvite() bool { return c.key.method == sipgo.INVITE }
 
 // Flow returns where the request went.
 func (c *Client) Flow() transport.Flow { return c.flow }
@@ -105,7 +105,7 @@ func (c *Client) abandon(why error) func() {
 	if c.state >= abandoned {
 		return func() {}
 	}
-	if c.isInvite() && !c.cancelled {
+	if c.invite && !c.cancelled {
 		c.cancelled, c.cancel = true, c.sibling(sipgo.CANCEL)
 	}
 	handle := c.finish(abandoned)
@@ -117,7 +117,7 @@ func (c *Client) abandon(why error) func() {
 }
 
 func (c *Client) finish(state clientState) Handler {
-	if !c.isInvite() { // a repeated response needs nothing done
+	if !c.invite { // a repeated response needs nothing done
 		delete(c.layer.clients, c.key)
 	} else if c.state < abandoned {
 		c.layer.linger(finished{invite: c})
@@ -164,7 +164,7 @@ func (c *Client) sendCancel() {
 func (c *Client) Acknowledge(toTag string, data []byte, to transport.Flow) {
 	c.layer.mu.Lock()
 	defer c.layer.mu.Unlock()
-	a := ack{toTag, &c.flow, data}
+	a := ack{c.hash(toTag), &c.flow, data}
 	if to != c.flow {
 		a.flow = new(to)
 	}
@@ -189,14 +189,16 @@ func (c *Client) Sent(method wire.Method) []byte {
 }
 
 func (c *Client) ackIndex(toTag string) int {
-	return slices.IndexFunc(c.acks, func(a ack) bool { return a.toTag == toTag })
+	return slices.IndexFunc(c.acks, func(a ack) bool { return a.toTag == c.hash(toTag) })
 }
+
+func (c *Client) hash(toTag string) uint64 { return maphash.String(c.layer.seed, toTag) }
 
 // Receive passes a response to its transaction, if it has one.
 func (l *Layer) Receive(res *wire.Message) {
 	l.mu.Lock()
 	var handle Handler
-	switch c := l.clients[clientKey{res.Via.Branch, res.Method}]; {
+	switch c := l.clients[l.clientKey(res.Via.Branch, res.Method)]; {
 	case c == nil:
 	case res.Status < 200:
 		handle = c.provisional()
@@ -210,10 +212,10 @@ func (l *Layer) Receive(res *wire.Message) {
 }
 
 func (c *Client) provisional() Handler {
-	if !c.isInvite() && c.timer != nil {
+	if !c.invite && c.timer != nil {
 		c.timer.interval = T2 // RFC 3261 17.1.2.2
 	}
-	if !c.isInvite() || c.state == completed {
+	if !c.invite || c.state == completed {
 		return nil
 	}
 	if c.state == calling {
@@ -228,7 +230,7 @@ func (c *Client) provisional() Handler {
 
 func (c *Client) final(res *wire.Message) Handler {
 	defer func() { c.request, c.cancel, c.onCancel = nil, nil, nil }()
-	if !c.isInvite() {
+	if !c.invite {
 		return c.finish(completed)
 	}
 	if i := c.ackIndex(res.To.Tag); i >= 0 {
@@ -240,7 +242,7 @@ func (c *Client) final(res *wire.Message) Handler {
 	if len(c.acks) == maxForks || res.Status >= 300 && c.state == completed {
 		return nil
 	}
-	a := ack{toTag: res.To.Tag, flow: &c.flow}
+	a := ack{toTag: c.hash(res.To.Tag), flow: &c.flow}
 	if res.Status >= 300 {
 		req := c.sibling(sipgo.ACK)
 		req.To = res.Get("To")

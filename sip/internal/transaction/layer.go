@@ -37,7 +37,7 @@ type Layer struct {
 
 	mu       sync.Mutex
 	servers  map[uint64]*Server
-	clients  map[clientKey]*Client
+	clients  map[uint64]*Client
 	remnants map[uint64]remnant
 	finished fifo
 	sweeper  *time.Timer
@@ -52,7 +52,7 @@ func New(sender Sender) *Layer {
 		began:    time.Now(),
 		remnants: map[uint64]remnant{},
 		servers:  map[uint64]*Server{},
-		clients:  map[clientKey]*Client{},
+		clients:  map[uint64]*Client{},
 	}
 }
 

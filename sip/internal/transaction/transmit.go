@@ -37,7 +37,7 @@ func (c *Client) transmit() []byte {
 // the function that failed returned.
 func (c *Client) write(data []byte, failed func(error) func()) {
 	l, ceiling := c.layer, T2
-	if c.isInvite() {
+	if c.invite {
 		ceiling = Timeout
 	}
 	c.timer = l.start(firstRepeat(c.flow), ceiling, func() { l.sender.Send(c.flow, data, nil) }, c.expire)
