@@ -91,6 +91,3 @@ func (s *SIPp) Progress() (counters map[string]string, exited bool) {
 	}
 	return s.counters(), exited
 }
-
-// Meter returns SIPp's meter.
-func (s *SIPp) Meter() Meter { return s.process.Meter() }
