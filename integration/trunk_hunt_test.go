@@ -99,7 +99,8 @@ trunks:
 routes:
   - {from: in, to: [{trunk: old, weight: 80}, {trunk: new, weight: 20}]}
 `, rig.Vars{"In": caller.URL(), "A": called[0].URL(), "B": called[1].URL(), "C": called[2].URL()})
-	caller.Start(g.SIP.String(), "-m", strconv.Itoa(calls), "-r", "100", "-d", "0")
+	// Few at a time, so that a starved machine slows the calls down and is not overloaded.
+	caller.Start(g.SIP.String(), "-m", strconv.Itoa(calls), "-r", "100", "-l", "4", "-d", "0")
 	equal(t, "calls completed", caller.Wait(time.Minute)["SuccessfulCall(C)"], strconv.Itoa(calls))
 	g.ExpectIdle() // the caller has its 200 before the called side its BYE
 	for i, want := range []int{120, 40, 40} {

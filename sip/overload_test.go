@@ -77,7 +77,7 @@ func TestOverloadAndOverlap(t *testing.T) {
 		contains(t, "Request-URI", b.Invite.URI(), number)
 		busy(caller.Dialog(whole), b)
 	})
-	overlapping("the start of 112", func(t *testing.T, g *gateway, caller, called *siptest.Peer) {
+	overlapping("the start of 112", func(_ *testing.T, g *gateway, caller, called *siptest.Peer) {
 		start := caller.NewRequest("INVITE", "11", offer)
 		whole := redial(caller, start, "112")
 		g.server.ReceiveBehind([]byte(start.String()), caller.Addr)

@@ -179,10 +179,10 @@ var answered = []call.Record{
 func TestListingWhileCallsComeAndGo(t *testing.T) {
 	s := sources(t, "")
 	var running sync.WaitGroup
-	for range 4 {
+	for _, id := range []string{"a", "b", "c", "d"} {
 		running.Go(func() {
 			for range 100 {
-				start(s.Calls, "id", answered...)
+				start(s.Calls, id, answered...)
 				if body := request(s, http.MethodGet, "localhost", "/api/calls").Body; !json.Valid(body.Bytes()) {
 					t.Errorf("not JSON: %s", body)
 				}

@@ -28,6 +28,9 @@ type browser struct {
 }
 
 func startBrowser(t *testing.T) *browser {
+	if testing.Short() {
+		t.Skip("a browser takes a while")
+	}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], // which keep background networking off
 		chromedp.ExecPath(testenv.Tool(t, "chromium")), chromedp.NoSandbox, chromedp.DisableGPU, chromedp.WSURLReadTimeout(patience),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),

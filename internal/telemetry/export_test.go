@@ -149,7 +149,7 @@ func TestTheVariablesForTheWire(t *testing.T) {
 	tel := start(t, Config{OTLP: server.URL})
 	play(tel, "CALL", answeredCall)
 	err := tel.Shutdown(t.Context())
-	if server.Close(); err != nil || !json.Valid(body) || strings.Count(strings.ToLower(string(body)), ownTrace("CALL")) != spansPerCall {
+	if server.Close(); err != nil || !json.Valid(body) || strings.Count(strings.ToLower(string(body)), ownTrace()) != spansPerCall {
 		t.Errorf("got %v and %s", err, body)
 	}
 }

@@ -193,8 +193,8 @@ func end(by call.Party, cause isup.Cause, why string) []call.Record {
 
 var hangUp = end(call.Caller, isup.CauseNormalClearing, "")
 
-// ownTrace returns, in hex, the id of the trace that a call starts.
-func ownTrace(callID string) string {
-	id, _ := idsOf(callID)
+// ownTrace returns, in hex, the id of the trace that the call "CALL" starts.
+func ownTrace() string {
+	id, _ := idsOf("CALL")
 	return id.String()
 }

@@ -20,7 +20,7 @@ func TestOneLineForEachCall(t *testing.T) {
 		t.Fatalf("got:\n%s", log)
 	}
 	for key, want := range map[string]any{
-		"level": "INFO", "msg": "call ended", "trace_id": ownTrace("CALL"), "outcome": "failed", "called": "+46846500412", "calling": "[masked]",
+		"level": "INFO", "msg": "call ended", "trace_id": ownTrace(), "outcome": "failed", "called": "+46846500412", "calling": "[masked]",
 		"from_trunk": "office", "to_trunk": "carrier", "cause": 18.0, "released_by": "gateway", "reason": "the peer did not respond",
 		"talk_ms": 0.0, "sip_call_id": "in@pbx",
 	} {

@@ -196,7 +196,7 @@ func TestAMalformedContextIsIgnored(t *testing.T) {
 		strings.Replace(sampledCall, callersTrace, strings.Repeat("0", 32), 1), strings.Replace(sampledCall, callersSpan, strings.Repeat("0", 16), 1),
 	} {
 		c := joined(tel, call.TraceContext{Parent: parent, State: "a=1"}, setUp(false))
-		if c.Trace.ID.String() != ownTrace("CALL") || c.Tracer.Context(1).State != "" {
+		if c.Trace.ID.String() != ownTrace() || c.Tracer.Context(1).State != "" {
 			t.Errorf("%q was believed", parent)
 		}
 	}

@@ -29,8 +29,8 @@ func eventNames(s otlptest.Span) (names []string) {
 func TestTraceOfAnAnsweredCall(t *testing.T) {
 	trace, _ := observe(t, Config{}, answeredCall)
 	root := trace.Span(t, "call")
-	if root.TraceID != ownTrace("CALL") || len(trace) != spansPerCall || root.Resource["service.name"] != "isthmus" {
-		t.Errorf("trace %s of %v, want %s:\n%v", root.TraceID, root.Resource, ownTrace("CALL"), trace)
+	if root.TraceID != ownTrace() || len(trace) != spansPerCall || root.Resource["service.name"] != "isthmus" {
+		t.Errorf("trace %s of %v, want %s:\n%v", root.TraceID, root.Resource, ownTrace(), trace)
 	}
 	wantAttributes(t, root.Attributes, map[string]string{
 		"call.called": "+46846500412", "call.calling": "+46701740605", "call.restricted": "false", "call.emergency": "false",
