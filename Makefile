@@ -55,7 +55,7 @@ nats-server: $(NATS) ## for the cluster's tests; prints the folder to put on the
 	@echo $(abspath $(<D))
 
 bench-audit: ## b2bua audit against tshark, on a capture of a million messages
-	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -timeout 30m ./internal/audit
+	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -count 3 -timeout 30m ./internal/audit
 
 console-shots: ## docs/console.png, and pictures of the console's every page in dist/shots
 	mkdir -p dist/shots

@@ -15,22 +15,36 @@ func Decode(b []byte) (*Message, error) {
 	return m, nil
 }
 
-func decode(b []byte) (*Message, *Error) {
-	if len(b) == 0 {
-		return nil, errorAt(0, 0, 0, "the message is empty")
+// UnmarshalBinary is [Decode] into m, whose list of parameters it overwrites.
+// After an error m holds no message.
+func (m *Message) UnmarshalBinary(b []byte) error {
+	if err := m.decode(b); err != nil {
+		*m = Message{}
+		return err
 	}
-	m := &Message{Type: MessageType(b[0])}
+	return nil
+}
+
+func decode(b []byte) (*Message, *Error) {
+	m := new(Message)
+	if err := m.decode(b); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func (m *Message) decode(b []byte) *Error {
+	if len(b) == 0 {
+		return errorAt(0, 0, 0, "the message is empty")
+	}
+	*m = Message{Type: MessageType(b[0]), Parameters: m.Parameters}
 	if !m.Type.format().opaque {
-		err := m.decodeParameters(bytes.Clone(b))
-		if err == nil && (m.Type.Known() || m.quirks == nil) {
-			return m, nil
-		}
-		if m.Type.Known() {
-			return nil, err
+		if err := m.decodeParameters(bytes.Clone(b)); m.Type.Known() || err == nil && m.quirks == nil {
+			return err
 		}
 	}
 	*m = Message{Type: m.Type, body: new(Octets(b[1:]))}
-	return m, nil
+	return nil
 }
 
 // decoder is the state of Message.decodeParameters.
@@ -79,7 +93,10 @@ func (m *Message) decodeParameters(b []byte) *Error {
 	if d.quirks != (quirks{}) {
 		m.quirks = new(d.quirks)
 	}
-	m.Parameters = make([]RawParameter, len(params))
+	if m.Parameters == nil || cap(m.Parameters) < len(params) {
+		m.Parameters = make([]RawParameter, len(params))
+	}
+	m.Parameters = m.Parameters[:len(params)]
 	copy(m.Parameters, params)
 	return nil
 }

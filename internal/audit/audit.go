@@ -54,7 +54,8 @@ type auditor struct {
 	circuits          *bounded.Table[circuit, *state]
 	dialogs, retrying *bounded.Table[dialogID, *state]
 
-	spare []*state // of calls that are over, to be used again
+	spare     []*state // of calls that are over, to be used again
+	spareIAMs []*isup.Message
 
 	common    map[string]*decoded // by their octets
 	latest    [256]*decoded       // of those, by type

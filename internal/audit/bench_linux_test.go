@@ -34,25 +34,31 @@ func BenchmarkAgainstTshark(b *testing.B) {
 		listing := measure(b, "tshark", "RLC (CIC 1000)", tshark, "-n", "-r", path)
 		fields := measure(b, "fields", "\n1000000\t1000\t16\t", tshark, "-n", "-r", path, "-T", "fields",
 			"-e", "frame.number", "-e", "isup.cic", "-e", "isup.message_type", "-e", "isup.called", "-e", "isup.calling")
-		b.ReportMetric(ours.Seconds()/listing.Seconds(), "audit/tshark")
-		b.ReportMetric(ours.Seconds()/fields.Seconds(), "audit/fields")
+		b.ReportMetric(ours.cpu.Seconds()/listing.cpu.Seconds(), "audit/tshark-cpu")
+		b.ReportMetric(ours.elapsed.Seconds()/listing.elapsed.Seconds(), "audit/tshark-elapsed")
+		b.ReportMetric(ours.cpu.Seconds()/fields.cpu.Seconds(), "audit/fields-cpu")
 	}
 }
 
-// measure returns the CPU time of a command, which must print want.
-func measure(b *testing.B, name, want string, command ...string) time.Duration {
+type times struct{ cpu, elapsed time.Duration }
+
+// measure times a command, which must print want.
+func measure(b *testing.B, name, want string, command ...string) times {
 	cmd := exec.Command(command[0], command[1:]...)
 	file := must(os.Create(filepath.Join(b.TempDir(), name)))
 	defer file.Close()
 	cmd.Stdout = file
+	start := time.Now()
 	err := cmd.Run()
+	elapsed := time.Since(start)
 	if out := must(os.ReadFile(file.Name())); err != nil || !bytes.Contains(out, []byte(want)) {
 		b.Fatalf("%s: %v, and no %q in\n%.1000s", name, err, want, out)
 	}
 	cpu := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 	b.ReportMetric(cpu.Seconds(), name+"-cpu-s")
 	b.ReportMetric(float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024, name+"-MiB")
-	return cpu
+	b.ReportMetric(elapsed.Seconds(), name+"-s")
+	return times{cpu, elapsed}
 }
 
 // writeTraffic writes calls of five messages in M3UA, a thousand at a time. Each

@@ -112,8 +112,9 @@ func (a *auditor) addDigits(c *state, sam *isup.Message) {
 
 // dialled examines a call on a circuit, whose number is now as whole as it will be.
 func (a *auditor) dialled(c *state) {
-	if c.iam != nil {
-		a.examine(c, setup{iam: c.iam})
+	if iam := c.iam; iam != nil {
+		a.examine(c, setup{iam: iam})
+		a.spareIAMs = append(a.spareIAMs, iam)
 	}
 }
 

@@ -41,7 +41,7 @@ func (a *auditor) count(in *capture.Message, c *state, octets []byte) *isup.Mess
 	}
 
 	a.messageTypes.Add(t, in.Frame)
-	m, err := isup.Decode(octets)
+	m, err := a.decode(octets)
 	if err == nil {
 		if t != isup.IAM { // which is validated when its call is examined
 			err = m.Validate()
@@ -56,6 +56,21 @@ func (a *auditor) count(in *capture.Message, c *state, octets []byte) *isup.Mess
 		a.remember(octets, m)
 	}
 	return m
+}
+
+// decode uses an IAM again that has been examined, since a new one for each call
+// would be most of the audit's garbage.
+func (a *auditor) decode(octets []byte) (*isup.Message, error) {
+	last := len(a.spareIAMs) - 1
+	if last < 0 || isup.MessageType(octets[0]) != isup.IAM {
+		return isup.Decode(octets)
+	}
+	m := a.spareIAMs[last]
+	if err := m.UnmarshalBinary(octets); err != nil {
+		return nil, err
+	}
+	a.spareIAMs = a.spareIAMs[:last]
+	return m, nil
 }
 
 // causeOf returns that of a REL, which may be nil, and is often the one before.
