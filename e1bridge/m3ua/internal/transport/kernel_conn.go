@@ -71,7 +71,10 @@ func (c *kernelConn) Read() ([]byte, error) {
 
 func (c *kernelConn) receive(b []byte) (n, flags int, err error) {
 	closed := c.raw.Read(func(fd uintptr) bool {
-		n, _, flags, _, err = syscall.Recvmsg(int(fd), b, nil, 0)
+		err = uninterrupted(func() (err error) {
+			n, _, flags, _, err = syscall.Recvmsg(int(fd), b, nil, 0)
+			return err
+		})
 		return !errors.Is(err, syscall.EAGAIN)
 	})
 	return n, flags, cmp.Or(closed, err)
@@ -132,7 +135,7 @@ func (c *kernelConn) Offer(b *Batch) (sent bool) {
 // send sends the whole message or none of it, and does not wait.
 func (c *kernelConn) send(fd uintptr, stream uint16, message []byte) error {
 	binary.NativeEndian.PutUint16(c.control[syscall.CmsgLen(0):], stream)
-	return syscall.Sendmsg(int(fd), message, c.control, nil, syscall.MSG_NOSIGNAL)
+	return uninterrupted(func() error { return syscall.Sendmsg(int(fd), message, c.control, nil, syscall.MSG_NOSIGNAL) })
 }
 
 func (c *kernelConn) Undelivered() bool { return false }

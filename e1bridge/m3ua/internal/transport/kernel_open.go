@@ -45,7 +45,7 @@ func (s socket) connect(remote *sctp.SCTPAddr) (outbound int, err error) {
 		_, err := sctp.SCTPConnect(fd, remote)
 		return err
 	})
-	if err != nil && !errors.Is(err, syscall.EINPROGRESS) {
+	if err != nil && !errors.Is(err, syscall.EINPROGRESS) && !errors.Is(err, syscall.EINTR) { // either way it goes on
 		return 0, err
 	}
 	closed := s.raw.Write(func(fd uintptr) bool {
@@ -105,7 +105,7 @@ func (l *kernelListener) Accept() (Conn, error) {
 			err  error
 		)
 		if l.raw.Read(func(listener uintptr) bool {
-			fd, from, err = syscall.Accept4(int(listener), syscall.SOCK_NONBLOCK|syscall.SOCK_CLOEXEC)
+			fd, from, err = accept(listener)
 			return !errors.Is(err, syscall.EAGAIN)
 		}) != nil {
 			return nil, net.ErrClosed
@@ -121,6 +121,14 @@ func (l *kernelListener) Accept() (Conn, error) {
 		}
 		s.abort()
 	}
+}
+
+func accept(listener uintptr) (fd int, from syscall.Sockaddr, err error) {
+	err = uninterrupted(func() (err error) {
+		fd, from, err = syscall.Accept4(int(listener), syscall.SOCK_NONBLOCK|syscall.SOCK_CLOEXEC)
+		return err
+	})
+	return fd, from, err
 }
 
 func (l *kernelListener) Address() Address { return l.address }

@@ -70,6 +70,16 @@ func control(raw syscall.RawConn, f func(fd int) error) (err error) {
 	return cmp.Or(closed, err)
 }
 
+// uninterrupted repeats a system call that a signal has cut short. Linux's SCTP
+// looks for one even on a socket that never blocks, and Go preempts by signals.
+func uninterrupted(call func() error) error {
+	for {
+		if err := call(); !errors.Is(err, syscall.EINTR) {
+			return err
+		}
+	}
+}
+
 // reuseAddress lets a fixed local port be bound again while the last
 // connection from it is still being wound up.
 func reuseAddress(_, _ string, raw syscall.RawConn) error {

@@ -9,9 +9,11 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"runtime"
 	"syscall"
 	"testing"
 	"time"
+	"unsafe"
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
@@ -40,6 +42,7 @@ func TestKernel(t *testing.T) {
 		}
 	})
 	t.Run("the wire", kernelWire)
+	t.Run("signals fail neither Accept nor Write", kernelUnderSignals)
 	t.Run("nobody listens", func(t *testing.T) {
 		l := listen(t, SCTP, netip.Addr.IsLoopback)
 		l.Close()
@@ -49,6 +52,45 @@ func TestKernel(t *testing.T) {
 			t.Errorf("got %v", err)
 		}
 	})
+}
+
+// kernelUnderSignals has a timer signal the thread, since in a guest with one
+// processor no other thread runs while this one is in the kernel.
+func kernelUnderSignals(t *testing.T) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	const toThread = 4 // SIGEV_THREAD_ID
+	event := struct {
+		value               uintptr
+		signal, how, thread int32
+		_                   [48]byte
+	}{signal: int32(unix.SIGURG), how: toThread, thread: int32(unix.Gettid())}
+	var timer int32
+	if _, _, errno := unix.Syscall(unix.SYS_TIMER_CREATE, unix.CLOCK_MONOTONIC, uintptr(unsafe.Pointer(&event)), uintptr(unsafe.Pointer(&timer))); errno != 0 {
+		t.Fatal(errno)
+	}
+	defer unix.Syscall(unix.SYS_TIMER_DELETE, uintptr(timer), 0, 0)
+	soon := unix.ItimerSpec{Value: unix.NsecToTimespec(int64(500 * time.Microsecond))} // once, or a slow host would do nothing else
+
+	l := listen(t, SCTP, netip.Addr.IsLoopback)
+	client, _ := connect(t, l.Address(), l)
+	message := beat(4096, 1)
+	for client.Offer(batchOf(1, message)) {
+	}
+	c := client.(*kernelConn)
+	for i := range 200 {
+		if i%5 == 0 {
+			if _, _, errno := unix.Syscall6(unix.SYS_TIMER_SETTIME, uintptr(timer), 0, uintptr(unsafe.Pointer(&soon)), 0, 0, 0); errno != 0 {
+				t.Fatal(errno)
+			}
+		}
+		if err := control(c.raw, func(fd int) error { return c.send(uintptr(fd), 1, message) }); err != nil && !errors.Is(err, syscall.EAGAIN) {
+			t.Fatalf("writing to a full buffer: %v", err)
+		}
+		if err := control(l.(*kernelListener).raw, func(fd int) error { _, _, err := accept(uintptr(fd)); return err }); !errors.Is(err, syscall.EAGAIN) {
+			t.Fatalf("accepting nobody: %v", err)
+		}
+	}
 }
 
 func kernelWire(t *testing.T) {
