@@ -90,38 +90,6 @@ func (b *bucket) keys(ctx context.Context, pattern string) (keys []string, err e
 	return keys, nil
 }
 
-// scan visits the keys that match a pattern, and gives up if the next takes too long.
-func (b *bucket) scan(ctx context.Context, pattern string, patience time.Duration, visit func(key string, e entry) error) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	stalled := time.AfterFunc(patience, cancel)
-	defer stalled.Stop()
-	kv, err := b.js.KeyValue(ctx, b.name)
-	if err != nil {
-		return err
-	}
-	watcher, err := kv.Watch(ctx, pattern, jetstream.IgnoreDeletes())
-	if err != nil {
-		return err
-	}
-	defer func() {
-		cancel()
-		for range watcher.Updates() { // its goroutine blocks until the channel is read
-		}
-	}()
-	for e := range watcher.Updates() {
-		if e == nil { // all that was there at the start
-			return nil
-		}
-		stalled.Stop()
-		if err := visit(e.Key(), entry{value: e.Value(), revision: e.Revision()}); err != nil {
-			return err
-		}
-		stalled.Reset(patience)
-	}
-	return errors.New("the store stopped sending keys")
-}
-
 // swap is a compare-and-swap on its way. After any error but errConflict it may
 // have happened or not.
 type swap struct {

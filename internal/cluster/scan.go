@@ -1,0 +1,78 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// firstWait is how long the first try at a consumer may take. NATS puts one on any
+// server of the stream, for a while even on one that is dead, and then gives no answer.
+const firstWait = 250 * time.Millisecond
+
+var (
+	errNoConsumer = errors.New("the store did not begin to send keys")
+	errStalled    = errors.New("the store stopped sending keys")
+)
+
+// scan visits the keys that match a pattern, and gives up if the next takes too long.
+func (b *bucket) scan(ctx context.Context, pattern string, patience time.Duration, visit func(key string, e entry) error) error {
+	// The consumer's server may be behind the leader, and must not pass for complete before it has this.
+	bounded, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	last, err := b.get(bounded, pattern)
+	if err != nil || last.revision == 0 {
+		return err
+	}
+	kv, err := b.js.KeyValue(bounded, b.name)
+	if err != nil {
+		return err
+	}
+	for wait := firstWait; ; wait += wait / 2 {
+		s := scanner{last: last.revision, wait: wait, patience: patience, visit: visit}
+		if err := s.run(ctx, kv, pattern); !errors.Is(err, errNoConsumer) || wait > patience {
+			return err
+		}
+	}
+}
+
+// scanner is one consumer's part of a scan.
+type scanner struct {
+	last           uint64
+	wait, patience time.Duration // for the consumer, and for each key
+	visit          func(key string, e entry) error
+}
+
+func (s scanner) run(ctx context.Context, kv jetstream.KeyValue, pattern string) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	stalled := time.AfterFunc(s.wait, func() { cancel(errNoConsumer) })
+	defer func() { stalled.Stop() }()
+	watcher, err := kv.Watch(ctx, pattern)
+	if err != nil {
+		return errors.Join(context.Cause(ctx), err)
+	}
+	defer func() {
+		cancel(nil)
+		for range watcher.Updates() { // its goroutine blocks until the channel is read
+		}
+	}()
+	stalled.Stop()
+	stalled = time.AfterFunc(s.patience, func() { cancel(errStalled) })
+	var begun, reached bool // all that its server had at the start has come, and so has the leader's last
+	for e := range watcher.Updates() {
+		stalled.Stop()
+		if begun = begun || e == nil; e != nil {
+			if reached = reached || e.Revision() >= s.last; e.Operation() == jetstream.KeyValuePut {
+				err = s.visit(e.Key(), entry{value: e.Value(), revision: e.Revision()})
+			}
+		}
+		if err != nil || begun && reached {
+			return err
+		}
+		stalled.Reset(s.patience)
+	}
+	return errStalled
+}
