@@ -69,6 +69,13 @@ func (k *Kept) Abandon() {
 	c.enter(Releasing)
 }
 
+// Close stops waiting for the peers of a call that has been released, which then has Closed.
+func (k *Kept) Close() {
+	for _, p := range k.ports {
+		p.Close()
+	}
+}
+
 // Finish ends a call that has Closed. Unless own, another switch accounts for it.
 func (k *Kept) Finish(own bool) {
 	c := (*call)(k)

@@ -1,12 +1,17 @@
 package integration
 
 import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
+	"github.com/isthmus/isthmus/internal/siptest"
 )
 
 func TestNodeLoss(t *testing.T) {
@@ -78,6 +83,47 @@ func TestNodeRestartsAlone(t *testing.T) {
 		p.hangUp(i)
 	}
 	s.records(calls, g)
+}
+
+func TestNodeTakesUpARenewedCertificate(t *testing.T) {
+	t.Parallel()
+	ca, former := rig.NewCA(t), rig.NewCA(t)
+	own, files := ca.Issue("IP:127.0.0.1"), former.IssueClient()
+	s := newSite(t, `tls: {cert_file: "`+own.File+`", key_file: "`+own.Key+`", ca_file: "`+ca.File+`", verify: true}`)
+	s.vars["Cluster"] = "tls: {ca: " + former.File + ", " + files.Keys() + "}"
+	g := rig.NewGateway(t)
+	s.start(g, "a", s.nats.Way())
+	g.Expect("unknown authority")
+
+	renewed := ca.IssueClient()
+	for from, to := range map[string]string{ca.File: former.File, renewed.File: files.File, renewed.Key: files.Key} {
+		equal(t, "the error of a renewal", os.Rename(from, to), nil)
+	}
+	equal(t, "what the reload changed", g.Reload("", "")["changes"], any("cluster.tls changed"))
+	expectStored(g)
+	equal(t, "a new lease is refused", strings.Contains(fmt.Sprint(g.Reload("lease: 2s", "lease: 3s")["error"]), "cluster.lease: a change here needs a restart"), true)
+}
+
+func TestNodeDiesBeforeItsRecord(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	g, way := s.node("a")
+	s.aim(g)
+	p := s.call()
+	expectStored(g)
+
+	way.Deafen() // the store takes the delete, and the node never hears of it
+	p.hangUp(0)
+	siptest.Eventually(t, "the record is pending", func() bool {
+		text, _ := os.ReadFile(filepath.Join(s.dir, "a.jsonl.pending"))
+		equal(t, "it shows the caller", bytes.Contains(text, []byte("6500401")), false)
+		return bytes.HasSuffix(text, []byte("\n"))
+	})
+	g.Kill()
+	way.Mend()
+	s.start(g, "a", way)
+	g.Expect("left pending")
+	equal(t, "who hung up", s.records([]pair{p}, g)[0].ReleasedBy, "caller")
 }
 
 func TestNodeHandsOverRelayedCall(t *testing.T) {

@@ -3,6 +3,7 @@ package cdr
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 	"time"
 )
 
@@ -24,9 +25,17 @@ func (w *Writer) flush() bool {
 }
 
 func (w *Writer) add(r *Record) {
+	if r.held != nil {
+		w.batch.Write(r.held.line)
+	} else {
+		w.encodeRecord(&w.batch, r)
+	}
+	w.lines = append(w.lines, batched{held: r.held})
+}
+
+func (w *Writer) encodeRecord(to *bytes.Buffer, r *Record) {
 	r.head = head{version, "call", w.config.Node}
-	encode(&w.batch, r)
-	w.marks = append(w.marks, 0)
+	encode(to, r)
 }
 
 func encode(to *bytes.Buffer, line any) {
@@ -45,13 +54,15 @@ func (w *Writer) writeBatch() error {
 	}
 	n, err := w.file.append(w.batch.Bytes())
 	lines := bytes.Count(w.batch.Next(n), []byte{'\n'})
-	for _, count := range w.marks[:lines] {
-		if w.marked.Add(count); count == 0 {
+	for _, line := range w.lines[:lines] {
+		if w.marked.Add(line.lost); line.lost == 0 {
+			w.pending.drop(line.held)
 			w.written.Add(1)
 			w.queued.Add(-1)
 		}
 	}
-	w.marks = append(w.marks[:0], w.marks[lines:]...)
+	w.lines = slices.Delete(w.lines, 0, lines)
+	w.pending.Flush()
 	return err
 }
 
@@ -77,5 +88,5 @@ func (w *Writer) mark(l loss) {
 	w.troubles.log.Error("call records were lost", "records", l.Count, "reason", l.Reason)
 	l.head = head{version, "lost", w.config.Node}
 	encode(&w.batch, l)
-	w.marks = append(w.marks, l.Count)
+	w.lines = append(w.lines, batched{lost: l.Count})
 }

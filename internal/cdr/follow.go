@@ -13,7 +13,7 @@ import (
 // Follow is a [ledger.Follower]. It writes a call's record at the release, and
 // not at the end: a silent peer may put that off until after the gateway's exit.
 func (w *Writer) Follow(c *ledger.Call) func(call.Record) {
-	f := &follower{write: w.Write, call: c, mask: &c.Mask}
+	f := &follower{writer: w, call: c, mask: &c.Mask}
 	if reveal := w.config.RevealRestricted; reveal != c.Mask.Reveal {
 		f.mask = &mask.Mask{Reveal: reveal}
 	}
@@ -23,9 +23,10 @@ func (w *Writer) Follow(c *ledger.Call) func(call.Record) {
 
 // follower keeps what a record has beyond the summary.
 type follower struct {
-	write func(*Record) // nil once it has been called
-	call  *ledger.Call
-	mask  *mask.Mask // the call's, unless traces and records differ in what they reveal
+	writer *Writer // nil once the record is written, or is another node's
+	held   *Record // while a cluster has yet to say whose it is
+	call   *ledger.Call
+	mask   *mask.Mask // the call's, unless traces and records differ in what they reveal
 
 	settled  bool
 	called   string // masked before a restricted answer could hide what was dialled
@@ -45,7 +46,7 @@ type side struct {
 }
 
 func (f *follower) record(record call.Record) {
-	if f.write == nil {
+	if f.writer == nil {
 		return
 	}
 	if f.mask != &f.call.Mask {
@@ -73,9 +74,16 @@ func (f *follower) record(record call.Record) {
 			f.finishEarly()
 		}
 	case call.Moved:
-		f.write = nil
+		if f.held != nil {
+			f.writer.pending.drop(f.held.held)
+		}
+		f.writer = nil
 	case call.Ended:
-		f.finish()
+		if f.call.Unsettled && f.writer.pending != nil {
+			f.hold()
+		} else {
+			f.finish()
+		}
 	}
 }
 
@@ -120,8 +128,18 @@ func (f *follower) failed(r call.Failed) {
 
 // finishEarly is finish before the call's end, unless it may yet have Moved.
 func (f *follower) finishEarly() {
-	if !f.call.Kept {
+	if f.call.Kept {
+		f.hold()
+	} else {
 		f.finish()
+	}
+}
+
+// hold has the record pending, if the call has been released.
+func (f *follower) hold() {
+	if f.held == nil && !f.call.Released.IsZero() {
+		f.held = f.compose()
+		f.writer.pending.hold(f.held, f.call.Receipt)
 	}
 }
 
@@ -130,6 +148,14 @@ func (f *follower) finish() {
 	if f.call.Released.IsZero() {
 		return
 	}
+	if f.held == nil {
+		f.held = f.compose()
+	}
+	f.writer.Write(f.held)
+	f.writer, f.held = nil, nil
+}
+
+func (f *follower) compose() *Record {
 	r := NewRecord(&f.call.Summary, f.mask)
 	r.Called, r.Reason, r.In = cmp.Or(f.called, r.Called), f.mask.Text(f.why), f.in.add(r.In)
 	if r.Out != nil {
@@ -139,8 +165,7 @@ func (f *follower) finish() {
 		f.attempts = append(f.attempts, Attempt{Leg: *r.Out, Started: Time{f.out.opened}, Cause: r.Cause, Reason: r.Reason})
 	}
 	r.Attempts = append(r.Attempts, f.attempts...)
-	f.write(r)
-	f.write = nil
+	return r
 }
 
 func (s *side) add(l Leg) Leg {

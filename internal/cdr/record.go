@@ -48,6 +48,8 @@ type Record struct {
 	In       Leg       `json:"in"`
 	Out      *Leg      `json:"out,omitempty"`
 	Attempts []Attempt `json:"attempts"`
+
+	held *Held // if it is pending
 }
 
 // Cause is a value of Q.850, which a record has as a number.

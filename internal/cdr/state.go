@@ -9,7 +9,7 @@ import (
 // call wrote no records, the summary is all there is.
 func (f *follower) attach() {
 	if c := f.call; !c.Attach(f) && c.Resumed {
-		*f = follower{write: f.write, call: c, mask: &c.Mask, settled: true, called: c.Called}
+		*f = follower{writer: f.writer, call: c, mask: &c.Mask, settled: true, called: c.Called}
 		if c.Mask.Reveal { // it has learnt no secrets
 			f.mask = new(mask.Mask)
 			f.mask.Learn(c.Identified)

@@ -29,6 +29,8 @@ type Config struct {
 	Keep             time.Duration
 	Node             string
 	RevealRestricted bool
+	// Clustered gives the writer a [Pending].
+	Clustered bool
 }
 
 // Stats are a Writer's counts since it was opened, and its state.
@@ -44,6 +46,7 @@ type Writer struct {
 	queue      chan *Record
 	stop, done chan struct{}
 	stopping   sync.Once
+	pending    *Pending
 
 	written, lost atomic.Uint64
 	marked        atomic.Uint64 // of the lost, those whose marker has been written
@@ -56,7 +59,13 @@ type Writer struct {
 	// Only the goroutine touches these.
 	file  *file
 	batch bytes.Buffer // whole lines
-	marks []uint64     // for each of them: 0 for a record, or the count of a marker
+	lines []batched
+}
+
+// batched is a line of the batch.
+type batched struct {
+	lost uint64 // the count of a marker, and 0 for a record
+	held *Held
 }
 
 // Open opens or creates the file, and starts to write.
@@ -71,8 +80,22 @@ func open(c Config, log *slog.Logger, opener opener, length int) (*Writer, error
 	if err := w.file.open(); err != nil {
 		return nil, fmt.Errorf("cannot open the file of call records: %w", err)
 	}
+	if c.Clustered {
+		var err error
+		if w.pending, err = openPending(w); err != nil {
+			w.troubles.log.Warn("pending call records cannot be kept, so a crash may lose one", "error", err)
+		}
+	}
 	go w.run()
 	return w, nil
+}
+
+// Pending returns nil if there is none, as for a nil Writer.
+func (w *Writer) Pending() *Pending {
+	if w == nil {
+		return nil
+	}
+	return w.pending
 }
 
 // Write queues a record, which is the writer's from then on. It never waits:
@@ -84,6 +107,7 @@ func (w *Writer) Write(r *Record) {
 	default:
 		w.queued.Add(-1)
 		w.lost.Add(1)
+		w.pending.drop(r.held)
 		now := Time{time.Now()}
 		w.mu.Lock()
 		defer w.mu.Unlock()
@@ -120,7 +144,10 @@ func (w *Writer) Close(ctx context.Context) error {
 
 func (w *Writer) run() {
 	defer close(w.done)
-	defer w.file.close()
+	defer func() {
+		w.file.close()
+		w.troubles.warn(w.pending.close())
+	}()
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	for works := true; ; works = w.flush() {
@@ -133,6 +160,7 @@ func (w *Writer) run() {
 			w.add(r)
 		case <-ticker.C:
 			w.file.maintain()
+			w.troubles.warn(w.pending.maintain())
 		case <-w.stop:
 			w.flush()
 			return

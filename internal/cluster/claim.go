@@ -66,7 +66,7 @@ func (c *claims) consider(book, key string, e entry) {
 		c.again = true
 		return
 	}
-	next := claim{book: book, id: id, stale: !h.handed}
+	next := claim{book: book, id: id, stale: !h.handed || h.claimed}
 	next.call, _ = n.calls.Restore(rest, next.stale, n.resumers...) // the coder keeps the error
 	next.account = ledger.Restore(id, rest)
 	switch err := rest.End(); {
@@ -76,7 +76,7 @@ func (c *claims) consider(book, key string, e entry) {
 		n.log.Error("a stored call cannot be read, and is deleted", "key", key, "error", err)
 		c.term.delete(key, e.revision, c.term.owner, contestMarkTime) // or the next pass does
 	default:
-		next.swap = c.term.put(key, e.revision, reheaded(e.value, heading{owner: c.term.owner}))
+		next.swap = c.term.put(key, e.revision, reheaded(e.value, heading{owner: c.term.owner, claimed: next.stale}))
 		c.pending = append(c.pending, next)
 	}
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/ledger"
 )
 
@@ -49,6 +50,8 @@ type Node struct {
 	process string // tells this run from all others, and names the book of its calls
 	born    time.Time
 	seed    maphash.Seed
+	records *cdr.Pending
+	renewed atomic.Pointer[Config]
 
 	// Fixed by Join.
 	calls    *call.Switch
@@ -102,6 +105,7 @@ func (n *Node) Join(calls *call.Switch, resumers ...call.Resumer) error {
 	n.running.Go(func() { n.tick(ctx) })
 	n.running.Go(func() { n.write(ctx) })
 	n.running.Go(func() { n.sweep(ctx) })
+	n.running.Go(func() { n.settleLeftovers(ctx) })
 	return nil
 }
 

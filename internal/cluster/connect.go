@@ -1,8 +1,6 @@
 package cluster
 
 import (
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"strings"
@@ -14,7 +12,8 @@ import (
 
 func (n *Node) connect() error {
 	c := n.config
-	login, err := c.login()
+	n.Renew(c)
+	login, err := c.login(n.renewed.Load)
 	if err != nil {
 		return fmt.Errorf("cluster: %w", err)
 	}
@@ -36,7 +35,7 @@ func (n *Node) connect() error {
 		nats.ErrorHandler(func(conn *nats.Conn, _ *nats.Subscription, err error) { note(conn, err) }),
 	}
 	if c.TLS {
-		options = append(options, nats.Secure(c.security()))
+		options = append(options, security(n.renewed.Load))
 	}
 	if n.conn, err = nats.Connect(strings.Join(c.Servers, ","), options...); err != nil {
 		return fmt.Errorf("cluster: %w", err)
@@ -51,25 +50,13 @@ func (n *Node) connect() error {
 	return nil
 }
 
-func (c Config) security() *tls.Config {
-	config := &tls.Config{MinVersion: tls.VersionTLS12}
-	if c.CAs != nil {
-		config.RootCAs = x509.NewCertPool()
-		config.RootCAs.AppendCertsFromPEM(c.CAs)
-	}
-	if c.Certificate != nil {
-		config.Certificates = []tls.Certificate{*c.Certificate}
-	}
-	return config
-}
-
 // CheckLogin reports what is wrong with the NKey or the Credentials.
 func (c Config) CheckLogin() error {
-	_, err := c.login()
+	_, err := c.login(func() *Config { return &c })
 	return err
 }
 
-func (c Config) login() (nats.Option, error) {
+func (c Config) login(current func() *Config) (nats.Option, error) {
 	switch {
 	case c.NKey != nil:
 		key, public, err := userKey(c.NKey)
@@ -78,15 +65,7 @@ func (c Config) login() (nats.Option, error) {
 		}
 		return nats.Nkey(public, key.Sign), nil
 	case c.Credentials != nil:
-		key, _, err := userKey(c.Credentials)
-		if err != nil {
-			return nil, err
-		}
-		jwt, err := nkeys.ParseDecoratedJWT(c.Credentials)
-		if err != nil || !strings.HasPrefix(jwt, "eyJ") || strings.ContainsAny(jwt, " \n") {
-			return nil, errors.New("the file holds no user JWT")
-		}
-		return nats.UserJWT(func() (string, error) { return jwt, nil }, key.Sign), nil
+		return credentials(current)
 	case c.Token != "":
 		return nats.Token(c.Token), nil
 	default:

@@ -12,6 +12,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
+	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/ledger"
 	"github.com/isthmus/isthmus/internal/natstest"
 	"github.com/isthmus/isthmus/interwork"
@@ -27,6 +28,10 @@ type host struct {
 	// version is that of the state of the legs which it writes and reads.
 	version int
 	keeper  call.Keeper
+	writer  *cdr.Writer
+	// With busy its legs have an exchange open, and with silent their peers confirm no release.
+	busy, silent atomic.Bool
+	stale        atomic.Int32 // the legs that were restored so
 
 	records atomic.Int32 // of the calls that have ended here, and not moved
 	mu      sync.Mutex
@@ -52,9 +57,13 @@ func start(t testing.TB, server *natstest.Server, name string, options ...func(*
 	for _, apply := range options {
 		apply(h)
 	}
+	followers := []ledger.Follower{h.follow}
+	if h.writer != nil {
+		followers = append(followers, h.writer.Follow)
+	}
 	calls := must(call.NewSwitch(call.Config{
 		Trunks: []call.Trunk{{Name: "a", Profile: profile}, {Name: "b", Profile: profile, Dialer: h}}, Routes: []call.Route{{From: "a", To: []string{"b"}}},
-		Observers: accounts.Observers(h.follow), Keeper: h.keeper,
+		Observers: accounts.Observers(followers...), Keeper: h.keeper,
 	}))
 	if err := h.Join(calls, h); err != nil {
 		t.Fatal(err)
@@ -163,7 +172,10 @@ func (h *host) Dial(interwork.Setup) ([]call.Leg, error) { return []call.Leg{&le
 
 func (*host) Kind() string { return "test" }
 
-func (h *host) Restore(_ string, c *stored.Coder, _ bool) call.Durable {
+func (h *host) Restore(_ string, c *stored.Coder, stale bool) call.Durable {
+	if stale {
+		h.stale.Add(1)
+	}
 	l := &leg{host: h, resumed: true}
 	l.Save(c)
 	return l
@@ -193,11 +205,13 @@ func (l *leg) Handle(e call.Event) {
 	case call.Setup:
 		l.port.Emit(call.Answer{Signal: interwork.Signal{Status: 200}})
 	case call.Release:
-		l.port.Close()
+		if !l.host.silent.Load() {
+			l.port.Close()
+		}
 	}
 }
 
 func (*leg) Kind() string { return "test" }
-func (*leg) Busy() bool   { return false }
+func (l *leg) Busy() bool { return l.host.busy.Load() }
 func (*leg) Abandon()     {}
 func (*leg) Stop()        {}

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 )
 
@@ -45,12 +46,8 @@ func (n *Node) Leave(ctx context.Context) {
 	if n.HandOver(ended); n.stop == nil {
 		return
 	}
-	progressed, least := time.Now(), n.kept()
-	for least > 0 && n.writable() && time.Since(progressed) < 3*quietTime {
-		time.Sleep(pollTime)
-		if left := n.kept(); left < least {
-			progressed, least = time.Now(), left
-		}
+	if n.awaitWriter(); n.writable() {
+		n.closeReleased()
 	}
 	n.stop()
 	n.running.Wait()
@@ -58,8 +55,8 @@ func (n *Node) Leave(ctx context.Context) {
 	for _, t := range n.all() {
 		t.call.Do(func() {
 			if t.closed || t.revision != 0 {
-				t.end(true) // a record that may come twice is better than none
-			} else if t.call.Up() {
+				t.endAlone()
+			} else if t.call.Up() && t.term.Load() == 0 {
 				t.account.Kept = false
 			}
 		})
@@ -69,4 +66,31 @@ func (n *Node) Leave(ctx context.Context) {
 	}
 	_ = n.conn.FlushTimeout(n.beat()) // it only carries news
 	n.conn.Close()
+}
+
+// awaitWriter waits until the node has no calls, for as long as they get fewer.
+func (n *Node) awaitWriter() {
+	progressed, least := time.Now(), n.kept()
+	for least > 0 && n.writable() && time.Since(progressed) < 3*quietTime {
+		time.Sleep(pollTime)
+		if left := n.kept(); left < least {
+			progressed, least = time.Now(), left
+		}
+	}
+}
+
+// closeReleased ends the calls that only wait for a silent peer, or another node would take them for answered.
+func (n *Node) closeReleased() {
+	var closed atomic.Bool
+	for _, t := range n.all() {
+		t.call.Do(func() {
+			if !t.call.Up() && t.parting == nil {
+				t.call.Close()
+				closed.Store(true)
+			}
+		})
+	}
+	if closed.Load() {
+		n.awaitWriter()
+	}
 }

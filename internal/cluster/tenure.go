@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/ledger"
@@ -26,10 +27,11 @@ type tenure struct {
 	// The rest is the writer's, which lends it to the call's queue and waits.
 	closed     bool // but this is the queue's alone
 	revision   uint64
-	sum        uint64 // of the value at that revision
-	claimed    bool   // from a node that may not know, and may yet end the call
-	unanswered bool   // a delete has had no answer
-	parting    []byte // the value with which the call was handed over
+	sum        uint64    // of the value at that revision
+	claimed    bool      // from a node that may not know, and may yet end the call
+	unanswered bool      // a delete has had no answer
+	asked      time.Time // when it was first to be handed over
+	parting    []byte    // the value with which the call was handed over
 }
 
 func (t *tenure) key() string { return callPrefix + t.book + "." + t.call.ID() }
@@ -41,7 +43,7 @@ func (n *Node) Keep(c *call.Kept) call.Tenure { return (&tenure{node: n, book: n
 func (t *tenure) Keep(c *call.Kept) call.Tenure {
 	n := t.node
 	t.call, t.account = c, n.ledger.Find(c.ID())
-	t.account.Kept = !n.stopped.Load()
+	t.account.Kept, t.account.Receipt = !n.stopped.Load(), t.receipt()
 	n.mu.Lock()
 	if n.tenures[c.ID()] = t; t.book != n.process {
 		n.adopted[t.book]++
@@ -76,7 +78,7 @@ func (t *tenure) InDoubt() bool {
 // record, so the call waits for the store, unless it never got there.
 func (t *tenure) Closed() {
 	if t.closed = true; t.term.Load() == 0 || t.node.stopped.Load() {
-		t.end(true)
+		t.endAlone()
 	} else {
 		t.Changed()
 	}
@@ -108,6 +110,12 @@ func (t *tenure) end(own bool) {
 			delete(n.adopted, t.book)
 		}
 	}
+}
+
+// endAlone is end without the store's word. If that may have the call, its record stays pending.
+func (t *tenure) endAlone() {
+	t.account.Unsettled = t.closed && t.term.Load() != 0
+	t.end(true)
 }
 
 // settle is end from off the queue.

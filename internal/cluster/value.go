@@ -10,12 +10,14 @@ const callPrefix = "call."
 type heading struct {
 	owner  string // a lease's name
 	handed bool   // the owner has abandoned the call, in exactly this state
+	// claimed says that the call was once taken from a lost node, which may have ended it, or may yet.
+	claimed bool
 }
 
 func (h *heading) walk(c *stored.Coder) {
 	c.Version(1)
 	c.String(&h.owner)
-	c.Flags(&h.handed)
+	c.Flags(&h.handed, &h.claimed)
 }
 
 func readHeading(value []byte) (h heading, rest *stored.Coder) {

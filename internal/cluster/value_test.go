@@ -10,7 +10,7 @@ import (
 // The parts after the heading have their samples in sip and internal/cdr.
 func TestVersion1(t *testing.T) {
 	const value = "\x01\x03A-1\x01rest"
-	if h, rest := readHeading([]byte(value)); rest.Err() != nil || h != (heading{"A-1", true}) {
+	if h, rest := readHeading([]byte(value)); rest.Err() != nil || h != (heading{owner: "A-1", handed: true}) {
 		t.Errorf("read %+v and %v", h, rest.Err())
 	}
 	if got := string(reheaded([]byte(value), heading{owner: "B-12"})); got != "\x01\x04B-12\x00rest" {

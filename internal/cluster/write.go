@@ -91,6 +91,7 @@ func (n *Node) flush(ctx context.Context, b *batch) bool {
 		b.prepared.Wait() // nearly always it has run already, and no leg blocks
 	}
 	b.changes = slices.DeleteFunc(b.changes, func(c change) bool { return c.value == nil && !c.delete })
+	n.records.Flush()
 	for i := range b.changes {
 		b.send(&b.changes[i])
 	}
@@ -118,7 +119,7 @@ func (n *Node) flush(ctx context.Context, b *batch) bool {
 func (b *batch) prepare(c *change) {
 	c.queued.Store(false)
 	if last := c.term.Load(); last != 0 && last < b.term.first {
-		c.revision, c.sum, c.claimed = 0, 0, false
+		c.revision, c.sum = 0, 0
 		c.term.Store(b.term.number)
 	}
 	switch {
@@ -131,10 +132,13 @@ func (b *batch) prepare(c *change) {
 		c.value = c.parting
 		return
 	}
-	h := heading{owner: b.term.owner}
-	if leaving := c.node.leaving.Load(); leaving != nil && c.call.Up() {
+	h := heading{owner: b.term.owner, claimed: c.claimed}
+	if c.node.leaving.Load() != nil && c.call.Up() {
+		if c.asked.IsZero() {
+			c.asked = time.Now()
+		}
 		// Only a call that is in the store can be let go of.
-		if h.handed = c.revision != 0 && (!c.call.Busy() || time.Since(*leaving) > quietTime); !h.handed {
+		if h.handed = c.revision != 0 && (!c.call.Busy() || time.Since(c.asked) > quietTime); !h.handed {
 			c.Changed()
 		}
 	}

@@ -18,13 +18,17 @@ func (c *Config) Changes(old *Config) (lines []string) {
 	for _, k := range c.outline.since(old.outline) {
 		keys[k.trunk] = append(keys[k.trunk], k.key)
 	}
-	noteRenewal := func(key string, now, was *tls.Certificate) {
-		if !sameCertificate(now, was) && !slices.Contains(keys[""], key) {
+	noteRenewal := func(key string, same bool) {
+		if !same && !slices.Contains(keys[""], key) {
 			keys[""] = append(keys[""], key)
 		}
 	}
-	noteRenewal("sip.tls", c.SIP.Certificate, old.SIP.Certificate)
-	noteRenewal("admin.tls", c.Admin.Certificate, old.Admin.Certificate)
+	noteRenewal("sip.tls", sameCertificate(c.SIP.Certificate, old.SIP.Certificate))
+	noteRenewal("admin.tls", sameCertificate(c.Admin.Certificate, old.Admin.Certificate))
+	if now, was := c.Cluster, old.Cluster; now != nil && was != nil {
+		noteRenewal("cluster.tls", sameCertificate(now.Certificate, was.Certificate) && bytes.Equal(now.CAs, was.CAs))
+		noteRenewal("cluster.login", bytes.Equal(now.Credentials, was.Credentials))
+	}
 	for _, key := range keys[""] {
 		lines = append(lines, key+" changed")
 	}

@@ -118,6 +118,9 @@ func (c *Config) fixed() Config {
 	for _, field := range reloadable {
 		reflect.ValueOf(field(&rest)).Elem().SetZero()
 	}
+	if c.Cluster != nil {
+		rest.Cluster = new(c.Cluster.Fixed())
+	}
 	return rest
 }
 

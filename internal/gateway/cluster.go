@@ -8,6 +8,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/admin"
+	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/ledger"
 )
@@ -49,6 +50,18 @@ func (m member) resumed() func() time.Time {
 		return nil
 	}
 	return m.node.Resumed
+}
+
+func (m member) settle(records *cdr.Pending) {
+	if m.node != nil {
+		m.node.Settle(records)
+	}
+}
+
+func (m member) renew(c *cluster.Config) {
+	if m.node != nil {
+		m.node.Renew(*c)
+	}
 }
 
 func (m member) join(calls *call.Switch, resumers ...call.Resumer) error {

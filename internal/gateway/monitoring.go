@@ -35,11 +35,12 @@ func (g *Gateway) openMonitoring(cfg *config.Config) (followers []ledger.Followe
 	if records := cfg.Records; records.Path != "" {
 		records.Node, _ = os.Hostname() // a record without it is better than none
 		if cfg.Cluster != nil {
-			records.Node = cfg.Cluster.Node
+			records.Node, records.Clustered = cfg.Cluster.Node, true
 		}
 		if m.records, err = cdr.Open(records, g.log); err != nil {
 			return nil, err
 		}
+		g.cluster.settle(m.records.Pending())
 		followers = append(followers, m.records.Follow)
 	}
 	if cfg.HEP.Address != "" {

@@ -135,6 +135,7 @@ func (g *Gateway) replace(ctx context.Context, old *config.Config) error {
 func (g *Gateway) commit(cfg *config.Config) {
 	g.reloads.level.Set(cfg.Log.Level)
 	g.telemetry.SetSampling(sampling(cfg))
+	g.cluster.renew(cfg.Cluster)
 	g.reloads.config.Store(cfg)
 }
 

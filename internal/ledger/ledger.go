@@ -34,7 +34,9 @@ type Call struct {
 	Summary
 	Mask mask.Mask
 	// Kept says that a cluster stores the call. Only its Ended shows whether it has Moved.
-	Kept bool
+	// With Unsettled even that does not: the node's next run asks the store, by the Receipt.
+	Kept, Unsettled bool
+	Receipt         string
 	// Tracer is set by the follower that traces the call, if one does.
 	Tracer call.Tracer
 

@@ -1,0 +1,248 @@
+package cdr
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"sync"
+)
+
+const (
+	pendingSuffix = ".pending"
+	// compactSize is how much of the file may be dead before it is written anew.
+	compactSize = 1 << 20
+	// searchedTail holds a second's records, for which the two files may disagree after a power cut.
+	searchedTail = 8 << 20
+)
+
+// Pending keeps the records of a cluster's released calls in a second file, until
+// the store has said whether this node or another writes them. So a node that
+// dies after the store's word, or stops before it, makes up for that at its next
+// start. It is safe for concurrent use, and a nil Pending keeps nothing.
+type Pending struct {
+	writer *Writer
+	path   string
+	left   []*Held
+
+	mu     sync.Mutex
+	held   map[uint64]*Held
+	serial uint64
+	news   []byte // lines that the file lacks
+
+	writing sync.Mutex // no call waits for this one
+	file    *os.File
+	spare   []byte
+	size    int
+	synced  int   // of the size
+	failure error // after which the file lacks lines until it is written anew
+}
+
+// Held is one record that is pending.
+type Held struct {
+	// ID is the call's, and Receipt that of its [ledger.Call].
+	ID, Receipt string
+
+	serial uint64
+	line   []byte
+}
+
+// pendingLine is a line of the file. One without a record says that it is settled.
+type pendingLine struct {
+	Version int             `json:"version"`
+	Serial  uint64          `json:"serial"`
+	Receipt string          `json:"receipt"`
+	Record  json.RawMessage `json:"record"`
+}
+
+func appendSerial(to []byte, serial uint64) []byte {
+	return strconv.AppendUint(append(to, `{"version":1,"serial":`...), serial, 10)
+}
+
+// receiptPattern admits what needs no escape.
+var receiptPattern = regexp.MustCompile(`^[\w.]+$`)
+
+func (h *Held) appendTo(to []byte) []byte {
+	to = append(append(append(appendSerial(to, h.serial), `,"receipt":"`...), h.Receipt...), `","record":`...)
+	return append(append(to, h.line[:len(h.line)-1]...), "}\n"...)
+}
+
+// openPending takes up what the last run has left. Beside a link or a device, such as /dev/stdout, there is no place for it.
+func openPending(w *Writer) (*Pending, error) {
+	if info, err := os.Lstat(w.config.Path); err != nil || !info.Mode().IsRegular() {
+		return nil, err
+	}
+	p := &Pending{writer: w, path: w.config.Path + pendingSuffix, held: map[uint64]*Held{}}
+	text, err := os.ReadFile(p.path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	for line := range bytes.Lines(text) {
+		var l pendingLine
+		var record struct{ ID string }
+		switch {
+		case json.Unmarshal(line, &l) != nil: // torn, and so no delete has followed it
+		case l.Version != 1:
+			return nil, errors.New(p.path + " is of a later release")
+		case json.Unmarshal(l.Record, &record) == nil && receiptPattern.MatchString(l.Receipt):
+			p.held[l.Serial], p.serial = &Held{record.ID, l.Receipt, l.Serial, append(l.Record, '\n')}, max(p.serial, l.Serial)
+		default:
+			delete(p.held, l.Serial)
+		}
+	}
+	if len(p.held) > 0 {
+		written, err := w.file.lastIDs()
+		if err != nil {
+			return nil, err
+		}
+		maps.DeleteFunc(p.held, func(_ uint64, h *Held) bool { return written[h.ID] })
+		p.left = slices.Collect(maps.Values(p.held))
+	}
+	if err := p.rewrite(); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// lastIDs returns those of the records at the file's end.
+func (f *file) lastIDs() (map[string]bool, error) {
+	tail, ids := make([]byte, min(f.size, searchedTail)), map[string]bool{}
+	_, err := f.handle.ReadAt(tail, f.size-int64(len(tail)))
+	for line := range bytes.Lines(tail) {
+		var record struct{ ID string }
+		if json.Unmarshal(line, &record) == nil {
+			ids[record.ID] = true
+		}
+	}
+	return ids, err
+}
+
+// hold never waits for the file.
+func (p *Pending) hold(r *Record, receipt string) {
+	if p == nil {
+		return
+	}
+	var line bytes.Buffer
+	p.writer.encodeRecord(&line, r)
+	r.held = &Held{ID: r.ID, Receipt: receipt, line: line.Bytes()}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.serial++
+	r.held.serial, p.held[p.serial] = p.serial, r.held
+	p.news = r.held.appendTo(p.news)
+}
+
+// drop forgets a record that has been written, or never will be. It may be nil.
+func (p *Pending) drop(h *Held) {
+	if h == nil {
+		return
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	delete(p.held, h.serial)
+	p.news = append(appendSerial(p.news, h.serial), "}\n"...)
+}
+
+// Left returns the records that former runs have left pending, once. Each needs Settle.
+func (p *Pending) Left() (left []*Held) {
+	if p != nil {
+		left, p.left = p.left, nil
+	}
+	return left
+}
+
+// Settle writes a record that was Left if it is this node's own, and else drops it.
+func (p *Pending) Settle(h *Held, own bool) {
+	if own {
+		p.writer.Write(&Record{held: h})
+	} else {
+		p.drop(h)
+	}
+}
+
+// Flush makes what is held outlive the process. It precedes the delete of a call's key.
+func (p *Pending) Flush() {
+	if p == nil {
+		return
+	}
+	p.writing.Lock()
+	defer p.writing.Unlock()
+	p.mu.Lock()
+	p.news, p.spare = p.spare[:0], p.news
+	p.mu.Unlock()
+	if len(p.spare) > 0 && p.failure == nil {
+		_, p.failure = p.file.Write(p.spare)
+		p.size += len(p.spare)
+	}
+}
+
+// maintain keeps the file short, whole and on the disk.
+func (p *Pending) maintain() error {
+	if p == nil {
+		return nil
+	}
+	p.Flush()
+	p.writing.Lock()
+	failure, changed := p.failure, p.size != p.synced
+	if failure != nil || changed && p.size > compactSize+2*p.count()*typicalLine {
+		failure = errors.Join(failure, p.rewrite())
+	}
+	p.synced = p.size
+	p.writing.Unlock()
+	if changed {
+		return errors.Join(failure, p.file.Sync())
+	}
+	return failure
+}
+
+// typicalLine is about as long as a record.
+const typicalLine = 1 << 10
+
+func (p *Pending) count() int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return len(p.held)
+}
+
+// rewrite replaces the file by one of what is held now. News that follows only repeats some of that.
+func (p *Pending) rewrite() error {
+	p.mu.Lock()
+	held := slices.Collect(maps.Values(p.held))
+	p.mu.Unlock()
+	var text []byte
+	for _, h := range held {
+		text = h.appendTo(text)
+	}
+	next, err := os.OpenFile(p.path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, p.writer.config.Mode)
+	if err != nil {
+		return err
+	}
+	if _, err = next.Write(text); err == nil {
+		err = os.Rename(next.Name(), p.path)
+	}
+	if err != nil {
+		return errors.Join(err, next.Close(), os.Remove(next.Name()))
+	}
+	_ = p.file.Close() // there may be none
+	p.file, p.size, p.failure = next, len(text), nil
+	return nil
+}
+
+// close leaves the file only if a record is still pending.
+func (p *Pending) close() error {
+	if p == nil {
+		return nil
+	}
+	p.writing.Lock()
+	defer p.writing.Unlock()
+	if n := p.count(); n > 0 {
+		p.writer.troubles.log.Warn("call records wait for the cluster's store until the next start", "records", n, "in", p.path)
+		return errors.Join(p.rewrite(), p.file.Sync(), p.file.Close())
+	}
+	return errors.Join(p.file.Close(), os.Remove(p.path))
+}
