@@ -31,6 +31,8 @@ type Config struct {
 	// an unknown dialog waits, for up to 32 s, instead of getting a 481. On Linux,
 	// such a server may also listen on a floating address that the host lacks for now.
 	Resumed func() time.Time
+	// Cluster, unless nil, joins the server to others. No revision changes it.
+	Cluster Cluster
 	// Logger gets what happens outside any call. Nil discards it.
 	Logger *slog.Logger
 }
@@ -122,4 +124,6 @@ type Registration struct {
 	Contact string
 	Source  Endpoint
 	Expires time.Time
+	// Node is the one of a Cluster that the phone has registered at.
+	Node string
 }

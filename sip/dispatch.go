@@ -12,6 +12,7 @@ import (
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
@@ -35,7 +36,11 @@ type request struct {
 	*wire.Message
 	from   transport.Flow
 	behind bool // its reader cannot keep up
+	// verdict is on its credentials, from the node that issued their nonce.
+	verdict registrar.Verdict
 }
+
+func isInDialog(req *wire.Message) bool { return req.To.Tag != "" && req.Method != sipgo.REGISTER }
 
 func (s *Server) newRequest(m *wire.Message, from transport.Flow) request {
 	if from.Network != transport.UDP { // should the connection close (RFC 3261 18.2.2)
@@ -54,6 +59,7 @@ func (s *Server) receive(data []byte, from transport.Flow, behind bool) {
 	m, err := wire.Parse(data)
 	switch {
 	case err == nil && m.Status != 0:
+		s.member.passResponse(m, from)
 		s.transactions.Receive(m)
 	case err == nil:
 		req := s.newRequest(m, from)
@@ -95,7 +101,7 @@ func (s *Server) dispatch(req request) {
 	case transaction.Merged:
 		s.reply(req, 482)
 	case transaction.Fresh:
-		if req.To.Tag != "" && req.Method != sipgo.REGISTER {
+		if isInDialog(req.Message) {
 			s.dispatchInDialog(req)
 		} else if req.Method != sipgo.ACK {
 			s.dispatchInitial(req)
@@ -162,6 +168,8 @@ func (s *Server) dispatchInDialog(req request) {
 	case req.Method == sipgo.ACK:
 		if known {
 			l.port.Post(func() { l.acknowledged(req) }) // if dropped, the 2xx is repeated
+		} else if l == nil {
+			s.member.passACK(req)
 		}
 	case l == nil && s.unclaimed.hold(req):
 	case !known:
@@ -180,7 +188,9 @@ func (s *Server) dispatchInDialog(req request) {
 func (s *Server) cancel(req request) {
 	watch, found := s.transactions.Cancel(req.Message, req.from.Remote.Addr())
 	if !found {
-		s.reply(req, 481)
+		if req.To.Tag == "" || s.findDialog(legTag(req.To.Tag)) != nil || !s.unclaimed.hold(req) {
+			s.reply(req, 481)
+		}
 		return
 	}
 	s.reply(req, 200)

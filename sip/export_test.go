@@ -16,7 +16,11 @@ func (d Datagrams) Send(to transport.Flow, data []byte, _ func(error)) { d(data,
 // ServeInMemory is Serve without sockets, which would keep the clock of
 // testing/synctest from running.
 func (s *Server) ServeInMemory(calls *call.Switch, send Datagrams) (receive Datagrams) {
-	s.transactions = transaction.New(send)
+	if s.member != nil {
+		s.member.sockets = send
+	} else {
+		s.transactions = transaction.New(send)
+	}
 	s.join(calls)
 	s.setChores(s.current.Load().chores())
 	local := netip.MustParseAddrPort(s.listeners[0].authority())
@@ -28,6 +32,13 @@ func (s *Server) ServeInMemory(calls *call.Switch, send Datagrams) (receive Data
 // ReceiveBehind takes a datagram as from a reader that cannot keep up.
 func (s *Server) ReceiveBehind(data []byte, from netip.AddrPort) {
 	s.receive(data, transport.Flow{Network: transport.UDP, Local: netip.MustParseAddrPort(s.listeners[0].authority()), Remote: from}, true)
+}
+
+// Float closes the sockets, so that another server in memory can have their
+// address, and asks here whether the host has that.
+func (s *Server) Float(here func() bool) error {
+	s.lacks = func(netip.Addr) bool { return !here() }
+	return s.transport.Close()
 }
 
 func (s *Server) Transactions() int { return s.transactions.Len() }

@@ -16,12 +16,15 @@ func (s *Server) isBehindNAT(via wire.Via, from transport.Flow) bool {
 	return err == nil && claimed != from.Remote.Addr() && !s.isPeerHost(from.Remote.Addr())
 }
 
-// keepAlive holds the way to each phone open. TCP has keep-alives of its own.
+// keepAlive holds the way to each phone open, at the node that has the address
+// which the phone knows. TCP has keep-alives of its own.
 func (t *trunk) keepAlive(context.Context) {
+	s := t.server
 	for _, u := range t.Users {
-		for _, b := range t.server.bindings.Of(u.Name) {
-			if b.Flow.Network == transport.UDP {
-				t.server.transport.Send(b.Flow, []byte(wire.Ping), nil)
+		for _, b := range s.bindings.Of(u.Name) {
+			b.Flow.Link = t.link
+			if b.Flow.Network == transport.UDP && (b.Flow.Detour == nil || s.member.has(b.Flow)) && !s.floatsElsewhere(b.Flow) {
+				s.transport.Send(s.transport.Home(b.Flow), []byte(wire.Ping), nil)
 			}
 		}
 	}
@@ -29,7 +32,7 @@ func (t *trunk) keepAlive(context.Context) {
 
 // Side tells a relay where the leg's party is.
 func (l *leg) Side() call.Side {
-	flow := l.dialog.flow
+	flow := l.trunk.server.mediaFlow(l.dialog.flow)
 	flow.Local = flow.Source()
 	return call.Side{Local: flow.Local.Addr(), Public: flow.Advertised().Addr(), Remote: flow.Remote.Addr(), Phone: l.user}
 }

@@ -15,8 +15,8 @@ import (
 // maxLoggedName is how many bytes of a stranger's user name reach the log.
 const maxLoggedName = 64
 
-// authenticate returns the user who sent a request. Otherwise it answers the
-// request and returns nil.
+// authenticate returns the user who sent a request. Otherwise it returns nil,
+// and the request is answered or waits for another node.
 func (s *Server) authenticate(req request, r *Revision) *user {
 	if len(r.users) == 0 {
 		s.refuseStranger(req)
@@ -27,10 +27,11 @@ func (s *Server) authenticate(req request, r *Revision) *user {
 		s.reply(req, 503, wire.Header{Name: "Retry-After", Value: strconv.Itoa(int(wait/time.Second) + 1)}, warning("too many failed logins"))
 		return nil
 	}
-	name, err := r.auth.Verify(req.Message, source)
+	name, err := req.prove(r.auth)
 	switch {
 	case err == nil:
 		return r.users[name]
+	case errors.Is(err, registrar.ErrStale) && req.verdict == 0 && s.member.ask(req, r.auth):
 	case errors.Is(err, registrar.ErrDenied):
 		s.throttle.Fail(req.from.Remote, name)
 		s.log.Warn("authentication failed", "user", strings.ToValidUTF8(name[:min(len(name), maxLoggedName)], ""), "peer", req.from.Remote)
@@ -39,6 +40,13 @@ func (s *Server) authenticate(req request, r *Revision) *user {
 		s.reply(req, 401, r.auth.Challenge(source, errors.Is(err, registrar.ErrStale)))
 	}
 	return nil
+}
+
+func (r request) prove(auth *registrar.Authenticator) (user string, err error) {
+	if r.verdict != 0 {
+		return auth.Confirm(r.Message, r.verdict)
+	}
+	return auth.Verify(r.Message, r.from.Remote.Addr())
 }
 
 // loginWait returns how long a request's sender must wait after its failures.

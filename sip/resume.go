@@ -46,10 +46,11 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 		return nil
 	}
 	t := s.trunkOrStandIn(name, saved.isup)
-	flow, err := s.transport.FlowFrom(network, saved.listener, saved.peer)
-	if flow.Redial, flow.Link = saved.redial, t.link; !saved.user {
+	flow := transport.Flow{Network: network, Local: saved.listener, Remote: saved.peer, Redial: saved.redial, Link: t.link}
+	if !saved.user {
 		flow.Link = t.linkTo(saved.peer.Addr(), nil)
 	}
+	ends, err := s.resumedEnds(flow, saved.way)
 	l := &resumed{stale: stale, reachable: err == nil}
 	l.leg = leg{
 		trunk: t, user: saved.user, urgent: saved.urgent, state: confirmed, side: l,
@@ -59,7 +60,7 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 				remoteTag: saved.remoteTag, remote: saved.remote, target: saved.target,
 				routes: saved.routes, remoteSeq: saved.remoteSeq, updates: saved.updates,
 			},
-			owner: saved.owner, confirmed: true, secure: saved.secure, ends: t.server.endsOf(flow),
+			owner: saved.owner, confirmed: true, secure: saved.secure, ends: ends,
 		},
 		session: session{local: saved.localSDP, remote: saved.remoteSDP, agreed: true, origin: saved.origin},
 		expiry:  expiry{interval: time.Duration(saved.interval) * time.Second, floor: time.Duration(saved.floor) * time.Second, ours: saved.refreshes},

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"hash/maphash"
 	"log/slog"
+	"net/netip"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -42,6 +43,8 @@ type Server struct {
 	turns [256]sync.Mutex // by Call-ID
 
 	unclaimed unclaimed
+	member    *member               // nil outside a cluster
+	lacks     func(netip.Addr) bool // a listener's address has floated elsewhere
 
 	mu      sync.Mutex
 	dialogs map[string]*leg // by our tag
@@ -57,13 +60,16 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 		dialogs:   map[string]*leg{},
 	}
 	s.transport = transport.New(s.isPeerHost, s.security(), s.log)
-	s.transactions = transaction.New(s.transport)
+	s.transactions, s.lacks = transaction.New(s.transport), s.transport.Lacks
 	if c.Resumed != nil {
 		s.unclaimed.server, s.unclaimed.complete = s, c.Resumed
 		s.transport.AllowFloating()
 	}
 	if err := s.configure(ctx, c); err != nil {
 		return nil, errors.Join(err, s.Close())
+	}
+	if c.Cluster != nil {
+		s.enter(c.Cluster)
 	}
 	return s, nil
 }
@@ -94,13 +100,13 @@ func (s *Server) Dialer(trunk string) call.Dialer { return s.current.Load().Dial
 
 func (s *Server) trunk(name string) *trunk { return s.current.Load().trunks[name] }
 
-// Registrations returns where the users of a trunk are registered.
+// Registrations returns where the users of a trunk are registered, at any node.
 func (s *Server) Registrations(trunk string) []Registration {
 	var list []Registration
 	if t := s.trunk(trunk); t != nil {
 		for _, u := range t.Users {
 			for _, b := range s.bindings.Of(u.Name) {
-				list = append(list, Registration{u.Name, b.Contact, endpointOf(b.Flow.Network, b.Flow.Remote), b.Expires})
+				list = append(list, Registration{u.Name, b.Contact, endpointOf(b.Flow.Network, b.Flow.Remote), b.Expires, b.Node})
 			}
 		}
 	}
@@ -125,6 +131,7 @@ func (s *Server) join(calls *call.Switch) {
 func (s *Server) Close() error {
 	s.setChores(nil)
 	s.unclaimed.close()
+	s.member.close()
 	err := s.transport.Close()
 	s.transactions.Close()
 	return err

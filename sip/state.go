@@ -22,6 +22,7 @@ type legState struct {
 
 	network                string
 	listener, peer, redial netip.AddrPort
+	way                    *phoneWay
 
 	localSDP, remoteSDP []byte
 	origin              string
@@ -31,7 +32,7 @@ type legState struct {
 }
 
 func (s *legState) walk(c *stored.Coder) {
-	c.Version(1)
+	version := c.Version(2)
 	c.Flags(&s.user, &s.urgent, &s.isup, &s.owner, &s.secure, &s.updates, &s.refreshes)
 	c.String(&s.callID, &s.localTag, &s.remoteTag, &s.local, &s.remote, &s.target)
 	c.Strings(&s.routes)
@@ -45,6 +46,10 @@ func (s *legState) walk(c *stored.Coder) {
 	c.String(&s.origin)
 	stored.Int(c, &s.interval)
 	stored.Int(c, &s.floor)
+	if version >= 2 && stored.Optional(c, &s.way) != nil {
+		c.Flags(&s.way.borrowed)
+		s.way.Walk(c)
+	}
 }
 
 // Kind implements call.Durable.
@@ -60,6 +65,9 @@ func (l *leg) Save(c *stored.Coder) bool {
 		owner: d.owner, secure: d.secure, updates: d.updates,
 		network: string(d.flow.Network), listener: d.flow.Local, peer: d.flow.Remote, redial: d.flow.Redial,
 		origin: l.session.origin, interval: uint32(e.interval / time.Second), floor: uint32(e.floor / time.Second), refreshes: e.ours,
+	}
+	if l.user {
+		s.way = l.trunk.server.member.wayOf(d.ends)
 	}
 	if l.needsSession() {
 		s.localSDP, s.remoteSDP = l.session.local, l.session.remote

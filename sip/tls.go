@@ -116,6 +116,9 @@ func (r request) isSecure() bool {
 }
 
 func (t *trunk) provenBy(from transport.Flow) bool {
+	if from.Detour != nil {
+		return slices.Contains(from.Detour.Proven, t.Name)
+	}
 	return from.Session != nil && len(t.TLS.Names) > 0 && from.Session.Proves(t.trust, func(chain []*x509.Certificate) bool {
 		err := t.trust.verify(chain, t.TLS.Names...)
 		if err != nil && len(chain) > 0 {

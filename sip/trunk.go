@@ -137,11 +137,7 @@ var (
 func (t *trunk) Dial(setup interwork.Setup) ([]call.Leg, error) {
 	var legs []call.Leg
 	if u := t.called[cmp.Or(setup.User, setup.Called.String())]; u != nil {
-		for _, b := range t.server.bindings.Of(u.Name) {
-			b.Flow.Link = t.link // which may have changed since
-			legs = append(legs, t.newOutgoing(peer{b.Flow.Advertised().String(), b.Flow}, b.Contact))
-		}
-		if len(legs) == 0 {
+		if legs = t.legsTo(u); len(legs) == 0 {
 			return nil, errNotRegistered
 		}
 		return legs, nil

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/sip/internal/transaction"
+	"github.com/isthmus/isthmus/sip/internal/tunnel"
 )
 
 const (
@@ -14,10 +15,12 @@ const (
 	// maxUnclaimedEach bounds those for one dialog.
 	maxUnclaimedEach = 4
 	reviewInterval   = 100 * time.Millisecond
+	// offerTime is how long the other nodes have to take a request.
+	offerTime = transaction.T1
 )
 
-// unclaimed holds the requests for dialogs that this server may yet resume. A
-// 481 would end their calls (RFC 3261 12.2.1.2).
+// unclaimed holds the requests for dialogs that another node may have, or that
+// one may yet resume. A 481 would end their calls (RFC 3261 12.2.1.2).
 type unclaimed struct {
 	server   *Server
 	complete func() time.Time // Config.Resumed; without it nothing is held
@@ -31,12 +34,14 @@ type unclaimed struct {
 
 type heldRequest struct {
 	request
-	since time.Time
+	since   time.Time
+	offered time.Time // when the other nodes last were
+	last    bool      // no dialog was on its way to a node then
 }
 
 // hold reports whether a request for an unknown dialog must go without its 481 for now.
 func (u *unclaimed) hold(req request) bool {
-	if u.complete == nil {
+	if u.complete == nil || req.from.Detour != nil {
 		return false
 	}
 	tag := legTag(req.To.Tag)
@@ -46,35 +51,71 @@ func (u *unclaimed) hold(req request) bool {
 	if u.server.current.Load().trunkAt(req.from) == nil { // it may be a phone's, and must not crowd out the peers'
 		room /= 2
 	}
-	repeat := slices.ContainsFunc(held, func(h heldRequest) bool { return h.Via.Branch == req.Via.Branch })
-	if repeat || u.closed || u.count >= room || len(held) == maxUnclaimedEach {
+	if indexOf(held, tunnel.RequestOf(req.Message)) >= 0 || u.closed || u.count >= room || len(held) == maxUnclaimedEach {
 		return true
 	}
 	if u.waiting == nil {
 		u.waiting, u.timer = map[string][]heldRequest{}, time.AfterFunc(reviewInterval, u.review)
 	}
-	u.waiting[tag] = append(held, heldRequest{req, time.Now()})
+	h := heldRequest{request: req, since: time.Now()}
+	u.offer(&h, h.since)
+	u.waiting[tag] = append(held, h)
 	u.count++
 	return true
+}
+
+func indexOf(held []heldRequest, name tunnel.Request) int {
+	return slices.IndexFunc(held, func(h heldRequest) bool { return tunnel.RequestOf(h.Message) == name })
+}
+
+func (u *unclaimed) offer(h *heldRequest, now time.Time) bool {
+	h.offered = now
+	return u.server.member.pass(h.request)
+}
+
+// taken leaves a request to the node that has its dialog, and lets that one answer.
+func (u *unclaimed) taken(t *tunnel.Taken) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	held := u.waiting[t.Tag]
+	if i := indexOf(held, t.Request); i >= 0 {
+		u.server.member.passages.Open(held[i].Message, held[i].from.Remote.Addr())
+		u.keep(t.Tag, slices.Delete(held, i, i+1))
+	}
+}
+
+// keep replaces the requests for a dialog by some of them.
+func (u *unclaimed) keep(tag string, held []heldRequest) {
+	u.count -= len(u.waiting[tag]) - len(held)
+	if u.waiting[tag] = held; len(held) == 0 {
+		delete(u.waiting, tag)
+	}
 }
 
 // review passes on the requests whose dialogs have come, refuses those whose
 // dialogs will not, and forgets those that their senders have given up.
 func (u *unclaimed) review() {
-	s, complete, now := u.server, u.complete(), time.Now()
-	var claimed, refused []heldRequest
+	s, complete, alone, now := u.server, u.complete(), u.server.member.isAlone(), time.Now()
+	var claimed, refused []request
 	u.mu.Lock()
 	for tag, held := range u.waiting {
-		switch first := held[0].since; {
-		case s.findDialog(tag) != nil:
-			claimed = append(claimed, held...)
-		case first.Before(complete):
-			refused = append(refused, held...)
-		case now.Sub(first) < transaction.Timeout:
-			continue
+		here, left := s.findDialog(tag) != nil, held[:0]
+		for _, h := range held {
+			settled, waited := h.since.Before(complete), now.Sub(h.offered)
+			switch {
+			case here:
+				claimed = append(claimed, h.request)
+			case settled && alone, h.last && waited >= offerTime:
+				refused = append(refused, h.request)
+			case now.Sub(h.since) < transaction.Timeout:
+				// A node that lacked the dialog may have resumed it since.
+				if !h.last && waited >= max(offerTime, now.Sub(h.since)/4) {
+					h.last = u.offer(&h, now) && settled
+				}
+				left = append(left, h)
+			}
 		}
-		delete(u.waiting, tag)
-		u.count -= len(held)
+		u.keep(tag, left)
 	}
 	if u.count == 0 {
 		u.waiting = nil
@@ -82,11 +123,11 @@ func (u *unclaimed) review() {
 		u.timer.Reset(reviewInterval)
 	}
 	u.mu.Unlock()
-	for _, h := range claimed {
-		s.dispatch(h.request)
+	for _, req := range claimed {
+		s.dispatch(req)
 	}
-	for _, h := range refused {
-		s.reply(h.request, 481)
+	for _, req := range refused {
+		s.reply(req, 481)
 	}
 }
 

@@ -25,17 +25,24 @@ type Binding struct {
 	// the Contact's host, so a user cannot aim the gateway at somebody else.
 	Flow    transport.Flow
 	Expires time.Time
+	// Node took the REGISTER. It is empty outside a cluster.
+	Node string
 
 	callID string
 	cseq   uint32
+	stamp  time.Time // orders a user's REGISTERs among the nodes
+	seal   seal
 }
 
 // Bindings is the location service. Its zero value is empty.
 type Bindings struct {
+	sharing Sharing
+
 	mu     sync.Mutex
-	byUser map[string][]Binding // the latest first
+	byUser map[string]history
 	// byRemote holds the user of each binding: a phone may have several accounts.
 	byRemote map[netip.AddrPort][]string
+	swept    time.Time
 }
 
 // Register applies an authenticated REGISTER (RFC 3261 10.3), wholly or not at
@@ -43,58 +50,74 @@ type Bindings struct {
 func (b *Bindings) Register(user string, req *wire.Message, from transport.Flow) ([]wire.Header, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	now := time.Now()
-	bindings := b.live(user, now)
+	now, seal := time.Now(), b.sharing.sealOf(user)
+	h := slices.Clone(b.byUser[user])
 	defaultExpiry := Expiry(req.Get("Expires"), maxExpiry, maxExpiry)
 
 	contacts := req.List("Contact")
 	for _, element := range contacts {
-		if element == "*" {
+		next := Binding{Contact: everyContact, Node: b.sharing.Node, stamp: h.nextStamp(now)}
+		if element == everyContact {
 			if defaultExpiry != 0 || len(contacts) > 1 {
 				return nil, errors.New("the Contact * must stand alone, with Expires: 0")
 			}
-			bindings = nil
+			h = h.with(next)
 			continue
 		}
 		contact, err := wire.ParseAddress(element)
 		if err != nil {
 			return nil, fmt.Errorf("header Contact: %w", err)
 		}
-		if i := slices.IndexFunc(bindings, func(o Binding) bool { return o.Contact == contact.URI }); i >= 0 {
-			if bindings[i].callID == req.CallID && bindings[i].cseq > req.CSeq {
-				return nil, errors.New("a later REGISTER has overtaken this one")
-			}
-			bindings = slices.Delete(bindings, i, i+1)
+		overtakes := func(o Binding) bool { return o.Contact == contact.URI && o.callID == req.CallID && o.cseq > req.CSeq }
+		if slices.ContainsFunc(h.live(now, seal), overtakes) {
+			return nil, errors.New("a later REGISTER has overtaken this one")
 		}
+		next.Contact = contact.URI
 		asked, _ := contact.Params.Lookup("expires")
 		if d := Expiry(asked, defaultExpiry, maxExpiry); d > 0 {
-			bindings = slices.Insert(bindings, 0, Binding{contact.URI, from, now.Add(d), req.CallID, req.CSeq})
-			bindings = bindings[:min(len(bindings), maxBindings)]
+			next.Flow, next.Expires, next.callID, next.cseq, next.seal = from, now.Add(d), req.CallID, req.CSeq, seal
 		}
+		h = h.with(next)
+		live := h.live(now, seal)
+		for _, oldest := range live[min(len(live), maxBindings):] {
+			h = h.with(oldest.endedBy(b.sharing.Node))
+		}
+		h = h.trimmed(now)
 	}
-	b.store(user, bindings)
+	if len(contacts) > 0 {
+		b.store(user, h, now)
+		b.sharing.changed(user)
+	}
 
-	headers := make([]wire.Header, len(bindings))
-	for i, binding := range bindings {
+	var headers []wire.Header
+	for _, binding := range b.live(user, now) {
 		left := (binding.Expires.Sub(now) + time.Second - 1) / time.Second
-		headers[i] = wire.Header{Name: "Contact", Value: fmt.Sprintf("<%s>;expires=%d", binding.Contact, left)}
+		headers = append(headers, wire.Header{Name: "Contact", Value: fmt.Sprintf("<%s>;expires=%d", binding.Contact, left)})
 	}
 	return headers, nil
 }
 
-// Forget removes the bindings of these users.
+// Forget ends the bindings that these users have made at this node. Their seals
+// hide those at others.
 func (b *Bindings) Forget(users []string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	now := time.Now()
 	for _, user := range users {
-		b.store(user, nil)
-		delete(b.byUser, user)
+		h := slices.Clone(b.byUser[user])
+		for _, binding := range b.byUser[user] {
+			if binding.Node == b.sharing.Node && binding.Expires.After(now) {
+				h = h.with(binding.endedBy(binding.Node))
+				b.sharing.changed(user)
+			}
+		}
+		b.store(user, h, now)
 	}
 }
 
-func (b *Bindings) store(user string, bindings []Binding) {
+func (b *Bindings) store(user string, h history, now time.Time) {
 	if b.byUser == nil {
-		b.byUser, b.byRemote = map[string][]Binding{}, map[netip.AddrPort][]string{}
+		b.byUser, b.byRemote, b.swept = map[string]history{}, map[netip.AddrPort][]string{}, now
 	}
 	for _, old := range b.byUser[user] {
 		remote := old.Flow.Remote
@@ -103,9 +126,26 @@ func (b *Bindings) store(user string, bindings []Binding) {
 			delete(b.byRemote, remote)
 		}
 	}
-	b.byUser[user] = bindings
-	for _, binding := range bindings {
-		b.byRemote[binding.Flow.Remote] = append(b.byRemote[binding.Flow.Remote], user)
+	if b.byUser[user] = h.trimmed(now); len(b.byUser[user]) == 0 {
+		delete(b.byUser, user)
+	}
+	for _, binding := range b.byUser[user] {
+		if binding.Expires.After(now) {
+			b.byRemote[binding.Flow.Remote] = append(b.byRemote[binding.Flow.Remote], user)
+		}
+	}
+	if now.Sub(b.swept) > maxExpiry {
+		b.sweep(now)
+	}
+}
+
+// sweep forgets the users of whom nothing is left.
+func (b *Bindings) sweep(now time.Time) {
+	b.swept = now
+	for user, h := range b.byUser {
+		if !h[0].matters(now) {
+			b.store(user, slices.Clone(h), now)
+		}
 	}
 }
 
@@ -127,13 +167,29 @@ func (b *Bindings) Of(user string) []Binding {
 
 // At reports whether a user is registered from exactly that address and port.
 func (b *Bindings) At(remote netip.AddrPort) bool {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return slices.ContainsFunc(b.byRemote[remote], func(user string) bool {
-		return slices.ContainsFunc(b.live(user, time.Now()), func(o Binding) bool { return o.Flow.Remote == remote })
+	return b.any(remote, func(transport.Flow) bool { return true })
+}
+
+// On reports whether a user is registered on exactly that flow.
+func (b *Bindings) On(f transport.Flow) bool {
+	return b.any(f.Remote, func(o transport.Flow) bool {
+		return o.Network == f.Network && o.Local == f.Local && o.Redial == f.Redial
 	})
 }
 
+func (b *Bindings) any(remote netip.AddrPort, fits func(transport.Flow) bool) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return slices.ContainsFunc(b.byRemote[remote], func(user string) bool {
+		return slices.ContainsFunc(b.live(user, time.Now()), func(o Binding) bool { return o.Flow.Remote == remote && fits(o.Flow) })
+	})
+}
+
+// live keeps to the limit even where two nodes have each filled the last place.
 func (b *Bindings) live(user string, now time.Time) []Binding {
-	return slices.DeleteFunc(slices.Clone(b.byUser[user]), func(o Binding) bool { return !o.Expires.After(now) })
+	if len(b.byUser[user]) == 0 {
+		return nil
+	}
+	live := b.byUser[user].live(now, b.sharing.sealOf(user))
+	return live[:min(len(live), maxBindings)]
 }

@@ -41,6 +41,7 @@ type Authenticator struct {
 
 type nonces struct {
 	secret []byte
+	issuer Issuer
 
 	mu sync.Mutex
 	// The highest count seen of each nonce, in two generations that each last
@@ -64,7 +65,8 @@ func (a *Authenticator) With(realm string, passwords map[string]string) *Authent
 // offers MD5 alone, since common phones fail on a challenge they do not know.
 func (a *Authenticator) Challenge(source netip.Addr, stale bool) wire.Header {
 	var stamp [16]byte
-	binary.BigEndian.PutUint64(stamp[:], uint64(time.Now().Unix()))
+	copy(stamp[:], a.issuer[:])
+	binary.BigEndian.PutUint32(stamp[4:], uint32(time.Now().Unix()))
 	rand.Read(stamp[8:])
 	challenge := digest.Challenge{
 		Realm: a.realm, Algorithm: "MD5", QOP: []string{"auth"}, Stale: stale,
@@ -89,23 +91,32 @@ func (a *Authenticator) Claimed(req *wire.Message) (user string, ok bool) {
 }
 
 func (a *Authenticator) credentials(req *wire.Message) *digest.Credentials {
+	_, given := a.credentialsLine(req)
+	return given
+}
+
+func (a *Authenticator) credentialsLine(req *wire.Message) (string, *digest.Credentials) {
 	for _, line := range req.Lines("Authorization") {
 		if given, err := digest.ParseCredentials(line); err == nil && given.Realm == a.realm {
-			return given
+			return line, given
 		}
 	}
-	return nil
+	return "", nil
 }
 
 // Verify returns the user whom the request's credentials prove. The same
 // credentials never pass twice.
 func (a *Authenticator) Verify(req *wire.Message, source netip.Addr) (user string, err error) {
-	switch given := a.credentials(req); {
+	return a.verify(a.credentials(req), req.Method, source)
+}
+
+func (a *Authenticator) verify(given *digest.Credentials, method wire.Method, source netip.Addr) (user string, err error) {
+	switch {
 	case given == nil:
 		return "", ErrNoCredentials
 	case !a.issued(given.Nonce, source): // first, since its answer must say nothing about the password
 		return given.Username, ErrStale
-	case !a.proves(given, req.Method):
+	case !a.proves(given, method):
 		return given.Username, ErrDenied
 	case !a.spend(given):
 		return given.Username, ErrStale
@@ -119,7 +130,7 @@ func (a *Authenticator) issued(nonce string, source netip.Addr) bool {
 	if err != nil || len(raw) != 32 || !hmac.Equal(raw[16:], a.sign(raw[:16], source)) {
 		return false
 	}
-	return time.Since(time.Unix(int64(binary.BigEndian.Uint64(raw)), 0)) < nonceLifetime
+	return time.Since(time.Unix(int64(binary.BigEndian.Uint32(raw[4:])), 0)) < nonceLifetime
 }
 
 func (a *Authenticator) proves(given *digest.Credentials, method wire.Method) bool {

@@ -1,11 +1,25 @@
 package transport
 
 import (
+	"context"
+	"errors"
 	"net"
 	"net/netip"
 	"slices"
+	"sync/atomic"
 	"syscall"
+	"time"
 )
+
+// floatInterval is how soon a layer notices that an address has come or gone.
+const floatInterval = 100 * time.Millisecond
+
+// floating knows which of the listeners' addresses the host lacks.
+type floating struct {
+	lacking atomic.Pointer[[]netip.Addr]
+	ctx     context.Context
+	stop    context.CancelFunc
+}
 
 // AllowFloating lets Listen take addresses that the host does not have yet.
 func (l *Layer) AllowFloating() {
@@ -15,12 +29,58 @@ func (l *Layer) AllowFloating() {
 		}
 		return err
 	}}
+	l.floating = new(floating)
+	l.floating.lacking.Store(new([]netip.Addr))
+	l.floating.ctx, l.floating.stop = context.WithCancel(context.Background())
+}
+
+// Lacks reports whether a listener's address is at another host for now, or at none.
+func (l *Layer) Lacks(ip netip.Addr) bool {
+	return l.floating != nil && slices.Contains(*l.floating.lacking.Load(), ip)
+}
+
+func (l *Layer) watchFloating() {
+	var watched []netip.Addr
+	for _, f := range l.locals {
+		if ip := f.Local.Addr(); !ip.IsUnspecified() && !ip.IsLoopback() && !slices.Contains(watched, ip) {
+			watched = append(watched, ip)
+		}
+	}
+	if l.floating == nil || watched == nil {
+		return
+	}
+	look := func() { l.floating.lacking.Store(new(slices.DeleteFunc(slices.Clone(watched), isLocal))) }
+	look()
+	l.running.Go(func() {
+		for tick := time.Tick(floatInterval); ; look() {
+			select {
+			case <-tick:
+			case <-l.floating.ctx.Done():
+				return
+			}
+		}
+	})
+}
+
+// isLocal asks the kernel whether it would send from an address. Connecting a UDP
+// socket sends nothing, and checks the source even where any address may be bound.
+func isLocal(ip netip.Addr) bool {
+	probe, err := net.DialUDP("udp", net.UDPAddrFromAddrPort(netip.AddrPortFrom(ip, 0)), net.UDPAddrFromAddrPort(netip.AddrPortFrom(ip, 9)))
+	if err == nil {
+		probe.Close()
+	}
+	return !errors.Is(err, syscall.EADDRNOTAVAIL) && !errors.Is(err, syscall.ENETUNREACH) && !errors.Is(err, syscall.EINVAL)
+}
+
+// Listens reports whether a flow's listener is one of the layer's.
+func (l *Layer) Listens(f Flow) bool {
+	return slices.Contains(l.locals, Flow{Network: f.Network, Local: f.Local})
 }
 
 // FlowFrom is FlowTo, but keeps to a listener if the layer has it.
 func (l *Layer) FlowFrom(network Network, listener, remote netip.AddrPort) (Flow, error) {
-	if slices.Contains(l.locals, Flow{Network: network, Local: listener}) {
-		return Flow{Network: network, Local: listener, Remote: remote}, nil
+	if f := (Flow{Network: network, Local: listener, Remote: remote}); l.Listens(f) {
+		return f, nil
 	}
 	return l.FlowTo(network, remote)
 }

@@ -28,6 +28,8 @@ type Flow struct {
 	Link *Link
 	// Session is the TLS connection that a message came on.
 	Session *Session
+	// Detour is set if the listener is another node's.
+	Detour *Detour
 }
 
 // Link is what a trunk asks of its flows. It is never changed.
@@ -43,6 +45,9 @@ type Link struct {
 
 // Advertised returns our address as the flow's peer should use it.
 func (f Flow) Advertised() netip.AddrPort {
+	if f.Detour != nil {
+		return f.Detour.Self
+	}
 	if f.Link == nil || !f.Link.Public.IsValid() || f.Link.Public.Addr().Is4() != f.Local.Addr().Is4() {
 		return f.Source()
 	}

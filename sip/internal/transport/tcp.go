@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net"
 	"net/netip"
 	"time"
@@ -142,7 +143,8 @@ func (l *Layer) open(flow Flow, conn net.Conn) (*stream, error) {
 		depth = peerQueue
 	}
 	if flow.Network == TLS {
-		flow.Session = &Session{key: keyOf(flow)}
+		flow.Session = &Session{id: rand.Uint64(), key: keyOf(flow)}
+		l.sessions[flow.Session.id] = flow.Session
 	}
 	s := &stream{flow: flow, known: known, queue: make(chan outgoing, depth)}
 	s.ctx, s.stop = context.WithCancelCause(context.Background())
@@ -159,7 +161,7 @@ func (l *Layer) open(flow Flow, conn net.Conn) (*stream, error) {
 func (l *Layer) run(s *stream, conn net.Conn) error {
 	if conn == nil {
 		dialer := net.Dialer{Timeout: dialTimeout}
-		if ip := s.flow.Local.Addr(); !ip.IsUnspecified() {
+		if ip := s.flow.Local.Addr(); !ip.IsUnspecified() && !l.Lacks(ip) {
 			dialer.LocalAddr = net.TCPAddrFromAddrPort(netip.AddrPortFrom(ip, 0))
 		}
 		var err error
@@ -201,6 +203,9 @@ func (l *Layer) retire(s *stream, why error) {
 	l.mu.Lock()
 	if key := keyOf(s.flow); l.streams[key] == s {
 		delete(l.streams, key)
+	}
+	if s.flow.Session != nil {
+		delete(l.sessions, s.flow.Session.id)
 	}
 	l.counts[s.known]--
 	l.mu.Unlock()

@@ -23,6 +23,7 @@ type Security struct {
 // Session is one TLS connection. A message for it never takes another from the
 // same address and port, which anyone on the path could open.
 type Session struct {
+	id       uint64 // by which another node names it
 	key      streamKey
 	chain    []*x509.Certificate // the peer's
 	verdicts sync.Map

@@ -30,12 +30,14 @@ type Layer struct {
 	sockets   map[netip.AddrPort]socket
 	listeners map[*net.TCPListener]Network
 
-	running sync.WaitGroup
+	running  sync.WaitGroup
+	floating *floating // nil unless it is allowed
 
-	mu      sync.Mutex
-	streams map[streamKey]*stream
-	counts  map[bool]int // of streams, by whether the remote address is known
-	closed  bool
+	mu       sync.Mutex
+	streams  map[streamKey]*stream
+	sessions map[uint64]*Session // of the streams
+	counts   map[bool]int        // of streams, by whether the remote address is known
+	closed   bool
 }
 
 // New returns a layer without listeners. Connections from addresses that known
@@ -48,6 +50,7 @@ func New(known func(netip.Addr) bool, security Security, log *slog.Logger) *Laye
 		log:       log,
 		sockets:   map[netip.AddrPort]socket{},
 		streams:   map[streamKey]*stream{},
+		sessions:  map[uint64]*Session{},
 		counts:    map[bool]int{},
 	}
 }
@@ -68,6 +71,7 @@ func (l *Layer) Listen(network Network, addr netip.AddrPort) (local netip.AddrPo
 // Serve starts reading from every listener.
 func (l *Layer) Serve(handle Handler) {
 	l.handle = handle
+	l.watchFloating()
 	for local, socket := range l.sockets {
 		l.running.Go(func() { l.readUDP(socket, local) })
 	}
@@ -139,6 +143,9 @@ func (l *Layer) Close() error {
 	}
 	l.mu.Unlock()
 
+	if l.floating != nil {
+		l.floating.stop()
+	}
 	var errs []error
 	for _, socket := range l.sockets {
 		errs = append(errs, socket.Close())
