@@ -25,6 +25,7 @@ func TestPages(t *testing.T) {
 		expected string
 	}{
 		{"overview", "1-4", testOverview, ""},
+		{"nodes", "1", testNodes, ""},
 		{"call", "1-4", testCall, ""},
 		{"hostile text", "1", testHostileText, ""},
 		{"thousands of calls", "1", testThousandsOfCalls, ""},

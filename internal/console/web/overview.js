@@ -3,16 +3,18 @@ import { link, request } from './api.js';
 import { table } from './calls.js';
 import { h } from './dom.js';
 import { between, capital, count, plural, trunkTypes } from './format.js';
+import { nodes } from './nodes.js';
 import { empty, heading, icon, state } from './parts.js';
 
 export const title = 'Overview';
 
-export const load = () => Promise.all([request('trunks'), request('history?outcome=failed&limit=5')]);
+export const load = () => Promise.all([request('trunks'), request('history?outcome=failed&limit=5'), request('nodes')]);
 
-export function view([trunks, failed], page) {
+export function view([trunks, failed, members], page) {
   return [
     heading('Overview', h('span.faint', `Running for ${between(page.status.started_at, page.status.now)}`)),
     tiles(trunks, failed, page.status),
+    nodes(members, page.status),
     h('h2', 'Trunks'),
     trunks.length ? h('div.card', columns(), trunks.map(t => trunk(t, page))) : empty('route', 'There are no trunks', 'Add one to the configuration, and reload it.'),
     failed.total > 0 && [
