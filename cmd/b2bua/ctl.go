@@ -44,6 +44,8 @@ func newCtlCommand() *cobra.Command {
 			func(ctx context.Context, client *ctl.Client, _ []string) error { return client.Status(ctx) }),
 		c.command("trunks", "List the trunks with their state", cobra.NoArgs,
 			func(ctx context.Context, client *ctl.Client, _ []string) error { return client.Trunks(ctx) }),
+		c.command("registrations", "List where the users are registered", cobra.NoArgs,
+			func(ctx context.Context, client *ctl.Client, _ []string) error { return client.Registrations(ctx) }),
 		c.command("nodes", "List the cluster's nodes with their state and calls", cobra.NoArgs,
 			func(ctx context.Context, client *ctl.Client, _ []string) error { return client.Nodes(ctx) }),
 		c.command("circuits TRUNK", "List the circuits of an SS7 trunk", operands(1),

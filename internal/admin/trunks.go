@@ -41,6 +41,8 @@ type Registration struct {
 	Contact string    `json:"contact"`
 	Source  string    `json:"source"`
 	Expires time.Time `json:"expires_at"`
+	// Node is the one that the phone has registered at, in a cluster.
+	Node string `json:"node,omitempty"`
 }
 
 // Trunks returns the trunks in force, in the configuration's order.
@@ -74,7 +76,7 @@ func (s Sources) trunk(c config.Trunk) Trunk {
 		t.Addresses = append(t.Addresses, Address{p.Peer.String(), p.Address.String(), p.Health, p.Problem, p.Registered})
 	}
 	for _, r := range s.Registrations(c.Name) {
-		t.Registrations = append(t.Registrations, Registration{r.User, r.Contact, r.Source.String(), r.Expires.UTC()})
+		t.Registrations = append(t.Registrations, Registration{r.User, r.Contact, r.Source.String(), r.Expires.UTC(), r.Node})
 	}
 	t.State, t.Reason = sipState(c, t)
 	return t

@@ -10,34 +10,41 @@ import (
 	"github.com/nats-io/nkeys"
 )
 
-func (n *Node) connect() error {
+// dial returns a connection, which may be yet to come about.
+func (n *Node) dial(options ...nats.Option) (*nats.Conn, error) {
 	c := n.config
-	n.Renew(c)
 	login, err := c.login(n.renewed.Load)
 	if err != nil {
-		return fmt.Errorf("cluster: %w", err)
+		return nil, err
 	}
+	options = append(options,
+		login, nats.Name("isthmus "+c.Node), nats.IgnoreDiscoveredServers(),
+		// A server that has gone silent is left for another within the lease, and no failure is final.
+		nats.PingInterval(n.beat()), nats.MaxPingsOutstanding(2), nats.Timeout(2*n.beat()), nats.FlusherTimeout(2*n.beat()),
+		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
+		nats.ReconnectWait(n.beat()/2), nats.ReconnectJitter(n.beat()/4, n.beat()/4),
+		nats.ReconnectBufSize(-1), // what could not be sent is written anew, as it is by then
+	)
+	if c.TLS {
+		options = append(options, security(n.renewed.Load))
+	}
+	return nats.Connect(strings.Join(c.Servers, ","), options...)
+}
+
+func (n *Node) connect() (err error) {
+	n.Renew(n.config)
 	note := func(_ *nats.Conn, err error) {
 		if err != nil {
 			n.problem.Store(&err)
 		}
 	}
 	connected := func(*nats.Conn) { n.tickDue.raise() }
-	options := []nats.Option{
-		login, nats.Name("isthmus " + c.Node), nats.IgnoreDiscoveredServers(),
-		// A server that has gone silent is left for another within the lease, and no failure is final.
-		nats.PingInterval(n.beat()), nats.MaxPingsOutstanding(2), nats.Timeout(2 * n.beat()), nats.FlusherTimeout(2 * n.beat()),
-		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
-		nats.ReconnectWait(n.beat() / 2), nats.ReconnectJitter(n.beat()/4, n.beat()/4),
-		nats.ReconnectBufSize(-1), // what could not be sent is written anew, as it is by then
+	n.conn, err = n.dial(
 		nats.ConnectHandler(connected), nats.ReconnectHandler(connected),
 		nats.DisconnectErrHandler(note), nats.ReconnectErrHandler(note),
 		nats.ErrorHandler(func(conn *nats.Conn, _ *nats.Subscription, err error) { note(conn, err) }),
-	}
-	if c.TLS {
-		options = append(options, security(n.renewed.Load))
-	}
-	if n.conn, err = nats.Connect(strings.Join(c.Servers, ","), options...); err != nil {
+	)
+	if err != nil {
 		return fmt.Errorf("cluster: %w", err)
 	}
 	if n.js, err = jetstream.New(n.conn, jetstream.WithPublishAsyncTimeout(2*n.beat())); err == nil {
