@@ -62,7 +62,7 @@ func (l *leg) send(req *wire.Request, m interwork.Message, then outcome) *transa
 func (l *leg) transmit(req *wire.Request, m interwork.Message, to transport.Flow, then outcome) *transaction.Client {
 	var stray transaction.Stray
 	if req.Method == sipgo.INVITE {
-		stray = l.trunk.hangUpStray(l.user, m.Body.SDP == nil)
+		stray = strays{l.trunk, l.user, m.Body.SDP == nil}
 	}
 	tx, data := l.trunk.server.transactions.Send(req, to, l.handler(then), stray)
 	l.record(true, string(req.Method), &m, data)

@@ -6,7 +6,6 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -113,27 +112,5 @@ func (l *leg) Stop() {
 	}
 	if wasUp {
 		l.bye()
-	}
-}
-
-// hangUpStray returns what acknowledges and ends the dialog of a 2xx that no
-// leg wants (RFC 3261 13.2.2.4). It keeps no call in memory. With late, the 2xx
-// may hold an offer.
-func (t *trunk) hangUpStray(user, late bool) transaction.Stray {
-	return func(invite *transaction.Client, res *wire.Message) {
-		flow := invite.Flow()
-		l := leg{trunk: t, user: user, dialog: dialog{
-			callID: res.CallID, local: res.Get("From"), party: party{target: res.To.URI},
-			localSeq: max(res.CSeq, invite.LastCSeq.Load()), ends: t.server.endsOf(flow),
-		}}
-		l.dialog.establish(res)
-		ack := l.dialog.request(sipgo.ACK, res.CSeq)
-		if offer := interwork.ParseMessage(res.Status, "", res.Lines, res.Body).Body.SDP; late && offer != nil {
-			ack.Headers, ack.Body = encode(l.write(interwork.Signal{SDP: sdptext.Inactive(offer)}), nil)
-		}
-		invite.Acknowledge(res.To.Tag, ack.Bytes(), l.flow())
-		bye := l.dialog.next(sipgo.BYE)
-		bye.Headers, bye.Body = encode(l.write(interwork.Release(isup.CauseNormalClearing)), nil)
-		t.server.transactions.Send(bye, l.flow(), nil, nil)
 	}
 }

@@ -24,8 +24,11 @@ const maxForks = 16
 type Handler func(*wire.Message, error)
 
 // Stray receives a 2xx to an INVITE that its Handler does not get: a second
-// fork's, or one that came after we gave up. It is kept for 32 s longer.
-type Stray func(*Client, *wire.Message)
+// fork's, or one that came after we gave up. It is kept for 32 s longer, and must be
+// comparable, so that equal ones are kept once.
+type Stray interface {
+	Answered(*Client, *wire.Message)
+}
 
 func (l *Layer) clientKey(branch string, method wire.Method) uint64 {
 	return maphash.Comparable(l.seed, [...]string{branch, string(method)})
@@ -56,6 +59,7 @@ type Client struct {
 	request *wire.Request // until completed
 	handle  Handler
 	timer   *backoff
+	remnant place // from when an INVITE is abandoned or completed
 
 	cancel     *wire.Request // to send at the first provisional response
 	onCancel   Handler
@@ -120,7 +124,7 @@ func (c *Client) finish(state clientState) Handler {
 	if !c.invite { // a repeated response needs nothing done
 		delete(c.layer.clients, c.key)
 	} else if c.state < abandoned {
-		c.layer.linger(finished{invite: c})
+		c.remnant = c.layer.linger(remnant{key: c.key}, nil)
 	}
 	handle := c.handle
 	c.timer.stop()
@@ -170,6 +174,7 @@ func (c *Client) Acknowledge(toTag string, data []byte, to transport.Flow) {
 	}
 	if i := c.ackIndex(toTag); i >= 0 {
 		c.acks[i] = a
+		c.fold()
 	}
 	c.layer.sender.Send(*a.flow, a.data, nil)
 }
@@ -198,7 +203,7 @@ func (c *Client) hash(toTag string) uint64 { return maphash.String(c.layer.seed,
 func (l *Layer) Receive(res *wire.Message) {
 	l.mu.Lock()
 	var handle Handler
-	switch c := l.clients[l.clientKey(res.Via.Branch, res.Method)]; {
+	switch c := l.client(l.clientKey(res.Via.Branch, res.Method)); {
 	case c == nil:
 	case res.Status < 200:
 		handle = c.provisional()
@@ -251,8 +256,10 @@ func (c *Client) final(res *wire.Message) Handler {
 	}
 	c.acks = append(c.acks, a)
 	handle := c.finish(completed)
-	if handle == nil && res.Status < 300 {
-		return func(res *wire.Message, _ error) { c.stray(c, res) }
+	if res.Status >= 300 {
+		c.fold()
+	} else if handle == nil {
+		return func(res *wire.Message, _ error) { c.stray.Answered(c, res) }
 	}
 	return handle
 }

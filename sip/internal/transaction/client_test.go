@@ -12,10 +12,11 @@ import (
 )
 
 func (b *bench) ask(method wire.Method, flow transport.Flow) *Client {
-	c, _ := b.Send(&wire.Request{Method: method, URI: "sip:b@invalid", Branch: "1"}, flow, b.handle,
-		func(_ *Client, res *wire.Message) { b.note("stray:" + res.To.Tag) })
+	c, _ := b.Send(&wire.Request{Method: method, URI: "sip:b@invalid", Branch: "1"}, flow, b.handle, b)
 	return c
 }
+
+func (b *bench) Answered(_ *Client, res *wire.Message) { b.note("stray:" + res.To.Tag) }
 
 func (b *bench) handle(res *wire.Message, err error) {
 	switch {

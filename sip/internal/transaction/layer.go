@@ -38,8 +38,8 @@ type Layer struct {
 	mu       sync.Mutex
 	servers  map[uint64]*Server
 	clients  map[uint64]*Client
-	remnants map[uint64]remnant
-	finished fifo
+	remnants map[uint64]place // in finished
+	finished remnants
 	sweeper  *time.Timer
 	closed   bool
 }
@@ -50,7 +50,7 @@ func New(sender Sender) *Layer {
 		sender:   sender,
 		seed:     maphash.MakeSeed(),
 		began:    time.Now(),
-		remnants: map[uint64]remnant{},
+		remnants: map[uint64]place{},
 		servers:  map[uint64]*Server{},
 		clients:  map[uint64]*Client{},
 	}

@@ -2,14 +2,6 @@ package transaction
 
 import "time"
 
-// remnant is all that a server transaction needs once nobody waits for it.
-type remnant struct {
-	branch   uint64
-	status   int32
-	until    tick
-	response []byte // nil for an INVITE, whose sender has it
-}
-
 // tick is a time in milliseconds from the layer's start. It wraps, and is only
 // compared with ticks that are near.
 type tick uint32
@@ -18,23 +10,14 @@ func (l *Layer) now() tick { return tick(time.Since(l.began).Milliseconds()) }
 
 func (t tick) sub(u tick) time.Duration { return time.Duration(int32(t-u)) * time.Millisecond }
 
-// finished is a transaction that only waits for late repeats: an INVITE of ours,
-// or else the remnant with the key.
-type finished struct {
-	until  tick
-	key    uint64
-	invite *Client
-}
-
-// linger forgets a transaction after Timeout, and returns when that is. All wait
-// equally long, so one queue and one timer serve them.
-func (l *Layer) linger(f finished) tick {
-	f.until = l.now() + tick(Timeout.Milliseconds())
-	l.finished.push(f)
+// linger forgets a transaction after Timeout. All wait equally long, so one queue
+// and one timer serve them.
+func (l *Layer) linger(r remnant, message []byte) place {
+	r.until = l.now() + tick(Timeout.Milliseconds())
 	if l.sweeper == nil && !l.closed {
 		l.sweeper = time.AfterFunc(Timeout, l.sweep)
 	}
-	return f.until
+	return l.finished.push(r, message)
 }
 
 // sweepBatch keeps a sweep from holding the lock for more than a moment.
@@ -49,47 +32,55 @@ func (l *Layer) sweep() {
 func (l *Layer) sweepSome() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	now := l.now()
+	now, q := l.now(), &l.finished
 	for range sweepBatch {
-		f := l.finished.first()
-		switch {
-		case f == nil || l.closed:
-			l.finished, l.sweeper = fifo{}, nil
+		if len(q.blocks) == 0 || l.closed {
+			l.sweeper = nil
 			return false
-		case f.until.sub(now) > 0:
-			l.sweeper.Reset(max(f.until.sub(now), T1))
-			return false
-		case f.invite != nil:
-			delete(l.clients, f.invite.key)
-		case l.remnants[f.key].until == f.until: // or the key has been used again
-			delete(l.remnants, f.key)
 		}
-		l.finished.pop()
+		_, r := q.at(q.first)
+		if wait := r.until.sub(now); wait > 0 {
+			l.sweeper.Reset(max(wait, T1))
+			return false
+		}
+		if at, found := l.remnants[r.key]; found && at == q.first { // or the key has been used again
+			delete(l.remnants, r.key)
+		} else {
+			delete(l.clients, r.key)
+		}
+		q.pop()
 	}
 	return true
 }
 
-// fifo is a queue in blocks, so that it is never copied as it grows.
-type fifo struct{ blocks [][]finished }
-
-func (q *fifo) push(f finished) {
-	last := len(q.blocks) - 1
-	if last < 0 || len(q.blocks[last]) == cap(q.blocks[last]) {
-		q.blocks, last = append(q.blocks, make([]finished, 0, 256)), last+1
+// fold leaves only the remnant of an INVITE whose one final response has its ACK.
+func (c *Client) fold() {
+	l := c.layer
+	if len(c.acks) != 1 || l.clients[c.key] != c {
+		return
 	}
-	q.blocks[last] = append(q.blocks[last], f)
+	b, r := l.finished.at(c.remnant)
+	b.keep(r, c.acks[0].data)
+	r.match, r.lastCSeq, r.origin = c.acks[0].toTag, c.LastCSeq.Load(), b.share(origin{c.flow, *c.acks[0].flow, c.stray})
+	l.remnants[c.key] = c.remnant
+	delete(l.clients, c.key)
 }
 
-func (q *fifo) first() *finished {
-	if len(q.blocks) == 0 {
+// client finds a transaction of ours, and unfolds it if need be.
+func (l *Layer) client(key uint64) *Client {
+	if c := l.clients[key]; c != nil {
+		return c
+	}
+	at, found := l.remnants[key]
+	if !found {
 		return nil
 	}
-	return &q.blocks[0][0]
-}
-
-func (q *fifo) pop() {
-	q.blocks[0][0] = finished{}
-	if q.blocks[0] = q.blocks[0][1:]; len(q.blocks[0]) == 0 {
-		q.blocks[0], q.blocks = nil, q.blocks[1:]
-	}
+	b, r := l.finished.at(at)
+	o := b.origins[r.origin]
+	c := &Client{layer: l, key: key, invite: true, flow: o.flow, stray: o.stray, state: completed, remnant: at}
+	c.acks = []ack{{r.match, &o.ackFlow, b.message(r)}}
+	c.LastCSeq.Store(r.lastCSeq)
+	l.clients[key] = c
+	delete(l.remnants, key)
+	return c
 }

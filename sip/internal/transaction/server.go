@@ -68,7 +68,7 @@ func (l *Layer) Match(req *wire.Message, from transport.Flow) Match {
 	case !found:
 		return Fresh
 	case known.branch == maphash.String(l.seed, req.Via.Branch):
-		if known.response != nil {
+		if len(known.response) > 0 {
 			l.sender.Send(replyFlow(req, from), known.response, nil)
 		}
 		return Absorbed
@@ -79,13 +79,24 @@ func (l *Layer) Match(req *wire.Message, from transport.Flow) Match {
 	}
 }
 
+// standing is how far a server transaction has come.
+type standing struct {
+	branch   uint64
+	status   int
+	response []byte // empty for a finished INVITE, whose sender has it
+}
+
 // find returns what is known of a transaction, live or finished.
-func (l *Layer) find(key uint64) (_ remnant, found bool) {
+func (l *Layer) find(key uint64) (_ standing, found bool) {
 	if s := l.servers[key]; s != nil {
-		return remnant{branch: s.branch, status: int32(s.status), response: s.last}, true
+		return standing{s.branch, s.status, s.last}, true
 	}
-	r, found := l.remnants[key]
-	return r, found
+	at, found := l.remnants[key]
+	if !found {
+		return standing{}, false
+	}
+	b, r := l.finished.at(at)
+	return standing{r.match, int(r.status), b.message(r)}, true
 }
 
 func (l *Layer) matchACK(ack *wire.Message, source netip.Addr) Match {
@@ -166,14 +177,13 @@ func (s *Server) Respond(status int, response []byte) {
 	if status < 200 {
 		return
 	}
-	left := remnant{branch: s.branch, status: int32(status), until: l.linger(finished{key: s.key})}
+	left := remnant{key: s.key, match: s.branch, status: uint16(status)}
 	if !s.invite {
-		left.response = response
-		l.remnants[s.key] = left
+		l.remnants[s.key] = l.linger(left, response)
 		s.settle()
 		return
 	}
-	l.remnants[s.key] = left
+	l.remnants[s.key] = l.linger(left, nil)
 	first := firstRepeat(s.flow)
 	if status < 300 {
 		first = T1 // on any transport: a hop beyond may be UDP (RFC 3261 13.3.1.4)

@@ -38,7 +38,7 @@ func run(t *testing.T, name string, test func(*bench)) {
 			b.Layer = New(sender{b})
 			test(b)
 			b.expect(2*Timeout+T1, "")
-			if !b.closed && (b.Len() != 0 || b.finished.blocks != nil || b.sweeper != nil) {
+			if !b.closed && (b.Len() != 0 || len(b.finished.blocks) != 0 || b.sweeper != nil) {
 				t.Errorf("left: %d transactions, %d blocks of finished ones, sweeper %v", b.Len(), len(b.finished.blocks), b.sweeper)
 			}
 		})
