@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/tls"
 	"net"
-	"net/netip"
 	"os"
 	"runtime"
 	"sync"
@@ -16,12 +15,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const (
-	batchSize = 16
-	// yieldEvery is less than the 10 ms after which Go's monitor takes the reader's
-	// processor away, and then polls every 20 µs for a while.
-	yieldEvery = 8 * time.Millisecond
-)
+// yieldEvery is less than the 10 ms after which Go's monitor takes the reader's
+// processor away, and then polls every 20 µs for a while.
+const yieldEvery = 8 * time.Millisecond
 
 // blockingSocket waits in the kernel, not in Go's poller. That wakes two threads
 // for a datagram that arrives and one for each that leaves, which costs more
@@ -31,17 +27,30 @@ type blockingSocket struct {
 	fd     int
 	closed atomic.Bool
 
+	out messages // the writer's
+
 	// The reader's.
-	headers [batchSize]struct {
-		unix.Msghdr
-		length uint32
-	}
-	vectors   [batchSize]unix.Iovec
-	sources   [batchSize]sockaddr
+	in        messages
 	buffers   *[batchSize][1 << 16]byte
 	datagrams [batchSize]datagram
 	full      bool // the last batch was
 	yielded   time.Time
+}
+
+// messages is what recvmmsg and sendmmsg take.
+type messages struct {
+	headers [batchSize]struct {
+		unix.Msghdr
+		length uint32
+	}
+	vectors [batchSize]unix.Iovec
+	peers   [batchSize]sockaddr
+}
+
+func (m *messages) point(i int, data []byte) {
+	m.vectors[i].Base = unsafe.SliceData(data)
+	m.vectors[i].SetLen(len(data))
+	m.headers[i].Msghdr = unix.Msghdr{Name: &m.peers[i][0], Namelen: uint32(len(sockaddr{})), Iov: &m.vectors[i], Iovlen: 1}
 }
 
 // newSocket takes a socket away from the poller.
@@ -56,10 +65,8 @@ func newSocket(conn *net.UDPConn) (socket, error) {
 	}); err != nil {
 		return nil, err
 	}
-	for i := range s.headers {
-		s.vectors[i].Base = &s.buffers[i][0]
-		s.vectors[i].SetLen(len(s.buffers[i]))
-		s.headers[i].Msghdr = unix.Msghdr{Name: &s.sources[i][0], Namelen: uint32(len(sockaddr{})), Iov: &s.vectors[i], Iovlen: 1}
+	for i := range s.buffers {
+		s.in.point(i, s.buffers[i][:])
 	}
 	return s, nil
 }
@@ -87,7 +94,7 @@ func (s *blockingSocket) read() ([]datagram, backlog, error) {
 	if s.full { // so that a socket that has run dry is seen to be
 		flags = unix.MSG_DONTWAIT
 	}
-	n, _, errno := unix.Syscall6(unix.SYS_RECVMMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.headers)), batchSize, flags, 0, 0)
+	n, _, errno := unix.Syscall6(unix.SYS_RECVMMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.in.headers)), batchSize, flags, 0, 0)
 	s.full = n == batchSize
 	switch {
 	case s.closed.Load():
@@ -98,7 +105,7 @@ func (s *blockingSocket) read() ([]datagram, backlog, error) {
 		return nil, drained, os.NewSyscallError("recvmmsg", errno)
 	}
 	for i := range n {
-		s.datagrams[i] = datagram{s.buffers[i][:s.headers[i].length], s.sources[i].get()}
+		s.datagrams[i] = datagram{s.buffers[i][:s.in.headers[i].length], s.in.peers[i].get()}
 	}
 	return s.datagrams[:n], s.backlog(), nil
 }
@@ -117,21 +124,23 @@ func (s *blockingSocket) backlog() backlog {
 	return waiting
 }
 
-func (s *blockingSocket) write(data []byte, to netip.AddrPort) error {
-	var address sockaddr
-	address.set(to)
+func (s *blockingSocket) write(datagrams []datagram) (int, error) {
+	for i, d := range datagrams {
+		s.out.peers[i] = sockaddr{}
+		s.out.peers[i].set(d.peer)
+		s.out.point(i, d.data)
+	}
 	s.using.RLock()
 	defer s.using.RUnlock()
 	for !s.closed.Load() {
-		_, _, errno := unix.Syscall6(unix.SYS_SENDTO, uintptr(s.fd), uintptr(unsafe.Pointer(unsafe.SliceData(data))), uintptr(len(data)), 0,
-			uintptr(unsafe.Pointer(&address)), uintptr(len(address)))
+		n, _, errno := unix.Syscall6(unix.SYS_SENDMMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.out.headers)), uintptr(len(datagrams)), 0, 0, 0)
 		if errno == 0 {
-			return nil
+			return int(n), nil
 		} else if errno != unix.EINTR {
-			return &net.OpError{Op: "write", Net: "udp", Addr: net.UDPAddrFromAddrPort(to), Err: errno}
+			return 0, &net.OpError{Op: "write", Net: "udp", Addr: net.UDPAddrFromAddrPort(datagrams[0].peer), Err: errno}
 		}
 	}
-	return net.ErrClosed
+	return 0, net.ErrClosed
 }
 
 func (s *blockingSocket) Close() error {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"syscall"
 	"testing"
 )
 
@@ -32,7 +33,7 @@ func TestSocketTellsItsBacklog(t *testing.T) {
 			s, at := listenOn(t, address, 100_000)
 			burst := func(n int) {
 				for range n {
-					if err := s.write([]byte("\x00x"), at); err != nil {
+					if _, err := s.write([]datagram{{[]byte("\x00x"), at}}); err != nil {
 						t.Fatal(err)
 					}
 				}
@@ -40,7 +41,7 @@ func TestSocketTellsItsBacklog(t *testing.T) {
 			want := func(n int, left backlog) {
 				t.Helper()
 				got, gotLeft, err := s.read()
-				if err != nil || len(got) != n || gotLeft != left || n > 0 && (string(got[n-1].data) != "\x00x" || got[n-1].from != at) {
+				if err != nil || len(got) != n || gotLeft != left || n > 0 && (string(got[n-1].data) != "\x00x" || got[n-1].peer != at) {
 					t.Fatalf("got %v, backlog %d, %v; want %d datagrams, backlog %d", got, gotLeft, err, n, left)
 				}
 			}
@@ -56,13 +57,36 @@ func TestSocketTellsItsBacklog(t *testing.T) {
 	}
 }
 
+func TestOneBadDatagramSparesItsBatch(t *testing.T) {
+	s, at := listenOn(t, "127.0.0.1:0", 100_000)
+	b, failure := &batcher{socket: s}, make(chan error)
+	b.hold(true)
+	b.send([]byte("a"), at, nil)
+	b.send(make([]byte, 1<<16), at, func(err error) { failure <- err })
+	b.send([]byte("b"), at, nil)
+	b.hold(false)
+	if err := <-failure; !errors.Is(err, syscall.EMSGSIZE) {
+		t.Errorf("got %v", err)
+	}
+	var got string
+	for len(got) < 2 {
+		datagrams, _, _ := s.read()
+		for _, d := range datagrams {
+			got += string(d.data)
+		}
+	}
+	if got != "ab" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestCloseWakesTheReader(t *testing.T) {
 	s, at := listenOn(t, "127.0.0.1:0", 100_000)
 	go s.Close()
 	if _, _, err := s.read(); !errors.Is(err, net.ErrClosed) {
 		t.Errorf("read: %v", err)
 	}
-	if err := s.write(nil, at); !errors.Is(err, net.ErrClosed) {
+	if _, err := s.write([]datagram{{nil, at}}); !errors.Is(err, net.ErrClosed) {
 		t.Errorf("write: %v", err)
 	}
 }

@@ -2,10 +2,7 @@
 
 package transport
 
-import (
-	"net"
-	"net/netip"
-)
+import "net"
 
 // plainSocket reads one datagram at a time, and never sees a backlog.
 type plainSocket struct {
@@ -23,9 +20,11 @@ func (s *plainSocket) read() ([]datagram, backlog, error) {
 	return []datagram{{s.buffer[:n], unmap(from)}}, drained, nil
 }
 
-func (s *plainSocket) write(data []byte, to netip.AddrPort) error {
-	_, err := s.WriteToUDPAddrPort(data, to)
-	return err
+func (s *plainSocket) write(datagrams []datagram) (int, error) {
+	if _, err := s.WriteToUDPAddrPort(datagrams[0].data, datagrams[0].peer); err != nil {
+		return 0, err
+	}
+	return 1, nil
 }
 
 func backlogOf(net.Conn) backlog { return drained }

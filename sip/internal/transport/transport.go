@@ -27,7 +27,7 @@ type Layer struct {
 	// Fixed once Serve is called.
 	handle    Handler
 	locals    []Flow
-	sockets   map[netip.AddrPort]socket
+	sockets   map[netip.AddrPort]*batcher
 	listeners map[*net.TCPListener]Network
 
 	running  sync.WaitGroup
@@ -48,7 +48,7 @@ func New(known func(netip.Addr) bool, security Security, log *slog.Logger) *Laye
 		security:  security,
 		listeners: map[*net.TCPListener]Network{},
 		log:       log,
-		sockets:   map[netip.AddrPort]socket{},
+		sockets:   map[netip.AddrPort]*batcher{},
 		streams:   map[streamKey]*stream{},
 		sessions:  map[uint64]*Session{},
 		counts:    map[bool]int{},
@@ -125,7 +125,7 @@ func (l *Layer) Send(to Flow, data []byte, failed func(error)) {
 	if to.Network != UDP {
 		err = l.sendTCP(to, outgoing{data, failed})
 	} else if s := l.sockets[to.Local]; s != nil {
-		err = s.write(data, to.Remote)
+		s.send(data, to.Remote, failed)
 	} else {
 		err = fmt.Errorf("nothing listens on udp://%s", to.Local)
 	}

@@ -10,17 +10,18 @@ import (
 // receiveBuffer rides out a burst; the kernel may grant less (net.core.rmem_max).
 const receiveBuffer = 4 << 20
 
-// socket is a UDP listener. It has one reader, and any number of writers.
+// socket is a UDP listener. It has one reader, and one writer at a time.
 type socket interface {
 	// read waits for datagrams, which are valid until the next read.
 	read() ([]datagram, backlog, error)
-	write(data []byte, to netip.AddrPort) error
+	// write sends some of up to batchSize datagrams, and says how many. An error is that of the next.
+	write([]datagram) (int, error)
 	Close() error
 }
 
 type datagram struct {
 	data []byte
-	from netip.AddrPort
+	peer netip.AddrPort
 }
 
 func (l *Layer) listenUDP(addr netip.AddrPort) (netip.AddrPort, error) {
@@ -35,12 +36,12 @@ func (l *Layer) listenUDP(addr netip.AddrPort) (netip.AddrPort, error) {
 	local := addrPort(conn.LocalAddr())
 	s, err := newSocket(conn)
 	if err == nil {
-		l.sockets[local] = s
+		l.sockets[local] = &batcher{socket: s}
 	}
 	return local, err
 }
 
-func (l *Layer) readUDP(s socket, local netip.AddrPort) {
+func (l *Layer) readUDP(s *batcher, local netip.AddrPort) {
 	var p pace
 	for {
 		datagrams, left, err := s.read()
@@ -50,8 +51,10 @@ func (l *Layer) readUDP(s socket, local netip.AddrPort) {
 			l.log.Debug("UDP read failed", "listener", local, "error", err)
 		}
 		p.note(left)
+		s.hold(true)
 		for _, d := range datagrams {
-			l.deliver(d.data, Flow{Network: UDP, Local: local, Remote: d.from}, p.behind)
+			l.deliver(d.data, Flow{Network: UDP, Local: local, Remote: d.peer}, p.behind)
 		}
+		s.hold(false)
 	}
 }
