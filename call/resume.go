@@ -67,7 +67,7 @@ func (r *Restored) Resume(id string, keeper Keeper) {
 	c.furnish()
 	c.queue.post(func() {
 		s.mu.Lock()
-		s.calls[id] = c
+		s.calls[key(id)] = c
 		s.admitted++
 		s.mu.Unlock()
 		for _, observe := range s.observers {

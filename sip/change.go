@@ -76,8 +76,8 @@ func (l *leg) offerNext() {
 		l.sendChange(&change{Modify: call.Modify{Update: true}, refresh: true})
 	case l.expiry.due && l.session.local != nil:
 		l.sendChange(&change{Modify: call.Modify{Signal: interwork.Signal{SDP: l.session.local}}, refresh: true})
-	case !early && !l.needsSession():
-		l.session.local, l.session.remote = nil, nil // nothing will ask for them
+	case !early:
+		l.rest()
 	}
 }
 

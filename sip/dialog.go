@@ -19,7 +19,7 @@ type dialog struct {
 	party
 	localSeq  uint32
 	prackSeq  uint32 // that of our last PRACK
-	branches  int    // how many early dialogs the caller has had before this one
+	branches  uint32 // how many early dialogs the caller has had before this one
 	owner     bool   // we chose the Call-ID
 	confirmed bool   // by a 2xx
 	secure    bool   // it began with a sips URI, over TLS
@@ -77,7 +77,7 @@ func (d *dialog) tag() string {
 	if d.branches == 0 {
 		return d.localTag
 	}
-	return d.localTag + "." + strconv.Itoa(d.branches)
+	return d.localTag + "." + strconv.Itoa(int(d.branches))
 }
 
 // legTag returns the localTag of the leg that one of our tags belongs to.

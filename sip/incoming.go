@@ -9,10 +9,10 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// incoming is the leg of a call that a peer or user made.
+// incoming is the side of a leg whose peer or user made the call.
 type incoming struct {
-	leg
-	invite  *request           // until Start
+	*leg
+	invite  *request           // until it begins
 	profile *interwork.Profile // the user's, or else the trunk's
 	account *user              // nil for a peer
 	early   provisionals
@@ -26,10 +26,10 @@ func (t *trunk) profileFor(u *user) *interwork.Profile {
 	return &t.Profile
 }
 
-func (t *trunk) newIncoming(req request, u *user) *incoming {
+func (t *trunk) newIncoming(req request, u *user) *leg {
 	l := &incoming{invite: &req, profile: t.profileFor(u), account: u}
 	tag := t.server.tagFor(req)
-	l.leg = leg{trunk: t, user: u != nil, side: l, dialog: dialog{ // RFC 3261 12.1.1
+	l.leg = &leg{trunk: t, user: u != nil, side: l, dialog: dialog{ // RFC 3261 12.1.1
 		callID: req.CallID, localTag: tag, local: req.Get("To") + ";tag=" + tag,
 		party: party{
 			remoteTag: req.From.Tag, remote: req.Get("From"),
@@ -41,7 +41,7 @@ func (t *trunk) newIncoming(req request, u *user) *incoming {
 	d.refresh(req.Message)
 	d.pack(&d.callID, &d.local, &d.remote, &d.target)
 	d.localTag = d.local[len(d.local)-len(tag):]
-	return l
+	return l.leg
 }
 
 var (
@@ -49,12 +49,11 @@ var (
 	errScheme = &interwork.Refusal{Cause: isup.CauseInterworking, Status: 416, Why: "the URI's scheme is not sip, tel or urn"}
 )
 
-// Start implements call.Leg.
-func (l *incoming) Start(port *call.Port) {
-	l.port = port
+// begin reads the INVITE.
+func (l *incoming) begin() {
 	r := l.accept(*l.invite)
 	l.theirs, l.invite = r, nil
-	l.trunk.server.addDialog(&l.leg)
+	l.trunk.server.addDialog(l.leg)
 	l.joinTrace(r.Message)
 
 	inv := interwork.ParseInvite(r.RequestURI, r.Lines, r.Body)
@@ -82,12 +81,12 @@ func (l *incoming) Start(port *call.Port) {
 	case l.trunk.Overlap:
 		l.collect(e)
 	default:
-		port.Emit(e)
+		l.port.Emit(e)
 	}
 }
 
-// Handle implements call.Leg.
-func (l *incoming) Handle(e call.Event) {
+// take implements side.
+func (l *incoming) take(e call.Event) {
 	if l.state != inviting {
 		l.handle(e)
 		return

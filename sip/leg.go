@@ -22,8 +22,8 @@ const (
 	stopped
 )
 
-// leg is what an incoming and an outgoing leg share: the dialog, and all that
-// happens once it exists. Only the call's queue touches it, but for the fields
+// leg is one side of a call: the dialog, and all that happens once it exists.
+// Only the call's queue touches it, but for the fields
 // that are fixed before the dialog can be found.
 type leg struct {
 	trunk  *trunk
@@ -50,8 +50,10 @@ type leg struct {
 	owed    *call.Release
 }
 
-// side is what the two kinds of leg do differently before the answer.
+// side is what incoming and outgoing legs do differently until the call is set up.
 type side interface {
+	// take acts on an event of the call.
+	take(call.Event)
 	// deliver sends the message of an event in the outbox, or reports that it must wait.
 	deliver(call.Event) bool
 	// intercept deals with a request that concerns the first INVITE or another
@@ -60,6 +62,17 @@ type side interface {
 	// unacknowledged reports whether a reliable response awaits its PRACK.
 	unacknowledged() bool
 }
+
+// Start implements call.Leg.
+func (l *leg) Start(port *call.Port) {
+	l.port = port
+	if in, ok := l.side.(*incoming); ok {
+		in.begin()
+	}
+}
+
+// Handle implements call.Leg.
+func (l *leg) Handle(e call.Event) { l.side.take(e) }
 
 // received is a request that the leg must answer.
 type received struct {
@@ -107,7 +120,7 @@ func (l *leg) accept(req request) *received {
 	return r
 }
 
-// handle acts on the events that mean the same to both kinds of leg.
+// handle acts on the events that mean the same to every side.
 func (l *leg) handle(e call.Event) {
 	switch e := e.(type) {
 	case call.Modify:

@@ -15,12 +15,10 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// outgoing is the leg of a call to one peer, or one of a user's contacts.
+// outgoing is the side of a leg that calls one peer, or one of a user's contacts.
 type outgoing struct {
-	leg
-	host string // for the called party's URI
-
-	// Until the answer.
+	*leg
+	host         string // for the called party's URI
 	setup        *interwork.Setup
 	uri          string // the INVITE's Request-URI
 	forks        []fork
@@ -35,24 +33,21 @@ type outgoing struct {
 }
 
 // newOutgoing returns a leg toward a peer. contact is set if that is a user.
-func (t *trunk) newOutgoing(to peer, contact string) *outgoing {
+func (t *trunk) newOutgoing(to peer, contact string) *leg {
 	l := &outgoing{host: to.host, uri: contact}
-	l.leg = leg{trunk: t, user: contact != "", side: l, dialog: dialog{ends: t.server.endsOf(to.flow), owner: true}}
-	return l
+	l.leg = &leg{trunk: t, user: contact != "", side: l, dialog: dialog{ends: t.server.endsOf(to.flow), owner: true}}
+	return l.leg
 }
 
-// Start implements call.Leg.
-func (l *outgoing) Start(port *call.Port) { l.port = port }
-
-// Handle implements call.Leg.
-func (l *outgoing) Handle(e call.Event) {
+// take implements side.
+func (l *outgoing) take(e call.Event) {
 	switch e := e.(type) {
 	case call.Setup:
 		l.setup, l.passed, l.earlyConfirm, l.urgent = &e.Setup, e.Headers, e.EarlyConfirm, e.Emergency()
 		const tagLength = 16
 		random := rand.Text()[:tagLength] + rand.Text()
 		l.dialog.localTag, l.dialog.callID = random[:tagLength], random[tagLength:]
-		l.trunk.server.addDialog(&l.leg)
+		l.trunk.server.addDialog(l.leg)
 		l.invite()
 	case call.Confirm:
 		if l.offerIn != 0 {
@@ -181,7 +176,6 @@ func (l *outgoing) answered(invite *sent, res *wire.Message, m interwork.Message
 	l.describe(f, m.Body.SDP)
 	invite.answered, invite.late = true, invite.late && !l.session.agreed
 	l.dialog.confirmed, l.session.agreed, l.setup, l.forks = true, true, nil, nil
-	l.uri, l.passed = "", nil
 	if l.state != inviting { // it crossed our CANCEL (RFC 5407 3.1.2)
 		l.bye()
 		return

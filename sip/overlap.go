@@ -20,12 +20,12 @@ type dialling struct {
 type caller struct{ callID, tag string }
 
 type attempt struct {
-	leg  *incoming
+	leg  *leg
 	cseq uint32
 }
 
 // enter notes an INVITE, and returns the leg that has lost to a later one, if any.
-func (d *dialling) enter(c caller, a attempt) *incoming {
+func (d *dialling) enter(c caller, a attempt) *leg {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	last := d.latest[c]
@@ -45,7 +45,7 @@ func (d *dialling) has(c caller) bool {
 	return d.latest[c].leg != nil
 }
 
-func (d *dialling) leave(c caller, l *incoming) {
+func (d *dialling) leave(c caller, l *leg) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.latest[c].leg == l {
@@ -60,12 +60,12 @@ var (
 
 // collect passes a call on once its number is whole, or has stopped growing.
 func (l *incoming) collect(setup call.Setup) {
-	loser := l.trunk.dialling.enter(l.caller(), attempt{l, l.theirs.CSeq})
-	if loser != nil && loser != l {
+	loser := l.trunk.dialling.enter(l.caller(), attempt{l.leg, l.theirs.CSeq})
+	if loser != nil && loser != l.leg {
 		loser.port.Force(loser.superseded)
 	}
 	switch has := setup.Completeness(); {
-	case loser == l && !l.urgent:
+	case loser == l.leg && !l.urgent:
 		l.refuseCall(errSuperseded)
 	case has == numberfmt.TooShort:
 		l.refuseCall(errTooShort)
@@ -78,18 +78,17 @@ func (l *incoming) collect(setup call.Setup) {
 
 // superseded ends an attempt for a part of a number. An emergency call is on
 // its way to help already.
-func (l *incoming) superseded() {
-	if l.state == inviting && !l.urgent {
-		l.refuseCall(errSuperseded)
+func (l *leg) superseded() {
+	if in, ok := l.side.(*incoming); ok && l.state == inviting && !l.urgent {
+		in.refuseCall(errSuperseded)
 	}
 }
 
-func (l *incoming) caller() caller { return caller{l.dialog.callID, l.dialog.remoteTag} }
+func (l *leg) caller() caller { return caller{l.dialog.callID, l.dialog.remoteTag} }
 
-// Stop implements call.Leg.
-func (l *incoming) Stop() {
+// stopDialling lets the caller's Call-ID and tag be used again.
+func (l *leg) stopDialling() {
 	if l.trunk.Overlap {
 		l.trunk.dialling.leave(l.caller(), l)
 	}
-	l.leg.Stop()
 }

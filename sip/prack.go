@@ -50,21 +50,12 @@ func (l *incoming) unacknowledged() bool { return l.early.open }
 
 // intercept implements side.
 func (l *incoming) intercept(r *received, m interwork.Message) bool {
-	switch left := r.To.Tag != l.dialog.tag(); {
-	case r.From.Tag != l.dialog.remoteTag:
-		return false
-	case left && r.Method == sipgo.BYE: // the caller tidies up an early dialog that the call has left
-		l.respond(r, interwork.Message{Status: 200})
-	case left:
-		l.refuse(r, 481)
-	case r.Method == sipgo.PRACK && l.state == inviting && l.early.open && l.acknowledges(r.Get("RAck")):
-		l.dialog.remoteSeq = max(l.dialog.remoteSeq, r.CSeq) // it counts even if an INFO has overtaken it
-		l.pracked(r, m)
-	case r.Method == sipgo.PRACK && l.urgent: // we have stopped waiting for it, and a 481 could end the call
-		l.respond(r, interwork.Message{Status: 200})
-	default:
-		return false
+	current := r.From.Tag == l.dialog.remoteTag && r.To.Tag == l.dialog.tag()
+	if !current || r.Method != sipgo.PRACK || l.state != inviting || !l.early.open || !l.acknowledges(r.Get("RAck")) {
+		return l.interceptLate(r)
 	}
+	l.dialog.remoteSeq = max(l.dialog.remoteSeq, r.CSeq) // it counts even if an INFO has overtaken it
+	l.pracked(r, m)
 	return true
 }
 

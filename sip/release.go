@@ -100,6 +100,7 @@ func (l *leg) hungUp(r *received, m interwork.Message) {
 func (l *leg) Stop() {
 	wasUp := l.state == confirmed || l.owed != nil && l.dialog.confirmed // its BYE was waiting
 	l.state = stopped
+	l.stopDialling()
 	l.quiesce()
 	l.outbox.release()
 	l.trunk.server.removeDialog(l)

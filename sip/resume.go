@@ -53,7 +53,7 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 	ends, err := s.resumedEnds(flow, saved.way)
 	l := &resumed{stale: stale, reachable: err == nil}
 	l.leg = leg{
-		trunk: t, user: saved.user, urgent: saved.urgent, state: confirmed, side: l,
+		trunk: t, user: saved.user, urgent: saved.urgent, state: confirmed, side: established{&l.leg},
 		dialog: dialog{
 			callID: saved.callID, localTag: saved.localTag, local: saved.local, localSeq: saved.localSeq, branches: saved.branches,
 			party: party{
@@ -118,9 +118,6 @@ func (l *resumed) checkIn(d time.Duration, cseq uint32) {
 	})
 }
 
-// Handle implements call.Leg.
-func (l *resumed) Handle(e call.Event) { l.handle(e) }
-
 // Description implements call.Movable.
 func (l *resumed) Description() []byte { return l.session.remote }
 
@@ -129,23 +126,3 @@ func (l *resumed) Offer(description []byte) {
 	l.reoffer(description)
 	l.resume()
 }
-
-// deliver implements side.
-func (l *resumed) deliver(e call.Event) bool {
-	if l.theirs != nil && l.theirs.status >= 200 { // it must not overtake a 2xx that was lost
-		return false
-	}
-	l.sendInfo(e.(call.Info))
-	return true
-}
-
-// intercept implements side. It acts for the early dialogs that the call has left.
-func (l *resumed) intercept(r *received, _ interwork.Message) bool {
-	left := r.To.Tag != l.dialog.tag()
-	if left {
-		l.refuse(r, 481)
-	}
-	return left
-}
-
-func (*resumed) unacknowledged() bool { return false }

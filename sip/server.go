@@ -47,7 +47,7 @@ type Server struct {
 	lacks     func(netip.Addr) bool // a listener's address has floated elsewhere
 
 	mu      sync.Mutex
-	dialogs map[string]*leg // by our tag
+	dialogs map[uint64]*leg // by the hash of our tag: a string would be one more pointer for the collector
 }
 
 // Listen opens the listeners and looks up the peers. Nothing is read until Serve.
@@ -57,7 +57,7 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 		tagSecret: rand.Text(),
 		seed:      maphash.MakeSeed(),
 		throttle:  registrar.NewThrottle(),
-		dialogs:   map[string]*leg{},
+		dialogs:   map[uint64]*leg{},
 	}
 	s.transport = transport.New(s.isPeerHost, s.security(), s.log)
 	s.transactions, s.lacks = transaction.New(s.transport), s.transport.Lacks
@@ -140,19 +140,19 @@ func (s *Server) Close() error {
 func (s *Server) addDialog(l *leg) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.dialogs[l.dialog.localTag] = l
+	s.dialogs[maphash.String(s.seed, l.dialog.localTag)] = l
 }
 
 func (s *Server) removeDialog(l *leg) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.dialogs[l.dialog.localTag] == l {
-		delete(s.dialogs, l.dialog.localTag)
+	if key := maphash.String(s.seed, l.dialog.localTag); s.dialogs[key] == l {
+		delete(s.dialogs, key)
 	}
 }
 
 func (s *Server) findDialog(localTag string) *leg {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.dialogs[localTag]
+	return s.dialogs[maphash.String(s.seed, localTag)]
 }

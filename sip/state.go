@@ -17,7 +17,7 @@ type legState struct {
 	local, remote, target       string
 	routes                      []string
 	localSeq, remoteSeq         uint32
-	branches                    int
+	branches                    uint32
 	owner, secure, updates      bool
 
 	network                string

@@ -4,6 +4,7 @@
 package ledger
 
 import (
+	"hash/maphash"
 	"iter"
 	"maps"
 	"slices"
@@ -25,8 +26,13 @@ type Ledger struct {
 	Reveal bool
 
 	mu   sync.Mutex
-	live map[string]*Call
+	live map[uint64]*Call // by key
 }
+
+var seed = maphash.MakeSeed()
+
+// key stands for a call's id, which would be one more pointer for the collector to follow.
+func key(id string) uint64 { return maphash.String(seed, id) }
 
 // Call is the account of one call. Its fields may be read on the call's queue,
 // where followers run. Elsewhere there is Snapshot.
@@ -36,12 +42,13 @@ type Call struct {
 	// Kept says that a cluster stores the call. Only its Ended shows whether it has Moved.
 	// With Unsettled even that does not: the node's next run asks the store, by the Receipt.
 	Kept, Unsettled bool
+	attempt         int32 // the id of the leg Out
 	Receipt         string
 	// Tracer is set by the follower that traces the call, if one does.
 	Tracer call.Tracer
 
-	annex    Annex
-	restored []byte // an annex that no follower has read
+	callID string // In's as it was on the wire, which waits for the mask
+	annex  Annex
 
 	mu sync.Mutex // held to write the Summary, and to read it off the queue
 }
@@ -66,33 +73,38 @@ func (l *Ledger) Observers(followers ...Follower) []call.Observer {
 func (l *Ledger) open(id string) func(call.Record) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	c := l.live[id] // if it is expected
+	c := l.live[key(id)] // if it is expected
 	if c == nil {
 		c = &Call{Summary: Summary{ID: id, Started: time.Now()}, Mask: mask.Mask{Reveal: l.Reveal}}
 	}
-	if l.live == nil {
-		l.live = map[string]*Call{}
-	}
-	l.live[id] = c
+	l.add(c)
 	return func(r call.Record) {
 		if _, ended := r.(call.Ended); ended {
-			l.close(id)
+			l.close(c.ID)
 		}
 		c.note(r)
 	}
 }
 
+// add needs the lock.
+func (l *Ledger) add(c *Call) {
+	if l.live == nil {
+		l.live = map[uint64]*Call{}
+	}
+	l.live[key(c.ID)] = c
+}
+
 func (l *Ledger) close(id string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	delete(l.live, id)
+	delete(l.live, key(id))
 }
 
 // Find returns a call in progress, or nil.
 func (l *Ledger) Find(id string) *Call {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.live[id]
+	return l.live[key(id)]
 }
 
 // Len returns the number of calls in progress.

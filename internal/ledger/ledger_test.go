@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"slices"
 	"testing"
+	"unsafe"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/isup"
@@ -57,5 +58,11 @@ func TestAllocations(t *testing.T) {
 	}
 	if n := testing.AllocsPerRun(100, func() { play(&l, records...) }); n > 2 {
 		t.Errorf("%v allocations a call, want at most 2", n)
+	}
+}
+
+func TestAccountIsASmallObject(t *testing.T) {
+	if size := unsafe.Sizeof(Call{}); size > 512 {
+		t.Errorf("it has %d bytes, which slows the collector for every held call", size)
 	}
 }

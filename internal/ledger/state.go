@@ -18,25 +18,29 @@ func (c *Call) walk(s *stored.Coder) {
 	}
 	c.In.walk(s)
 	c.Out.walk(s)
-	if c.Mask.Walk(s); c.annex != nil {
-		c.annex.Walk(s)
-	} else {
-		s.Rest(&c.restored)
+	if c.Mask.Walk(s); c.annex == nil {
+		c.annex = new(unread)
 	}
+	c.annex.Walk(s)
 }
 
 // Annex is what one follower keeps of a call beyond the summary. It is stored
 // with the account, whose version covers it.
 type Annex interface{ Walk(*stored.Coder) }
 
+// unread is an annex that no follower has asked for. It is stored again as it came.
+type unread []byte
+
+func (u *unread) Walk(s *stored.Coder) { s.Rest((*[]byte)(u)) }
+
 // Attach has an annex stored with the call. For a resumed call it first fills
 // the annex, and reports whether the former node had one.
 func (c *Call) Attach(a Annex) (filled bool) {
-	if c.annex = a; c.restored == nil {
+	restored, _ := c.annex.(*unread)
+	if c.annex = a; restored == nil || len(*restored) == 0 {
 		return false
 	}
-	s := stored.Reader(c.restored)
-	c.restored = nil
+	s := stored.Reader(*restored)
 	a.Walk(s)
 	return s.End() == nil
 }
@@ -65,10 +69,7 @@ func Restore(id string, s *stored.Coder) *Call {
 func (l *Ledger) Expect(c *Call) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.live == nil {
-		l.live = map[string]*Call{}
-	}
-	l.live[c.ID] = c
+	l.add(c)
 }
 
 // repeatsState reports whether a record of a resumed call would only overwrite what was restored.

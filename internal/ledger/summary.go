@@ -9,21 +9,23 @@ import (
 )
 
 // Summary is what has become of a call so far. Its texts are fit to show, but
-// for those in Identified.
+// for those in Identified. Its fields are ordered so that a [Call] stays within the
+// 512 bytes that the collector marks fastest.
 type Summary struct {
 	ID    string
 	Trace Trace
+
+	Phase    call.Phase
+	Panicked bool
+	// Resumed says that another node answered the call, and Moved that another accounts for its end.
+	Resumed, Moved bool
+
 	// Identified has the numbers in the clear, restricted or not.
 	Identified      call.Identified
 	Called, Calling string
 	// In is the incoming leg, and Out the last attempt.
 	In, Out Leg
-
-	Phase    call.Phase
-	Panicked bool
-	Release  call.Released
-	// Resumed says that another node answered the call, and Moved that another accounts for its end.
-	Resumed, Moved bool
+	Release call.Released
 
 	// A time is zero until it has come.
 	Started, Alerted, Answered, Released time.Time
@@ -35,9 +37,6 @@ type Leg struct {
 	Peer    netip.AddrPort
 	CallID  string        // the incoming leg's is empty until the mask has settled
 	Circuit *call.Circuit // as in the leg's last IAM
-
-	id     call.LegID
-	callID string // as it was on the wire
 }
 
 // Talked returns the time from the answer to the release.
@@ -60,7 +59,7 @@ func (c *Call) note(record call.Record) {
 		if r.Leg == call.Incoming {
 			c.In.Trunk = r.Trunk
 		} else {
-			c.Out = Leg{Trunk: r.Trunk, id: r.Leg}
+			c.Out, c.attempt = Leg{Trunk: r.Trunk}, int32(r.Leg)
 		}
 	case call.Message:
 		c.noteMessage(&r)
@@ -89,7 +88,7 @@ func (c *Call) note(record call.Record) {
 	}
 	if !settled && c.Mask.Settled() {
 		c.showNumbers()
-		c.In.CallID = c.Mask.Text(c.In.callID)
+		c.In.CallID = c.Mask.Text(c.callID)
 	}
 }
 
@@ -105,16 +104,16 @@ func (c *Call) noteMessage(m *call.Message) {
 		leg = &c.Out
 	}
 	switch {
-	case m.Leg != leg.id: // of an attempt that was given up
+	case leg == &c.Out && m.Leg != call.LegID(c.attempt): // of an attempt that was given up
 	case m.Circuit != nil:
 		// A repeat attempt has another circuit, and in a dual seizure the far end's IAM is not ours.
 		if m.ISUP.Type == isup.IAM && m.Sent == (m.Leg != call.Incoming) {
 			leg.Circuit = m.Circuit
 		}
-	case leg.callID == "":
-		leg.Peer, leg.callID = m.Peer, m.CallID
-		if c.Mask.Settled() {
-			leg.CallID = c.Mask.Text(m.CallID)
-		}
+	case leg.Peer.IsValid():
+	case c.Mask.Settled():
+		leg.Peer, leg.CallID = m.Peer, c.Mask.Text(m.CallID)
+	default:
+		leg.Peer, c.callID = m.Peer, m.CallID
 	}
 }
