@@ -134,24 +134,38 @@ const (
 	auRefuseOldMobile  Rule = "G549:2000 table 5.1 S=5: a mobile number has 10 digits with its 0"
 )
 
+// auStart is one prefix of a class.
+type auStart struct {
+	prefix string
+	class  *auClass
+}
+
+// auStarts has the prefixes, in order, by their first two digits. All begin with 0 or 1.
+var auStarts = func() (starts [2][10][]auStart) {
+	for i, class := range auClasses {
+		for _, prefix := range class.prefixes {
+			list := &starts[prefix[0]-'0'][prefix[1]-'0']
+			*list = append(*list, auStart{prefix, &auClasses[i]})
+		}
+	}
+	return starts
+}()
+
 // auClassOf returns the class that a number starts like, or nil.
 func auClassOf(digits string) *auClass {
-	for i := range auClasses {
-		if auClasses[i].starts(digits) {
-			return &auClasses[i]
+	if len(digits) < 2 || digits[0]-'0' > 1 || digits[1]-'0' > 9 {
+		return nil
+	}
+	for _, start := range auStarts[digits[0]-'0'][digits[1]-'0'] {
+		if strings.HasPrefix(digits, start.prefix) {
+			return start.class
 		}
 	}
 	return nil
 }
 
 func (c *auClass) starts(digits string) bool {
-	for _, prefix := range c.prefixes {
-		// Every prefix has two digits or more, and the second tells most apart.
-		if len(digits) > 1 && digits[1] == prefix[1] && strings.HasPrefix(digits, prefix) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(c.prefixes, func(prefix string) bool { return strings.HasPrefix(digits, prefix) })
 }
 
 func (c *auClass) fits(digits string) bool {

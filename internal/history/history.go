@@ -22,7 +22,7 @@ type History struct {
 	ledger *ledger.Ledger
 
 	mu   sync.Mutex
-	live []*track // in no order
+	live map[string]*track
 	// Every call writes to recent. One that fails moves to failed, where no
 	// number of good calls can push it out.
 	recent, failed shelf
@@ -43,14 +43,13 @@ func newShelf(size int) shelf {
 // New returns a history of size octets, which a ledger's calls are to Follow.
 // One of size 0 needs no following, and still finds the calls in progress.
 func New(l *ledger.Ledger, size int) *History {
-	return &History{ledger: l, recent: newShelf(size - size/4), failed: newShelf(size / 4)}
+	return &History{ledger: l, live: map[string]*track{}, recent: newShelf(size - size/4), failed: newShelf(size / 4)}
 }
 
 // track is all that a call in progress holds.
 type track struct {
 	history *History
 	call    *ledger.Call
-	index   int // in live
 	last    position
 	at      time.Duration // of the last record
 }
@@ -60,7 +59,7 @@ func (h *History) Follow(c *ledger.Call) func(call.Record) {
 	t := &track{history: h, call: c}
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	t.index, h.live = len(h.live), append(h.live, t)
+	h.live[c.ID] = t
 	return t.record
 }
 
@@ -94,10 +93,7 @@ func (h *History) end(t *track) {
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	last := len(h.live) - 1
-	h.live[last].index = t.index
-	h.live[t.index] = h.live[last]
-	h.live = slices.Delete(h.live, last, last+1)
+	delete(h.live, t.call.ID)
 	if e.Outcome.IsError() {
 		s = &h.failed
 		if last, ok := h.move(t.last); ok {

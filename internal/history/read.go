@@ -2,6 +2,7 @@ package history
 
 import (
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/isthmus/isthmus/call"
@@ -44,17 +45,19 @@ func (h *History) Find(id string) *Call {
 
 func (h *History) findEntry(id string) (Entry, bool) {
 	h.mu.Lock()
-	tracks, ended := slices.Clone(h.live), h.ended()
-	h.mu.Unlock()
-	if i := slices.IndexFunc(tracks, func(t *track) bool { return t.call.ID == id }); i >= 0 {
-		e := liveEntry(new(tracks[i].call.Snapshot()))
-		h.mu.Lock()
-		defer h.mu.Unlock()
-		e.last = tracks[i].last
-		return e, true
+	var t track
+	ended := h.ended()
+	if live := h.live[id]; live != nil {
+		t.call, t.last = live.call, live.last
 	}
-	if c := h.ledger.Find(id); c != nil {
-		return liveEntry(new(c.Snapshot())), true
+	h.mu.Unlock()
+	if t.call == nil {
+		t.call = h.ledger.Find(id)
+	}
+	if t.call != nil {
+		e := liveEntry(new(t.call.Snapshot()))
+		e.last = t.last
+		return e, true
 	}
 	for e := range ended {
 		if e.ID == id {
@@ -71,7 +74,7 @@ func (h *History) calls() (live iter.Seq[ledger.Summary], ended iter.Seq[Entry])
 	if !h.Keeping() {
 		return h.ledger.Live(), h.ended()
 	}
-	tracks := slices.Clone(h.live)
+	tracks := slices.AppendSeq(make([]*track, 0, len(h.live)), maps.Values(h.live))
 	return func(yield func(ledger.Summary) bool) {
 		for _, t := range tracks {
 			if !yield(t.call.Snapshot()) {

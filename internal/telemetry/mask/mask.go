@@ -30,25 +30,13 @@ type Mask struct {
 	// Reveal leaves restricted numbers in the clear.
 	Reveal bool
 
-	overflow bool
-	withheld bool // the caller is, or may be
-	known    bool // whether the caller is withheld
-	settled  bool
 	secrets  []string
-	first    *arrival // until the call is identified
-}
-
-// arrival is what may have to be masked if the caller turns out to be withheld.
-type arrival struct {
-	iam    *isup.Message // as it came in
-	echoed string        // digits of the Call-ID that may be the caller's
-}
-
-func (m *Mask) arrival() *arrival {
-	if m.first == nil {
-		m.first = new(arrival)
-	}
-	return m.first
+	overflow bool
+	withheld bool          // the caller is, or may be
+	iam      *isup.Message // as it came in, until the call is identified
+	echoed   string        // digits of the Call-ID that may be the caller's, until then too
+	known    bool          // whether the caller is withheld
+	settled  bool
 }
 
 // Learn notes what a record restricts. It must see each record, in order.
@@ -58,8 +46,8 @@ func (m *Mask) Learn(r call.Record) {
 		if r.ISUP != nil && !m.Reveal {
 			m.learnISUP(r.ISUP)
 		}
-		if !m.known && !r.Sent && m.arrival().echoed == "" {
-			m.arrival().echoed = echoedIn(r.CallID, r.Wire)
+		if !m.known && !r.Sent && m.echoed == "" {
+			m.echoed = echoedIn(r.CallID, r.Wire)
 		}
 		if r.Private {
 			connected, _ := isup.Get[isup.ConnectedNumber](r.ISUP)
@@ -72,7 +60,7 @@ func (m *Mask) Learn(r call.Record) {
 			m.withhold()
 			m.add(r.Calling)
 		}
-		m.known, m.first = true, nil
+		m.known, m.iam, m.echoed = true, nil, ""
 	case call.Changed:
 		if r.Restricted {
 			m.add(numberOf(r.Before))
@@ -83,9 +71,9 @@ func (m *Mask) Learn(r call.Record) {
 	case call.Released, call.Panicked, call.Ended:
 		if !m.known { // refused before its Privacy header was read
 			m.withhold()
-			m.add(m.arrival().echoed)
+			m.add(m.echoed)
 		}
-		m.known, m.first, m.settled = true, nil, true
+		m.known, m.iam, m.settled = true, nil, true
 	}
 }
 
@@ -94,7 +82,7 @@ func (m *Mask) Settled() bool { return m.settled }
 
 func (m *Mask) learnISUP(message *isup.Message) {
 	if !m.known && message.Type == isup.IAM {
-		m.arrival().iam = message
+		m.iam = message
 	}
 	if m.withheld { // an INF may bring the number that the IAM lacked
 		calling, _ := isup.Get[isup.CallingPartyNumber](message)
@@ -111,12 +99,12 @@ func (m *Mask) learnISUP(message *isup.Message) {
 // withhold restricts the caller's numbers in an IAM that does not do so itself.
 func (m *Mask) withhold() {
 	m.withheld = !m.Reveal
-	calling, _ := isup.Get[isup.CallingPartyNumber](m.arrival().iam)
+	calling, _ := isup.Get[isup.CallingPartyNumber](m.iam)
 	if calling.Presentation == isup.PresentationRestricted {
 		return
 	}
 	m.add(string(calling.Digits))
-	for n := range isup.All[isup.GenericNumber](m.arrival().iam) {
+	for n := range isup.All[isup.GenericNumber](m.iam) {
 		if n.Qualifier == isup.AdditionalCallingPartyNumber {
 			m.add(string(n.Digits))
 		}
