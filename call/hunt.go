@@ -61,7 +61,7 @@ func (c *call) route(e Setup) {
 		c.release(Refuse(errNoRoute))
 		return
 	}
-	c.hunt = &hunt{setup: e, numbers: r.numbers, trunks: r.order(e.Emergency()), forwarded: Setup{EarlyConfirm: e.EarlyConfirm}}
+	c.hunt = &hunt{setup: e, numbers: r.given.Numbers, trunks: r.order(e.Emergency()), forwarded: Setup{EarlyConfirm: e.EarlyConfirm}}
 	c.dialNext()
 }
 

@@ -60,6 +60,6 @@ func (c *call) huntFor(from *Port, r Redirect) (*hunt, error) {
 	if route == nil {
 		return nil, errNoRouteDiverted
 	}
-	h.numbers, h.trunks = route.numbers, route.order(setup.Emergency())
+	h.numbers, h.trunks = route.given.Numbers, route.order(setup.Emergency())
 	return &h, nil
 }

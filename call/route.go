@@ -28,10 +28,9 @@ type Route struct {
 }
 
 type route struct {
-	to      []*Trunk
-	shares  *Shares
-	numbers numberfmt.Settings
-	given   Route
+	to     []*Trunk
+	shares *Shares
+	given  Route
 }
 
 // order returns the trunks as the next call tries them. Those that drain refuse
@@ -52,39 +51,42 @@ func (r *route) order(emergency bool) []*Trunk {
 	return append(open, draining...)
 }
 
-type routeKey struct{ from, network, prefix string }
+// scope is what a route applies to, beside its prefix.
+type scope struct{ from, network string }
 
-// routes finds a route in two look-ups for each character that a prefix can have,
-// however many routes there are.
-type routes struct {
-	byKey   map[routeKey]*route
-	longest int
-}
+type routes map[scope]*prefixes
 
 func newRoutes(list []Route, trunks map[string]*Trunk) (routes, error) {
-	table := routes{byKey: make(map[routeKey]*route, len(list))}
+	type key struct {
+		scope
+		prefix string
+	}
+	byScope, seen := map[scope][]route{}, make(map[key]bool, len(list))
 	for _, r := range list {
-		key := routeKey{r.From, r.Network, r.Prefix}
+		k := key{scope{r.From, r.Network}, r.Prefix}
 		fail := func(why string) (routes, error) {
-			return routes{}, fmt.Errorf("route from %q with prefix %q: %s", r.From, r.Prefix, why)
+			return nil, fmt.Errorf("route from %q with prefix %q: %s", r.From, r.Prefix, why)
 		}
 		switch {
 		case trunks[r.From] == nil:
 			return fail("no such trunk")
-		case table.byKey[key] != nil:
+		case seen[k]:
 			return fail("given twice")
 		case len(r.To) == 0:
 			return fail("leads to no trunk")
 		}
-		resolved := &route{shares: NewShares(r.Weights), numbers: r.Numbers}
+		resolved := route{shares: NewShares(r.Weights), given: r}
 		for _, name := range r.To {
 			if trunks[name] == nil || trunks[name].Dialer == nil {
 				return fail(fmt.Sprintf("no trunk %q takes calls", name))
 			}
 			resolved.to = append(resolved.to, trunks[name])
 		}
-		resolved.given = r
-		table.byKey[key], table.longest = resolved, max(table.longest, len(r.Prefix))
+		byScope[k.scope], seen[k] = append(byScope[k.scope], resolved), true
+	}
+	table := routes{}
+	for s, list := range byScope {
+		table[s] = newPrefixes(list)
 	}
 	return table, nil
 }
@@ -100,18 +102,9 @@ func (s *Switch) Route(from string, setup interwork.Setup) (Route, bool) {
 // find returns the route of a call, or nil. routing are its number's settings.
 func (r routes) find(from, called string, routing numberfmt.Settings) *route {
 	if network := cmp.Or(routing.Get("rn"), routing.Get("cac")); network != "" {
-		if found := r.longestPrefix(from, network, called); found != nil {
+		if found := r[scope{from, network}].longest(called); found != nil {
 			return found
 		}
 	}
-	return r.longestPrefix(from, "", called)
-}
-
-func (r routes) longestPrefix(from, network, called string) *route {
-	for n := min(len(called), r.longest); n >= 0; n-- {
-		if found := r.byKey[routeKey{from, network, called[:n]}]; found != nil {
-			return found
-		}
-	}
-	return nil
+	return r[scope{from, ""}].longest(called)
 }
