@@ -10,7 +10,7 @@ import (
 // for them to confirm.
 func (s *Switch) Release(id string, cause isup.Cause) bool {
 	s.mu.Lock()
-	c := s.calls[key(id)]
+	c := s.calls.Get(id)
 	s.mu.Unlock()
 	if c != nil {
 		c.queue.post(func() { c.release(Refuse(&interwork.Refusal{Cause: cause, Why: "the operator released the call"})) }, true)

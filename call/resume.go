@@ -67,7 +67,7 @@ func (r *Restored) Resume(id string, keeper Keeper) {
 	c.furnish()
 	c.queue.post(func() {
 		s.mu.Lock()
-		s.calls[key(id)] = c
+		s.calls.Put(id, c)
 		s.admitted++
 		s.mu.Unlock()
 		for _, observe := range s.observers {

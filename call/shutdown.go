@@ -2,8 +2,6 @@ package call
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"time"
 )
 
@@ -47,7 +45,7 @@ func (s *Switch) Draining() bool {
 func (s *Switch) Shutdown(ctx context.Context) error {
 	idle := s.stopAdmitting(time.Now()).idle
 	s.mu.Lock()
-	calls := slices.Collect(maps.Values(s.calls))
+	calls := s.calls.Values()
 	s.mu.Unlock()
 	for _, c := range calls {
 		c.queue.post(func() { c.release(Refuse(errShutdown)) }, true)
@@ -71,7 +69,7 @@ func (s *Switch) stopAdmitting(closes time.Time) ending {
 // signalEnd follows whatever takes a call away. The caller holds s.mu.
 func (s *Switch) signalEnd() {
 	closeIf(s.admitted == 0, s.ending.released)
-	closeIf(len(s.calls) == 0, s.ending.idle)
+	closeIf(s.calls.Len() == 0, s.ending.idle)
 }
 
 func closeIf(due bool, c chan struct{}) {

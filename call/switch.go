@@ -2,12 +2,12 @@ package call
 
 import (
 	"crypto/rand"
-	"hash/maphash"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/isthmus/isthmus/call/roster"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -56,20 +56,15 @@ type Switch struct {
 	keeper    Keeper
 
 	mu       sync.Mutex
-	calls    map[uint64]*call // by key
-	admitted int              // of those calls; refused and released ones take no room
-	loads    map[string]*load // by trunk
+	calls    roster.Roster[call] // by id
+	admitted int                 // of those calls; refused and released ones take no room
+	loads    map[string]*load    // by trunk
 	ending   ending
 }
 
-var seed = maphash.MakeSeed()
-
-// key stands for a call's id, which would be one more pointer for the collector to follow.
-func key(id string) uint64 { return maphash.String(seed, id) }
-
 // NewSwitch checks a configuration and returns its switch.
 func NewSwitch(c Config) (*Switch, error) {
-	s := &Switch{observers: slices.Clone(c.Observers), tracer: c.Tracer, relay: c.Relay, keeper: c.Keeper, calls: map[uint64]*call{}, loads: map[string]*load{}}
+	s := &Switch{observers: slices.Clone(c.Observers), tracer: c.Tracer, relay: c.Relay, keeper: c.Keeper, loads: map[string]*load{}}
 	r, err := s.Prepare(c.Trunks, c.Routes, c.MaxCalls)
 	if err != nil {
 		return nil, err
@@ -92,7 +87,7 @@ func (r *Routing) Accept(trunk string, leg Leg) error {
 	c.furnish()
 	c.queue.post(func() {
 		s.mu.Lock()
-		s.calls[key(c.id)] = c
+		s.calls.Put(c.id, c)
 		s.mu.Unlock()
 		for _, observe := range s.observers {
 			c.queue.run(func() { c.watchers = append(c.watchers, observe(c.id)) })
@@ -139,6 +134,6 @@ func (s *Switch) vacate() {
 func (s *Switch) forget(c *call) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	delete(s.calls, key(c.id))
+	s.calls.Delete(c.id)
 	s.signalEnd()
 }

@@ -46,5 +46,5 @@ func (s *Server) Transactions() int { return s.transactions.Len() }
 func (s *Server) Dialogs() int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return len(s.dialogs)
+	return s.dialogs.Len()
 }

@@ -41,7 +41,7 @@ func (l *outgoing) findFork(tag string) *fork {
 
 // newFork returns the early dialog that a response starts.
 func (l *outgoing) newFork(res *wire.Message) fork {
-	f := fork{party: party{target: l.uri}, session: session{local: l.setup.SDP}}
+	f := fork{party: party{target: l.uri}, session: session{local: l.offer}}
 	if f.establish(res); !l.trunk.Profile.Trusted {
 		f.media = sdp.SendOnly // or it could talk with the caller and never answer
 	}
@@ -86,7 +86,7 @@ func (l *outgoing) progressed(res *wire.Message, m interwork.Message) {
 		}
 		f.rseq = rseq
 	}
-	late := l.setup.SDP == nil
+	late := l.offer == nil
 	if late && rseq == 0 || res.Status == 199 {
 		m.Body.SDP = nil // an offer must come reliably (RFC 3261 13.2.1)
 	}
@@ -131,7 +131,7 @@ func (l *outgoing) progressOf(f *fork, res *wire.Message, m interwork.Message) c
 		}
 	}
 	var description []byte
-	if described && l.inFront(f) && (l.setup.SDP != nil || l.earlyConfirm) {
+	if described && l.inFront(f) && (l.offer != nil || l.earlyConfirm) {
 		description = l.session.remote
 	}
 	if m.Body.SDP = description; !f.media.Sends() {
@@ -169,12 +169,12 @@ func (l *outgoing) acknowledge(f *fork, rseq uint32, described bool) {
 		l.dialog.localSeq = req.CSeq
 		l.ours.tx.LastCSeq.Store(req.CSeq)
 		l.transmit(req, interwork.Message{}, l.flowOf(&aside), nil)
-	case described && l.setup.SDP == nil && !l.session.agreed && l.offerIn == 0:
+	case described && l.offer == nil && !l.session.agreed && l.offerIn == 0:
 		if l.offerIn = rseq; !l.earlyConfirm {
 			l.prackOffer(nil) // the peer may not answer the call before it has this
 		}
 	default:
-		l.session.agreed = l.session.agreed || described && l.setup.SDP != nil
+		l.session.agreed = l.session.agreed || described && l.offer != nil
 		l.ask(l.newPRACK(&l.dialog, rseq), interwork.Message{}, nil)
 	}
 }

@@ -18,11 +18,11 @@ import (
 // outgoing is the side of a leg that calls one peer, or one of a user's contacts.
 type outgoing struct {
 	*leg
-	host         string // for the called party's URI
-	setup        *interwork.Setup
-	uri          string // the INVITE's Request-URI
+	host         string     // for the called party's URI
+	setup        call.Event // a call.Setup, which is too large to copy
+	offer        []byte     // its SDP
+	uri          string     // the INVITE's Request-URI
 	forks        []fork
-	passed       []wire.Header // of the caller's INVITE
 	prover       *registrar.Prover
 	inviteSeq    uint32
 	offerIn      uint32 // the RSeq of an offer whose PRACK waits for the caller's answer
@@ -40,10 +40,10 @@ func (t *trunk) newOutgoing(to peer, contact string) *leg {
 }
 
 // take implements side.
-func (l *outgoing) take(e call.Event) {
-	switch e := e.(type) {
+func (l *outgoing) take(event call.Event) {
+	switch e := event.(type) {
 	case call.Setup:
-		l.setup, l.passed, l.earlyConfirm, l.urgent = &e.Setup, e.Headers, e.EarlyConfirm, e.Emergency()
+		l.setup, l.offer, l.earlyConfirm, l.urgent = event, e.SDP, e.EarlyConfirm, e.Emergency()
 		const tagLength = 16
 		random := rand.Text()[:tagLength] + rand.Text()
 		l.dialog.localTag, l.dialog.callID = random[:tagLength], random[tagLength:]
@@ -68,8 +68,8 @@ func (l *outgoing) take(e call.Event) {
 
 // invite sends the first INVITE, or sends it anew after a refusal that says what to mend.
 func (l *outgoing) invite() {
-	d := &l.dialog
-	inv, err := l.trunk.Profile.WriteInvite(*l.setup, uriHost(d.self.Addr()), l.host)
+	d, setup := &l.dialog, l.setup.(call.Setup)
+	inv, err := l.trunk.Profile.WriteInvite(setup.Setup, uriHost(d.self.Addr()), l.host)
 	if err != nil {
 		l.port.Emit(call.Refuse(err))
 		l.port.Close()
@@ -84,7 +84,7 @@ func (l *outgoing) invite() {
 	req := d.next(sipgo.INVITE)
 	req.MaxForwards = inv.MaxForwards
 	req.Headers, req.Body = encodeInvite(inv, l.extensions(append(make([]wire.Header, 0, 12), d.contact(), allow, l.trunk.accept())))
-	if req.Headers = l.trunk.Headers.initial(req.Headers, l.passed); l.prover != nil {
+	if req.Headers = l.trunk.Headers.initial(req.Headers, setup.Headers); l.prover != nil {
 		l.prover.Sign(req)
 	}
 	invite := &sent{cseq: req.CSeq, late: inv.Body.SDP == nil}
@@ -102,7 +102,7 @@ func (l *outgoing) extensions(headers []wire.Header) []wire.Header {
 	switch t := l.trunk; {
 	case t.PRACK == PRACKRequired && !l.urgent:
 		headers = append(headers, supportsAll, require100rel)
-	case l.setup.SDP == nil && !l.earlyConfirm: // an early offer could not be answered
+	case l.offer == nil && !l.earlyConfirm: // an early offer could not be answered
 		headers = append(headers, supportsTimer)
 	default:
 		headers = append(headers, t.supported())
@@ -175,7 +175,7 @@ func (l *outgoing) answered(invite *sent, res *wire.Message, m interwork.Message
 	l.dialog.pack(&l.dialog.local, &l.dialog.remote, &l.dialog.target)
 	l.describe(f, m.Body.SDP)
 	invite.answered, invite.late = true, invite.late && !l.session.agreed
-	l.dialog.confirmed, l.session.agreed, l.setup, l.forks = true, true, nil, nil
+	l.dialog.confirmed, l.session.agreed, l.forks = true, true, nil
 	if l.state != inviting { // it crossed our CANCEL (RFC 5407 3.1.2)
 		l.bye()
 		return

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/call/roster"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/transport"
@@ -47,7 +48,7 @@ type Server struct {
 	lacks     func(netip.Addr) bool // a listener's address has floated elsewhere
 
 	mu      sync.Mutex
-	dialogs map[uint64]*leg // by the hash of our tag: a string would be one more pointer for the collector
+	dialogs roster.Roster[leg] // by our tag
 }
 
 // Listen opens the listeners and looks up the peers. Nothing is read until Serve.
@@ -57,7 +58,6 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 		tagSecret: rand.Text(),
 		seed:      maphash.MakeSeed(),
 		throttle:  registrar.NewThrottle(),
-		dialogs:   map[uint64]*leg{},
 	}
 	s.transport = transport.New(s.isPeerHost, s.security(), s.log)
 	s.transactions, s.lacks = transaction.New(s.transport), s.transport.Lacks
@@ -140,19 +140,19 @@ func (s *Server) Close() error {
 func (s *Server) addDialog(l *leg) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.dialogs[maphash.String(s.seed, l.dialog.localTag)] = l
+	s.dialogs.Put(l.dialog.localTag, l)
 }
 
 func (s *Server) removeDialog(l *leg) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if key := maphash.String(s.seed, l.dialog.localTag); s.dialogs[key] == l {
-		delete(s.dialogs, key)
+	if s.dialogs.Get(l.dialog.localTag) == l {
+		s.dialogs.Delete(l.dialog.localTag)
 	}
 }
 
 func (s *Server) findDialog(localTag string) *leg {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.dialogs[maphash.String(s.seed, localTag)]
+	return s.dialogs.Get(localTag)
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/call/roster"
 	"github.com/isthmus/isthmus/internal/ledger"
 )
 
@@ -22,7 +23,7 @@ type History struct {
 	ledger *ledger.Ledger
 
 	mu   sync.Mutex
-	live map[string]*track
+	live roster.Roster[track]
 	// Every call writes to recent. One that fails moves to failed, where no
 	// number of good calls can push it out.
 	recent, failed shelf
@@ -43,7 +44,7 @@ func newShelf(size int) shelf {
 // New returns a history of size octets, which a ledger's calls are to Follow.
 // One of size 0 needs no following, and still finds the calls in progress.
 func New(l *ledger.Ledger, size int) *History {
-	return &History{ledger: l, live: map[string]*track{}, recent: newShelf(size - size/4), failed: newShelf(size / 4)}
+	return &History{ledger: l, recent: newShelf(size - size/4), failed: newShelf(size / 4)}
 }
 
 // track is all that a call in progress holds.
@@ -59,7 +60,7 @@ func (h *History) Follow(c *ledger.Call) func(call.Record) {
 	t := &track{history: h, call: c}
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.live[c.ID] = t
+	h.live.Put(c.ID, t)
 	return t.record
 }
 
@@ -93,7 +94,7 @@ func (h *History) end(t *track) {
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	delete(h.live, t.call.ID)
+	h.live.Delete(t.call.ID)
 	if e.Outcome.IsError() {
 		s = &h.failed
 		if last, ok := h.move(t.last); ok {

@@ -2,7 +2,6 @@ package history
 
 import (
 	"iter"
-	"maps"
 	"slices"
 
 	"github.com/isthmus/isthmus/call"
@@ -47,7 +46,7 @@ func (h *History) findEntry(id string) (Entry, bool) {
 	h.mu.Lock()
 	var t track
 	ended := h.ended()
-	if live := h.live[id]; live != nil {
+	if live := h.live.Get(id); live != nil {
 		t.call, t.last = live.call, live.last
 	}
 	h.mu.Unlock()
@@ -74,7 +73,7 @@ func (h *History) calls() (live iter.Seq[ledger.Summary], ended iter.Seq[Entry])
 	if !h.Keeping() {
 		return h.ledger.Live(), h.ended()
 	}
-	tracks := slices.AppendSeq(make([]*track, 0, len(h.live)), maps.Values(h.live))
+	tracks := h.live.Values()
 	return func(yield func(ledger.Summary) bool) {
 		for _, t := range tracks {
 			if !yield(t.call.Snapshot()) {

@@ -4,14 +4,12 @@
 package ledger
 
 import (
-	"hash/maphash"
 	"iter"
-	"maps"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/call/roster"
 	"github.com/isthmus/isthmus/internal/telemetry/mask"
 )
 
@@ -26,13 +24,8 @@ type Ledger struct {
 	Reveal bool
 
 	mu   sync.Mutex
-	live map[uint64]*Call // by key
+	live roster.Roster[Call]
 }
-
-var seed = maphash.MakeSeed()
-
-// key stands for a call's id, which would be one more pointer for the collector to follow.
-func key(id string) uint64 { return maphash.String(seed, id) }
 
 // Call is the account of one call. Its fields may be read on the call's queue,
 // where followers run. Elsewhere there is Snapshot.
@@ -47,8 +40,7 @@ type Call struct {
 	// Tracer is set by the follower that traces the call, if one does.
 	Tracer call.Tracer
 
-	callID string // In's as it was on the wire, which waits for the mask
-	annex  Annex
+	annex Annex
 
 	mu sync.Mutex // held to write the Summary, and to read it off the queue
 }
@@ -73,11 +65,11 @@ func (l *Ledger) Observers(followers ...Follower) []call.Observer {
 func (l *Ledger) open(id string) func(call.Record) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	c := l.live[key(id)] // if it is expected
+	c := l.live.Get(id) // if it is expected
 	if c == nil {
 		c = &Call{Summary: Summary{ID: id, Started: time.Now()}, Mask: mask.Mask{Reveal: l.Reveal}}
 	}
-	l.add(c)
+	l.live.Put(id, c)
 	return func(r call.Record) {
 		if _, ended := r.(call.Ended); ended {
 			l.close(c.ID)
@@ -86,39 +78,31 @@ func (l *Ledger) open(id string) func(call.Record) {
 	}
 }
 
-// add needs the lock.
-func (l *Ledger) add(c *Call) {
-	if l.live == nil {
-		l.live = map[uint64]*Call{}
-	}
-	l.live[key(c.ID)] = c
-}
-
 func (l *Ledger) close(id string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	delete(l.live, key(id))
+	l.live.Delete(id)
 }
 
 // Find returns a call in progress, or nil.
 func (l *Ledger) Find(id string) *Call {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.live[key(id)]
+	return l.live.Get(id)
 }
 
 // Len returns the number of calls in progress.
 func (l *Ledger) Len() int {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return len(l.live)
+	return l.live.Len()
 }
 
 // Live yields the calls in progress, in no order. No call waits for the loop's body.
 func (l *Ledger) Live() iter.Seq[Summary] {
 	return func(yield func(Summary) bool) {
 		l.mu.Lock()
-		live := slices.AppendSeq(make([]*Call, 0, len(l.live)), maps.Values(l.live))
+		live := l.live.Values()
 		l.mu.Unlock()
 		for _, c := range live {
 			if !yield(c.Snapshot()) {

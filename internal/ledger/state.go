@@ -69,7 +69,7 @@ func Restore(id string, s *stored.Coder) *Call {
 func (l *Ledger) Expect(c *Call) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.add(c)
+	l.live.Put(c.ID, c)
 }
 
 // repeatsState reports whether a record of a resumed call would only overwrite what was restored.

@@ -88,7 +88,7 @@ func (c *Call) note(record call.Record) {
 	}
 	if !settled && c.Mask.Settled() {
 		c.showNumbers()
-		c.In.CallID = c.Mask.Text(c.callID)
+		c.In.CallID = c.Mask.CallID()
 	}
 }
 
@@ -114,6 +114,6 @@ func (c *Call) noteMessage(m *call.Message) {
 	case c.Mask.Settled():
 		leg.Peer, leg.CallID = m.Peer, c.Mask.Text(m.CallID)
 	default:
-		leg.Peer, c.callID = m.Peer, m.CallID
+		leg.Peer = m.Peer
 	}
 }

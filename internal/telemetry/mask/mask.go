@@ -30,13 +30,14 @@ type Mask struct {
 	// Reveal leaves restricted numbers in the clear.
 	Reveal bool
 
-	secrets  []string
 	overflow bool
-	withheld bool          // the caller is, or may be
-	iam      *isup.Message // as it came in, until the call is identified
-	echoed   string        // digits of the Call-ID that may be the caller's, until then too
-	known    bool          // whether the caller is withheld
+	withheld bool // the caller is, or may be
+	known    bool // whether the caller is withheld
 	settled  bool
+	echoEnd  uint16 // in callID, of digits that may be the caller's; 0 if there are none
+	secrets  []string
+	iam      *isup.Message // as it came in, until the call is identified
+	callID   string        // the incoming leg's
 }
 
 // Learn notes what a record restricts. It must see each record, in order.
@@ -46,8 +47,10 @@ func (m *Mask) Learn(r call.Record) {
 		if r.ISUP != nil && !m.Reveal {
 			m.learnISUP(r.ISUP)
 		}
-		if !m.known && !r.Sent && m.echoed == "" {
-			m.echoed = echoedIn(r.CallID, r.Wire)
+		if !m.settled && m.echoEnd == 0 {
+			if m.callID = r.CallID; !m.known && !r.Sent {
+				m.echoEnd = uint16(echoIn(r.CallID, r.Wire))
+			}
 		}
 		if r.Private {
 			connected, _ := isup.Get[isup.ConnectedNumber](r.ISUP)
@@ -60,7 +63,7 @@ func (m *Mask) Learn(r call.Record) {
 			m.withhold()
 			m.add(r.Calling)
 		}
-		m.known, m.iam, m.echoed = true, nil, ""
+		m.known, m.iam = true, nil
 	case call.Changed:
 		if r.Restricted {
 			m.add(numberOf(r.Before))
@@ -71,7 +74,7 @@ func (m *Mask) Learn(r call.Record) {
 	case call.Released, call.Panicked, call.Ended:
 		if !m.known { // refused before its Privacy header was read
 			m.withhold()
-			m.add(m.echoed)
+			m.add(m.callID[max(m.echoEnd, tailLength)-tailLength : m.echoEnd])
 		}
 		m.known, m.iam, m.settled = true, nil, true
 	}
@@ -79,6 +82,9 @@ func (m *Mask) Learn(r call.Record) {
 
 // Settled reports whether all that the call's first message restricts is known.
 func (m *Mask) Settled() bool { return m.settled }
+
+// CallID returns that of the incoming leg, fit to show once the mask is Settled.
+func (m *Mask) CallID() string { return m.Text(m.callID) }
 
 func (m *Mask) learnISUP(message *isup.Message) {
 	if !m.known && message.Type == isup.IAM {
