@@ -53,6 +53,14 @@ func (k *Kept) Up() bool { return k.phase == Answered }
 // Busy reports whether either leg is.
 func (k *Kept) Busy() bool { return k.in.leg.(Durable).Busy() || k.out.leg.(Durable).Busy() }
 
+// HasLeg reports whether either leg is of a kind.
+func (k *Kept) HasLeg(kind string) bool {
+	return k.in.leg.(Durable).Kind() == kind || k.out.leg.(Durable).Kind() == kind
+}
+
+// Release ends the call for both its parties.
+func (k *Kept) Release(why error) { (*call)(k).release(Refuse(why)) }
+
 // Abandon ends a call that is Up without a word to its parties, because another
 // switch goes on with it. The tenure hears no more.
 func (k *Kept) Abandon() {
@@ -84,6 +92,9 @@ func (k *Kept) Finish(own bool) {
 	}
 	c.finish()
 }
+
+// Kept reports whether a keeper has the call.
+func (p *Port) Kept() bool { return p.call.tenure != nil }
 
 // InDoubt reports whether another switch may have resumed the call. A leg then
 // follows its peer as ever, and lets no timer of its own end or change the call.

@@ -65,7 +65,7 @@ func (c *circuit) queue(o q764.Output) bool {
 		}
 	}
 	c.pending = append(c.pending, delivery{o, c.leg, routing})
-	if o.Kind == q764.Freed {
+	if o.Kind == q764.Freed || o.Kind == q764.Parted {
 		c.leg = nil
 	}
 	first := !c.delivering
@@ -124,7 +124,7 @@ func (c *circuit) test(o q764.Output) {
 
 func (c *circuit) accept(l *leg, routing *call.Routing) {
 	x := c.trunk.relation.exchange
-	if routing == nil || routing.Accept(c.trunk.Name, l) != nil {
+	if routing == nil || routing.Accept(c.trunk.Name, c.trunk.legOf(l)) != nil {
 		x.log.note(c.trunk.relation, q764.Output{Kind: q764.Alert, Call: l.call, Why: "a call is released, because no switch has its trunk"})
 		l.sendRelease(interwork.Release(isup.CauseTemporaryFailure))
 	}

@@ -24,6 +24,7 @@ type Exchange struct {
 	relations map[route]*relation
 	current   atomic.Pointer[Revision]
 	closed    atomic.Bool
+	group     atomic.Pointer[Group] // nil unless the circuits are shared
 }
 
 // route names a signalling relation as our messages do.
@@ -131,7 +132,7 @@ func (x *Exchange) Indicate(destination mtp.PointCode, s mtp.Status) {
 		}
 		switch s {
 		case mtp.Paused:
-			if !x.closed.Load() { // closing the provider is no fault
+			if !x.closed.Load() && !x.group.Load().givesWay() { // neither is a fault
 				x.log.route(r, slog.LevelWarn, "the far exchange cannot be reached")
 			}
 			r.do(r.machine.Pause)

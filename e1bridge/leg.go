@@ -32,6 +32,8 @@ type leg struct {
 	version  uint64 // of the bearer's last description
 	digital  bool   // a data call, which takes no tones
 
+	keeping *keeping // nil unless the leg is durable
+
 	// Of an incoming leg.
 	answer   []byte // the called side's last SDP
 	accepted bool   // by the bearer
@@ -85,10 +87,13 @@ func (l *leg) Stop() {
 func (l *leg) on(c *circuit, o q764.Output) {
 	switch {
 	case o.Kind == q764.Send:
+		l.keeping.sent(o.Message)
 		l.port.Record(call.Message{Sent: true, Name: o.Message.Type.String(), Circuit: &c.sent, ISUP: o.Message, Problem: o.Why})
 	case o.Kind == q764.Received:
 		l.port.Record(call.Message{Name: o.Message.Type.String(), Circuit: &c.received, ISUP: o.Message})
-	case o.Call != l.call:
+	case o.Call != l.call, l.keeping != nil && l.keeping.aloof:
+	case o.Kind == q764.Parted:
+		l.parted()
 	case o.Kind == q764.Freed:
 		l.port.Close()
 	case l.released:
@@ -102,12 +107,17 @@ func (l *leg) on(c *circuit, o q764.Output) {
 		l.answered(o.Message)
 	case o.Kind == q764.Info:
 		l.informed(o.Message)
+	case o.Kind == q764.Yielding && !l.port.Kept():
+		l.fail(errMoved)
+	case o.Kind == q764.Cleared && l.inDoubt():
+		l.putOff(func() { l.cleared(o) })
 	case o.Kind == q764.Cleared:
 		l.cleared(o)
 	}
 }
 
 func (l *leg) informed(m *isup.Message) {
+	l.keeping.received(m)
 	s := l.trunk.Profile.ReadISUP(m)
 	if _, tells := s.Holds(); tells && l.talking {
 		l.notified(s)
@@ -140,6 +150,10 @@ func (l *leg) cleared(o q764.Output) {
 
 // fail ends the call from this leg, unless only its circuit is at fault and another may do.
 func (l *leg) fail(why error) {
+	if l.inDoubt() {
+		l.putOff(func() { l.fail(why) })
+		return
+	}
 	release := call.Refuse(why)
 	if release.Cause() == isup.CauseRequestedCircuitNotAvailable && l.mayRepeat() {
 		l.disconnect()
@@ -170,7 +184,7 @@ func (l *leg) sendRelease(s interwork.Signal) {
 // end waits for the circuit to be freed.
 func (l *leg) end() {
 	l.timer.Stop()
-	if l.released = true; l.call == (q764.Call{}) {
+	if l.released = true; l.call == (q764.Call{}) || l.keeping != nil && l.keeping.aloof {
 		l.port.Close()
 	} else {
 		l.timer = l.port.After(lingerTime, l.port.Close)

@@ -13,7 +13,9 @@ type Status struct {
 	Reachable bool
 	// Congested is set while a part of the new calls is turned away.
 	Congested bool
-	Circuits  []CircuitStatus // by rising CIC
+	// Standby is set while the exchange's [Group] leaves the circuits to another.
+	Standby  bool
+	Circuits []CircuitStatus // by rising CIC
 }
 
 // CircuitStatus is a circuit's state at one moment.
@@ -48,8 +50,12 @@ func (x *Exchange) Status(trunk string) (Status, error) {
 	r := t.relation
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	s := Status{Reachable: r.machine.Reachable && r.machine.DueT4 == 0, Congested: r.machine.Shed > 0, Circuits: make([]CircuitStatus, len(cics))}
+	s := Status{Reachable: r.machine.Reachable && r.machine.DueT4 == 0, Congested: r.machine.Shed > 0, Standby: r.machine.Standby, Circuits: make([]CircuitStatus, len(cics))}
 	for i, cic := range cics {
+		if s.Standby {
+			s.Circuits[i] = CircuitStatus{CIC: cic, State: "standby"}
+			continue
+		}
 		c := r.machine.Circuit(cic)
 		s.Circuits[i] = CircuitStatus{
 			CIC: cic, State: c.State.String(), Busy: c.State.Busy(), Incoming: c.State.Busy() && c.Incoming,
@@ -73,7 +79,7 @@ func (x *Exchange) Unblock(trunk string, circuits ...isup.CIC) error {
 }
 
 func (x *Exchange) maintain(trunk string, circuits []isup.CIC, on bool) error {
-	t, cics, err := x.find(trunk, circuits)
+	t, cics, err := x.findOwn(trunk, circuits)
 	if err == nil {
 		t.block(cics, q764.Maintenance, on)
 	}
@@ -82,11 +88,20 @@ func (x *Exchange) maintain(trunk string, circuits []isup.CIC, on bool) error {
 
 // Reset ends the circuits' calls and makes them idle at both ends. Blocking stays.
 func (x *Exchange) Reset(trunk string, circuits ...isup.CIC) error {
-	t, cics, err := x.find(trunk, circuits)
+	t, cics, err := x.findOwn(trunk, circuits)
 	if err == nil {
 		t.relation.do(func(now q764.Instant) []q764.Output { return t.relation.machine.Reset(now, cics) })
 	}
 	return err
+}
+
+// findOwn is find for an action, which only the exchange that has the circuits can take.
+func (x *Exchange) findOwn(name string, circuits []isup.CIC) (*trunk, []isup.CIC, error) {
+	t, cics, err := x.find(name, circuits)
+	if err == nil && t.relation.onStandby() {
+		return nil, nil, fmt.Errorf("trunk %s is on standby here: ask the node that has its circuits", name)
+	}
+	return t, cics, err
 }
 
 func (x *Exchange) find(name string, circuits []isup.CIC) (*trunk, []isup.CIC, error) {

@@ -35,7 +35,7 @@ func (r *relation) start() {
 			Judge: t.judge, Emergency: t.emergency, Fit: t.fit,
 		})
 	}
-	r.machine = q764.New(config, q764.Memory{})
+	r.machine = q764.New(config)
 }
 
 // step is a call of the machine, or whatever else needs the lock.
@@ -50,6 +50,9 @@ type errands struct {
 // do runs a step and all that follows from it.
 func (r *relation) do(s step) {
 	todo := r.locked(s)
+	if g := r.exchange.group.Load(); g != nil {
+		g.changed()
+	}
 	for _, o := range todo.notes {
 		r.exchange.log.note(r, o)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/e1bridge/bearer"
 	"github.com/isthmus/isthmus/e1bridge/internal/q764"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
@@ -16,6 +17,7 @@ type trunk struct {
 	Trunk
 	relation *relation
 	pool     int
+	durable  bearer.Shared // the Bearer, if another exchange can go on with the trunk's calls
 }
 
 // profiled is a trunk with the profile of one revision, which hides the first.
@@ -38,9 +40,9 @@ func (t *profiled) Dial(setup interwork.Setup) ([]call.Leg, error) {
 	})
 	switch {
 	case err == nil:
-		return []call.Leg{&leg{trunk: t}}, nil
+		return []call.Leg{t.legOf(&leg{trunk: t})}, nil
 	case emergency && (errors.Is(err, q764.ErrStarting) || errors.Is(err, q764.ErrUnavailable)): // the one passes, the other may be minutes old
-		return []call.Leg{call.LastResort{Leg: &leg{trunk: t}}}, nil
+		return []call.Leg{call.LastResort{Leg: t.legOf(&leg{trunk: t})}}, nil
 	default:
 		return nil, refusalOf(err)
 	}

@@ -34,6 +34,9 @@ func (l *leg) described(then func(sdp []byte), failed func(error)) func([]byte, 
 			default:
 				if sdp != nil {
 					_, l.version, _ = cutVersion(sdp)
+					if l.keeping != nil && l.port.KeepsMedia() {
+						l.keeping.description = sdp
+					}
 				}
 				then(sdp)
 			}

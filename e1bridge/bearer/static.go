@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/isthmus/isthmus/call/stored"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -39,7 +40,8 @@ func (c StaticConfig) Validate() error {
 func (c StaticConfig) port(cic isup.CIC) int { return int(c.BasePort) + 2*int(cic) }
 
 // NewStatic returns a bearer that only writes SDP. It never touches the sound, so
-// it gives no ringing tone and no loop, and every continuity check fails.
+// it gives no ringing tone and no loop, and every continuity check fails. It is
+// [Shared].
 func NewStatic(c StaticConfig) (Bearer, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
@@ -47,6 +49,8 @@ func NewStatic(c StaticConfig) (Bearer, error) {
 	c.Circuits = slices.Sorted(slices.Values(c.Circuits))
 	return static{c}, nil
 }
+
+const staticKind = "static"
 
 type static struct{ config StaticConfig }
 
@@ -58,8 +62,20 @@ func (b static) Connect(cic isup.CIC, medium isup.TransmissionMediumRequirement,
 	if err != nil {
 		return Refused(err)
 	}
+	return b.connection(cic, session)
+}
+
+func (b static) connection(cic isup.CIC, session *Session) staticConnection {
 	return staticConnection{session, netip.AddrPortFrom(b.config.Address, uint16(b.config.port(cic)))}
 }
+
+func (b static) Restore(cic isup.CIC, c *stored.Coder, stale bool) func(func(error)) Durable {
+	Heading(c, staticKind, 1)
+	session := RestoreSession(c, stale)
+	return func(func(error)) Durable { return b.connection(cic, session) }
+}
+
+func (static) Entrust(Custody) {}
 
 func (static) Loop(isup.CIC) func()              { return func() {} }
 func (static) Check(_ isup.CIC, done func(bool)) { done(false) }
@@ -88,5 +104,11 @@ func (c staticConnection) Answer(offer []byte, done func([]byte, error)) {
 	done(c.session.Answer(media, c.at, media.Formats), nil)
 }
 
+func (c staticConnection) Save(coder *stored.Coder) {
+	Heading(coder, staticKind, 1)
+	c.session.Save(coder)
+}
+
+func (staticConnection) Abandon()  {}
 func (staticConnection) Ring(bool) {}
 func (staticConnection) Close()    {}

@@ -8,7 +8,7 @@ func (m *machine) manageAsASP(a *association, in *wire.Message) {
 	case wire.NTFY:
 		m.notified(a, in.Status.Value)
 	case wire.ASPUPAck:
-		if a.peer.standby {
+		if a.peer.standby && m.Arbiter == nil {
 			m.fire(a, gotUpAckOnStandby, nil)
 		} else {
 			m.fire(a, gotUpAck, nil)
@@ -48,6 +48,8 @@ func (m *machine) notified(a *association, status wire.Status) {
 	case wire.ASActive:
 		m.fire(a, asServed, nil)
 	case wire.AlternateASPActive:
-		m.fire(a, overridden, nil)
+		if m.fire(a, overridden, nil) && m.Arbiter != nil {
+			m.oust(a)
+		}
 	}
 }

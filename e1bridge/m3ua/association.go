@@ -38,8 +38,9 @@ type association struct {
 	writing  bool // the writer has a batch, which nothing may overtake
 	gone     bool
 
-	greeted bool // the first BEAT has left
-	beats   bool // the peer has answered one, so its silence means something
+	greeted  bool // the first BEAT has left
+	inquired bool // the ASP has gone down and up, for an NTFY
+	beats    bool // the peer has answered one, so its silence means something
 
 	heard       time.Time
 	probedAt    time.Time // when the BEAT went out, if nothing has come since

@@ -37,6 +37,10 @@ type Config struct {
 	Mode TrafficMode
 	// Standby makes an ASP leave the traffic to one that is active already.
 	Standby bool
+	// Arbiter, unless nil, decides in place of Standby when the ASP is active, by
+	// [Endpoint.Activate] and [Endpoint.Deactivate]. It is called when
+	// [Endpoint.Standing] has changed, and must neither block nor call those.
+	Arbiter func()
 	// NoHeartbeat is for sctp:// peers that must not be sent BEAT.
 	NoHeartbeat bool
 	Timers      Timers
@@ -134,7 +138,7 @@ func (c *Config) complete() error {
 		return fmt.Errorf("%d peers are more than the limit of %d", len(c.Peers), maxAssociations)
 	case !c.listens() && len(c.Allow) > 0:
 		return errors.New("allowed sources are for the listening side")
-	case c.listens() && (c.Standby || c.ASPIdentifier != nil):
+	case c.listens() && (c.Standby || c.Arbiter != nil || c.ASPIdentifier != nil):
 		return errors.New("standby and the ASP identifier are for the connecting side")
 	case len(c.Destinations) == 0 || len(c.Destinations) > maxDestinations:
 		return fmt.Errorf("want 1 to %d destinations, found %d", maxDestinations, len(c.Destinations))

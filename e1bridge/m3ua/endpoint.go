@@ -139,6 +139,8 @@ func (e *Endpoint) drive(step func(*machine)) {
 	}
 	indications, received := m.indications, m.received
 	m.indications, m.received = nil, received[:0]
+	moved := m.arbitration.moved
+	m.arbitration.moved = false
 	e.mu.Unlock()
 
 	for _, i := range indications {
@@ -146,5 +148,8 @@ func (e *Endpoint) drive(step func(*machine)) {
 	}
 	for _, message := range received {
 		e.user.Receive(message)
+	}
+	if moved {
+		e.config.Arbiter()
 	}
 }

@@ -25,6 +25,7 @@ type machine struct {
 	peers        []*peer
 	associations []*association // by rank, and then by age
 	server       server
+	arbitration  arbitration
 	reachable    map[mtp.PointCode]bool // as the user has been told
 	indications  []indication
 	received     []mtp.Message
@@ -44,6 +45,8 @@ func newMachine(c Config) *machine {
 	}
 	if c.listens() {
 		m.steps = sgpSteps
+	} else if c.Arbiter != nil {
+		m.steps = arbitratedSteps
 	}
 	if c.RoutingContext != nil {
 		m.contexts = wire.ListOf(*c.RoutingContext)
@@ -137,6 +140,8 @@ func (m *machine) fire(a *association, e event, request *wire.Message) bool {
 	case wire.ASPAC:
 		mode := wire.Optional[wire.Mode]{Value: wire.Mode(m.Mode), Present: m.Mode != AnyMode}
 		a.send(wire.Message{Kind: s.send, Mode: mode, Contexts: m.contexts})
+	case wire.ASPIA:
+		a.send(wire.Message{Kind: s.send, Contexts: m.contexts})
 	case wire.ASPDN:
 		a.send(wire.Message{Kind: s.send})
 	default:
@@ -172,7 +177,7 @@ func (m *machine) enter(a *association, next state) {
 	}
 	a.state, a.since = next, m.now
 	switch next {
-	case down:
+	case down, withdrawing:
 		a.as = asDown
 	case standby:
 		a.peer.standby = true
@@ -191,6 +196,8 @@ func (m *machine) enter(a *association, next state) {
 func (m *machine) settle() {
 	if m.listens() {
 		m.settleServer()
+	} else if m.Arbiter != nil {
+		m.arbitrate()
 	}
 	m.greet()
 	for _, destination := range m.Destinations {

@@ -7,17 +7,18 @@ import "github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 type state uint8
 
 const (
-	down       state = iota // ASP-DOWN
-	inactive                // ASP-INACTIVE
-	standby                 // ASP-INACTIVE, and content while another ASP is active
-	activating              // ASP-INACTIVE, with ASPAC sent
-	active                  // ASP-ACTIVE
-	leaving                 // ASPDN is sent, as the endpoint closes
-	closing                 // the last messages are being written
+	down        state = iota // ASP-DOWN
+	inactive                 // ASP-INACTIVE
+	standby                  // ASP-INACTIVE, and content while another ASP is active
+	withdrawing              // ASPIA is sent, at the arbiter's word
+	activating               // ASP-INACTIVE, with ASPAC sent
+	active                   // ASP-ACTIVE
+	leaving                  // ASPDN is sent, as the endpoint closes
+	closing                  // the last messages are being written
 )
 
 func (s state) String() string {
-	return [...]string{"down", "inactive", "standby", "activating", "active", "leaving", "closing"}[s]
+	return [...]string{"down", "inactive", "standby", "withdrawing", "activating", "active", "leaving", "closing"}[s]
 }
 
 // up reports whether the ASP is a member of its AS.
@@ -44,6 +45,9 @@ const (
 	overridden // another ASP has taken the traffic
 	asVacant   // NTFY: the AS is pending or inactive, or short of ASPs
 	asServed   // NTFY: the AS is active
+
+	called    // the arbiter wants the ASP active
+	dismissed // and no longer
 )
 
 // ackTimer is what a step does with T(ack).
@@ -113,6 +117,59 @@ var aspSteps = map[state]map[event]step{
 	leaving: {
 		gotDownAck: {closing, silent, start},
 	},
+}
+
+// arbitratedSteps replaces aspSteps where an arbiter decides. No timer and no
+// NTFY leads out of standby.
+var arbitratedSteps = map[state]map[event]step{
+	down: {
+		connected: {down, wire.ASPUP, start},
+		timeout:   {down, wire.ASPUP, start},
+		gotUpAck:  {standby, silent, stop},
+		leave:     {closing, silent, start},
+	},
+	inactive: {
+		timeout:    {standby, silent, stop},
+		dismissed:  {standby, silent, stop},
+		overridden: {standby, silent, stop},
+		gotDownAck: {down, silent, start},
+		leave:      {leaving, wire.ASPDN, start},
+	},
+	standby: {
+		called:       {activating, wire.ASPAC, start},
+		gotActiveAck: {withdrawing, wire.ASPIA, start},
+		gotDownAck:   {down, silent, start},
+		leave:        {leaving, wire.ASPDN, start},
+	},
+	withdrawing: {
+		gotInactiveAck: {standby, silent, stop},
+		overridden:     {standby, silent, stop},
+		timeout:        {withdrawing, wire.ASPIA, start},
+		gotDownAck:     {down, silent, start},
+		leave:          {leaving, wire.ASPDN, start},
+	},
+	activating: {
+		gotActiveAck: {active, silent, stop},
+		gotData:      {active, silent, keep},
+		timeout:      {activating, wire.ASPAC, start},
+		dismissed:    {withdrawing, wire.ASPIA, start},
+		overridden:   {standby, silent, stop},
+		gotDownAck:   {down, silent, start},
+		leave:        {leaving, wire.ASPDN, start},
+	},
+	active: {
+		dismissed:      {withdrawing, wire.ASPIA, start},
+		overridden:     {standby, silent, stop},
+		gotInactiveAck: {inactive, silent, start},
+		gotDownAck:     {down, silent, start},
+		gotUpAck:       {standby, silent, stop},
+		asVacant:       {active, silent, start},
+		asServed:       {active, silent, stop},
+		gotActiveAck:   {active, silent, stop},
+		timeout:        {active, wire.ASPAC, stop},
+		leave:          {leaving, wire.ASPDN, start},
+	},
+	leaving: aspSteps[leaving],
 }
 
 // sgpSteps is the listening side (4.3.4). Any other request is refused.

@@ -20,8 +20,8 @@ type Status struct {
 // AssociationStatus describes the way to one peer.
 type AssociationStatus struct {
 	Peer string `json:"peer"`
-	// ASP is "connecting", "down", "inactive", "standby", "activating",
-	// "active", "leaving" or "closing".
+	// ASP is "connecting", "down", "inactive", "standby", "withdrawing",
+	// "activating", "active", "leaving" or "closing".
 	ASP   string    `json:"asp"`
 	Since time.Time `json:"since,omitzero"`
 	// AS is "down", "inactive", "active" or "pending", as last notified.

@@ -66,6 +66,14 @@ func start(c Config, s socket) *Gateway {
 // Bearer returns the bearer of a trunk, and starts to delete any connections
 // that its endpoints hold from before.
 func (g *Gateway) Bearer(names Endpoints) (bearer.Bearer, error) {
+	t, err := g.addTrunk(names, bearer.Here)
+	if err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+func (g *Gateway) addTrunk(names Endpoints, custody bearer.Custody) (*trunk, error) {
 	if err := names.Validate(); err != nil {
 		return nil, err
 	}
@@ -76,7 +84,7 @@ func (g *Gateway) Bearer(names Endpoints) (bearer.Bearer, error) {
 			return nil, fmt.Errorf("the endpoint %q belongs to another trunk", name)
 		}
 	}
-	t := &trunk{gateway: g}
+	t := &trunk{gateway: g, custody: custody}
 	for _, cic := range slices.Sorted(maps.Keys(names)) {
 		e := &endpoint{gateway: g, cic: cic, name: names[cic], stale: true, reported: true}
 		t.endpoints = append(t.endpoints, e)

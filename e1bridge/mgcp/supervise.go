@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/isthmus/isthmus/e1bridge/bearer"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -87,8 +88,12 @@ func (g *Gateway) staleEndpoints() (stale []*endpoint) {
 	defer g.mu.Unlock()
 	for _, t := range g.trunks {
 		for _, e := range t.endpoints {
-			if e.stale && e.service != outOfService && !time.Now().Before(e.restartsAt) {
+			switch {
+			case !e.stale || e.service == outOfService || time.Now().Before(e.restartsAt):
+			case t.custody == bearer.Here:
 				stale = append(stale, e)
+			default: // what it holds may be another call agent's, so it waits for a call of ours
+				e.unusable = false
 			}
 		}
 	}

@@ -23,6 +23,7 @@ type trunk struct {
 	gateway   *Gateway
 	endpoints []*endpoint // by CIC
 	watcher   func([]isup.CIC, bool)
+	custody   bearer.Custody
 }
 
 func (t *trunk) endpoint(cic isup.CIC) *endpoint {

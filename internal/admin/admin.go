@@ -56,6 +56,7 @@ func NewServer(s Sources, log *slog.Logger) *http.Server {
 	mux.handleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
 		if s.Ready() {
 			fmt.Fprintln(w, "ok")
+			s.listStandby(w)
 		} else {
 			http.Error(w, "shutting down", http.StatusServiceUnavailable)
 		}

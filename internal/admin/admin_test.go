@@ -140,7 +140,7 @@ trunks:
 			"state":"down","reason":"no peer has an address","draining":false,"calls":1}]`)
 	wantAnswer(t, s, "GET /api/trunks/carrier", 200, `"calls":1}`)
 	s.Draining = func(trunk string) bool { return trunk == "phones" }
-	wantAnswer(t, s, "GET /api/status", 200, `"calls":2,"max_calls":250000,"trunks":{"degraded":0,"down":1,"unknown":0,"up":1},"draining":["phones"]}`)
+	wantAnswer(t, s, "GET /api/status", 200, `"calls":2,"max_calls":250000,"trunks":{"degraded":0,"down":1,"standby":0,"unknown":0,"up":1},"draining":["phones"]}`)
 	wantAnswer(t, s, "GET /api/status", 200, `"loaded_at":"1970-01-01T00:00:00Z","reload_refused":true`)
 }
 

@@ -2,6 +2,7 @@ package admin
 
 import (
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/isthmus/isthmus/e1bridge/m3ua"
@@ -20,6 +21,7 @@ const (
 	Degraded State = "degraded" // it carries calls, and a part of it is out of service
 	Down     State = "down"
 	Unknown  State = "unknown" // nothing probes its peers, and nobody is registered
+	Standby  State = "standby" // another node of the cluster has its circuits
 )
 
 // sipState returns a SIP trunk's state, and the reason for any but Up.
@@ -63,7 +65,14 @@ func ss7State(s *ss7.Status) (State, string) {
 		links = len(s.M3UA.Associations)
 		failed = count(s.M3UA.Associations, func(a m3ua.AssociationStatus) bool { return a.ASP != "active" && a.ASP != "standby" })
 	}
+	vacant := func(a m3ua.AssociationStatus) bool { return a.AS == "inactive" || a.AS == "pending" }
 	switch {
+	case s.Standby && count(s.M3UA.Associations, vacant) == links:
+		return Down, "on standby, and no node has the circuits"
+	case s.Standby && failed > 0:
+		return Degraded, fmt.Sprintf("on standby, with %d of %d links down", failed, links)
+	case s.Standby:
+		return Standby, "another node has the circuits"
 	case !s.Reachable:
 		return Down, "the far exchange cannot be reached"
 	case out == len(s.Circuits):
@@ -86,4 +95,17 @@ func count[T any](list []T, matches func(T) bool) (n int) {
 		}
 	}
 	return n
+}
+
+// listStandby names the trunks whose circuits another node has. This one is ready all the same, for its other trunks.
+func (s Sources) listStandby(w io.Writer) {
+	cfg := s.Config()
+	if cfg.Cluster == nil {
+		return
+	}
+	for _, t := range cfg.Trunks {
+		if status := s.SS7(t.Name); status != nil && status.Standby {
+			fmt.Fprintln(w, "standby:", t.Name)
+		}
+	}
 }

@@ -30,7 +30,7 @@ func (s Sources) status() Status {
 	status := Status{
 		Build: version.Get(), Loaded: loaded.UTC(), ReloadRefused: refused,
 		Started: s.Started.UTC(), Now: time.Now().UTC(), Ready: s.Ready(), Calls: s.Calls.Len(), MaxCalls: cfg.Limits.Calls,
-		Trunks: map[State]int{Up: 0, Degraded: 0, Down: 0, Unknown: 0}, Draining: []string{},
+		Trunks: map[State]int{Up: 0, Degraded: 0, Down: 0, Unknown: 0, Standby: 0}, Draining: []string{},
 	}
 	for _, c := range cfg.Trunks {
 		t := s.trunk(c)

@@ -13,11 +13,12 @@ import (
 // maxClaims is how many are on their way at once.
 const maxClaims = 256
 
-// claims is one pass through the books of a peer.
+// claims is one pass through the books of a peer, or through that of a seat.
 type claims struct {
 	node    *Node
 	term    *term
 	from    peer
+	fence   uint64 // for a seat: the revision of its key
 	pending []claim
 
 	won        int
@@ -36,17 +37,24 @@ type claim struct {
 
 func (c *claims) run(ctx context.Context) error {
 	for _, book := range c.from.Books {
-		err := c.term.scan(ctx, callPrefix+book+".*", c.node.config.Lease, func(key string, e entry) error {
-			if c.consider(book, key, e); len(c.pending) < maxClaims {
-				return nil
-			}
-			return c.collect(ctx)
-		})
-		if err = errors.Join(err, c.collect(ctx)); err != nil {
+		if c.node.leaveToSeat(book) {
+			continue
+		}
+		if err := c.scan(ctx, book); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (c *claims) scan(ctx context.Context, book string) error {
+	err := c.term.scan(ctx, callPrefix+book+".*", c.node.config.Lease, func(key string, e entry) error {
+		if c.consider(book, key, e); len(c.pending) < maxClaims {
+			return nil
+		}
+		return c.collect(ctx)
+	})
+	return errors.Join(err, c.collect(ctx))
 }
 
 // consider claims a call if it has no node.
@@ -54,6 +62,9 @@ func (c *claims) consider(book, key string, e entry) {
 	n, id := c.node, key[strings.LastIndexByte(key, '.')+1:]
 	h, rest := readHeading(e.value)
 	orphan := h.owner == c.from.owner && (h.handed || c.from.gone())
+	if c.fence != 0 {
+		orphan = h.handed || !n.isOurs(h.owner)
+	}
 	switch held := n.find(id) != nil; {
 	case rest.Err() != nil:
 	case held || n.ledger.Find(id) != nil: // this node had it before, and the writer has yet to settle that
@@ -62,7 +73,7 @@ func (c *claims) consider(book, key string, e entry) {
 	case !orphan && !n.isOurs(h.owner): // ours is a claim whose answer was lost
 		return
 	}
-	if !n.writable() || n.leaving.Load() != nil {
+	if !n.writable() || n.leaving.Load() != nil || c.fence != 0 && e.revision > c.fence {
 		c.again = true
 		return
 	}

@@ -56,6 +56,7 @@ type Node struct {
 	// Fixed by Join.
 	calls    *call.Switch
 	resumers []call.Resumer
+	seat     *seat // nil unless it shares circuits
 	conn     *nats.Conn
 	js       jetstream.JetStream
 	stop     context.CancelFunc
@@ -64,16 +65,17 @@ type Node struct {
 	// Each wakes one goroutine.
 	tickDue, writeDue, sweepDue signal
 
-	renewing  sync.Mutex // held while the lease is written
-	revision  uint64     // of the lease
-	term      atomic.Pointer[term]
-	sureUntil atomic.Int64 // from born: no other node deposes this one before then
-	inTouch   atomic.Bool  // the last renewal succeeded
-	leaving   atomic.Pointer[time.Time]
-	stopped   atomic.Bool           // nothing is written any more
-	problem   atomic.Pointer[error] // the last that the connection had
-	claimed   atomic.Uint64
-	refused   time.Time // when the writer last logged a failure
+	renewing   sync.Mutex // held while the lease is written
+	revision   uint64     // of the lease
+	term       atomic.Pointer[term]
+	sureUntil  atomic.Int64 // from born: no other node deposes this one before then
+	inTouch    atomic.Bool  // the last renewal succeeded
+	newsworthy atomic.Bool  // the others should read the next renewal at once
+	leaving    atomic.Pointer[time.Time]
+	stopped    atomic.Bool           // nothing is written any more
+	problem    atomic.Pointer[error] // the last that the connection had
+	claimed    atomic.Uint64
+	refused    time.Time // when the writer last logged a failure
 
 	mu      sync.Mutex
 	tenures map[string]*tenure // by the call's id
@@ -106,6 +108,9 @@ func (n *Node) Join(calls *call.Switch, resumers ...call.Resumer) error {
 	n.running.Go(func() { n.write(ctx) })
 	n.running.Go(func() { n.sweep(ctx) })
 	n.running.Go(func() { n.settleLeftovers(ctx) })
+	if n.seat != nil {
+		n.running.Go(func() { n.seat.run(ctx) })
+	}
 	return nil
 }
 

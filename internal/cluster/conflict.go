@@ -63,6 +63,9 @@ func (c change) resolve(in *term, e entry) {
 	case c.delete: // the parties hung up here, so the call's new node holds a husk
 		c.revision, c.claimed = e.revision, true
 		c.Changed()
+	case c.seated() && !c.leaving(): // the circuits must go first, or the call's would be released
+		c.node.seat.recheck()
+		c.Changed()
 	default:
 		c.settle(false)
 	}

@@ -27,6 +27,8 @@ type lease struct {
 	Books []string `json:"books"`
 	// Handed counts the calls that it has handed over.
 	Handed int `json:"handed"`
+	// Circuits is set if it shares any.
+	Circuits *candidacy `json:"circuits,omitempty"`
 }
 
 func (l lease) bytes() []byte {
@@ -74,6 +76,7 @@ func (n *Node) tick(ctx context.Context) {
 			reported = ""
 			n.log.Info("in touch with the cluster's store", "node", n.config.Node)
 			n.writeDue.raise()
+			n.seat.wake()
 		}
 	}
 }
@@ -100,10 +103,11 @@ func (n *Node) renew(ctx context.Context, state State) error {
 	}
 	for {
 		t, sent := n.term.Load(), time.Since(n.born)
+		news := n.newsworthy.Swap(false) || state != Up
 		revision, err := t.put(leasePrefix+t.owner, n.revision, n.lease(state).bytes()).result(ctx)
 		if err == nil {
 			n.revision = revision
-			if n.sureUntil.Store(int64(sent + n.config.Lease)); state != Up {
+			if n.sureUntil.Store(int64(sent + n.config.Lease)); news {
 				n.tell("")
 			}
 			return nil
@@ -142,7 +146,7 @@ func (n *Node) lease(state State) lease {
 	l := lease{Version: 1, Name: n.config.Node, State: state, Started: n.born.UTC(), Millis: n.config.Lease.Milliseconds(), Calls: n.calls.Admitted()}
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	l.Kept, l.Handed = len(n.tenures), n.handed
+	l.Kept, l.Handed, l.Circuits = len(n.tenures), n.handed, n.seat.candidacy()
 	l.Books = slices.AppendSeq([]string{n.process}, maps.Keys(n.adopted))
 	for _, p := range n.view.peers {
 		if p.claiming {

@@ -17,6 +17,7 @@ func (n *Node) HandOver(ctx context.Context) {
 	if n.leaving.CompareAndSwap(nil, new(time.Now())) {
 		n.touchAll()
 		n.tickDue.raise()
+		n.seat.wake()
 	}
 }
 
@@ -46,6 +47,7 @@ func (n *Node) Leave(ctx context.Context) {
 	if n.HandOver(ended); n.stop == nil {
 		return
 	}
+	n.seat.leave()
 	if n.awaitWriter(); n.writable() {
 		n.closeReleased()
 	}

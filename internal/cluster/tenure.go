@@ -37,7 +37,7 @@ type tenure struct {
 func (t *tenure) key() string { return callPrefix + t.book + "." + t.call.ID() }
 
 // Keep implements [call.Keeper].
-func (n *Node) Keep(c *call.Kept) call.Tenure { return (&tenure{node: n, book: n.process}).Keep(c) }
+func (n *Node) Keep(c *call.Kept) call.Tenure { return (&tenure{node: n, book: n.bookOf(c)}).Keep(c) }
 
 // Keep implements [call.Keeper] for the one call that a tenure is made for.
 func (t *tenure) Keep(c *call.Kept) call.Tenure {

@@ -18,7 +18,7 @@ func TestVersion1(t *testing.T) {
 	}
 
 	const text = `{"version":1,"name":"gw1","state":"leaving","started":"2026-01-02T03:04:05Z","lease_ms":5000,"calls":3,"kept":2,"books":["A"],"handed":7}`
-	want := lease{1, "gw1", Leaving, time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC), 5000, 3, 2, []string{"A"}, 7}
+	want := lease{1, "gw1", Leaving, time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC), 5000, 3, 2, []string{"A"}, 7, nil}
 	var got lease
 	if err := json.Unmarshal([]byte(text), &got); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("read %+v and %v", got, err)

@@ -66,6 +66,7 @@ func (n *Node) look(ctx context.Context) error {
 		n.tell("")
 	}
 	n.sweepDue.raise()
+	n.seat.wake()
 	return nil
 }
 
@@ -139,7 +140,7 @@ func (n *Node) Resumed() time.Time {
 			complete = p.alive
 		}
 	}
-	return complete
+	return n.seat.resumed(complete)
 }
 
 // serves reports whether a peer can take calls over. The caller holds n.mu.

@@ -133,7 +133,7 @@ func (b *batch) prepare(c *change) {
 		return
 	}
 	h := heading{owner: b.term.owner, claimed: c.claimed}
-	if c.node.leaving.Load() != nil && c.call.Up() {
+	if c.leaving() && c.call.Up() {
 		if c.asked.IsZero() {
 			c.asked = time.Now()
 		}

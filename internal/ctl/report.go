@@ -23,7 +23,7 @@ func (c *Client) Status(ctx context.Context) error {
 			state = "shutting down"
 		}
 		var trunks []string
-		for _, state := range []admin.State{admin.Up, admin.Degraded, admin.Down, admin.Unknown} {
+		for _, state := range []admin.State{admin.Up, admin.Standby, admin.Degraded, admin.Down, admin.Unknown} {
 			if n := s.Trunks[state]; n > 0 {
 				trunks = append(trunks, fmt.Sprint(n, " ", state))
 			}
@@ -48,7 +48,10 @@ func (c *Client) Status(ctx context.Context) error {
 // trunk is what is read of one: the states of links can be written, but not parsed.
 type trunk struct {
 	admin.Trunk
-	SS7 *struct{ Idle, Busy, Unavailable int } `json:"ss7"`
+	SS7 *struct {
+		Idle, Busy, Unavailable int
+		Standby                 bool
+	} `json:"ss7"`
 }
 
 // Trunks prints a line for each trunk.
@@ -60,7 +63,7 @@ func (c *Client) Trunks(ctx context.Context) error {
 			if t.Draining {
 				state += ", draining"
 			}
-			if s := t.SS7; s != nil {
+			if s := t.SS7; s != nil && !s.Standby {
 				idle = fmt.Sprintf("%d/%d", s.Idle, s.Idle+s.Busy+s.Unavailable)
 			}
 			if len(peers) > 2 {

@@ -64,11 +64,12 @@ func (m member) renew(c *cluster.Config) {
 	}
 }
 
-func (m member) join(calls *call.Switch, resumers ...call.Resumer) error {
+func (m member) join(calls *call.Switch, dialogs call.Resumer, circuits cluster.Circuits) error {
 	if m.node == nil {
 		return nil
 	}
-	return m.node.Join(calls, resumers...)
+	m.node.Share(circuits)
+	return m.node.Join(calls, dialogs, circuits)
 }
 
 // handOver runs beside a drain, and returns what waits for it.

@@ -73,7 +73,7 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 		return nil, errors.Join(err, g.close(ctx))
 	}
 	g.sip.Serve(g.calls)
-	if err := g.cluster.join(g.calls, g.sip); err != nil {
+	if err := g.cluster.join(g.calls, g.sip, g.ss7.Shared()); err != nil {
 		return nil, errors.Join(err, g.close(ctx))
 	}
 	if g.admin != nil {

@@ -74,7 +74,7 @@ func (s *scrape) gateway(g State) {
 
 func (s *scrape) trunk(t admin.Trunk) {
 	l := labels{}.with("trunk", t.Name)
-	oneOf(s, trunkState, l, t.State, admin.Up, admin.Degraded, admin.Down, admin.Unknown)
+	oneOf(s, trunkState, l, t.State, admin.Up, admin.Degraded, admin.Down, admin.Unknown, admin.Standby)
 	s.flag(trunkDraining, l, t.Draining)
 	if t.SS7 != nil {
 		s.ss7(l, t.SS7)
@@ -99,7 +99,7 @@ func (s *scrape) ss7(l labels, t *ss7.Status) {
 	}
 	if t.M3UA != nil {
 		census(s, associations, l, t.M3UA.Associations, func(a m3ua.AssociationStatus) string { return a.ASP },
-			"connecting", "down", "inactive", "standby", "activating", "active", "leaving", "closing")
+			"connecting", "down", "inactive", "standby", "withdrawing", "activating", "active", "leaving", "closing")
 		s.value(lost, l, int64(t.M3UA.Counters.AssociationsLost))
 	}
 	if t.Linkset != nil {

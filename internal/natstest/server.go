@@ -10,8 +10,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
-	"github.com/isthmus/isthmus/internal/siptest"
 	"github.com/isthmus/isthmus/internal/testenv"
 )
 
@@ -57,10 +57,15 @@ func (s *Server) Restart() {
 	s.check(cmd.Start())
 	s.cmd = cmd
 	var ports struct{ Nats []string }
-	siptest.Eventually(s.t, "nats-server listens", func() bool {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(10 * time.Millisecond) { // in a guest it is slow
 		text, _ := os.ReadFile(filepath.Join(s.dir, fmt.Sprintf("nats-server_%d.ports", cmd.Process.Pid)))
-		return json.Unmarshal(text, &ports) == nil && len(ports.Nats) > 0
-	})
+		if json.Unmarshal(text, &ports) == nil && len(ports.Nats) > 0 {
+			break
+		}
+		if time.Now().After(deadline) {
+			s.t.Fatal("nats-server does not listen")
+		}
+	}
 	_, addr, _ := strings.Cut(ports.Nats[0], "://")
 	s.addr.Store(&addr)
 }

@@ -28,6 +28,7 @@ type carrier struct {
 	provider provider
 	trunks   []e1bridge.Trunk
 	exchange *e1bridge.Exchange
+	shared   bool // with the other nodes of a cluster
 }
 
 // carrier returns the one for that signalling, which the first trunk to ask makes.
@@ -39,6 +40,9 @@ func (s *Stack) carrier(signalling *config.Signalling) (_ *carrier, err error) {
 	if signalling.M3UA != nil {
 		endpoint := *signalling.M3UA
 		endpoint.Logger = s.log
+		if c.shared = s.shared != nil && endpoint.Listen.IsZero(); c.shared {
+			endpoint.Arbiter = s.shared.changed
+		}
 		c.provider, err = m3ua.New(endpoint)
 	} else {
 		c.provider, err = s.linkset(signalling.Linkset)
@@ -66,12 +70,15 @@ func (s *Stack) linkset(set *config.Linkset) (_ *mtp3.Linkset, err error) {
 	return mtp3.New(c)
 }
 
-func (s *Stack) bearer(c config.Bearer) (bearer.Bearer, error) {
+func (s *Stack) bearer(c config.Bearer, shared bool) (bearer.Bearer, error) {
 	switch c.Type {
 	case config.BearerMGCP:
 		g, err := s.mediaGateway(c.MGCP.Gateway)
 		if err != nil {
 			return nil, err
+		}
+		if shared {
+			return g.SharedBearer(c.MGCP.Endpoints)
 		}
 		return g.Bearer(c.MGCP.Endpoints)
 	case config.BearerSpan:

@@ -23,6 +23,7 @@ type Stack struct {
 	mediaGateways map[*mgcp.Config]*mgcp.Gateway
 	carriers      []*carrier
 	trunks        map[string]trunk
+	shared        *Shared // nil outside a cluster
 }
 
 type trunk struct {
@@ -42,6 +43,9 @@ func Open(cfg *config.Config, log *slog.Logger) (*Stack, error) {
 }
 
 func (s *Stack) build(cfg *config.Config) error {
+	if cfg.Cluster != nil {
+		s.shared = &Shared{changes: make(chan struct{}, 1)}
+	}
 	for _, c := range cfg.Spans {
 		c.Logger = s.log
 		built, err := span.New(c)
@@ -64,6 +68,9 @@ func (s *Stack) build(cfg *config.Config) error {
 			return err
 		}
 	}
+	if s.shared != nil {
+		s.shared.gather(s.carriers)
+	}
 	return nil
 }
 
@@ -74,7 +81,7 @@ func (s *Stack) add(t config.Trunk) error {
 	}
 	circuits := t.SS7.Trunk
 	circuits.Name, circuits.Profile = t.Name, t.Profile
-	circuits.Bearer, err = s.bearer(t.SS7.Bearer)
+	circuits.Bearer, err = s.bearer(t.SS7.Bearer, c.shared)
 	c.trunks, s.trunks[t.Name] = append(c.trunks, circuits), trunk{t.SS7, c, spansOf(t.SS7)}
 	return err
 }

@@ -18,8 +18,10 @@ type Status struct {
 	Bearer    config.BearerType `json:"bearer"`
 	Reachable bool              `json:"reachable"`
 	Congested bool              `json:"congested"`
+	// Standby is set while the circuits are left to another node.
+	Standby bool `json:"standby,omitempty"`
 
-	// Each circuit counts once. An idle one could take an outgoing call now.
+	// Each circuit counts once, unless on standby. An idle one could take an outgoing call now.
 	Idle        int `json:"idle"`
 	Busy        int `json:"busy"`
 	Unavailable int `json:"unavailable"`
@@ -60,7 +62,7 @@ func (s *Stack) Status(name string) *Status {
 		return nil
 	}
 	live, _ := t.carrier.exchange.Status(name) // it has the trunk
-	status := &Status{OPC: t.OPC, DPC: t.DPC, Network: t.Network.String(), Bearer: t.Bearer.Type, Reachable: live.Reachable, Congested: live.Congested}
+	status := &Status{OPC: t.OPC, DPC: t.DPC, Network: t.Network.String(), Bearer: t.Bearer.Type, Reachable: live.Reachable, Congested: live.Congested, Standby: live.Standby}
 	for _, c := range live.Circuits {
 		status.add(c)
 	}
@@ -80,6 +82,7 @@ func (s *Stack) Status(name string) *Status {
 func (s *Status) add(c e1bridge.CircuitStatus) {
 	row := CircuitStatus{CIC: c.CIC, State: c.State, BlockedLocally: reasons(c.Local), BlockedRemotely: reasons(c.Remote), Pending: pending(c)}
 	switch {
+	case s.Standby:
 	case c.Busy:
 		s.Busy++
 		if row.Call = "outgoing"; c.Incoming {

@@ -40,13 +40,15 @@ type Circuit struct {
 	Local, Remote Blocking
 	Requests      [trackCount]Request
 	Due           [slotCount]Instant // 0 where no timer runs
-	IdleSince     uint64             // a value of Memory.Serial
+	IdleSince     uint64             // a value of Relation.Serial
 
 	// Unconfirmed says that the circuit went into use while a GRS for it was on its way.
 	Unconfirmed bool
 	// Heard are the reasons that the far end has blocked or unblocked for since
 	// our last reset. Its acknowledgement, which may be older, does not undo that.
 	Heard Blocking
+	// Audit is set while the circuit is idle only by another exchange's word.
+	Audit Audit
 
 	Serial   uint64 // of the call or the recheck
 	Owned    bool   // the call's user has yet to be told Freed

@@ -105,7 +105,7 @@ func coldBench(t testing.TB, configure ...func(*Pool)) *bench {
 	for _, change := range configure {
 		change(&p)
 	}
-	r := New(Config{Pools: []Pool{p}, ControlsEven: true}, Memory{})
+	r := New(Config{Pools: []Pool{p}, ControlsEven: true})
 	return &bench{Relation: r, t: t, last: map[string]*isup.Message{}, calls: map[isup.CIC]Call{}}
 }
 
@@ -123,7 +123,7 @@ func newBench(t testing.TB, configure ...func(*Pool)) *bench {
 
 var kindNames = map[Kind]string{
 	Picked: "picked", Seized: "seized", Setup: "setup", Progress: "progress", Answer: "answer", Info: "info",
-	Cleared: "cleared", Freed: "freed", Loop: "loop", Unloop: "unloop", Check: "check", Notice: "notice", Alert: "alert",
+	Cleared: "cleared", Freed: "freed", Yielding: "yielding", Parted: "parted", Loop: "loop", Unloop: "unloop", Check: "check", Notice: "notice", Alert: "alert",
 }
 
 // describe gives messages that are sent in upper case, and other outputs in lower.
@@ -178,7 +178,7 @@ func (r *Relation) fault() string {
 		c := &r.Circuits[i]
 		_, timed := c.next()
 		byUser := c.State.in(setOf(Proceeding, Answered)) && c.Owned
-		awaitsResume := !r.Reachable && c.Requests[clearTrack].Message != 0
+		awaitsResume := (!r.Reachable || r.Standby) && c.Requests[clearTrack].Message != 0
 		switch {
 		case c.State != Idle && !timed && !byUser && !awaitsResume:
 			return fmt.Sprintf("circuit %d is %s, and waits for nothing", c.CIC, c.State)
@@ -188,7 +188,7 @@ func (r *Relation) fault() string {
 			return fmt.Sprintf("circuit %d is %s: %+v", c.CIC, c.State, *c)
 		}
 		for t, request := range c.Requests {
-			if request.Message != 0 && r.Reachable && !c.running(alertSlots+slot(t)) {
+			if request.Message != 0 && r.Reachable && !r.Standby && !c.running(alertSlots+slot(t)) {
 				return fmt.Sprintf("the %s of circuit %d is not repeated", request.Message, c.CIC)
 			}
 		}

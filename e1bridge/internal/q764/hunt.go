@@ -26,7 +26,7 @@ const (
 type pool struct {
 	Pool
 	free     heap
-	seizures *int // in Memory
+	seizures int // the outgoing ones since the last continuity check
 }
 
 func (r *Relation) controls(c *Circuit) bool { return (c.CIC%2 == 0) == r.controlsEven }
@@ -70,6 +70,7 @@ var (
 	ErrCongested   = errors.New("the far exchange, or the way to it, is congested")
 	ErrNoCircuit   = errors.New("no circuit is free")
 	ErrStarting    = errors.New("the reset at start-up is not acknowledged yet")
+	ErrStandby     = errors.New("the trunk is on standby: another node has its circuits")
 )
 
 // Admit says why a pool would not take a new call, or returns nil. Under
@@ -91,6 +92,8 @@ func (r *Relation) Admit(pool int, urgent bool) error {
 
 func (r *Relation) pick(pool int) (*Circuit, error) {
 	switch first, ok := r.pools[pool].free.first(); {
+	case r.Standby:
+		return nil, ErrStandby
 	case !r.Reachable:
 		return nil, ErrUnreachable
 	case ok:
@@ -137,8 +140,8 @@ func (r *Relation) Reserve(now Instant, pool int, failed Call) (Call, []Output, 
 func (r *Relation) Seize(now Instant, call Call, iam *isup.Message) []Output {
 	return r.onCall(now, call, setOf(Reserved), func(c *Circuit) {
 		state, check := AwaitingACM, isup.ContinuityNotRequired
-		if *c.pool.seizures++; *c.pool.seizures >= c.pool.CheckEvery {
-			if *c.pool.seizures = 0; c.pool.CheckEvery > 0 {
+		if c.pool.seizures++; c.pool.seizures >= c.pool.CheckEvery {
+			if c.pool.seizures = 0; c.pool.CheckEvery > 0 {
 				state, check = Checking, isup.ContinuityRequired
 			}
 		}

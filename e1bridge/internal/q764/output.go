@@ -12,7 +12,7 @@ type Call struct {
 // Kind is the kind of an output.
 type Kind uint8
 
-// The kinds of output. A call's first is Picked or Seized, and its last is Freed.
+// The kinds of output. A call's first is Picked or Seized, and its last is Freed or Parted.
 const (
 	Send     Kind = iota // Data, which holds the CIC and Message, goes to the far end
 	Received             // Message has come; for the record only
@@ -24,6 +24,8 @@ const (
 	Info                 // Message leaves the call's state alone
 	Cleared              // the call is over, though its user did not ask; Message is a REL
 	Freed                // the circuit no longer belongs to the call
+	Yielding             // the circuit is about to go to another exchange
+	Parted               // it has, with its answered call: in place of Cleared and Freed
 	Loop                 // the circuit's sound must be sent back into it
 	Unloop               // and no longer
 	Check                // the check tone must be sent, and Relation.Checked be told the result

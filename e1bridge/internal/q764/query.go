@@ -47,6 +47,10 @@ func (c *Circuit) indicator() isup.CircuitState {
 	return s
 }
 
+func transient(s isup.CircuitState) bool {
+	return s.CallProcessing == 0 && s.Maintenance != notEquipped
+}
+
 func busy(incoming bool) uint8 {
 	if incoming {
 		return incomingBusy
@@ -60,13 +64,15 @@ func (r *Relation) queryAnswered(g group) string {
 		return "it has not one state for each circuit"
 	}
 	for n, c := range g.circuits {
+		if c != nil && c.Audit != noAudit {
+			r.audited(c, indicator.Circuits[n])
+		}
 		if c == nil || !c.Queried {
 			continue
 		}
 		c.Queried = false
 		theirs := indicator.Circuits[n]
-		transient := theirs.CallProcessing == 0 && theirs.Maintenance != notEquipped
-		if !transient && theirs.CallProcessing != busy(!c.Incoming) {
+		if !transient(theirs) && theirs.CallProcessing != busy(!c.Incoming) {
 			r.abort(c, isup.CauseTemporaryFailure, "the far end no longer has the call", c.recourse())
 		}
 	}

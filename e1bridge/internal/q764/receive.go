@@ -18,7 +18,9 @@ func Split(data []byte) (cic isup.CIC, message []byte, ok bool) {
 
 // Receive acts on a message from the far end.
 func (r *Relation) Receive(now Instant, cic isup.CIC, message []byte) []Output {
-	r.begin(now)
+	if r.begin(now); r.Standby {
+		return nil
+	}
 	r.heardFrom()
 	c := r.byCIC[cic]
 	m, err := isup.Decode(message)

@@ -36,49 +36,36 @@ type Pool struct {
 	Fit func(*isup.Message) *isup.Message
 }
 
-// Memory is all of a relation that changes. It is plain data, and can be stored.
-type Memory struct {
+// Relation runs the circuits of a Config. It is not safe for concurrent use.
+type Relation struct {
 	Circuits []Circuit // by rising CIC
 	Serial   uint64    // numbers the calls, and the order in which circuits went idle
-	Seizures []int     // by pool: the outgoing ones since the last continuity check
 
 	Reachable bool
+	Standby   bool // another exchange has the circuits, and nothing is sent or received
 	// Shed is the part of new calls that congestion turns away, in steps of shedSteps.
 	Shed, Credit          int
 	DueT4, DueT29, DueT30 Instant // T4 runs while the far ISUP is unavailable
-}
 
-// Relation runs the circuits of a Config. It is not safe for concurrent use.
-type Relation struct {
-	Memory
 	controlsEven bool
 	pools        []pool
 	byCIC        map[isup.CIC]*Circuit
 	deadlines    heap
+	recalled     *Summary // from Recall until TakeOver
 
 	now     Instant
 	outputs []Output
 	owed    [groupKinds][]*Circuit // what end gathers into group messages
 }
 
-// New returns a relation that goes on from a stored memory, which it takes
-// over. With the zero Memory the far end is not reachable yet, and every
-// circuit is reset once it is.
-func New(config Config, stored Memory) *Relation {
-	r := &Relation{Memory: stored, controlsEven: config.ControlsEven, pools: make([]pool, len(config.Pools))}
-	known := make(map[isup.CIC]Circuit, len(stored.Circuits))
-	for _, c := range stored.Circuits {
-		known[c.CIC] = c
-	}
-	r.Circuits, r.Seizures = nil, make([]int, len(r.pools))
-	copy(r.Seizures, stored.Seizures)
+// New returns a relation whose far end is not reachable yet. Every circuit is reset once it is.
+func New(config Config) *Relation {
+	r := &Relation{controlsEven: config.ControlsEven, pools: make([]pool, len(config.Pools))}
 	for i, p := range config.Pools {
-		r.pools[i] = pool{Pool: p, seizures: &r.Seizures[i]}
+		r.pools[i] = pool{Pool: p}
 		for _, cic := range p.Circuits {
-			c, ok := known[cic]
-			if c.CIC, c.pool = cic, &r.pools[i]; !ok {
-				c.Requests[clearTrack].Message = isup.GRS
-			}
+			c := Circuit{CIC: cic, pool: &r.pools[i]}
+			c.Requests[clearTrack].Message = isup.GRS
 			r.Circuits = append(r.Circuits, c)
 		}
 	}
@@ -91,8 +78,6 @@ func New(config Config, stored Memory) *Relation {
 	for i := range r.Circuits {
 		c := &r.Circuits[i]
 		c.index, r.byCIC[c.CIC] = int32(i), c
-		r.schedule(c)
-		r.rank(c)
 	}
 	return r
 }

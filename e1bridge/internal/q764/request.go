@@ -65,7 +65,7 @@ func (r *Relation) settle(c *Circuit, t track) {
 func (r *Relation) transmit(c *Circuit, t track) {
 	request := c.Requests[t]
 	switch {
-	case request.Message == 0 || !r.Reachable:
+	case request.Message == 0 || !r.Reachable || r.Standby:
 	case procedures[request.Message].single != 0:
 		r.owe(c, groupKindOf(t, request.Message))
 	default:

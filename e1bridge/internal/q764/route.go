@@ -32,15 +32,21 @@ func (r *Relation) Pause(now Instant) []Output {
 // is sent again, and it is asked whether it still has the calls that we kept.
 func (r *Relation) Resume(now Instant) []Output {
 	r.begin(now)
-	r.Reachable, r.DueT4 = true, 0
+	if r.Reachable, r.DueT4 = true, 0; !r.Standby {
+		r.resume()
+	}
+	return r.end()
+}
+
+func (r *Relation) resume() {
 	for i := range r.Circuits {
 		c := &r.Circuits[i]
 		if r.repeat(c); c.running(outageSlot) {
 			r.stop(c, outageSlot)
 			r.query(c)
 		}
+		r.audit(c)
 	}
-	return r.end()
 }
 
 // Announced says that the far end may have missed all that was sent since
@@ -52,6 +58,7 @@ func (r *Relation) Announced(now Instant) []Output {
 			if r.repeat(c); c.Queried || c.State == AwaitingACM {
 				r.query(c)
 			}
+			r.audit(c)
 		}
 	}
 	return r.end()

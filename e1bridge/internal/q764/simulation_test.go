@@ -2,7 +2,6 @@ package q764
 
 import (
 	"cmp"
-	"encoding/json"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -19,8 +18,8 @@ var seeds = flag.Int("seeds", 1, "how many seeds the simulation runs")
 
 // Two exchanges make 100,000 calls over a network that loses messages and
 // keeps order only within a link selection. Operators block and reset, spans
-// fail, the route goes down, and an exchange restarts or hands over to a
-// standby. After every thousand calls they are left to come to rest, and must
+// fail, the route goes down, and an exchange restarts or is taken over
+// from state that lags. After every thousand calls they are left to come to rest, and must
 // agree on every circuit without an audit or a reset.
 func TestSimulation(t *testing.T) {
 	testenv.SkipUnderRace(t)
@@ -32,7 +31,7 @@ func TestSimulation(t *testing.T) {
 		}
 		t.Logf("seed %d, %s: %v", seed, s.now.Round(time.Minute), s.count)
 		equal(t, "most calls are answered", s.count["answered"] > 60_000, true)
-		for _, what := range []string{"lost", "dual seizure", "repeat attempt", "restart", "standby", "RSC", "GRS", "BLO", "CGB", "CQM", "CCR", "SAM", "SGM", "SUS"} {
+		for _, what := range []string{"lost", "dual seizure", "repeat attempt", "restart", "take-over", "adopted", "not adopted", "RSC", "GRS", "BLO", "CGB", "CQM", "CCR", "SAM", "SGM", "SUS"} {
 			equal(t, "cases of "+what, s.count[what] > 10, true)
 		}
 	}
@@ -145,11 +144,12 @@ func (x *exchange) time() Instant { return x.simulation.now }
 
 // restart loses every call and all blocking.
 func (x *exchange) restart() {
-	var memory Memory
+	var serial uint64
 	if x.Relation != nil {
-		memory.Serial = x.Serial // so that the old calls' appointments match no new call
+		serial = x.Serial // so that the old calls' appointments match no new call
 	}
-	x.Relation, x.attempts = New(x.config, memory), map[Call]int{}
+	x.Relation, x.attempts = New(x.config), map[Call]int{}
+	x.Serial = serial
 	if !x.cut {
 		x.act(x.Resume(x.time()))
 	}
@@ -168,10 +168,7 @@ func (x *exchange) disturb() {
 	case n < 14:
 		x.act(x.Reset(x.time(), cics))
 	case n < 16:
-		x.count["standby"]++
-		var memory Memory
-		must(0, json.Unmarshal(must(json.Marshal(x.Memory)), &memory))
-		x.Relation = New(x.config, memory)
+		x.failSoon()
 	case n < 18:
 		x.count["restart"]++
 		x.restart()
@@ -187,6 +184,55 @@ func (x *exchange) disturb() {
 			}
 		})
 	}
+}
+
+// failSoon has a standby take over, from a summary and from calls that were each
+// stored at a moment of their own. Only blocking does not lag.
+func (x *exchange) failSoon() {
+	const lag = time.Second
+	var (
+		failing  = x.Relation
+		summary  Summary
+		talking  []Circuit
+		whenSame = func(do func()) func() {
+			return func() {
+				if x.Relation == failing {
+					do()
+				}
+			}
+		}
+	)
+	x.soon(lag, whenSame(func() { summary = x.Summarize(Summary{}) }))
+	for range 2 { // so that a circuit may have two
+		x.soon(lag, whenSame(func() {
+			talking = append(talking, slices.DeleteFunc(slices.Clone(x.Circuits), func(c Circuit) bool { return !c.State.in(answered) })...)
+		}))
+	}
+	x.at(x.time()+lag, whenSame(func() {
+		x.count["take-over"]++
+		for i, n := range x.Summarize(Summary{}).Circuits {
+			if old := summary.Circuits[i]; !x.Circuits[i].ResetPending() {
+				n.Use, n.Call = old.Use, old.Call
+			}
+			summary.Circuits[i] = n
+		}
+		x.Relation, x.attempts = New(x.config), map[Call]int{}
+		x.StandBy(x.time())
+		x.Recall(summary, failing.Serial)
+		x.random.Shuffle(len(talking), func(i, j int) { talking[i], talking[j] = talking[j], talking[i] })
+		for _, c := range talking {
+			if x.act(x.Displace(x.time(), c.call())); !x.Adopt(x.time(), c.call(), c.Incoming, nil) {
+				x.count["not adopted"]++
+				continue
+			}
+			x.count["adopted"]++
+			x.attempts[c.call()] = 0
+			x.soon(time.Minute, func() { x.act(x.Release(x.time(), c.call(), rel)) })
+		}
+		if x.act(x.TakeOver(x.time(), x.oneIn(2))); !x.cut {
+			x.act(x.Resume(x.time()))
+		}
+	}))
 }
 
 func (x *exchange) dial(failed Call, attempt int) {

@@ -95,6 +95,7 @@ func (r *Relation) enter(c *Circuit, s State) {
 		r.settle(c, clearTrack)
 	}
 	r.unloop(c)
+	c.Audit = noAudit
 	if !s.in(inCall) {
 		clear(c.Due[:callSlots])
 		c.IAM, c.REL, c.Segment, c.Queried = nil, nil, nil, false

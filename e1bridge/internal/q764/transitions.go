@@ -45,7 +45,7 @@ func init() {
 
 	transitions = [stateCount]transition{
 		Starting: {join(free, actions{isup.REL: (*R).acknowledge, isup.RLC: (*R).cleared}), ignore, (*R).giveUpWaiting},
-		Idle:     {free, (*R).unreasonable, nil},
+		Idle:     {free, (*R).unreasonable, (*R).auditOverdue},
 
 		Reserved:    {join(crossing, actions{isup.REL: (*R).withdrawn}), (*R).unreasonable, fail(isup.CauseTemporaryFailure, "the bearer did not respond", Reroute)},
 		Checking:    {seizing, (*R).unreasonable, (*R).checkFailed},

@@ -9,7 +9,7 @@ import (
 
 // SS7Trunk is the "ss7" of a trunk in /api/trunks, as a client of the API reads it.
 type SS7Trunk struct {
-	Reachable               bool
+	Reachable, Standby      bool
 	Idle, Busy, Unavailable int
 	M3UA                    struct {
 		Listen       string

@@ -37,7 +37,7 @@ export function view({ trunks, trunk, circuits }, page) {
   return [
     heading('Circuits'),
     trunks.length > 1 && h('nav.facets', { 'aria-label': 'Trunks' }, trunks.map(t =>
-      h('a', { href: link('circuits', { trunk: t.name }), 'aria-current': t === trunk && 'true' }, t.name, h('span', count(t.ss7.idle + t.ss7.busy + t.ss7.unavailable))))),
+      h('a', { href: link('circuits', { trunk: t.name }), 'aria-current': t === trunk && 'true' }, t.name, h('span', t.ss7.standby ? 'standby' : count(t.ss7.idle + t.ss7.busy + t.ss7.unavailable))))),
     h('section.card.board', { 'data-key': trunk.name },
       h('header', h('h2', trunk.name, h('span.tag', trunkTypes[trunk.type])), trunkState(trunk), h('span.faint', trunk.reason),
         h('ul.legend', Object.entries(kinds).map(([kind, [mark, name]]) =>
@@ -59,7 +59,7 @@ function kindOf(c, trunk) {
 
 function inWords(c, trunk) {
   return [
-    c.state, c.call && `${c.call} call`, !trunk.ss7.reachable && 'the far end cannot be reached',
+    c.state, c.call && `${c.call} call`, !trunk.ss7.reachable && !trunk.ss7.standby && 'the far end cannot be reached',
     c.blocked_locally && `blocked here for ${c.blocked_locally.join(' and ')}`,
     c.blocked_remotely && `blocked by the far end for ${c.blocked_remotely.join(' and ')}`,
   ].filter(Boolean).join(', ');

@@ -29,20 +29,20 @@ function tiles(trunks, failed, status) {
   const tile = (href, label, figure, note) => h(href ? 'a.card.tile' : 'div.card.tile', { href }, h('span', label), h('strong', figure), h('span.faint', note));
   const circuits = key => trunks.reduce((sum, t) => sum + (t.ss7?.[key] ?? 0), 0);
   const all = circuits('idle') + circuits('busy') + circuits('unavailable');
-  const { up, degraded, down, unknown } = status.trunks;
-  const others = Object.entries({ up, degraded, unknown }).filter(([, n]) => n).map(([name, n]) => `${n} ${name}`);
+  const { up, standby, degraded, down, unknown } = status.trunks;
+  const others = Object.entries({ up, standby, degraded, unknown }).filter(([, n]) => n).map(([name, n]) => `${n} ${name}`);
   return h('div.tiles',
     tile(link('calls', { outcome: 'live' }), 'Calls in progress', count(status.calls), `of at most ${count(status.max_calls)}`),
     tile(link('calls', { outcome: 'failed' }), 'Recent failed calls', failed.keeping ? count(failed.total) : '–',
       failed.total ? `the latest ${between(failed.calls[0].released_at, status.now)} ago` : 'none is kept'),
     tile(null, 'Trunks down', [down > 0 && icon('bad'), down, h('small', ` of ${trunks.length}`)], others.join(', ')),
     tile(link('circuits'), 'Circuits busy', all ? [count(circuits('busy')), h('small', ` of ${count(all)}`)] : '–',
-      all ? `${count(circuits('unavailable'))} unavailable` : 'no trunk has circuits'));
+      all ? `${count(circuits('unavailable'))} unavailable` : standby ? 'another node has them' : 'no trunk has circuits'));
 }
 
 const columns = () => h('div.trunk.names', { 'aria-hidden': 'true' }, ['Trunk', 'State', 'Peers, users and links', 'Load'].map(name => h('span', name)));
 
-const tones = { up: 'good', degraded: 'warn', down: 'bad', unknown: 'plain' };
+const tones = { up: 'good', degraded: 'warn', down: 'bad', unknown: 'plain', standby: 'plain' };
 
 export const trunkState = t => state(tones[t.state], capital(t.state));
 

@@ -1,0 +1,90 @@
+package bearer
+
+import (
+	"net/netip"
+
+	"github.com/isthmus/isthmus/call/stored"
+	"github.com/isthmus/isthmus/interwork/sdp"
+	"github.com/isthmus/isthmus/isup"
+)
+
+// Shared is a bearer whose voice does not pass through this process, so that
+// another exchange can go on with its calls. Each connection that has given a
+// description is [Durable].
+type Shared interface {
+	Bearer
+	// Entrust says who has the circuits.
+	Entrust(Custody)
+	// Restore reads what [Durable.Save] wrote, and has no effect until resume is
+	// called, which is as Connect. With stale, the connection may have changed
+	// since. Errors go to the coder.
+	Restore(cic isup.CIC, state *stored.Coder, stale bool) (resume func(failed func(error)) Durable)
+}
+
+// Durable is a connection of a [Shared] bearer.
+type Durable interface {
+	Connection
+	// Save writes its state as of the last result that it has given.
+	Save(*stored.Coder)
+	// Abandon is Close for a call that goes on elsewhere: the voice is left as it is.
+	Abandon()
+}
+
+// Custody says which exchange has a shared bearer's circuits.
+type Custody uint8
+
+// The custodies. Only with Here may a bearer tidy up what it does not know of.
+const (
+	Here      Custody = iota
+	Unsure            // it was here, and another exchange may have taken over
+	Elsewhere         // so nothing is known of the circuits
+)
+
+// Heading begins a connection's state with its bearer's kind, and the version of
+// what follows. To a bearer of another kind the state is damaged.
+func Heading(c *stored.Coder, kind string, version int) {
+	found := kind
+	if c.String(&found); found != kind {
+		c.Fail(stored.ErrDamaged)
+	}
+	c.Version(version)
+}
+
+// leap takes a version past any that stale state has missed.
+const leap = 1000
+
+// Save writes a session that has given a description.
+func (s *Session) Save(c *stored.Coder) { s.walk(c) }
+
+// RestoreSession reads what [Session.Save] wrote. Errors go to the coder.
+func RestoreSession(c *stored.Coder, stale bool) *Session {
+	s := new(Session)
+	s.walk(c)
+	if s.streams = sdp.Read(s.text); s.audio >= len(s.streams) || len(s.formats) == 0 {
+		c.Fail(stored.ErrDamaged)
+	}
+	if stale {
+		s.origin.Version += leap
+	}
+	return s
+}
+
+func (s *Session) walk(c *stored.Coder) {
+	c.Version(1)
+	stored.Int(c, &s.medium)
+	local, origin := netip.AddrPortFrom(s.local, 0), netip.AddrPortFrom(s.origin.Address, 0)
+	c.AddrPort(&local, &origin)
+	s.local, s.origin.Address = local.Addr(), origin.Addr()
+	stored.Int(c, &s.origin.Session)
+	stored.Int(c, &s.origin.Version)
+	walkFormats(c, &s.formats)
+	walkFormats(c, &s.offered)
+	stored.Int(c, &s.audio)
+	c.Bytes(&s.text)
+}
+
+func walkFormats(c *stored.Coder, formats *[]sdp.Format) {
+	for i := range stored.List(c, formats) {
+		c.String(&(*formats)[i].ID, (*string)(&(*formats)[i].Encoding))
+	}
+}
