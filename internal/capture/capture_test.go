@@ -192,6 +192,19 @@ func TestAnAcknowledgedGapIsNotWaitedFor(t *testing.T) {
 	}
 }
 
+func TestABusyTrunkShowsNoFalseRetransmission(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it reads half a million datagrams")
+	}
+	frames := make([][]byte, 500_000)
+	for i := range frames {
+		frames[i] = ct.IPv4(1, 2, ct.ProtocolUDP, ct.UDP(5060, fmt.Appendf(nil, "SIP/2.0 200 %06d", i)))
+	}
+	if _, s := read(t, on(101, frames...).Pcap()); strings.Contains(fmt.Sprint(s.Skipped), "retransmission") {
+		t.Errorf("skipped: %v", s.Skipped)
+	}
+}
+
 func TestEachLimitIsReported(t *testing.T) {
 	for limit, frame := range map[string]func(n int) []byte{
 		"256 IP datagrams": func(n int) []byte { return ct.Fragments(4, n, 8, ct.ProtocolUDP, bye)[0] },

@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"hash/maphash"
 	"time"
 
 	"github.com/isthmus/isthmus/sip"
@@ -17,8 +18,7 @@ const (
 
 type sipID struct {
 	streamID
-	length      int
-	fingerprint uint32
+	fingerprint uint64 // with 32 bits, two of a busy trunk's datagrams would soon agree
 }
 
 func (d *decoder) udp(b []byte) {
@@ -31,7 +31,7 @@ func (d *decoder) udp(b []byte) {
 		d.Transport = "SCTP in UDP"
 		d.sctp(payload)
 	case sipStart(bytes.TrimLeft(payload, "\r\n")) == 0:
-		id := sipID{streamID{d.Source, d.Destination}, len(payload), fingerprint(payload)}
+		id := sipID{streamID{d.Source, d.Destination}, maphash.Bytes(seed, payload)}
 		if sent := d.recentSIP.Get(id); !sent.IsZero() && d.Time.Sub(sent).Abs() <= sipRetransmissionTime {
 			d.skip("a SIP retransmission")
 			return
