@@ -12,7 +12,8 @@ func BenchmarkCost(b *testing.B) {
 		name  string
 		start server
 	}{
-		{"kamailio", kamailio}, {"isthmus", isthmus}, {"traced", traced("traced", "1")}, {"sampled", traced("sampled", "0.01")}, {"m3ua", overM3UA},
+		{"kamailio", kamailio}, {"isthmus", isthmus}, {"traced", traced("traced", "1")}, {"sampled", traced("sampled", "0.01")},
+		{"m3ua", overM3UA}, {"clustered", clustered},
 	}
 	cpu, memory := map[string][]float64{}, map[string][]float64{}
 	for round := range *rounds {
@@ -42,7 +43,7 @@ func BenchmarkCost(b *testing.B) {
 	}
 	ratio("peak MB", memory, "isthmus", "kamailio")
 	ratio("CPU ms a call", cpu, "isthmus", "kamailio")
-	for _, name := range []string{"traced", "sampled", "to-m3ua", "from-m3ua"} {
+	for _, name := range []string{"traced", "sampled", "to-m3ua", "from-m3ua", "clustered"} {
 		ratio("CPU ms a call", cpu, name, "isthmus")
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
+	"github.com/isthmus/isthmus/internal/natstest"
 	"github.com/isthmus/isthmus/internal/testenv"
 )
 
@@ -84,6 +85,11 @@ func traced(name, share string) server {
 		return fmt.Sprintf("tracing: {otlp: '%s', sample: %s}\n", sink.URL, share)
 	})
 }
+
+// clustered stores its calls in one NATS server, which shares the two cores and is not counted.
+var clustered = transit("clustered", func(b *testing.B) string {
+	return fmt.Sprintf("cluster: {servers: 'nats://%s'}\n", natstest.Start(b).Addr())
+})
 
 // overM3UA is two gateways with circuits between them, and so both directions at once.
 func overM3UA(b *testing.B, caller, called netip.AddrPort) (netip.AddrPort, map[string]*rig.Process) {
