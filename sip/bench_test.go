@@ -126,6 +126,13 @@ func heapEach(n int, run func()) float64 {
 	return (heap() - before) / float64(n)
 }
 
+func TestAHeldCallKeepsLittle(t *testing.T) {
+	x := newTransit(t)
+	if held := heapEach(2000, x.connect); held > 2300 {
+		t.Errorf("%.0f bytes a call, finished transactions included", held)
+	}
+}
+
 // BenchmarkTransitCall reports too what a call holds while it is up, and what it
 // leaves for 32 s, finished transactions included.
 func BenchmarkTransitCall(b *testing.B) {

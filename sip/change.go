@@ -76,8 +76,6 @@ func (l *leg) offerNext() {
 		l.sendChange(&change{Modify: call.Modify{Update: true}, refresh: true})
 	case l.expiry.due && l.session.local != nil:
 		l.sendChange(&change{Modify: call.Modify{Signal: interwork.Signal{SDP: l.session.local}}, refresh: true})
-	case !early:
-		l.rest()
 	}
 }
 

@@ -10,13 +10,25 @@ import (
 // established is the side of any leg once its call is set up. It has no state.
 type established struct{ *leg }
 
-// rest lets go of what an answered leg no longer needs, when no offer is open.
-func (l *leg) rest() {
-	if !l.side.unacknowledged() {
-		l.side = established{l}
+// wake gives a leg that is at rest an activity.
+func (l *leg) wake() *leg {
+	if l.activity == nil {
+		l.activity = &activity{side: established{l}, session: session{agreed: true}}
 	}
-	if !l.needsSession() {
-		l.session.local, l.session.remote = nil, nil
+	return l
+}
+
+// rest lets go of what an answered leg no longer needs. Most then hold no more
+// than their dialog until the BYE.
+func (l *leg) rest() {
+	if l.state != confirmed || l.Busy() || l.side.unacknowledged() {
+		return
+	}
+	if l.side = (established{l}); l.needsSession() {
+		return
+	}
+	if l.session.local, l.session.remote = nil, nil; l.expiry == (expiry{}) {
+		l.activity = nil
 	}
 }
 

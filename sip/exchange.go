@@ -73,6 +73,7 @@ func (l *leg) transmit(req *wire.Request, m interwork.Message, to transport.Flow
 func (l *leg) handler(then outcome) transaction.Handler {
 	return func(res *wire.Message, err error) {
 		deliver := func() {
+			defer l.wake().rest()
 			var m interwork.Message
 			if err == nil {
 				m = l.read(res)

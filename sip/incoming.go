@@ -29,7 +29,7 @@ func (t *trunk) profileFor(u *user) *interwork.Profile {
 func (t *trunk) newIncoming(req request, u *user) *leg {
 	l := &incoming{invite: &req, profile: t.profileFor(u), account: u}
 	tag := t.server.tagFor(req)
-	l.leg = &leg{trunk: t, user: u != nil, side: l, dialog: dialog{ // RFC 3261 12.1.1
+	l.leg = &leg{trunk: t, user: u != nil, activity: &activity{side: l}, dialog: dialog{ // RFC 3261 12.1.1
 		callID: req.CallID, localTag: tag, local: req.Get("To") + ";tag=" + tag,
 		party: party{
 			remoteTag: req.From.Tag, remote: req.Get("From"),
@@ -137,6 +137,7 @@ func (r *received) Cancelled(cancel *wire.Message) {
 		return
 	}
 	l.port.Force(func() {
+		defer l.wake().rest()
 		m := l.read(cancel)
 		l.record(true, responseName(200, cancel.Method), &interwork.Message{}, l.trunk.server.stateless(request{Message: cancel, from: r.from}, 200))
 		if l.state == inviting && l.theirs == r {
@@ -153,6 +154,7 @@ var errNoACK = &interwork.Refusal{Cause: isup.CauseRecoveryOnTimerExpiry, Why: "
 func (r *received) Settled(ack *wire.Message) {
 	l := r.leg
 	l.port.Force(func() {
+		defer l.wake().rest()
 		if ack != nil {
 			l.read(ack) // for the record
 		}

@@ -31,10 +31,16 @@ type leg struct {
 	urgent bool // it is an emergency call
 	state  state
 	port   *call.Port
-	side   side
-	timer  *call.Timer // the one thing that the state waits for
+	dialog dialog
 
-	dialog  dialog
+	*activity // nil at rest: whatever the queue runs on a leg begins with wake
+}
+
+// activity is what a leg needs only while something happens, or is due to.
+type activity struct {
+	side  side
+	timer *call.Timer // the one thing that the state waits for
+
 	session session
 	expiry  expiry
 
@@ -72,7 +78,10 @@ func (l *leg) Start(port *call.Port) {
 }
 
 // Handle implements call.Leg.
-func (l *leg) Handle(e call.Event) { l.side.take(e) }
+func (l *leg) Handle(e call.Event) {
+	defer l.wake().rest()
+	l.side.take(e)
+}
 
 // received is a request that the leg must answer.
 type received struct {
@@ -138,6 +147,7 @@ func (l *leg) handle(e call.Event) {
 
 // requested acts on a request within the dialog (RFC 3261 12.2.2).
 func (l *leg) requested(r *received) {
+	defer l.wake().rest()
 	m := l.read(r.Message)
 	switch {
 	case l.state != stopped && l.side.intercept(r, m):

@@ -97,6 +97,7 @@ func (l *leg) modified(e call.Modified) {
 
 // acknowledged acts on the ACK of a 2xx.
 func (l *leg) acknowledged(ack request) {
+	defer l.wake().rest()
 	r := l.theirs
 	if r == nil || r.status/100 != 2 || ack.CSeq != r.CSeq || ack.From.Tag != l.dialog.remoteTag {
 		return

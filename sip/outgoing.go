@@ -35,7 +35,7 @@ type outgoing struct {
 // newOutgoing returns a leg toward a peer. contact is set if that is a user.
 func (t *trunk) newOutgoing(to peer, contact string) *leg {
 	l := &outgoing{host: to.host, uri: contact}
-	l.leg = &leg{trunk: t, user: contact != "", side: l, dialog: dialog{ends: t.server.endsOf(to.flow), owner: true}}
+	l.leg = &leg{trunk: t, user: contact != "", activity: &activity{side: l}, dialog: dialog{ends: t.server.endsOf(to.flow), owner: true}}
 	return l.leg
 }
 

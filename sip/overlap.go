@@ -79,8 +79,8 @@ func (l *incoming) collect(setup call.Setup) {
 // superseded ends an attempt for a part of a number. An emergency call is on
 // its way to help already.
 func (l *leg) superseded() {
-	if in, ok := l.side.(*incoming); ok && l.state == inviting && !l.urgent {
-		in.refuseCall(errSuperseded)
+	if l.state == inviting && !l.urgent {
+		l.side.(*incoming).refuseCall(errSuperseded)
 	}
 }
 

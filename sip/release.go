@@ -98,6 +98,7 @@ func (l *leg) hungUp(r *received, m interwork.Message) {
 // Stop implements call.Leg. Whatever cut the leg short, it leaves the peer no
 // open INVITE and no live dialog.
 func (l *leg) Stop() {
+	l.wake()
 	wasUp := l.state == confirmed || l.owed != nil && l.dialog.confirmed // its BYE was waiting
 	l.state = stopped
 	l.stopDialling()

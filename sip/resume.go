@@ -53,7 +53,7 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 	ends, err := s.resumedEnds(flow, saved.way)
 	l := &resumed{stale: stale, reachable: err == nil}
 	l.leg = leg{
-		trunk: t, user: saved.user, urgent: saved.urgent, state: confirmed, side: established{&l.leg},
+		trunk: t, user: saved.user, urgent: saved.urgent, state: confirmed,
 		dialog: dialog{
 			callID: saved.callID, localTag: saved.localTag, local: saved.local, localSeq: saved.localSeq, branches: saved.branches,
 			party: party{
@@ -62,9 +62,10 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 			},
 			owner: saved.owner, confirmed: true, secure: saved.secure, ends: ends,
 		},
-		session: session{local: saved.localSDP, remote: saved.remoteSDP, agreed: true, origin: saved.origin},
-		expiry:  expiry{interval: time.Duration(saved.interval) * time.Second, floor: time.Duration(saved.floor) * time.Second, ours: saved.refreshes},
 	}
+	l.wake()
+	l.session.local, l.session.remote, l.session.origin = saved.localSDP, saved.remoteSDP, saved.origin
+	l.expiry = expiry{interval: time.Duration(saved.interval) * time.Second, floor: time.Duration(saved.floor) * time.Second, ours: saved.refreshes}
 	return l
 }
 

@@ -57,20 +57,23 @@ func (*leg) Kind() string { return kind }
 
 // Save implements call.Durable.
 func (l *leg) Save(c *stored.Coder) bool {
-	d, e := &l.dialog, &l.expiry
+	d := &l.dialog
 	s := legState{
 		user: l.user, urgent: l.urgent, isup: l.trunk.Profile.ISUP,
 		callID: d.callID, localTag: d.localTag, remoteTag: d.remoteTag, local: d.local, remote: d.remote, target: d.target,
 		routes: d.routes, localSeq: d.localSeq, remoteSeq: d.remoteSeq, branches: d.branches,
 		owner: d.owner, secure: d.secure, updates: d.updates,
 		network: string(d.flow.Network), listener: d.flow.Local, peer: d.flow.Remote, redial: d.flow.Redial,
-		origin: l.session.origin, interval: uint32(e.interval / time.Second), floor: uint32(e.floor / time.Second), refreshes: e.ours,
 	}
 	if l.user {
 		s.way = l.trunk.server.member.wayOf(d.ends)
 	}
-	if l.needsSession() {
-		s.localSDP, s.remoteSDP = l.session.local, l.session.remote
+	if l.activity != nil {
+		e := &l.expiry
+		s.origin, s.interval, s.floor, s.refreshes = l.session.origin, uint32(e.interval/time.Second), uint32(e.floor/time.Second), e.ours
+		if l.needsSession() {
+			s.localSDP, s.remoteSDP = l.session.local, l.session.remote
+		}
 	}
 	s.walk(c)
 	return l.state == confirmed
@@ -83,8 +86,14 @@ func (l *leg) needsSession() bool {
 
 // Busy implements call.Durable.
 func (l *leg) Busy() bool {
+	if l.activity == nil {
+		return false
+	}
 	return l.theirs != nil || l.ours != nil || l.asked != nil || l.changes != changes{} || l.outbox.awaited != 0 || len(l.outbox.events) > 0
 }
 
 // Abandon implements call.Durable.
-func (l *leg) Abandon() { l.state, l.owed = stopped, nil }
+func (l *leg) Abandon() {
+	l.wake()
+	l.state, l.owed = stopped, nil
+}
