@@ -98,3 +98,15 @@ func BenchmarkClaim(b *testing.B) {
 	heir := start(b, servers[1], "b", replicated, patient)
 	heir.until("claim the calls", func() bool { return heir.kept() == b.N })
 }
+
+func TestNodeLingersForItsDispatcher(t *testing.T) {
+	t.Parallel()
+	server := natstest.Start(t)
+	a, b := start(t, server, "a", func(h *host) { h.config.Lease = 5 * time.Second }), start(t, server, "b", patient)
+	a.until("count on b", a.hasHeir)
+	began := time.Now()
+	if a.HandOver(t.Context()); time.Since(began) < lingerTime {
+		t.Errorf("a node left after %v, before a dispatcher has noticed", time.Since(began))
+	}
+	b.expectState("a", Leaving)
+}

@@ -6,7 +6,11 @@ import (
 	"time"
 )
 
-const pollTime = 10 * time.Millisecond
+const (
+	pollTime = 10 * time.Millisecond
+	// lingerTime is the least that a node stays while it leaves its calls to others.
+	lingerTime = 2 * time.Second
+)
 
 // HandOver gives each answered call to the other nodes, and later ones as they
 // are answered. A node that is alone has nobody to give them to until it starts
@@ -18,6 +22,10 @@ func (n *Node) HandOver(ctx context.Context) {
 		n.touchAll()
 		n.tickDue.raise()
 		n.seat.wake()
+	}
+	// Until a dispatcher has probed it, requests still come here, and it passes them on.
+	if n.hasHeir() {
+		sleep(ctx, lingerTime)
 	}
 }
 
