@@ -37,7 +37,7 @@ func testNodes(b *browser, alone *rig) {
 	server := natstest.Start(b.t)
 	way := server.Way()
 	r := start(b.t, "1", clustered("gw1", way))
-	startGateway(b.t, "trunks: {office: {peers: udp://127.0.0.1:9}}"+clustered("gw2", server.Way()))
+	startGateway(b.t, "trunks: {office: {peers: "+r.office.URL()+"}}"+clustered("gw2", server.Way()))
 	connect(r.office.Invite("0846500417", offer), r.carrier)
 	siptest.Eventually(b.t, "the nodes know each other", func() bool { return len(getJSON[[]any](r, "api/nodes")) == 2 })
 	b.visit(r, "")

@@ -1,6 +1,6 @@
 // The overview's part on a cluster. Names and states are what other nodes have written.
 import { h } from './dom.js';
-import { between, count, moment } from './format.js';
+import { between, count, moment, plural } from './format.js';
 import { state } from './parts.js';
 
 const states = new Map([
@@ -16,7 +16,7 @@ const states = new Map([
 export const nodes = (list, status) => list.length > 0 && [
   h('h2', 'Nodes'),
   h('div.card',
-    h('div.node.names', { 'aria-hidden': 'true' }, ['Node', 'State', 'Calls', 'Started'].map(name => h('span', name))),
+    h('div.node.names', { 'aria-hidden': 'true' }, ['Node', 'State', 'Load', 'Started'].map(name => h('span', name))),
     list.map(n => node(n, status))),
 ];
 
@@ -26,6 +26,6 @@ function node(n, status) {
   return h('section.node', { 'data-key': `node ${n.name}` },
     h('h3', h('bdi', n.name), n.self && h('span.tag', 'This one')),
     h('div', state(tone, word), h('p.faint', meaning)),
-    h('div', gone ? h('span.faint', '–') : [h('span.number', count(n.calls)), h('p.faint', `${count(n.kept)} would outlive it`)]),
+    h('div', gone ? h('span.faint', '–') : [h('span.number', plural(n.calls, 'call')), h('p.faint', `${count(n.kept)} would outlive it`)]),
     h('div', moment(n.started), !gone && h('p.faint', `${between(n.started, status.now)} ago`)));
 }
