@@ -3,11 +3,15 @@ package sip_test
 import (
 	"fmt"
 	"net/netip"
+	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/sip"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/tunnel"
 )
@@ -254,9 +258,9 @@ func TestRequestIsPassedToItsDialogsNode(t *testing.T) {
 		b.Respond(488)
 		b.Expect("ACK")
 		a.ExpectFailure(488)
-		for s.carrier.Next(0) != nil { //nolint:revive // a repeat would follow
+		for m := s.carrier.Next(time.Minute); m != nil; m = s.carrier.Next(time.Minute) {
+			equal(t, "what comes after the ACKs", m.Status(), 100)
 		}
-		equal(t, "a repeat, which the ACKs have stopped", s.carrier.Next(time.Minute), nil)
 
 		stranger := s.peer("127.0.0.4", inTheOpen)
 		stranger.Target = other.addr
@@ -289,6 +293,20 @@ func TestRequestIsOfferedAgainToANodeThatHasResumedItsCall(t *testing.T) {
 	})
 }
 
+func TestClosingNodeAwaitsTheResponsesToWhatItHasPassedOn(t *testing.T) {
+	inCluster(t, func(s *site) {
+		owner, other := s.node("a"), s.node("b")
+		a, b := s.callThrough(owner, s.phone(owner, behindNAT))
+		s.carrier.Target = other.addr
+		owner.work <- func() { time.Sleep(time.Second / 4) }
+		a.Request("BYE")
+		_ = other.server.Close() // its socket is closed already
+		other.deaf.Store(true)
+		a.Expect("200 BYE")
+		b.Confirm("BYE")
+	})
+}
+
 func TestFloatingAddressAmongThreeNodes(t *testing.T) {
 	inCluster(t, func(s *site) {
 		first := s.node("a")
@@ -318,7 +336,7 @@ func TestStrangersCannotFloodTheCluster(t *testing.T) {
 		for i := range 300 {
 			tag := siptest.Tag(fmt.Sprint("t", i))
 			stranger.Request("ACK", number, tag)
-			stranger.Send(stranger.NewResponse(stranger.Request("BYE", number, tag).With(), 200))
+			stranger.Send(stranger.NewResponse(stranger.Request("BYE", number, tag), 200))
 		}
 		equal(t, "the packets that they have caused", s.packets.Load()-before, 50)
 		after(t, 0, func() { hangUp(b, a) })
@@ -367,5 +385,35 @@ func TestRefusedPacketFailsItsRequestAtOnce(t *testing.T) {
 		s.nodeAt("a", netip.AddrPort{}, "new")
 		s.carrier.Target = other.addr
 		after(t, 0, func() { released(t, s.carrier.Invite(number, offer).ExpectFailure(503), plain, 41) })
+	})
+}
+
+// lonely is a cluster whose other node never answers.
+type lonely struct{}
+
+func (lonely) Name() string        { return "a" }
+func (lonely) Others() []string    { return []string{"b"} }
+func (lonely) Send(string, []byte) {}
+func (lonely) Changed(string)      {}
+
+// A node without phones, peers or dialogs sends nothing, whatever it is told.
+func FuzzHear(f *testing.F) {
+	server := must(sip.Listen(f.Context(), sip.Config{Listen: []sip.Endpoint{{Transport: sip.UDP, Host: "127.0.0.1"}}, Cluster: lonely{}}))
+	defer server.Close()
+	var sent atomic.Int32
+	server.ServeInMemory(must(call.NewSwitch(call.Config{})), func([]byte, netip.AddrPort) { sent.Add(1) })
+	addr := netip.MustParseAddrPort("127.0.0.1:5060")
+	flow := transport.Flow{Network: transport.UDP, Local: addr, Remote: addr}.Through(transport.Detour{Node: "a"})
+	bye := []byte("BYE sip:h SIP/2.0\nVia: SIP/2.0/UDP h\nFrom: sip:h\nTo: sip:h;tag=1\nCall-ID: 1\nCSeq: 1 BYE\n\n")
+	for _, p := range []tunnel.Packet{
+		&tunnel.Inbound{From: flow, Data: bye}, &tunnel.Outbound{To: flow, Data: bye}, &tunnel.Taken{Tag: "1"}, &tunnel.Unsent{},
+		&tunnel.Question{Credentials: `Digest username="alice", nonce="00"`}, &tunnel.Answer{Verdict: 1},
+	} {
+		f.Add(tunnel.Encode("b", p))
+	}
+	f.Fuzz(func(t *testing.T, packet []byte) {
+		if err := server.Hear(packet); err != nil && strings.HasPrefix(err.Error(), "panic") || sent.Load() > 0 {
+			t.Errorf("it has sent %d messages, and says %v", sent.Load(), err)
+		}
 	})
 }

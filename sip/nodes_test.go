@@ -159,9 +159,12 @@ func (n *member) hasAddress() bool {
 func (n *member) kill() {
 	synctest.Wait()
 	n.mu.Lock()
-	defer n.mu.Unlock()
-	if n.nodes[n.name] == n {
+	alive := n.nodes[n.name] == n
+	if alive {
 		delete(n.nodes, n.name)
+	}
+	n.mu.Unlock()
+	if alive {
 		close(n.dead)
 		n.deaf.Store(true)
 		_ = n.server.Close() // its socket is closed already

@@ -29,6 +29,7 @@ type unclaimed struct {
 	waiting map[string][]heldRequest // by our tag
 	count   int
 	timer   *time.Timer
+	offered time.Time // when the last request was
 	closed  bool
 }
 
@@ -69,7 +70,12 @@ func indexOf(held []heldRequest, name tunnel.Request) int {
 }
 
 func (u *unclaimed) offer(h *heldRequest, now time.Time) bool {
-	h.offered = now
+	if u.closed {
+		return false
+	}
+	if h.offered = now; !u.server.member.isAlone() {
+		u.offered = now
+	}
 	return u.server.member.pass(h.request)
 }
 
@@ -131,10 +137,17 @@ func (u *unclaimed) review() {
 	}
 }
 
+// close waits for the responses to what it has just offered. Their node has acted,
+// and might refuse a repeat that came another way.
 func (u *unclaimed) close() {
 	u.mu.Lock()
+	u.closed = true
+	due := u.offered.Add(offerTime)
+	u.mu.Unlock()
+	time.Sleep(time.Until(due))
+	u.mu.Lock()
 	defer u.mu.Unlock()
-	if u.closed, u.waiting, u.count = true, nil, 0; u.timer != nil {
+	if u.waiting, u.count = nil, 0; u.timer != nil {
 		u.timer.Stop()
 	}
 }
