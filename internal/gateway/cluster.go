@@ -11,16 +11,21 @@ import (
 	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/sip"
 )
 
 // member is the gateway's place in a cluster. Without one, its methods do nothing.
-type member struct{ node *cluster.Node }
+type member struct {
+	node *cluster.Node
+	link *cluster.Link
+}
 
 func newMember(c *cluster.Config, accounts *ledger.Ledger, log *slog.Logger) member {
 	if c == nil {
 		return member{}
 	}
-	return member{cluster.New(*c, accounts, log)}
+	node := cluster.New(*c, accounts, log)
+	return member{node, node.NewLink()}
 }
 
 func (m member) serveNodes(w http.ResponseWriter, _ *http.Request) {
@@ -52,6 +57,13 @@ func (m member) resumed() func() time.Time {
 	return m.node.Resumed
 }
 
+func (m member) sipCluster() sip.Cluster {
+	if m.node == nil {
+		return nil
+	}
+	return m.link
+}
+
 func (m member) settle(records *cdr.Pending) {
 	if m.node != nil {
 		m.node.Settle(records)
@@ -64,12 +76,15 @@ func (m member) renew(c *cluster.Config) {
 	}
 }
 
-func (m member) join(calls *call.Switch, dialogs call.Resumer, circuits cluster.Circuits) error {
+func (m member) join(calls *call.Switch, dialogs *sip.Server, circuits cluster.Circuits) error {
 	if m.node == nil {
 		return nil
 	}
 	m.node.Share(circuits)
-	return m.node.Join(calls, dialogs, circuits)
+	if err := m.node.Join(calls, dialogs, circuits); err != nil {
+		return err
+	}
+	return m.link.Open(dialogs)
 }
 
 // handOver runs beside a drain, and returns what waits for it.
@@ -87,5 +102,11 @@ func (m member) handOver(ctx context.Context) (wait func()) {
 func (m member) leave(ctx context.Context) {
 	if m.node != nil {
 		m.node.Leave(ctx)
+	}
+}
+
+func (m member) close() {
+	if m.node != nil {
+		m.link.Close()
 	}
 }

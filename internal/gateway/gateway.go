@@ -137,7 +137,7 @@ func newTelemetry(ctx context.Context, cfg *config.Config, log *slog.Logger) (*t
 func (g *Gateway) sipConfig(cfg *config.Config) sip.Config {
 	return sip.Config{
 		Listen: cfg.SIP.Listen, Realm: cfg.SIP.Realm, Certificate: cfg.SIP.Certificate, DNS: cfg.SIP.DNS, Trunks: sipTrunks(cfg), Logger: g.log,
-		Resumed: g.cluster.resumed(),
+		Resumed: g.cluster.resumed(), Cluster: g.cluster.sipCluster(),
 	}
 }
 
@@ -212,6 +212,7 @@ func (g *Gateway) close(ctx context.Context) (err error) {
 	if g.sip != nil {
 		err = g.sip.Close()
 	}
+	g.cluster.close()
 	if g.ss7 != nil {
 		err = errors.Join(err, g.ss7.Close())
 	}
