@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"sync"
@@ -64,11 +63,9 @@ func appendSerial(to []byte, serial uint64) []byte {
 	return strconv.AppendUint(append(to, `{"version":1,"serial":`...), serial, 10)
 }
 
-// receiptPattern admits what needs no escape.
-var receiptPattern = regexp.MustCompile(`^[\w.]+$`)
-
 func (h *Held) appendTo(to []byte) []byte {
-	to = append(append(append(appendSerial(to, h.serial), `,"receipt":"`...), h.Receipt...), `","record":`...)
+	receipt, _ := json.Marshal(h.Receipt) // no string can fail
+	to = append(append(append(appendSerial(to, h.serial), `,"receipt":`...), receipt...), `,"record":`...)
 	return append(append(to, h.line[:len(h.line)-1]...), "}\n"...)
 }
 
@@ -89,7 +86,7 @@ func openPending(w *Writer) (*Pending, error) {
 		case json.Unmarshal(line, &l) != nil: // torn, and so no delete has followed it
 		case l.Version != 1:
 			return nil, errors.New(p.path + " is of a later release")
-		case json.Unmarshal(l.Record, &record) == nil && receiptPattern.MatchString(l.Receipt):
+		case json.Unmarshal(l.Record, &record) == nil:
 			p.held[l.Serial], p.serial = &Held{record.ID, l.Receipt, l.Serial, append(l.Record, '\n')}, max(p.serial, l.Serial)
 		default:
 			delete(p.held, l.Serial)

@@ -24,7 +24,7 @@ func (b *bench) afterCrash(change func(pending string) string) *bench {
 
 func (b *bench) hold(id string) *Record {
 	r := &Record{ID: id}
-	b.pending.hold(r, "A.B")
+	b.pending.hold(r, "A.circuits-B")
 	return r
 }
 
@@ -50,7 +50,7 @@ func TestPendingRecordsOutliveACrash(t *testing.T) {
 					left = append(left, h.ID+" "+h.Receipt)
 					next.Pending().Settle(h, h.ID == "own")
 				}
-				if slices.Sort(left); !slices.Equal(left, []string{"another's A.B", "own A.B"}) {
+				if slices.Sort(left); !slices.Equal(left, []string{"another's A.circuits-B", "own A.circuits-B"}) {
 					t.Errorf("%q are left", left)
 				}
 				must(t, next.close())
@@ -92,7 +92,7 @@ func TestPendingFileOfALaterReleaseIsLeftAlone(t *testing.T) {
 
 func FuzzPending(f *testing.F) {
 	f.Add(`{"version":1,"serial":1,"receipt":"A","record":{"id":"a"}}` + "\n" + `{"version":1,"serial":1}`)
-	f.Add(`{"version":1,"serial":2,"receipt":"A.B","record":{"id":"b"}}` + "\n")
+	f.Add(`{"version":1,"serial":2,"receipt":"A.circuits-B","record":{"id":"b"}}` + "\n")
 	path := filepath.Join(f.TempDir(), "calls.jsonl")
 	f.Fuzz(func(t *testing.T, text string) {
 		must(t, os.WriteFile(path+pendingSuffix, []byte(text), 0o600))
