@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
@@ -47,6 +48,24 @@ func kamailio(b *testing.B, _, called netip.AddrPort) (netip.AddrPort, map[strin
 // direct has the caller send straight to the called side.
 func direct(_ *testing.B, _, called netip.AddrPort) (netip.AddrPort, map[string]*rig.Process) {
 	return called, nil
+}
+
+// relay passes datagrams on unread, and so shows what the machine alone costs.
+func relay(b *testing.B, caller, called netip.AddrPort) (netip.AddrPort, map[string]*rig.Process) {
+	at, other := rig.FreeAddress(b), map[netip.AddrPort]netip.AddrPort{caller: called, called: caller}
+	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(at))
+	check(b, err)
+	b.Cleanup(func() { conn.Close() })
+	go func() {
+		for datagram := make([]byte, 1<<16); ; {
+			n, from, err := conn.ReadFromUDPAddrPort(datagram)
+			if err != nil {
+				return
+			}
+			_, _ = conn.WriteToUDPAddrPort(datagram[:n], other[from]) // a loss shows in the capture
+		}
+	}()
+	return at, nil
 }
 
 // startGateway leaves all but the given sections at their defaults.
