@@ -276,10 +276,10 @@ func (s *site) peer(host string, nat bool) *siptest.Peer {
 }
 
 // phone returns one that has registered at a node.
-func (s *site) phone(at *member, nat bool, options ...siptest.Option) *siptest.Peer {
+func (s *site) phone(at *member, nat bool) *siptest.Peer {
 	p := s.peer("127.0.0.3", nat)
 	p.Target = at.addr
-	p.Register("alice", password, options...)
+	p.Register("alice", password)
 	synctest.Wait()
 	return p
 }

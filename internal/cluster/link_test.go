@@ -200,7 +200,7 @@ func TestStoredRegistrationExpires(t *testing.T) {
 				a.register("alice", "x")
 			}
 			revision, err := a.link.lastPhone(t.Context(), a.term.Load().bucket)
-			return err == nil && revision != 0 == stored
+			return err == nil && (revision != 0) == stored
 		})
 	}
 }
