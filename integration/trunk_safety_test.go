@@ -25,7 +25,7 @@ func TestHeaderRules(t *testing.T) {
       remove: [Allow, Reason, X-Inner, S*], pass: [x-*, P-*, R*]}`})
 	extras := func(m *siptest.Message) {
 		m.Headers = append(m.Headers, "X-Ticket: 1", "X-Ticket: 2", "X-Inner: 3", "X-Account: forged", "P-Charging-Vector: icid-value=4",
-			"Y-Other: 5", "Remote-Party-ID: <tel:+46701740605>;privacy=full", "Record-Route: <sip:127.0.0.1;lr>", "X-Caller: %2B%34%36701740605")
+			"Y-Other: 5", "Remote-Party-ID: <tel:+46701740605>;privacy=off", "Record-Route: <sip:127.0.0.1;lr>", "X-Caller: %2B%34%36701740605")
 	}
 	a := c.office.Invite(stockholm, audio, extras)
 	b := connect(a, c.first)

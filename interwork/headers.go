@@ -85,6 +85,9 @@ func ParseInvite(requestURI string, h Headers, body []byte) Invite {
 	for _, value := range h.list("P-Asserted-Identity") {
 		inv.Asserted = append(inv.Asserted, parseAddress(value))
 	}
+	if slices.ContainsFunc(h.list("Remote-Party-ID"), hidesCaller) {
+		inv.Privacy = strings.TrimPrefix(inv.Privacy+";id", ";")
+	}
 	if n, err := strconv.ParseUint(h.first("Max-Forwards"), 10, 8); err == nil {
 		inv.MaxForwards = int(n)
 	}

@@ -46,6 +46,16 @@ func TestParseInvite(t *testing.T) {
 	want(t, "the default Max-Forwards", interwork.ParseInvite(calledURI, headersOf(), nil).MaxForwards, 70)
 }
 
+func TestRemotePartyIDAsksForPrivacy(t *testing.T) {
+	for params, privacy := range map[string]string{
+		";privacy=full": "id", " ; Privacy = URI-network;party=calling": "id", `;privacy="name, uri"`: "id", ", <tel:+46846500401>;privacy=full": "id",
+		"": "", ";privacy=off": "", ";privacy=name": "", ";privacy=full;party=called": "",
+	} {
+		inv := interwork.ParseInvite(calledURI, headersOf(`Remote-Party-ID: ";privacy=full" <sip:+46701740605@h;privacy=full>`+params), nil)
+		want(t, params, inv.Privacy, privacy)
+	}
+}
+
 func TestFirstOfRepeatedHeadersCounts(t *testing.T) {
 	inv := interwork.ParseInvite(calledURI, headersOf(
 		"Max-Forwards: 0", "Max-Forwards: 0", "Content-Type: application/sdp", "Content-Type: application/sdp",

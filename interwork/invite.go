@@ -15,7 +15,7 @@ type Invite struct {
 	RequestURI  string
 	From, To    Address   // To is only written
 	Asserted    []Address // P-Asserted-Identity (RFC 3325)
-	Privacy     string    // the Privacy header (RFC 3323)
+	Privacy     string    // the Privacy header (RFC 3323), with "id" if Remote-Party-ID asks for that
 	MaxForwards int       // 70 if the header is absent; at 0 the call goes no further
 	Services    Services
 	Body        mime.Body

@@ -41,6 +41,22 @@ func asksFor(privacy string, values ...string) bool {
 	return false
 }
 
+// hidesCaller reports whether a Remote-Party-ID withholds the caller's number. The
+// header never left draft-ietf-sip-privacy-04, but PBXs still send it in place of Privacy.
+func hidesCaller(remoteParty string) (hides bool) {
+	for _, params := cutUnquoted(remoteParty, ';'); params != ""; {
+		var param string
+		param, params = cutUnquoted(params, ';')
+		switch name, value := cutUnquoted(strings.ToLower(param), '='); {
+		case name == "party" && asksFor(value, "called"):
+			return false
+		case name == "privacy":
+			hides = hides || asksFor(value, "full", "uri")
+		}
+	}
+	return hides
+}
+
 // restrictsCaller reports whether an IAM withholds its caller.
 func restrictsCaller(iam *isup.Message) bool {
 	network, ok := isup.Get[isup.CallingPartyNumber](iam)

@@ -86,8 +86,11 @@ var restrictedCalls = map[string]func(*rig){
 		hangUp(connect(r.office.Invite("0846500412", offer, header("History-Info",
 			"<sip:+46"+national+"@pbx.example?Privacy=history>;index=1, <sip:+46846500412@pbx.example;cause=302>;index=1.1;mp=1")), r.carrier))
 	},
-	"a Remote-Party-ID that the gateway ignores": func(r *rig) {
+	"a Remote-Party-ID beside another From": func(r *rig) {
 		hangUp(connect(r.office.Invite("0846500412", offer, header("Remote-Party-ID", eva+";party=calling;privacy=full")), r.carrier))
+	},
+	"a caller whom only Remote-Party-ID withholds": func(r *rig) {
+		hangUp(connect(r.office.Invite("0846500412", offer, from(eva), header("Remote-Party-ID", eva+";privacy=full")), r.carrier))
 	},
 	"no route": func(r *rig) { r.office.Invite("0980319247", offer, from(eva), private).ExpectFailure(404) },
 	"refused before the caller is read": func(r *rig) {
