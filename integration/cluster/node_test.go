@@ -52,6 +52,7 @@ type node struct {
 
 // addNode starts one, behind the dispatcher if there is that, and else on the floating address.
 func (s *site) addNode() *node {
+	s.t.Helper()
 	i := len(s.nodes)
 	n := &node{site: s, name: string(rune('a' + i)), addr: s.addr(firstNode + i)}
 	listen, office, carrier := n.addr, s.addr(dispatcher)+":5060", s.addr(dispatcher)+":5062"
@@ -79,12 +80,13 @@ func (n *node) expectInService() {
 				return false
 			}
 		}
-		if s.dispatcher == nil {
-			return true
-		}
-		log, node := s.log(*s.dispatcher), "sip:"+n.addr+":5060"
-		return strings.LastIndex(log, node+" is up") > strings.LastIndex(log, node+" is down")
+		return s.dispatcher == nil || n.isDispatchedTo()
 	})
+}
+
+func (n *node) isDispatchedTo() bool {
+	log, node := n.site.log(*n.site.dispatcher), "sip:"+n.addr+":5060"
+	return strings.LastIndex(log, node+" is up") > strings.LastIndex(log, node+" is down")
 }
 
 var client = &http.Client{Timeout: 2 * time.Second, Transport: &http.Transport{DisableKeepAlives: true}}
@@ -134,9 +136,9 @@ func (n *node) stop() {
 	equal(n.site.t, "the exit status of "+n.name, n.site.exitStatus(n.Container), "0")
 }
 
-func (n *node) restart() {
+// start follows stop.
+func (n *node) start() {
 	n.site.t.Helper()
-	n.stop()
 	rig.Docker(n.site.t, "start", n.Name)
 	n.expectInService()
 }

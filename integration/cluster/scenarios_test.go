@@ -21,6 +21,7 @@ func TestCluster(t *testing.T) {
 		{"cut off from everything", cutOffFromEverything},
 		{"loss of the leader", lossOfTheLeader},
 		{"rolling restart", rollingRestart},
+		{"restart alone", restartAlone},
 		{"floating address", floatingAddress},
 	} {
 		t.Run(scenario.name, func(t *testing.T) {
@@ -137,11 +138,25 @@ func lossOfTheLeader(t *testing.T, s *site) {
 func rollingRestart(_ *testing.T, s *site) {
 	s.threeNodes()
 	for _, n := range s.nodes {
-		n.restart()
+		n.stop()
+		n.start()
 		s.expectLoad()
 	}
 	s.cue("END", 1, 300)
 	s.office.quit()
+	s.finish()
+}
+
+func restartAlone(_ *testing.T, s *site) {
+	s.startDispatcher(1)
+	a := s.addNode()
+	s.call(traffic{Held: 100})
+	a.stop()
+	s.cue("END", 1, 50)
+	s.until("the dispatcher has no node", func() bool { return !a.isDispatchedTo() })
+	s.cue("END", 51, 100)
+	a.start()
+	s.expectOffice("ended", 100)
 	s.finish()
 }
 

@@ -107,7 +107,7 @@ func (s *site) run(host int, command ...string) rig.Container {
 	s.t.Helper()
 	return rig.StartContainer(s.t, append([]string{
 		"--network", s.network, "--ip", s.addr(host), "--cap-add", "NET_ADMIN", "--ulimit", "nofile=4096",
-		"--volume", s.dir + ":/site", "--workdir", "/site", s.image,
+		"--tmpfs", "/tmp", "--volume", s.dir + ":/site", "--workdir", "/site", s.image,
 	}, command...)...)
 }
 
