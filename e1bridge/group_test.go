@@ -245,6 +245,8 @@ func FuzzTakeOver(f *testing.F) {
 			_ = n.Recall(circuits) // it goes on without
 			if restored, err := n.calls.Restore(stored.Reader(state), true, n.Group, parties{n}); err == nil {
 				restored.Resume("a", n)
+			} else {
+				n.parties = nil
 			}
 			n.TakeOver(false)
 			n.Indicate(theirs, mtp.Resumed)

@@ -12,8 +12,8 @@ type Standing uint8
 // The standings. With several peers, the last that holds at any of them counts.
 const (
 	Detached    Standing = iota // no peer has acknowledged ASPUP
-	Unheard                     // inactive, and no NTFY has told of the AS
 	Vacant                      // inactive, and so is every other ASP
+	Unheard                     // inactive, and no NTFY has told of the AS
 	Served                      // inactive, while another ASP is active
 	Withdrawing                 // ASPIA awaits its acknowledgement
 	Active                      // or asking to be
@@ -95,17 +95,21 @@ func (m *machine) oust(a *association) {
 func (m *machine) arbitrate() {
 	s := &m.arbitration
 	serving := slices.ContainsFunc(m.associations, func(a *association) bool { return a.state == active })
-	standing := Detached
-	for _, a := range m.associations {
-		if s.wanted && (serving || a.standing() == Vacant) {
-			m.fire(a, called, nil)
-		}
-		standing = max(standing, a.standing())
+	if s.wanted && (serving || m.standing() == Vacant) {
+		m.fireAll(called)
 	}
-	if s.ousted {
-		standing = Overridden
-	}
+	standing := m.standing()
 	s.standing, s.moved = standing, s.moved || standing != s.standing
+}
+
+func (m *machine) standing() (s Standing) {
+	if m.arbitration.ousted {
+		return Overridden
+	}
+	for _, a := range m.associations {
+		s = max(s, a.standing())
+	}
+	return s
 }
 
 func (a *association) standing() Standing {

@@ -82,6 +82,14 @@ func TestArbiter(t *testing.T) {
 		sg.says(ntfy(wire.ASInactive))
 		sg.got(wire.ASPAC)
 	})
+	bubble(t, "a peer that is silent may have an active ASP", func(t *testing.T) {
+		_, w, stands := arbitrated(t, 2)
+		first, second := w.upSG(1), w.upSG(2)
+		first.says(ntfy(wire.ASPending))
+		stands(Unheard)
+		second.says(ntfy(wire.ASPending))
+		stands(Vacant)
+	})
 	bubble(t, "inquires once, and not within T(r)", func(t *testing.T) {
 		n, w, _ := arbitrated(t, 1)
 		sg := w.upSG(1)

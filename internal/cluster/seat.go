@@ -107,9 +107,10 @@ type seat struct {
 
 	// The rest is the goroutine's.
 	ousted   bool
-	held     *term  // in which the store last confirmed the seat; nil if it is served without
-	revision uint64 // of the key
-	state    []byte // as last read or written
+	held     *term     // in which the store last confirmed the seat; nil if it is served without
+	revision uint64    // of the key
+	state    []byte    // as last read or written
+	taken    time.Time // when this node last took it
 	written  time.Time
 	rescan   time.Time // when the book is next searched for calls that came late
 	vigil    vigil
@@ -179,13 +180,14 @@ func (s *seat) read(ctx context.Context, in *term, key string) (entry, error) {
 	return in.get(ctx, key)
 }
 
-// rival reports whether the candidacy of another node that serves meets a test.
+// rival reports whether the candidacy of another node that serves meets a test. One
+// that has been silent since this node last took the seat may be its dead holder.
 func (s *seat) rival(test func(candidacy) bool) bool {
 	n := s.node
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, p := range n.view.peers {
-		if c := p.Circuits; c != nil && seatBook+c.Name == s.book && n.serves(p) && test(*c) {
+		if c := p.Circuits; c != nil && seatBook+c.Name == s.book && n.serves(p) && p.alive.After(s.taken) && test(*c) {
 			return true
 		}
 	}

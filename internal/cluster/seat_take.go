@@ -90,7 +90,7 @@ func (s *seat) standByAlone(standing Standing) {
 		s.serving.Store(true)
 		s.circuits.TakeOver(false)
 		s.circuits.Activate()
-		s.ousted, s.held = false, nil
+		s.ousted, s.held, s.taken = false, nil, time.Now()
 	}
 }
 
@@ -167,7 +167,7 @@ func (s *seat) take(ctx context.Context, in *term, h seatHeading, state []byte) 
 		return
 	}
 	s.recall(state)
-	s.held = in
+	s.held, s.taken = in, time.Now()
 	s.serving.Store(true)
 	calls := 0
 	for progressed := began; ; sleep(ctx, pollTime) {
