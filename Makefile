@@ -57,7 +57,7 @@ nats-server: $(NATS) ## for the cluster's tests; prints the folder to put on the
 test-cluster: export PATH := $(abspath $(dir $(NATS))):$(PATH)
 test-cluster: $(NATS) ## lost nodes, partitions and restarts on containers, of which nothing is pulled; then the tests of nodes on loopback
 	CI=true ISTHMUS_TEST_CLUSTER=1 go test -count=1 -timeout 20m -parallel 2 -v ./integration/cluster
-	CI=true go test -count=1 -timeout 20m -v -run TestNode ./integration
+	CI=true ISTHMUS_TEST_CLUSTER=1 go test -count=1 -timeout 20m -v -run TestNode ./integration
 
 bench-audit: ## b2bua audit against tshark, on a capture of a million messages
 	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -count 3 -timeout 30m ./internal/audit

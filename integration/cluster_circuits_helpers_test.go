@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -41,12 +42,13 @@ routes: [{from: carrier, to: stp}, {from: stp, to: carrier}]
 type pointCode struct {
 	*site
 	far   *rig.Gateway
+	lease string // of the nodes to come: long, so that a starved machine moves nothing
 	calls []pair // all that were answered
 }
 
 func newPointCode(t *testing.T, farSignalling string) *pointCode {
-	x := &pointCode{site: newSite(t), far: rig.NewGateway(t)}
-	x.vars["Lease"], x.vars["Bearer"], x.vars["Signalling"] = "2s", staticBearer, farSignalling
+	x := &pointCode{site: newSite(t), far: rig.NewGateway(t), lease: "20s"}
+	x.vars["Bearer"], x.vars["Signalling"] = staticBearer, farSignalling
 	x.far.Start(farExchangeConfig, x.vars)
 	x.carrier.Target = x.far.SIP
 	return x
@@ -55,18 +57,18 @@ func newPointCode(t *testing.T, farSignalling string) *pointCode {
 // asp is a node, which may be started again and again.
 type asp struct {
 	*rig.Gateway
-	name, signalling string
-	way              *natstest.Way
+	name, signalling, lease string
+	way                     *natstest.Way
 }
 
 func (x *pointCode) asp(name, signalling string) *asp {
-	return x.start(&asp{rig.NewGateway(x.t), name, signalling, x.nats.Way()})
+	return x.start(&asp{rig.NewGateway(x.t), name, signalling, x.lease, x.nats.Way()})
 }
 
 func (x *pointCode) start(n *asp) *asp {
 	x.t.Helper()
 	x.vars["Node"], x.vars["NATS"], x.vars["Records"] = n.name, n.way.URL, filepath.Join(x.dir, n.name+".jsonl")
-	x.vars["Signalling"] = n.signalling
+	x.vars["Signalling"], x.vars["Lease"] = n.signalling, n.lease
 	n.Start(circuitNodeConfig, x.vars)
 	return n
 }
@@ -88,7 +90,8 @@ func (n *asp) expectStandby() {
 
 // expectPeer waits until a node has seen the other's present run.
 func (n *asp) expectPeer(other *asp) {
-	n.ExpectPage("/api/nodes", fmt.Sprintf(`"name":%q,"self":false,"state":"up"`, other.name))
+	_, nodes := other.Get("/api/nodes")
+	n.ExpectPage("/api/nodes", regexp.MustCompile(`"self":true,"state":"\w+",("started":"[^"]+")`).FindStringSubmatch(nodes)[1])
 }
 
 // ring starts a call from the office for an even number, and else from the carrier.

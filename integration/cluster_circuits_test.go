@@ -28,7 +28,6 @@ func TestNodeCircuitsAtOsmoSTP(t *testing.T) {
 	x := newPointCode(t, eastASP)
 	// A guest may stall for seconds, and a node is slow to start in it. So only
 	// make test-cluster goes on to the losses that wait for a lease, or restart a node.
-	x.vars["Lease"] = "20s"
 	x.loseNodes(westASP, strings.Replace(westASP, "2906", "2908", 1), os.Getenv("ISTHMUS_TEST_CLUSTER") != "")
 	capture.LeaveForHost(t)
 }
@@ -75,6 +74,9 @@ func (x *pointCode) loseNodes(signallingOfA, signallingOfB string, all bool) {
 	outgoing.called.Respond(487)
 	outgoing.called.Expect("ACK")
 	incoming.caller.ExpectFailure(503)
+	if all {
+		a.lease = "4s" // which the partition waits for
+	}
 	x.start(a).expectStandby()
 	step("SIGTERM", b, a, b.Stop)
 	last := a
@@ -153,7 +155,11 @@ func TestNodeCircuitsFollowTheAssociation(t *testing.T) {
 }
 
 func TestNodeCircuitsWithoutNATS(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it waits for six leases")
+	}
 	x, sgp := direct(t)
+	x.lease = "2s"
 	x.nats.Kill()
 	a := x.asp("a", peerAt(sgp))
 	x.expectActive(a, 20, 0)
