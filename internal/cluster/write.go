@@ -11,10 +11,12 @@ import (
 )
 
 const (
-	// gatherTime lets the changes of many calls share a write to the socket, and
-	// an answer and its ACK one value.
+	// gatherTime lets an answer and its ACK share one value.
 	gatherTime = 5 * time.Millisecond
-	maxBatch   = 512
+	// batchInterval keeps a busy node's batches apart: each wakes four goroutines,
+	// which costs more than its few calls would.
+	batchInterval = 40 * time.Millisecond
+	maxBatch      = 512
 	// quietTime is how long a hand-over waits for a call's open exchanges.
 	quietTime = time.Second
 	// The mark of a deleted call lasts long enough to settle a delete whose answer
@@ -44,7 +46,9 @@ type batch struct {
 // long the store is away.
 func (n *Node) write(ctx context.Context) {
 	b := new(batch)
-	for n.writeDue.await(ctx, nil) && sleep(ctx, gatherTime) {
+	var last time.Time
+	for n.writeDue.await(ctx, nil) && sleep(ctx, max(gatherTime, batchInterval-time.Since(last))) {
+		last = time.Now()
 		for more := true; more && ctx.Err() == nil; {
 			more = n.take(b)
 			written := n.flush(ctx, b)
