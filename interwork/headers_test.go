@@ -49,6 +49,7 @@ func TestParseInvite(t *testing.T) {
 func TestRemotePartyIDAsksForPrivacy(t *testing.T) {
 	for params, privacy := range map[string]string{
 		";privacy=full": "id", " ; Privacy = URI-network;party=calling": "id", `;privacy="name, uri"`: "id", ", <tel:+46846500401>;privacy=full": "id",
+		";privacy=on": "id", `;privacy="name,yes"`: "id", `;privacy="name-network, off"`: "", ";privacy=none": "",
 		"": "", ";privacy=off": "", ";privacy=name": "", ";privacy=full;party=called": "",
 	} {
 		inv := interwork.ParseInvite(calledURI, headersOf(`Remote-Party-ID: ";privacy=full" <sip:+46701740605@h;privacy=full>`+params), nil)

@@ -51,10 +51,22 @@ func hidesCaller(remoteParty string) (hides bool) {
 		case name == "party" && asksFor(value, "called"):
 			return false
 		case name == "privacy":
-			hides = hides || asksFor(value, "full", "uri")
+			hides = hides || coversNumber(value)
 		}
 	}
 	return hides
+}
+
+// coversNumber reads the privacy of a Remote-Party-ID. Its grammar allows any token,
+// and as in Diversion, one that is not known counts as a restriction.
+func coversNumber(privacy string) bool {
+	for element := range strings.SplitSeq(privacy, ",") {
+		what, _, _ := strings.Cut(strings.Trim(element, "\" \t"), "-")
+		if !slices.Contains([]string{"", "off", "none", "name"}, what) {
+			return true
+		}
+	}
+	return false
 }
 
 // restrictsCaller reports whether an IAM withholds its caller.
