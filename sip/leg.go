@@ -23,8 +23,8 @@ const (
 )
 
 // leg is one side of a call: the dialog, and all that happens once it exists.
-// Only the call's queue touches it, but for the fields
-// that are fixed before the dialog can be found.
+// Only the call's queue touches it, but for the fields that are fixed before the
+// dialog can be found.
 type leg struct {
 	trunk  *trunk
 	user   bool // the peer is a softphone, perhaps behind NAT
@@ -33,7 +33,9 @@ type leg struct {
 	port   *call.Port
 	dialog dialog
 
-	*activity // nil at rest: whatever the queue runs on a leg begins with wake
+	// Nil at rest, so whatever brings a message or an event begins with wake. A
+	// timer need not: no leg rests while one of its timers runs.
+	*activity
 }
 
 // activity is what a leg needs only while something happens, or is due to.

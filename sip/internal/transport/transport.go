@@ -118,8 +118,8 @@ func (l *Layer) FlowTo(network Network, remote netip.AddrPort) (Flow, error) {
 	return best, nil
 }
 
-// Send queues or writes a message. If it cannot be sent, failed, unless nil,
-// is called from another goroutine.
+// Send queues or writes a message, so data must not change afterwards. If it
+// cannot be sent, failed, unless nil, is called from another goroutine.
 func (l *Layer) Send(to Flow, data []byte, failed func(error)) {
 	var err error
 	if to.Network != UDP {
