@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -26,7 +27,7 @@ type node struct {
 	*e1bridge.Group
 	kept    []*call.Kept
 	parties []*keptParty
-	doubts  bool
+	doubts  atomic.Bool
 }
 
 // keptParty is a durable party that notes only its release.
@@ -69,7 +70,7 @@ func (n *node) Keep(k *call.Kept) call.Tenure {
 }
 
 func (tenure) Changed()        {}
-func (t tenure) InDoubt() bool { return t.doubts }
+func (t tenure) InDoubt() bool { return t.doubts.Load() }
 func (t tenure) Closed()       { t.Finish(true) }
 
 func newNode(t *testing.T) *node {
@@ -206,12 +207,12 @@ func TestCallThatEndedElsewhereFreesItsCircuit(t *testing.T) {
 func TestOutageEndsNoCallThatAnotherNodeMayHave(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		n := busyNode(t)
-		n.doubts = true
+		n.doubts.Store(true)
 		n.Indicate(theirs, mtp.Paused)
 		time.Sleep(time.Hour)
 		n.saw("party: Release 41") // the one that rang
 		n.kept[0].Do(n.kept[0].Abandon)
-		n.doubts = false
+		n.doubts.Store(false)
 		time.Sleep(time.Second)
 		n.saw("party: Release 38")
 	})

@@ -149,6 +149,7 @@ func TestNodeCircuitsFollowTheAssociation(t *testing.T) {
 	cable.Mend()
 	a.expectStandby()
 	x.end(first, 1)
+	x.office.Target = a.SIP // which passes the BYE on
 	x.end(second, 0)
 	a.Stop()
 	x.expectRecords(b)
