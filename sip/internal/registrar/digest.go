@@ -44,8 +44,8 @@ type nonces struct {
 	issuer Issuer
 
 	mu sync.Mutex
-	// The highest count seen of each nonce, in two generations that each last
-	// at least nonceLifetime, so that dropping the older forgets no live nonce.
+	// The highest count seen of each nonce and user, in two generations that each
+	// last at least nonceLifetime, so that dropping the older forgets no live nonce.
 	counts, older map[string]int
 	rotated       time.Time
 }
@@ -146,9 +146,10 @@ func (a *Authenticator) proves(given *digest.Credentials, method wire.Method) bo
 	return err == nil && hmac.Equal([]byte(want.Response), []byte(given.Response)) && known
 }
 
-// spend reports whether the nonce count is new, and notes it.
+// spend reports whether the nonce count is new, and notes it. Each user has their
+// own, or one could tell from a stale count that a guess at another's password was right.
 func (a *Authenticator) spend(given *digest.Credentials) bool {
-	count := max(given.Nc, 1)
+	key, count := given.Nonce+given.Username, max(given.Nc, 1)
 	if given.QOP == "" {
 		count = 1 // without qop the count is not signed (RFC 2069), so a nonce serves once
 	}
@@ -157,9 +158,9 @@ func (a *Authenticator) spend(given *digest.Credentials) bool {
 	if time.Since(a.rotated) >= nonceLifetime {
 		a.counts, a.older, a.rotated = map[string]int{}, a.counts, time.Now()
 	}
-	if count <= max(a.counts[given.Nonce], a.older[given.Nonce]) || len(a.counts) >= maxNonces {
+	if count <= max(a.counts[key], a.older[key]) || len(a.counts) >= maxNonces {
 		return false
 	}
-	a.counts[given.Nonce] = count
+	a.counts[key] = count
 	return true
 }
