@@ -32,7 +32,7 @@ type legState struct {
 }
 
 func (s *legState) walk(c *stored.Coder) {
-	version := c.Version(2)
+	c.Version(1)
 	c.Flags(&s.user, &s.urgent, &s.isup, &s.owner, &s.secure, &s.updates, &s.refreshes)
 	c.String(&s.callID, &s.localTag, &s.remoteTag, &s.local, &s.remote, &s.target)
 	c.Strings(&s.routes)
@@ -46,7 +46,7 @@ func (s *legState) walk(c *stored.Coder) {
 	c.String(&s.origin)
 	stored.Int(c, &s.interval)
 	stored.Int(c, &s.floor)
-	if version >= 2 && stored.Optional(c, &s.way) != nil {
+	if stored.Optional(c, &s.way) != nil {
 		c.Flags(&s.way.borrowed)
 		s.way.Walk(c)
 	}
