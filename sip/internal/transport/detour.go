@@ -64,8 +64,10 @@ func (l *Layer) Home(f Flow) Flow {
 // Direct returns this layer's own way to a flow's peer, from the same listener
 // and on the same connection if it has those.
 func (l *Layer) Direct(f Flow) (Flow, error) {
-	own, err := l.FlowFrom(f.Network, f.Local, f.Remote)
-	f = l.Home(f)
+	if f = l.Home(f); l.Listens(f) {
+		return f, nil
+	}
+	own, err := l.FlowTo(f.Network, f.Remote)
 	f.Local = own.Local
 	return f, err
 }

@@ -76,11 +76,3 @@ func isLocal(ip netip.Addr) bool {
 func (l *Layer) Listens(f Flow) bool {
 	return slices.Contains(l.locals, Flow{Network: f.Network, Local: f.Local})
 }
-
-// FlowFrom is FlowTo, but keeps to a listener if the layer has it.
-func (l *Layer) FlowFrom(network Network, listener, remote netip.AddrPort) (Flow, error) {
-	if f := (Flow{Network: network, Local: listener, Remote: remote}); l.Listens(f) {
-		return f, nil
-	}
-	return l.FlowTo(network, remote)
-}
