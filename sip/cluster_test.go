@@ -417,3 +417,32 @@ func FuzzHear(f *testing.F) {
 		}
 	})
 }
+
+func TestStrangersLeaveRoomForAPhonesRequests(t *testing.T) {
+	inCluster(t, func(s *site) {
+		home, other := s.node("a"), s.node("b")
+		a, b := s.callThrough(other, s.phone(home, behindNAT))
+		stranger := s.peer("127.0.0.4", behindNAT) // which so hears no 481
+		stranger.Target = home.addr
+		bye := stranger.NewRequest("BYE", number, siptest.Tag("TAG")).String()
+		for i := range 10_000 {
+			home.receive([]byte(strings.Replace(bye, "TAG", fmt.Sprint(i), 1)), stranger.Addr)
+		}
+		after(t, 0, func() { hangUp(b, a) })
+	})
+}
+
+func TestLargeRequestsTakeMoreRoomToWait(t *testing.T) {
+	inCluster(t, func(s *site) {
+		n, stranger := s.node("a"), s.peer("127.0.0.4", behindNAT)
+		stranger.Target = n.addr
+		bye := stranger.NewRequest("BYE", number, siptest.Tag("TAG"), siptest.Part("text/plain", strings.Repeat("x", 24*2048))).String()
+		for i := range 300 {
+			n.receive([]byte(strings.Replace(bye, "TAG", fmt.Sprint(i), 1)), stranger.Addr)
+		}
+		equal(t, "the requests that wait", n.server.Unclaimed(), 5000/25)
+		time.Sleep(time.Minute)
+		n.receive([]byte(bye), stranger.Addr)
+		equal(t, "those that wait once the others have gone", n.server.Unclaimed(), 1)
+	})
+}

@@ -48,3 +48,10 @@ func (s *Server) Dialogs() int {
 	defer s.mu.Unlock()
 	return s.dialogs.Len()
 }
+
+// Unclaimed counts the dialogs for which requests wait.
+func (s *Server) Unclaimed() int {
+	s.unclaimed.mu.Lock()
+	defer s.unclaimed.mu.Unlock()
+	return len(s.unclaimed.waiting)
+}

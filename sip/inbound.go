@@ -9,10 +9,22 @@ import (
 // This file holds how a message that reaches one node gets to the node with its
 // dialog. All the others hear it, since a dialog may move at any time.
 
+// classOf returns whose allowances a request for an unknown dialog counts against.
+func (s *Server) classOf(req request) tunnel.Class {
+	switch {
+	case s.current.Load().trunkAt(req.from) != nil:
+		return tunnel.Peer
+	case s.member != nil && s.member.passages.Cross(req.Message, req.from.Remote.Addr()), s.bindings.At(req.from.Remote):
+		return tunnel.Phone
+	default:
+		return tunnel.Stranger
+	}
+}
+
 // pass offers the other nodes a request for a dialog that this one lacks. It
 // reports false if the request's sender has used up its budget.
 func (m *member) pass(req request) bool {
-	return m.isAlone() || m.offer(req.Message, req.from, m.passages.Cross(req.Message, req.from.Remote.Addr()))
+	return m.isAlone() || m.offer(req.Message, req.from, m.server.classOf(req))
 }
 
 // passACK leaves out the ACK of a stateless refusal, which is for nobody.
@@ -24,23 +36,22 @@ func (m *member) passACK(ack request) {
 
 // passResponse passes on the response to a request that this node has sent for another.
 func (m *member) passResponse(res *wire.Message, from transport.Flow) {
-	if m != nil && m.passages.Cross(res, from.Remote.Addr()) {
-		m.offer(res, from, true)
+	if m == nil || !m.passages.Cross(res, from.Remote.Addr()) {
+		return
 	}
+	class := tunnel.Phone
+	if m.server.current.Load().trunkAt(from) != nil {
+		class = tunnel.Peer
+	}
+	m.offer(res, from, class)
 }
 
-func (m *member) offer(message *wire.Message, from transport.Flow, hasPassage bool) bool {
-	r, class := m.server.current.Load(), tunnel.Stranger
-	if r.trunkAt(from) != nil {
-		class = tunnel.Peer
-	} else if hasPassage || m.server.bindings.At(from.Remote) {
-		class = tunnel.Phone
-	}
+func (m *member) offer(message *wire.Message, from transport.Flow, class tunnel.Class) bool {
 	if !m.budget.Spend(class, from.Remote.Addr(), len(message.Wire)) {
 		return false
 	}
 	detour := transport.Detour{Node: m.name}
-	for _, t := range r.ordered {
+	for _, t := range m.server.current.Load().ordered {
 		if t.provenBy(from) {
 			detour.Proven = append(detour.Proven, t.Name)
 		}

@@ -10,14 +10,16 @@ import (
 )
 
 const (
-	// maxUnclaimed bounds the requests that wait. Others are ignored, and over UDP come again.
-	maxUnclaimed = 20_000
-	// maxUnclaimedEach bounds those for one dialog.
+	// maxUnclaimedEach bounds the requests that wait for one dialog.
 	maxUnclaimedEach = 4
 	reviewInterval   = 100 * time.Millisecond
 	// offerTime is how long the other nodes have to take a request.
 	offerTime = transaction.T1
 )
+
+// maxUnclaimed is the weight of all that waits at which a class's requests are
+// ignored, so that none crowds out those above it. Over UDP they come again.
+var maxUnclaimed = [...]int{tunnel.Peer: 20_000, tunnel.Phone: 10_000, tunnel.Stranger: 5_000}
 
 // unclaimed holds the requests for dialogs that another node may have, or that
 // one may yet resume. A 481 would end their calls (RFC 3261 12.2.1.2).
@@ -27,7 +29,7 @@ type unclaimed struct {
 
 	mu      sync.Mutex
 	waiting map[string][]heldRequest // by our tag
-	count   int
+	weight  int
 	timer   *time.Timer
 	offered time.Time // when the last request was
 	closed  bool
@@ -45,14 +47,11 @@ func (u *unclaimed) hold(req request) bool {
 	if u.complete == nil || req.from.Detour != nil {
 		return false
 	}
-	tag := legTag(req.To.Tag)
+	tag, room := legTag(req.To.Tag), maxUnclaimed[u.server.classOf(req)]
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	held, room := u.waiting[tag], maxUnclaimed
-	if u.server.current.Load().trunkAt(req.from) == nil { // it may be a phone's, and must not crowd out the peers'
-		room /= 2
-	}
-	if indexOf(held, tunnel.RequestOf(req.Message)) >= 0 || u.closed || u.count >= room || len(held) == maxUnclaimedEach {
+	held := u.waiting[tag]
+	if indexOf(held, tunnel.RequestOf(req.Message)) >= 0 || u.closed || u.weight >= room || len(held) == maxUnclaimedEach {
 		return true
 	}
 	if u.waiting == nil {
@@ -61,7 +60,7 @@ func (u *unclaimed) hold(req request) bool {
 	h := heldRequest{request: req, since: time.Now()}
 	u.offer(&h, h.since)
 	u.waiting[tag] = append(held, h)
-	u.count++
+	u.weight += tunnel.Weight(len(req.Wire))
 	return true
 }
 
@@ -86,16 +85,23 @@ func (u *unclaimed) taken(t *tunnel.Taken) {
 	held := u.waiting[t.Tag]
 	if i := indexOf(held, t.Request); i >= 0 {
 		u.server.member.passages.Open(held[i].Message, held[i].from.Remote.Addr())
+		u.weight -= weightOf(held[i : i+1])
 		u.keep(t.Tag, slices.Delete(held, i, i+1))
 	}
 }
 
 // keep replaces the requests for a dialog by some of them.
 func (u *unclaimed) keep(tag string, held []heldRequest) {
-	u.count -= len(u.waiting[tag]) - len(held)
 	if u.waiting[tag] = held; len(held) == 0 {
 		delete(u.waiting, tag)
 	}
+}
+
+func weightOf(held []heldRequest) (weight int) {
+	for _, h := range held {
+		weight += tunnel.Weight(len(h.Wire))
+	}
+	return weight
 }
 
 // review passes on the requests whose dialogs have come, refuses those whose
@@ -105,6 +111,7 @@ func (u *unclaimed) review() {
 	var claimed, refused []request
 	u.mu.Lock()
 	for tag, held := range u.waiting {
+		u.weight -= weightOf(held)
 		here, left := s.findDialog(tag) != nil, held[:0]
 		for _, h := range held {
 			settled, waited := h.since.Before(complete), now.Sub(h.offered)
@@ -121,9 +128,10 @@ func (u *unclaimed) review() {
 				left = append(left, h)
 			}
 		}
+		u.weight += weightOf(left)
 		u.keep(tag, left)
 	}
-	if u.count == 0 {
+	if u.weight == 0 {
 		u.waiting = nil
 	} else {
 		u.timer.Reset(reviewInterval)
@@ -147,7 +155,7 @@ func (u *unclaimed) close() {
 	time.Sleep(time.Until(due))
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	if u.waiting, u.count = nil, 0; u.timer != nil {
+	if u.waiting, u.weight = nil, 0; u.timer != nil {
 		u.timer.Stop()
 	}
 }

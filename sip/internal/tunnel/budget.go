@@ -18,8 +18,8 @@ const (
 	Login                 // credentials with another node's nonce, whoever shows them
 )
 
-// unit is how many octets count as one message.
-const unit = 2048
+// Weight returns how many messages one of so many octets counts as.
+func Weight(size int) int { return 1 + size/2048 }
 
 // allowances are in messages a second, all of which may come at once.
 var allowances = [...]struct {
@@ -43,7 +43,7 @@ func NewBudget() *Budget { return &Budget{seed: maphash.MakeSeed()} }
 // Spend reports whether a host's message of so many octets may go.
 func (b *Budget) Spend(class Class, host netip.Addr, size int) bool {
 	allowance, now := allowances[class], time.Now()
-	cost := time.Duration(1+size/unit) * time.Second / allowance.rate
+	cost := time.Duration(Weight(size)) * time.Second / allowance.rate
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	repaid := &b.repaid[class][maphash.Comparable(b.seed, host)%allowance.shares]
