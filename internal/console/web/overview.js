@@ -64,7 +64,7 @@ function ways({ addresses, registrations, ss7 }) {
   const more = registrations.length - maxUsers;
   return [
     ...addresses.map(a => [tones[a.state], capital(a.state), a.address, a.problem || a.registered && 'registered there' || a.peer !== a.address && a.peer]),
-    ...registrations.slice(0, maxUsers).map(r => ['good', 'Registered', r.user, r.source]),
+    ...registrations.slice(0, maxUsers).map(r => ['good', 'Registered', r.user, r.node ? `${r.source} at ${r.node}` : r.source]),
     ...more > 0 ? [['good', 'Registered', `${count(more)} more`]] : [],
     ...(ss7?.m3ua?.associations ?? []).map(a => [...judge(a.asp, ['active', 'standby'], ['activating', 'inactive']), a.peer, a.problem]),
     ...(ss7?.linkset?.links ?? []).map(l => [...judge(l.inhibited ? 'inhibited' : l.state, ['available'], ['aligning', 'testing', 'inhibited']), `link ${l.slc}`, l.cause]),
