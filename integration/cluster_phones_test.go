@@ -14,7 +14,7 @@ import (
 )
 
 const phonesNodeConfig = `
-cluster: {node: {{.Node}}, servers: [{{.NATS}}], lease: {{.Lease}}}
+cluster: {node: {{.Node}}, servers: [{{.NATS}}], lease: {{.Lease}}, secret: what-both-nodes-know}
 relay: {ports: {{.Ports}}}
 trunks:
   phones:

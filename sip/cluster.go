@@ -1,6 +1,8 @@
 package sip
 
 import (
+	"cmp"
+	"crypto/rand"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -20,6 +22,10 @@ import (
 type Cluster interface {
 	// Name returns this node's, which is not empty and outlasts a restart.
 	Name() string
+	// Secret returns a random text that all nodes share, and that the store of
+	// records does not hold. It keeps those from telling anything of a password.
+	// Without one, no registration is learnt.
+	Secret() string
 	// Others returns the names of the nodes that Send is thought to reach now.
 	Others() []string
 	// Send takes a packet to [Server.Hear] of a node, or with "" of all others.
@@ -47,15 +53,17 @@ func (s *Server) enter(c Cluster) {
 	m := &member{server: s, cluster: c, name: c.Name(), sockets: s.transport, budget: tunnel.NewBudget(), passages: tunnel.NewPassages()}
 	s.member, s.transactions = m, transaction.New(m)
 	s.current.Load().auth.IssueAs(m.name)
-	s.bindings.Share(registrar.Sharing{Node: m.name, Changed: c.Changed, Password: func(name string) string {
-		if u := s.current.Load().users[name]; u != nil {
-			return u.Password
-		}
-		return ""
-	}})
+	s.bindings.Share(registrar.Sharing{Node: m.name, Secret: cmp.Or(c.Secret(), rand.Text()), Password: s.passwordOf, Changed: c.Changed})
 	if s.unclaimed.complete == nil { // no dialog will move, but one may be elsewhere
 		s.unclaimed.server, s.unclaimed.complete = s, time.Now
 	}
+}
+
+func (s *Server) passwordOf(name string) string {
+	if u := s.current.Load().users[name]; u != nil {
+		return u.Password
+	}
+	return ""
 }
 
 // Bindings returns what this node has to tell its [Cluster] of a user's

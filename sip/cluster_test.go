@@ -392,6 +392,7 @@ func TestRefusedPacketFailsItsRequestAtOnce(t *testing.T) {
 type lonely struct{}
 
 func (lonely) Name() string        { return "a" }
+func (lonely) Secret() string      { return "" }
 func (lonely) Others() []string    { return []string{"b"} }
 func (lonely) Send(string, []byte) {}
 func (lonely) Changed(string)      {}

@@ -198,6 +198,8 @@ func (n *member) registered() (nodes string) {
 
 func (n *member) Name() string { return n.name }
 
+func (*member) Secret() string { return "of the site" }
+
 func (n *member) Others() (names []string) {
 	for _, other := range n.living() {
 		if other != n && !n.isCut() {

@@ -31,6 +31,8 @@ type Config struct {
 	Servers    []string
 	Replicas   int
 	Lease      time.Duration
+	// Secret is what the nodes share, and NATS never sees.
+	Secret string
 
 	// At most one way to log in is set. NKey and Credentials are the contents of files.
 	User, Password, Token string

@@ -90,6 +90,9 @@ func (l *Link) Close() {
 // Name implements sip.Cluster.
 func (l *Link) Name() string { return l.node.config.Node }
 
+// Secret implements sip.Cluster.
+func (l *Link) Secret() string { return l.node.config.Secret }
+
 // Others implements sip.Cluster. While only the store is away, they stay as they last were.
 func (l *Link) Others() (names []string) {
 	if !l.connected.Load() {

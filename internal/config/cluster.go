@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/isthmus/isthmus/internal/cluster"
@@ -46,10 +47,37 @@ func (r *reader) readCluster(v value) {
 			field{"replicas", r.integer(&c.Replicas, 1, maxReplicas)},
 			field{"lease", r.duration(&c.Lease, minLease, maxLease)},
 			field{"login", r.readNATSLogin},
+			field{"secret", r.readClusterSecret(r.password)},
+			field{"secret_env", r.readClusterSecret(r.passwordFromEnv)},
 		)
 	})
 	if ok && r.need(v, "servers", "[nats://127.0.0.1:4222]") && len(c.Servers) == 0 {
 		r.fail(v.place("servers"), "want at least one server, such as nats://127.0.0.1:4222")
+	}
+}
+
+func (r *reader) readClusterSecret(read func(value) string) func(value) {
+	return func(v value) {
+		c := r.config.Cluster
+		if r.clean(func() { c.Secret = strings.TrimSpace(read(v)) }) && len(c.Secret) < minToken && (c.Secret != "" || os.Getenv(v.text) != "") {
+			r.fail(v, `a secret has at least %d characters: "openssl rand -hex 16" makes one`, minToken)
+		}
+	}
+}
+
+// checkClusterSecret follows the trunks.
+func (r *reader) checkClusterSecret(root value) {
+	v, clustered := root.get("cluster")
+	if !clustered || v.kind != mapping {
+		return
+	}
+	_, inFile := v.get("secret")
+	variable, inEnv := v.get("secret_env")
+	switch {
+	case inFile && inEnv:
+		r.fail(variable, `give "secret" or "secret_env", not both`)
+	case !inFile && !inEnv && slices.ContainsFunc(r.config.Trunks, func(t Trunk) bool { return len(t.Users) > 0 }):
+		r.fail(v, `a cluster with users needs a "secret" or a "secret_env", the same at each node: "openssl rand -hex 16" makes one`)
 	}
 }
 

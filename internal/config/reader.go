@@ -121,6 +121,7 @@ func (r *reader) fields(v value, table ...field) {
 func (r *reader) unknownKey(v value, e entry, keys []string) {
 	_, afterPassword := v.get("password")
 	_, afterToken := v.get("token")
+	_, afterSecret := v.get("secret")
 	outer, _, dotted := strings.Cut(e.key.text, ".")
 	switch {
 	case strings.Contains(e.key.text, ":"):
@@ -129,6 +130,8 @@ func (r *reader) unknownKey(v value, e entry, keys []string) {
 		r.fail(v.key(e), "unknown key without a value: a password that holds a comma needs quotes")
 	case afterToken && e.value.kind == null:
 		r.fail(v.key(e), "unknown key without a value: a token that holds a comma needs quotes")
+	case afterSecret && e.value.kind == null:
+		r.fail(v.key(e), "unknown key without a value: a secret that holds a comma needs quotes")
 	case dotted && slices.Contains(keys, outer):
 		r.fail(v.key(e), "unknown %s: write what follows the dot on a line of its own, indented under %q", describeKey(e.key.text), outer)
 	default:

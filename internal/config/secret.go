@@ -11,7 +11,7 @@ import (
 var (
 	// strayPassword is a line "password xyz" that has run into another value,
 	// or the user and password of a URL.
-	strayPassword = regexp.MustCompile(`(?is)password[\s:=]|(^|\s)token[\s:=]|://.*@|^[^/]*:.*@`)
+	strayPassword = regexp.MustCompile(`(?is)password[\s:=]|(^|\s)(token|secret)[\s:=]|://.*@|^[^/]*:.*@`)
 	plainKey      = regexp.MustCompile(`^[^:=\s]*$`)
 	variableName  = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 )

@@ -62,6 +62,7 @@ func (r *reader) readRoot(root value) {
 	)
 	r.checkSharedPeers()
 	r.checkCertificates(root)
+	r.checkClusterSecret(root)
 	r.sharePorts()
 	if len(c.Routes) == 0 {
 		r.warn(root, "there are no routes, so every call is refused")

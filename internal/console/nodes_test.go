@@ -12,7 +12,7 @@ import (
 )
 
 func clustered(name string, way *natstest.Way) string {
-	return fmt.Sprintf("\ncluster: {node: %s, servers: [%s], lease: 2s}\n", name, way.URL)
+	return fmt.Sprintf("\ncluster: {node: %s, servers: [%s], lease: 2s, secret: what-both-nodes-know}\n", name, way.URL)
 }
 
 // putLease writes one for a node that does not exist.
@@ -40,7 +40,9 @@ func testNodes(b *browser, alone *rig) {
 	startGateway(b.t, "trunks: {office: {peers: "+r.office.URL()+"}}"+clustered("gw2", server.Way()))
 	connect(r.office.Invite("0846500417", offer), r.carrier)
 	siptest.Eventually(b.t, "the nodes know each other", func() bool { return len(getJSON[[]any](r, "api/nodes")) == 2 })
+	r.phone.Register("alice", "correct-horse")
 	b.visit(r, "")
+	b.see("[data-key=phones]", "alice", "at gw1")
 	b.see("[data-key='node gw1']", "This one", "Up", "1 would outlive it")
 	b.see("[data-key='node gw2']", "Up", "0 would outlive it")
 

@@ -40,8 +40,8 @@ type Bindings struct {
 
 	mu     sync.Mutex
 	byUser map[string]history
-	// byRemote holds the user of each binding: a phone may have several accounts.
-	byRemote map[netip.AddrPort][]string
+	// byRemote holds the user of each binding. A dispatcher's address has them all.
+	byRemote map[netip.AddrPort]map[string]struct{}
 	swept    time.Time
 }
 
@@ -117,21 +117,25 @@ func (b *Bindings) Forget(users []string) {
 
 func (b *Bindings) store(user string, h history, now time.Time) {
 	if b.byUser == nil {
-		b.byUser, b.byRemote, b.swept = map[string]history{}, map[netip.AddrPort][]string{}, now
+		b.byUser, b.byRemote, b.swept = map[string]history{}, map[netip.AddrPort]map[string]struct{}{}, now
+	}
+	if !b.sharing.isOn() { // no other node could bring back what has ended
+		h = h.live(now, 0)
 	}
 	for _, old := range b.byUser[user] {
-		remote := old.Flow.Remote
-		b.byRemote[remote] = slices.DeleteFunc(b.byRemote[remote], func(name string) bool { return name == user })
-		if len(b.byRemote[remote]) == 0 {
-			delete(b.byRemote, remote)
+		if delete(b.byRemote[old.Flow.Remote], user); len(b.byRemote[old.Flow.Remote]) == 0 {
+			delete(b.byRemote, old.Flow.Remote)
 		}
 	}
 	if b.byUser[user] = h.trimmed(now); len(b.byUser[user]) == 0 {
 		delete(b.byUser, user)
 	}
 	for _, binding := range b.byUser[user] {
-		if binding.Expires.After(now) {
-			b.byRemote[binding.Flow.Remote] = append(b.byRemote[binding.Flow.Remote], user)
+		if remote := binding.Flow.Remote; binding.Expires.After(now) {
+			if b.byRemote[remote] == nil {
+				b.byRemote[remote] = map[string]struct{}{}
+			}
+			b.byRemote[remote][user] = struct{}{}
 		}
 	}
 	if now.Sub(b.swept) > maxExpiry {
@@ -180,9 +184,19 @@ func (b *Bindings) On(f transport.Flow) bool {
 func (b *Bindings) any(remote netip.AddrPort, fits func(transport.Flow) bool) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return slices.ContainsFunc(b.byRemote[remote], func(user string) bool {
-		return slices.ContainsFunc(b.live(user, time.Now()), func(o Binding) bool { return o.Flow.Remote == remote && fits(o.Flow) })
-	})
+	users := b.byRemote[remote]
+	if len(users) == 0 {
+		return false
+	}
+	now := time.Now()
+	there := func(o Binding) bool { return o.Flow.Remote == remote && fits(o.Flow) && o.Expires.After(now) }
+	for user := range users {
+		// The first look only saves working out a seal.
+		if slices.ContainsFunc(b.byUser[user], there) && slices.ContainsFunc(b.live(user, now), there) {
+			return true
+		}
+	}
+	return false
 }
 
 // live keeps to the limit even where two nodes have each filled the last place.

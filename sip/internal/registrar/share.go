@@ -1,9 +1,11 @@
 package registrar
 
 import (
+	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -22,6 +24,8 @@ const (
 // Sharing makes Bindings those of one node among several.
 type Sharing struct {
 	Node string
+	// Secret is the same at all nodes, and unknown to whoever reads their records.
+	Secret string
 	// Password returns a user's present one, or "" if there is no such user.
 	Password func(user string) string
 	// Changed says that a user's record has changed. It must not block.
@@ -31,40 +35,43 @@ type Sharing struct {
 // Share precedes all other use.
 func (b *Bindings) Share(s Sharing) { b.sharing = s }
 
+func (s Sharing) isOn() bool { return s.Node != "" }
+
 func (s Sharing) changed(user string) {
-	if s.Changed != nil {
+	if s.isOn() {
 		s.Changed(user)
 	}
 }
 
-// seal ties a binding to the password that it was made with. It is too short to
-// confirm a guess at that.
-type seal uint32
+// seal ties a binding to the password that it was made with. It is keyed, since
+// even a few bits of a plain hash would let a reader sift a dictionary.
+type seal uint64
 
-// noSuchUser is on no binding.
-const noSuchUser seal = 1 << 16
+func (s Sharing) sign(text string) seal {
+	mac := hmac.New(sha256.New, []byte(s.Secret))
+	mac.Write([]byte(text))
+	return seal(binary.BigEndian.Uint64(mac.Sum(nil)))
+}
 
+// sealOf returns one that is on no binding if there is no such user.
 func (s Sharing) sealOf(user string) seal {
-	if s.Password == nil {
+	if !s.isOn() {
 		return 0
 	}
-	password := s.Password(user)
-	if password == "" {
-		return noSuchUser
-	}
-	sum := sha256.Sum256([]byte(user + "\n" + password))
-	return seal(binary.BigEndian.Uint16(sum[:]))
+	return s.sign(user + "\n" + s.Password(user))
 }
 
 // record is what one node has to say of one user.
 type record struct {
 	node, user string
+	secret     seal // of no text, so that a node can tell why all other seals differ
 	words      []Binding
 }
 
 func (r *record) walk(c *stored.Coder) {
 	c.Version(1)
 	c.String(&r.node, &r.user)
+	stored.Int(c, &r.secret)
 	count := len(r.words)
 	if stored.Int(c, &count); count > maxHistory {
 		c.Fail(stored.ErrDamaged)
@@ -80,7 +87,7 @@ func (r *record) walk(c *stored.Coder) {
 			stored.Int(c, &b.seal)
 			b.Flow.Walk(c)
 		}
-		if b.Node = r.node; b.Contact == "" || !b.fits() || b.seal >= noSuchUser {
+		if b.Node = r.node; b.Contact == "" || !b.fits() {
 			c.Fail(stored.ErrDamaged)
 		}
 	}
@@ -91,7 +98,7 @@ func (b Binding) fits() bool { return len(b.Contact)+len(b.callID) <= maxShared 
 // Record returns what the other nodes must learn of a user from this one, or nil,
 // and for how long that matters.
 func (b *Bindings) Record(user string) (value []byte, lasts time.Duration) {
-	r, now := record{node: b.sharing.Node, user: user}, time.Now()
+	r, now := record{node: b.sharing.Node, user: user, secret: b.sharing.sign("")}, time.Now()
 	b.mu.Lock()
 	for _, word := range b.byUser[user] {
 		if word.Node == r.node && word.fits() && word.matters(now) {
@@ -118,6 +125,9 @@ func (b *Bindings) Learn(value []byte) (user string, err error) {
 	c := stored.Reader(value)
 	if r.walk(c); c.End() != nil {
 		return "", c.Err()
+	}
+	if r.secret != b.sharing.sign("") {
+		return "", fmt.Errorf("node %q has stored it under another secret", r.node)
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()

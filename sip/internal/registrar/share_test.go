@@ -20,7 +20,7 @@ var flow = transport.Flow{Network: transport.UDP, Local: netip.MustParseAddrPort
 
 func nodeNamed(name string) *Bindings {
 	b := new(Bindings)
-	b.Share(Sharing{Node: name, Password: func(string) string { return "secret" }})
+	b.Share(Sharing{Node: name, Secret: "cluster", Password: func(string) string { return "secret" }, Changed: func(string) {}})
 	return b
 }
 
@@ -90,7 +90,8 @@ func TestNodesAgree(t *testing.T) {
 }
 
 // The record is of a REGISTER at node a, at midnight on 1 January 2000 and for a minute.
-const recordV1 = "01016105616c69636501" + "057369703a31" + "80c0dfd993a0d701" + "80ceadf693a0d701" + "013101c3ae01" +
+const recordV1 = "01016105616c696365" + "e4df88fdfca3bfe412" + "01" + "057369703a31" + "80c0dfd993a0d701" + "80ceadf693a0d701" +
+	"013101" + "809682eee888bea68d01" +
 	"03554450" + "06c0000202c413" + "06c0000201c413" + "020000" + "0161" + "06c0000202c413" + "0000"
 
 func TestVersion1IsLearnt(t *testing.T) {
@@ -169,4 +170,28 @@ func FuzzLearn(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestNoChangeOfPasswordGoesUnnoticed(t *testing.T) {
+	a, b := nodeNamed("a"), nodeNamed("b")
+	register(t, a, "sip:1", 60)
+	learn(t, b, recordOf(a))
+	for i := range 1 << 16 {
+		password := fmt.Sprint(i)
+		if b.sharing.Password = func(string) string { return password }; b.On(flow) {
+			t.Fatalf("the binding outlasts a change to %s", password)
+		}
+	}
+}
+
+func TestRecordSaysNothingOfAPasswordWithoutTheSecret(t *testing.T) {
+	a, b := nodeNamed("a"), nodeNamed("b")
+	b.sharing.Secret = "another"
+	register(t, a, "sip:1", 60)
+	if a.Of("alice")[0].seal == b.sharing.sealOf("alice") {
+		t.Error("the right password alone gives the seal")
+	}
+	if _, err := b.Learn(recordOf(a)); err == nil || !strings.Contains(err.Error(), "another secret") || b.On(flow) {
+		t.Errorf("got %v", err)
+	}
 }
