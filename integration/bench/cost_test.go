@@ -13,7 +13,7 @@ func BenchmarkCost(b *testing.B) {
 		start server
 	}{
 		{"kamailio", kamailio}, {"isthmus", isthmus}, {"traced", traced("traced", "1")}, {"sampled", traced("sampled", "0.01")},
-		{"m3ua", overM3UA}, {"clustered", clustered},
+		{"m3ua", overM3UA}, {"recorded", recorded}, {"clustered", clustered},
 	}
 	cpu, memory := map[string][]float64{}, map[string][]float64{}
 	for round := range *rounds {
@@ -43,9 +43,10 @@ func BenchmarkCost(b *testing.B) {
 	}
 	ratio("peak MB", memory, "isthmus", "kamailio")
 	ratio("CPU ms a call", cpu, "isthmus", "kamailio")
-	for _, name := range []string{"traced", "sampled", "to-m3ua", "from-m3ua", "clustered"} {
+	for _, name := range []string{"traced", "sampled", "to-m3ua", "from-m3ua", "recorded"} {
 		ratio("CPU ms a call", cpu, name, "isthmus")
 	}
+	ratio("CPU ms a call", cpu, "clustered", "recorded")
 }
 
 // BenchmarkHighestRate raises each server's rate until a call fails, or SIPp

@@ -105,9 +105,16 @@ func traced(name, share string) server {
 	})
 }
 
-// clustered stores its calls in one NATS server, which shares the two cores and is not counted.
+// recorded writes call records, which a cluster has more to do for.
+var recorded = transit("recorded", records)
+
+func records(b *testing.B) string {
+	return fmt.Sprintf("records: {path: '%s'}\n", filepath.Join(b.TempDir(), "calls.jsonl"))
+}
+
+// clustered also stores its calls in one NATS server, which shares the two cores and is not counted.
 var clustered = transit("clustered", func(b *testing.B) string {
-	return fmt.Sprintf("cluster: {servers: 'nats://%s'}\n", natstest.Start(b).Addr())
+	return records(b) + fmt.Sprintf("cluster: {servers: 'nats://%s'}\n", natstest.Start(b).Addr())
 })
 
 // overM3UA is two gateways with circuits between them, and so both directions at once.

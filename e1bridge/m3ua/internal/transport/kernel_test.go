@@ -69,7 +69,7 @@ func kernelUnderSignals(t *testing.T) {
 	if _, _, errno := unix.Syscall(unix.SYS_TIMER_CREATE, unix.CLOCK_MONOTONIC, uintptr(unsafe.Pointer(&event)), uintptr(unsafe.Pointer(&timer))); errno != 0 {
 		t.Fatal(errno)
 	}
-	defer unix.Syscall(unix.SYS_TIMER_DELETE, uintptr(timer), 0, 0)
+	defer func() { _, _, _ = unix.Syscall(unix.SYS_TIMER_DELETE, uintptr(timer), 0, 0) }()
 	soon := unix.ItimerSpec{Value: unix.NsecToTimespec(int64(500 * time.Microsecond))} // once, or a slow host would do nothing else
 
 	l := listen(t, SCTP, netip.Addr.IsLoopback)
