@@ -16,6 +16,9 @@ import (
 )
 
 func TestNodeCircuitsAtOsmoSTP(t *testing.T) {
+	if os.Getenv("ISTHMUS_TEST_CLUSTER") == "" {
+		t.Skip("it takes minutes in a guest: make test-cluster")
+	}
 	testenv.Tool(t, "tshark")
 	testenv.Tool(t, "nats-server")
 	if !testenv.InGuest(t) {
@@ -26,19 +29,17 @@ func TestNodeCircuitsAtOsmoSTP(t *testing.T) {
 	capture.TapSCTP(t)
 	testenv.STP(t)
 	x := newPointCode(t, eastASP)
-	// A guest may stall for seconds, and a node is slow to start in it. So only
-	// make test-cluster goes on to the losses that wait for a lease, or restart a node.
-	x.loseNodes(westASP, strings.Replace(westASP, "2906", "2908", 1), os.Getenv("ISTHMUS_TEST_CLUSTER") != "")
+	x.loseNodes(westASP, strings.Replace(westASP, "2906", "2908", 1))
 	capture.LeaveForHost(t)
 }
 
 func TestNodeCircuitsOutliveEachLoss(t *testing.T) {
 	x, sgp := direct(t)
-	x.loseNodes(peerAt(sgp), peerAt(sgp), true)
+	x.loseNodes(peerAt(sgp), peerAt(sgp))
 }
 
-// loseNodes has the same calls outlive a kill and a stop, and with all a partition and two restarts too.
-func (x *pointCode) loseNodes(signallingOfA, signallingOfB string, all bool) {
+// loseNodes has the same calls outlive a kill, a stop, a partition and two restarts.
+func (x *pointCode) loseNodes(signallingOfA, signallingOfB string) {
 	t := x.t
 	a := x.asp("a", signallingOfA)
 	x.expectActive(a, 20, 0)
@@ -48,7 +49,7 @@ func (x *pointCode) loseNodes(signallingOfA, signallingOfB string, all bool) {
 	a.Post("/api/trunks/stp/circuits/block?circuits=10")
 	x.far.Post("/api/trunks/stp/circuits/block?circuits=11")
 	outgoing, incoming := x.ring(0), x.ring(1) // on circuits 1 and 20
-	for i := range map[bool]int{false: 4, true: 10}[all] {
+	for i := range 10 {
 		x.talk(i)
 	}
 	left := x.calls
@@ -74,28 +75,22 @@ func (x *pointCode) loseNodes(signallingOfA, signallingOfB string, all bool) {
 	outgoing.called.Respond(487)
 	outgoing.called.Expect("ACK")
 	incoming.caller.ExpectFailure(503)
-	if all {
-		a.lease = "4s" // which the partition waits for
-	}
+	a.lease = "4s" // which the partition waits for
 	x.start(a).expectStandby()
 	step("SIGTERM", b, a, b.Stop)
-	last := a
+	x.start(b).expectStandby()
+	step("a partition", a, b, a.way.Cut)
+	a.ExpectIdle()
+	a.way.Mend()
+	a.expectStandby()
+	a.Stop()
+	step("a restart", b, b, func() { b.Stop(); x.start(b) })
+	step("a crash", b, b, func() { b.Kill(); x.start(b) })
 
-	if all {
-		x.start(b).expectStandby()
-		step("a partition", a, b, a.way.Cut)
-		a.ExpectIdle()
-		a.way.Mend()
-		a.expectStandby()
-		a.Stop()
-		step("a restart", b, b, func() { b.Stop(); x.start(b) })
-		step("a crash", b, b, func() { b.Kill(); x.start(b) })
-		last = b
-	}
 	x.end(x.talk(0), 1)
 	x.end(x.talk(1), 1)
-	x.expectActive(last, 18, 0)
-	x.expectRecords(last)
+	x.expectActive(b, 18, 0)
+	x.expectRecords(b)
 }
 
 // checkResets finds that after the first call only the circuits of the two that rang were reset.
