@@ -30,7 +30,7 @@ func TestPhoneCannotAimItsDispatcherAtAnother(t *testing.T) {
 	}
 
 	// The second contact is tried first, and has no alias.
-	phone.Register("alice", "hemligt", siptest.Header("Contact", own+", "+there))
+	phone.Register("alice", "hemligt", siptest.Header("Contact", own, there))
 	s.a.ExpectPage("/api/trunks", "sip:bystander")
 	offer := siptest.SDP(siptest.Audio(4000))
 	a := s.carrier.Invite("+46846500401", offer, siptest.ISUP(iam))
