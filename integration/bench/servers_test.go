@@ -112,10 +112,33 @@ func records(b *testing.B) string {
 	return fmt.Sprintf("records: {path: '%s'}\n", filepath.Join(b.TempDir(), "calls.jsonl"))
 }
 
-// clustered also stores its calls in one NATS server, which shares the two cores and is not counted.
-var clustered = transit("clustered", func(b *testing.B) string {
-	return records(b) + fmt.Sprintf("cluster: {servers: 'nats://%s'}\n", natstest.Start(b).Addr())
-})
+// clustered also stores its calls in three NATS servers, which share the two cores.
+// What those use is printed apart.
+func clustered(b *testing.B, caller, called netip.AddrPort) (netip.AddrPort, map[string]*rig.Process) {
+	var urls []string
+	var meter rig.Meter
+	for _, s := range natstest.StartThree(b) {
+		urls, meter = append(urls, "'nats://"+s.Addr()+"'"), append(meter, fmt.Sprint("/proc/", s.PID()))
+	}
+	at, processes := transit("clustered", func(b *testing.B) string {
+		return records(b) + fmt.Sprintf("cluster: {servers: [%s]}\n", strings.Join(urls, ", "))
+	})(b, caller, called)
+	await(b, at, "/api/nodes", `"state":"up"`)
+	idle := meter.CPU()
+	b.Cleanup(func() { fmt.Printf("NATS, all three: %v of CPU, %.0f MB\n", meter.CPU()-idle, meter.Megabytes()) })
+	return at, processes
+}
+
+// await asks a gateway's admin API until the answer holds a text.
+func await(b *testing.B, gateway netip.AddrPort, path, text string) {
+	for found := false; !found; time.Sleep(100 * time.Millisecond) {
+		res, err := http.Get("http://" + gateway.String() + path)
+		check(b, err)
+		answer, _ := io.ReadAll(res.Body)
+		res.Body.Close()
+		found = strings.Contains(string(answer), text)
+	}
+}
 
 // overM3UA is two gateways with circuits between them, and so both directions at once.
 func overM3UA(b *testing.B, caller, called netip.AddrPort) (netip.AddrPort, map[string]*rig.Process) {
@@ -123,12 +146,6 @@ func overM3UA(b *testing.B, caller, called netip.AddrPort) (netip.AddrPort, map[
 	link := rig.FreeAddress(b)
 	_, east := startGateway(b, fmt.Sprintf("trunks: {"+calledTrunk+", "+circuits+"}\nroutes: [{from: ss7, to: b}]\n", called, "listen", link, 2, 1))
 	at, west := startGateway(b, fmt.Sprintf("trunks: {"+callerTrunk+", "+circuits+"}\nroutes: [{from: a, to: ss7}]\n", caller, "peers", link, 1, 2))
-	for idle := false; !idle; time.Sleep(100 * time.Millisecond) {
-		res, err := http.Get("http://" + at.String() + "/api/trunks")
-		check(b, err)
-		status, _ := io.ReadAll(res.Body)
-		res.Body.Close()
-		idle = strings.Contains(string(status), `"idle":4000`)
-	}
+	await(b, at, "/api/trunks", `"idle":4000`)
 	return at, map[string]*rig.Process{"to-m3ua": west, "from-m3ua": east}
 }

@@ -37,6 +37,9 @@ func Start(t testing.TB, lines ...string) *Server {
 // Addr returns the server's address, which a restart changes. That of a [Way] stays.
 func (s *Server) Addr() string { return *s.addr.Load() }
 
+// PID returns the process of a server that runs.
+func (s *Server) PID() int { return s.cmd.Process.Pid }
+
 // Kill ends the server as a crash would, unless it has ended.
 func (s *Server) Kill() {
 	if s.cmd != nil {
