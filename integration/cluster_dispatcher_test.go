@@ -50,3 +50,18 @@ func TestPhoneCannotAimItsDispatcherAtAnother(t *testing.T) {
 	phone.Register("alice", "hemligt")
 	bystander.ExpectNothing(100 * time.Millisecond)
 }
+
+func TestStrangerCannotAimTheTrunksDispatcherAtAnother(t *testing.T) {
+	t.Parallel()
+	s, dispatcher, g := newSite(t), rig.NewKamailio(t), rig.NewGateway(t)
+	s.vars["Office"], s.vars["Carrier"] = dispatcher.URL(), "udp://"+dispatcher.SecondAddr().String()
+	s.start(g, "a", s.nats.Way())
+	dispatcher.Dispatch(s.office.Addr, s.carrier.Addr, g, rig.NewGateway(t))
+	dispatcher.ExpectUp(g)
+	stranger, bystander := g.Peer("udp", "127.0.0.2"), g.Peer("udp", "127.0.0.5")
+	stranger.Target = dispatcher.Addr
+	via := "SIP/2.0/UDP %s;branch=z9hG4bK1"
+	stranger.Send(stranger.NewResponse(stranger.NewRequest("OPTIONS", ""), 200, siptest.Header("Via", fmt.Sprintf(via, dispatcher.Addr), fmt.Sprintf(via, bystander.Addr))))
+	stranger.Invite("+46846500412").Expect("403")
+	bystander.ExpectNothing(100 * time.Millisecond)
+}
