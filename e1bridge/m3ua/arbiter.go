@@ -11,7 +11,7 @@ type Standing uint8
 
 // The standings. With several peers, the last that holds at any of them counts.
 const (
-	Detached    Standing = iota // no peer has acknowledged ASPUP
+	Detached    Standing = iota // no peer has acknowledged ASPUP, or each has just refused the ASP
 	Vacant                      // inactive, and so is every other ASP
 	Unheard                     // inactive, and no NTFY has told of the AS
 	Served                      // inactive, while another ASP is active

@@ -82,6 +82,28 @@ func TestArbiter(t *testing.T) {
 		sg.says(ntfy(wire.ASInactive))
 		sg.got(wire.ASPAC)
 	})
+	bubble(t, "a refused ASP is out of the running for T(ack)", func(t *testing.T) {
+		n, w, stands := arbitrated(t, 1)
+		sg := w.upSG(1)
+		refusal := wire.Message{Kind: wire.ERR, Code: wire.Some(wire.NoConfiguredAS)}
+		n.Activate()
+		sg.says(ntfy(wire.ASInactive), refusal)
+		sg.got(wire.ASPAC)
+		stands(Detached)
+		time.Sleep(tAck)
+		sg.got(wire.ASPAC)
+
+		sg.says(refusal)
+		n.Deactivate()
+		stands(Detached)
+		time.Sleep(tAck)
+		sg.got()
+		stands(Vacant)
+
+		n.Activate()
+		sg.says(refusal, plain(wire.ASPACAck)) // so that was about another message
+		sg.got(wire.ASPAC, wire.ASPIA)
+	})
 	bubble(t, "a peer that is silent may have an active ASP", func(t *testing.T) {
 		_, w, stands := arbitrated(t, 2)
 		first, second := w.upSG(1), w.upSG(2)

@@ -79,6 +79,7 @@ func (m *machine) manage(a *association, in *wire.Message) *wire.Error {
 		m.counters.PeerErrors++
 		a.peer.problem = fmt.Errorf("the peer reports: %v", in.Code.Value)
 		a.complaining.warn(a.log, m.now, "M3UA peer reports an error", "error", in.Code.Value.String())
+		m.fire(a, gotError, nil)
 	case wire.BEAT:
 		a.send(wire.Message{Kind: wire.BEATAck, Heartbeat: in.Heartbeat})
 	case wire.BEATAck:

@@ -41,6 +41,7 @@ const (
 	gotActiveAck
 	gotInactiveAck
 	gotData
+	gotError
 
 	overridden // another ASP has taken the traffic
 	asVacant   // NTFY: the AS is pending or inactive, or short of ASPs
@@ -120,7 +121,8 @@ var aspSteps = map[state]map[event]step{
 }
 
 // arbitratedSteps replaces aspSteps where an arbiter decides. No timer and no
-// NTFY leads out of standby.
+// NTFY leads out of standby. An ASP that the peer refuses, or takes out of service,
+// rests as inactive for T(ack), in which the arbiter can turn to another.
 var arbitratedSteps = map[state]map[event]step{
 	down: {
 		connected: {down, wire.ASPUP, start},
@@ -129,11 +131,11 @@ var arbitratedSteps = map[state]map[event]step{
 		leave:     {closing, silent, start},
 	},
 	inactive: {
-		timeout:    {standby, silent, stop},
-		dismissed:  {standby, silent, stop},
-		overridden: {standby, silent, stop},
-		gotDownAck: {down, silent, start},
-		leave:      {leaving, wire.ASPDN, start},
+		timeout:      {standby, silent, stop},
+		gotActiveAck: {withdrawing, wire.ASPIA, start},
+		overridden:   {standby, silent, stop},
+		gotDownAck:   {down, silent, start},
+		leave:        {leaving, wire.ASPDN, start},
 	},
 	standby: {
 		called:       {activating, wire.ASPAC, start},
@@ -151,6 +153,7 @@ var arbitratedSteps = map[state]map[event]step{
 	activating: {
 		gotActiveAck: {active, silent, stop},
 		gotData:      {active, silent, keep},
+		gotError:     {inactive, silent, start},
 		timeout:      {activating, wire.ASPAC, start},
 		dismissed:    {withdrawing, wire.ASPIA, start},
 		overridden:   {standby, silent, stop},
