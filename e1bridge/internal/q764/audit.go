@@ -10,7 +10,7 @@ import (
 // circuits in doubt for too long, and a needless reset harms no call.
 const auditTime = 2 * time.Second
 
-// Audit is what is done about a circuit that a summary calls free.
+// Audit is what is done about a circuit that a summary calls free, or whose call is adopted.
 type Audit uint8
 
 const (
@@ -31,25 +31,36 @@ func (r *Relation) audit(c *Circuit) {
 
 func (r *Relation) auditOverdue(c *Circuit, _ *isup.Message) { r.startAnew(c) }
 
-// audited acts on the far end's state of a circuit that is idle here. One that
-// is transient there runs a timer, and so will show itself.
+// audited acts on the far end's state of a circuit. One that is transient there
+// runs a timer, and so will show itself.
 func (r *Relation) audited(c *Circuit, theirs isup.CircuitState) {
-	c.Audit = noAudit
+	if c.Audit = noAudit; c.State != Idle { // queryAnswered sees to its call
+		r.alignBlocking(c, theirs)
+		return
+	}
 	switch r.stop(c, stateSlot); {
 	case transient(theirs):
 	case theirs.CallProcessing != idle:
 		r.report(Notice, c.CIC, nil, "the circuit is not idle at the far end, and is reset")
 		r.reset(c, isup.RSC)
 	default:
-		for t, blocking := range [...]uint8{maintenanceTrack: theirs.Maintenance, hardwareTrack: theirs.Hardware} {
-			const locally, remotely = 1, 2 // as the far end sees it (Q.763 3.14)
-			if reason := track(t).reason(); c.Heard&reason == 0 {
-				c.Remote.set(reason, blocking&locally != 0)
-			}
-			if c.Requests[t].Message == 0 {
-				r.acknowledged(c, track(t), blocking&remotely != 0)
-			}
-		}
-		r.rank(c)
+		r.alignBlocking(c, theirs)
 	}
+}
+
+// alignBlocking takes the far end's word for its own blocking, and corrects its idea of ours.
+func (r *Relation) alignBlocking(c *Circuit, theirs isup.CircuitState) {
+	if theirs.CallProcessing == 0 { // the other fields then tell of no blocking
+		return
+	}
+	for t, blocking := range [...]uint8{maintenanceTrack: theirs.Maintenance, hardwareTrack: theirs.Hardware} {
+		const locally, remotely = 1, 2 // as the far end sees it (Q.763 3.14)
+		if reason := track(t).reason(); c.Heard&reason == 0 {
+			c.Remote.set(reason, blocking&locally != 0)
+		}
+		if c.Requests[t].Message == 0 {
+			r.acknowledged(c, track(t), blocking&remotely != 0)
+		}
+	}
+	r.rank(c)
 }

@@ -47,7 +47,7 @@ type Circuit struct {
 	// Heard are the reasons that the far end has blocked or unblocked for since
 	// our last reset. Its acknowledgement, which may be older, does not undo that.
 	Heard Blocking
-	// Audit is set while the circuit is idle only by another exchange's word.
+	// Audit is set while the circuit's state rests on another exchange's word alone.
 	Audit Audit
 
 	Serial   uint64 // of the call or the recheck

@@ -142,6 +142,7 @@ func (r *Relation) Adopt(now Instant, call Call, incoming bool, sus *isup.Messag
 	if r.rank(c); sus != nil {
 		r.suspended(c, sus)
 	}
+	c.Audit = auditOnly
 	r.start(c, outageSlot, Outage)
 	return true
 }

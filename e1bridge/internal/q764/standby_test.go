@@ -93,6 +93,17 @@ func TestAudit(t *testing.T) {
 	b.after(auditTime, "RSC GRS@3:00")
 }
 
+func TestAuditCoversTheBlockingUnderAdoptedCalls(t *testing.T) {
+	b := heir(t, Note{Use: Taken, Call: 7, Remote: Maintenance}, Note{Use: Taken, Call: 8}, Note{Use: Taken, Call: 9, Local: Maintenance}, free)
+	b.adopts(Call{1, 7})
+	b.adopts(Call{2, 8})
+	b.Adopt(0, Call{3, 9}, true, sus)
+	blocker := isup.CircuitState{CallProcessing: outgoingBusy, Maintenance: 1}
+	b.takesOver(false).saw("CQM@1:0000").gets(1, farStates(talker, blocker, talker, idleThere)).saw("BLO")
+	equal(t, "the far end's blocking", [2]Blocking{b.Circuit(1).Remote, b.Circuit(2).Remote}, [2]Blocking{0, Maintenance})
+	b.gets(3, isup.New(isup.BLA)).after(2*time.Minute, "cleared(102) REL(102)") // of the suspension alone
+}
+
 func TestTakeOverTellsBlockingThatHasChanged(t *testing.T) {
 	b := coldBench(t)
 	b.take(b.StandBy(0)).blocks(Hardware, true, 4).take(b.StandBy(0))
