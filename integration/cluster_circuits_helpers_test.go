@@ -26,7 +26,7 @@ relay: {ports: {{.Relay}}}
 trunks:
   office: {peers: "{{.Office}}", trusted: true, numbers: {plan: se, area_code: "8", origin: "274"}, {{.Keys}}}
   stp:
-    {type: m3ua, {{.Signalling}}, traffic_mode: override, opc: 1, dpc: 2, circuits: 1-20, hunt: ascending,
+    {type: m3ua, {{.Signalling}}, traffic_mode: override, opc: 1, dpc: 2, circuits: {{.Circuits}}, hunt: ascending,
     bearer: {{.Bearer}}, numbers: {plan: se}, timers: {start_up: 5m, m3ua: {reconnect: 200ms}}}
 routes: [{from: office, to: stp}, {from: stp, to: office}]
 `
@@ -48,7 +48,7 @@ type pointCode struct {
 
 func newPointCode(t *testing.T, farSignalling string) *pointCode {
 	x := &pointCode{site: newSite(t), far: rig.NewGateway(t), lease: "20s"}
-	x.vars["Bearer"], x.vars["Signalling"] = staticBearer, farSignalling
+	x.vars["Bearer"], x.vars["Circuits"], x.vars["Signalling"] = staticBearer, "1-20", farSignalling
 	x.far.Start(farExchangeConfig, x.vars)
 	x.carrier.Target = x.far.SIP
 	return x

@@ -150,6 +150,14 @@ func TestNodeCircuitsFollowTheAssociation(t *testing.T) {
 	x.expectRecords(b)
 }
 
+func TestNodeCircuitsThatDifferAreReported(t *testing.T) {
+	x, sgp := direct(t)
+	a := x.asp("a", peerAt(sgp))
+	x.expectActive(a, 20, 0)
+	x.vars["Circuits"] = "21-40"
+	x.asp("b", peerAt(sgp)).ExpectLog("the active node has this point code with other circuits, and only its own are in service")
+}
+
 func TestNodeCircuitsWithoutNATS(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it waits for six leases")

@@ -104,6 +104,7 @@ func (c *claims) collect(ctx context.Context) (failure error) {
 		default:
 			t := &tenure{node: n, book: next.book, revision: revision, claimed: next.stale}
 			t.term.Store(c.term.number)
+			t.landed.Store(true)
 			n.ledger.Expect(next.account)
 			next.call.Resume(next.id, t)
 			n.claimed.Add(1)

@@ -25,6 +25,8 @@ type Circuits interface {
 	call.Resumer
 	// Name is the same at all nodes that share them, and "" if there are none.
 	Name() string
+	// Digest is the same at nodes that have the very same circuits.
+	Digest() uint32
 	// Changes yields when Standing or Save may give something new.
 	Changes() <-chan struct{}
 	Standing() Standing
@@ -59,7 +61,8 @@ func (s Standing) vacant() bool { return s.Reach > 0 && s.Vacant == s.Reach }
 
 // candidacy is what a lease says of its node's circuits.
 type candidacy struct {
-	Name string `json:"name"`
+	Name   string `json:"name"`
+	Digest uint32 `json:"digest"`
 	Standing
 	// Holds is set once the node has the seat, and the calls that go with it.
 	Holds bool `json:"holds"`
@@ -120,7 +123,7 @@ type seat struct {
 func (n *Node) Share(c Circuits) {
 	if name := c.Name(); name != "" {
 		n.seat = &seat{node: n, circuits: c, key: seatPrefix + name, book: seatBook + name, due: newSignal(), done: make(chan struct{})}
-		n.seat.offer.Store(&candidacy{Name: name})
+		n.seat.offer.Store(&candidacy{Name: name, Digest: c.Digest()})
 	}
 }
 
@@ -152,7 +155,8 @@ func (s *seat) run(ctx context.Context) {
 
 // advertise has a change written to the lease, and read by the others, at once.
 func (s *seat) advertise(standing Standing) {
-	if next := (candidacy{s.offer.Load().Name, standing, s.serving.Load()}); next != *s.offer.Load() {
+	last := *s.offer.Load()
+	if next := (candidacy{last.Name, last.Digest, standing, s.serving.Load()}); next != last {
 		s.offer.Store(&next)
 		s.node.newsworthy.Store(true)
 		s.node.tickDue.raise()

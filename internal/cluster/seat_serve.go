@@ -26,6 +26,7 @@ const (
 	stopping   departure = "it stops"
 	outreached departure = "another node reaches more of their STPs"
 	overridden departure = "another ASP has overridden it"
+	cutOff     departure = "it lost the store while it took them"
 	deposed    departure = "another node has taken them"
 )
 
@@ -157,13 +158,14 @@ func (s *seat) free(ctx context.Context, why departure, h seatHeading, state []b
 	s.held, s.state = nil, state
 }
 
-// endCalls releases those that never reached the store, and with stored abandons the others to it.
+// endCalls releases those that the store has not confirmed, which no other node may
+// ever hear of, and with stored abandons the others to it.
 func (s *seat) endCalls(stored bool) {
 	for _, t := range s.tenures() {
 		t.call.Do(func() {
 			switch {
 			case !t.call.Up():
-			case t.term.Load() == 0:
+			case !t.landed.Load():
 				t.call.Release(errNotStored)
 			case stored:
 				t.end(false)

@@ -17,6 +17,7 @@ type vigil struct {
 	first   uint32 // the first term in the present bucket
 	delay   time.Duration
 	warned  bool
+	differs bool // the holder has other circuits
 
 	// The holder's lease had this revision when the holder was last asked to renew it.
 	prodded  time.Time
@@ -64,6 +65,7 @@ func (s *seat) standBy(ctx context.Context, standing Standing) {
 		return
 	}
 	s.ousted = false
+	s.compare()
 	if s.rival(func(c candidacy) bool { return c.Holds && c.Reach < standing.Reach }) {
 		s.circuits.Inquire() // the holder gives way only to a vacancy
 	}
@@ -71,6 +73,16 @@ func (s *seat) standBy(ctx context.Context, standing Standing) {
 		h = seatHeading{behind: h.behind || !h.free && !s.sawLastOf(h.owner)}
 		s.take(ctx, in, h, state)
 	}
+}
+
+// compare warns once of a holder whose circuits are not the same as this node's.
+func (s *seat) compare() {
+	own := s.offer.Load().Digest
+	differs := s.rival(func(c candidacy) bool { return c.Holds && c.Digest != own })
+	if differs && !s.vigil.differs {
+		s.node.log.Warn("the active node has this point code with other circuits, and only its own are in service")
+	}
+	s.vigil.differs = differs
 }
 
 // standByAlone serves without the store, but only where that overrides nobody.
@@ -169,33 +181,45 @@ func (s *seat) take(ctx context.Context, in *term, h seatHeading, state []byte) 
 	s.recall(state)
 	s.held, s.taken = in, time.Now()
 	s.serving.Store(true)
-	calls := 0
-	for progressed := began; ; sleep(ctx, pollTime) {
-		won, again, err := s.claim(ctx, in)
-		if calls += won; won > 0 {
-			progressed = time.Now()
-		}
-		if err == nil && !again {
-			break
-		}
-		if ctx.Err() != nil || n.leaving.Load() != nil { // the next node is to find the states as they were
-			s.circuits.StandBy()
-			s.free(ctx, stopping, h, state)
-			return
-		}
-		if time.Since(progressed) > n.config.Lease {
-			n.log.Warn("not all calls on the circuits could be claimed, and their circuits are reset", "error", n.explain(err))
-			break
-		}
-		if errors.Is(s.confirm(ctx, in, h, state), errDeposed) {
-			s.vacate(ctx, deposed)
-			return
-		}
+	calls, why := s.claimAll(ctx, in, h, state)
+	if why != "" { // the next node is to find the states as they were
+		s.circuits.StandBy()
+		s.free(ctx, why, h, state)
+		return
 	}
 	s.circuits.TakeOver(!h.behind)
 	s.circuits.Activate()
 	s.rescan = time.Now().Add(n.config.Lease)
 	n.log.Info("this node has the circuits", "calls", calls, "ms", time.Since(began).Milliseconds())
+}
+
+// claimAll claims the seat's calls for as long as that makes progress. It says why,
+// if the node must not go on to draw the traffic: another may have taken the seat
+// meanwhile, and would be overridden by a node that resets its calls' circuits.
+func (s *seat) claimAll(ctx context.Context, in *term, h seatHeading, state []byte) (calls int, why departure) {
+	n := s.node
+	for progressed := time.Now(); ; sleep(ctx, pollTime) {
+		won, again, err := s.claim(ctx, in)
+		if calls += won; won > 0 {
+			progressed = time.Now()
+		}
+		doubt := s.confirm(ctx, in, h, state)
+		harmless := doubt == nil || s.circuits.Standing().vacant()
+		switch {
+		case errors.Is(doubt, errDeposed):
+			return calls, deposed
+		case harmless && err == nil && !again:
+			return calls, ""
+		case ctx.Err() != nil || n.leaving.Load() != nil:
+			return calls, stopping
+		case time.Since(progressed) < n.config.Lease:
+		case harmless:
+			n.log.Warn("not all calls on the circuits could be claimed, and their circuits are reset", "error", n.explain(err))
+			return calls, ""
+		default:
+			return calls, cutOff
+		}
+	}
 }
 
 // claim makes one pass through the seat's book. It takes calls from any owner,

@@ -2,7 +2,9 @@ package cluster
 
 import (
 	"bytes"
+	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -28,6 +30,7 @@ type asp struct {
 	name                 string
 	recalled             []byte
 	detached, overridden bool
+	recalling            func() // runs between the taking of the seat and that of its calls
 }
 
 func (s *stp) node(t *testing.T, server *natstest.Server, name string, lease time.Duration) *asp {
@@ -73,6 +76,7 @@ func (a *asp) detach() {
 }
 
 func (*asp) Name() string             { return "2-00001" }
+func (*asp) Digest() uint32           { return 0 }
 func (*asp) Changes() <-chan struct{} { return nil }
 func (*asp) Inquire()                 {}
 func (*asp) Confirm(bool)             {}
@@ -94,7 +98,10 @@ func (a *asp) Standing() (s Standing) {
 }
 
 func (a *asp) Recall(state []byte) error {
-	a.recalled = state
+	var interlude func()
+	if a.do(func() { a.recalled, interlude, a.recalling = state, a.recalling, nil }); interlude != nil {
+		interlude()
+	}
 	return nil
 }
 
@@ -152,6 +159,7 @@ func TestHolderThatIsCutOffLosesTheSeatForGood(t *testing.T) {
 	t.Parallel()
 	a, b := pair(t, natstest.Start(t), 2*time.Second)
 	a.host.way.Cut()
+	a.host.connect(1) // whose write is lost
 	a.host.until("lose touch", func() bool { return !a.host.writable() })
 	story := []string{firstStart, `b from "a" with 3 calls, recent false`}
 	b.expect(story...)
@@ -159,6 +167,31 @@ func TestHolderThatIsCutOffLosesTheSeatForGood(t *testing.T) {
 	a.host.expectCalls(0)
 	b.host.expectCalls(3)
 	b.expect(story...)
+	a.host.until("record the call that no other node knows of", func() bool { return a.host.records.Load() == 1 })
+}
+
+func TestNodeThatIsCutOffWhileItTakesOverOverridesNobody(t *testing.T) {
+	t.Parallel()
+	a, b := pair(t, natstest.Start(t), 2*time.Second)
+	stalled, resume := context.WithCancel(t.Context())
+	defer resume()
+	b.do(func() {
+		b.recalling = func() {
+			b.host.way.Cut()
+			a.do(func() { a.detached = false })
+			<-stalled.Done()
+		}
+	})
+	a.detach()
+	a.host.until("take the circuits back", func() bool { return a.Standing().Active == 1 })
+	resume()
+	b.host.until("give up", func() bool { return strings.Contains(b.host.output(), "the circuits") })
+	a.do(func() {
+		if a.active != a || slices.ContainsFunc(a.story, func(line string) bool { return line[0] == 'b' }) {
+			t.Errorf("b has taken the circuits: %q", a.story)
+		}
+	})
+	a.host.expectCalls(3)
 }
 
 func TestForeignASPIsNotFought(t *testing.T) {

@@ -20,6 +20,7 @@ type tenure struct {
 	// term is the last in which the store confirmed that the call is ours, or else
 	// that of the first write. It is 0 while nobody else can know of the call.
 	term    atomic.Uint32
+	landed  atomic.Bool // the store has confirmed that it has the call
 	queued  atomic.Bool // it is in node.dirty
 	suspect atomic.Bool // the key is said to have changed
 	over    atomic.Bool // it has left node.tenures

@@ -124,6 +124,7 @@ func (b *batch) prepare(c *change) {
 	c.queued.Store(false)
 	if last := c.term.Load(); last != 0 && last < b.term.first {
 		c.revision, c.sum = 0, 0
+		c.landed.Store(false)
 		c.term.Store(b.term.number)
 	}
 	switch {
@@ -179,6 +180,7 @@ func (c change) confirm(in *term, revision uint64) {
 		c.node.tell(c.call.ID())
 	}
 	c.revision = revision
+	c.landed.Store(true)
 	if c.term.Store(in.number); c.delete || c.parting != nil {
 		c.settle(true)
 	}

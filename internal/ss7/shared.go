@@ -2,6 +2,7 @@ package ss7
 
 import (
 	"fmt"
+	"hash/crc32"
 	"slices"
 	"time"
 
@@ -20,6 +21,7 @@ const withdrawTime = 500 * time.Millisecond
 type Shared struct {
 	*e1bridge.Group
 	name      string
+	digest    uint32
 	endpoints []*m3ua.Endpoint
 	changes   chan struct{}
 }
@@ -37,6 +39,9 @@ func (s *Shared) gather(carriers []*carrier) {
 		exchanges, s.endpoints = append(exchanges, c.exchange), append(s.endpoints, c.provider.(*m3ua.Endpoint))
 		for _, t := range c.trunks {
 			names = append(names, fmt.Sprintf("%d-%05d", t.Network, t.OPC))
+			for _, cic := range t.Circuits { // a sum, since their order does not count
+				s.digest += crc32.ChecksumIEEE(fmt.Append(nil, t.Network, t.OPC, t.DPC, cic))
+			}
 		}
 	}
 	if s.Group = e1bridge.NewGroup(s.changed, exchanges...); len(names) > 0 {
@@ -53,6 +58,9 @@ func (s *Shared) changed() {
 
 // Name implements [cluster.Circuits]: the network indicator and the lowest own point code.
 func (s *Shared) Name() string { return s.name }
+
+// Digest implements [cluster.Circuits].
+func (s *Shared) Digest() uint32 { return s.digest }
 
 // Changes implements [cluster.Circuits].
 func (s *Shared) Changes() <-chan struct{} { return s.changes }
