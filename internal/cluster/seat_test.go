@@ -163,6 +163,7 @@ func TestHolderThatIsCutOffLosesTheSeatForGood(t *testing.T) {
 	a.host.until("lose touch", func() bool { return !a.host.writable() })
 	story := []string{firstStart, `b from "a" with 3 calls, recent false`}
 	b.expect(story...)
+	a.host.expectLog("this node leaves the circuits") // or it would store the call, and hand it over
 	a.host.way.Mend()
 	a.host.expectCalls(0)
 	b.host.expectCalls(3)
