@@ -36,6 +36,8 @@ func TestLinger(t *testing.T) {
 		c.LastCSeq.Store(7)
 		c.Acknowledge("b", ack, overTCP)
 		b.expect(0, "INVITE@0 got:200@0 ACK@0")
+		b.mu.Lock()
+		defer b.mu.Unlock()
 		if len(b.clients) != 0 {
 			b.t.Fatal("it is kept whole")
 		}
@@ -56,6 +58,8 @@ func TestLinger(t *testing.T) {
 		for i := range 2 * blockRemnants {
 			b.Accept(request(fmt.Sprint("M", i), "1"), overUDP, nil).Respond(200, response(i))
 		}
+		b.mu.Lock()
+		defer b.mu.Unlock()
 		for i := range 2 * blockRemnants {
 			req := request(fmt.Sprint("M", i), "1")
 			if known, _ := b.find(b.serverKey(req, req.Method, peer.Addr())); !bytes.Equal(known.response, response(i)) {
