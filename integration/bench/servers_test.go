@@ -39,7 +39,7 @@ func kamailio(b *testing.B, _, called netip.AddrPort) (netip.AddrPort, map[strin
 	at, dir := rig.FreeAddress(b), b.TempDir()
 	script := strings.NewReplacer("{{.Server}}", at.String(), "{{.Called}}", called.String()).Replace(readFile(b, "testdata/kamailio.cfg"))
 	p := rig.Start(b, exec.Command(testenv.Tool(b, "kamailio"), "-f", writeFile(b, "kamailio.cfg", script), "-DD", "-E", "-m", "1024", "-M", "16", "-Y", dir, "-w", dir))
-	b.Cleanup(p.Stop) // only SIGTERM ends its workers too
+	b.Cleanup(p.StopWithWorkers)
 	p.Expect("Listening on")
 	time.Sleep(time.Second) // it does not say when its workers are there
 	return at, map[string]*rig.Process{"kamailio": p}

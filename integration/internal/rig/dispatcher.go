@@ -40,7 +40,7 @@ func (k *Kamailio) startExample(config string, a, b *Gateway, replacements ...st
 		check(k.t, os.WriteFile(filepath.Join(dir, name), []byte(moved.Replace(string(text))), 0o600))
 	}
 	k.Process = Start(k.t, exec.Command(k.path, "-DD", "-E", "-m", "128", "-f", filepath.Join(dir, config), "-Y", dir, "-w", dir))
-	k.t.Cleanup(k.Stop)
+	k.t.Cleanup(k.StopWithWorkers)
 }
 
 // ExpectUp waits until the dispatcher has first found a node up.

@@ -51,6 +51,6 @@ func (k *Kamailio) Start(script string, vars Vars) {
 	config := filepath.Join(dir, "kamailio.cfg")
 	render(k.t, config, fmt.Sprintf(kamailioPreamble, k.Addr)+script+`event_route[core:worker-one-init] { xwarn("worker is ready\n"); }`+"\n", vars)
 	k.Process = Start(k.t, exec.Command(k.path, "-DD", "-E", "-m", "32", "-f", config, "-Y", dir, "-w", dir))
-	k.t.Cleanup(k.Stop) // only SIGTERM ends its workers too
+	k.t.Cleanup(k.StopWithWorkers)
 	k.Expect("worker is ready")
 }

@@ -2,10 +2,12 @@ package rig
 
 import (
 	"bytes"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -127,6 +129,22 @@ func (p *Process) Stop() {
 	p.t.Helper()
 	p.Terminate()
 	p.Wait()
+}
+
+// StopWithWorkers ends a server whose children outlive its SIGKILL. It asks for no exit
+// status, and kills them all if they hang, as Kamailio's now and then do at SIGTERM.
+func (p *Process) StopWithWorkers() {
+	p.Terminate()
+	select {
+	case <-p.exited:
+	case <-time.After(5 * time.Second):
+		for _, folder := range p.Meter() {
+			pid, _ := strconv.Atoi(filepath.Base(folder))
+			if process, err := os.FindProcess(pid); err == nil {
+				_ = process.Kill()
+			}
+		}
+	}
 }
 
 // output is a buffer that may be read while a process writes to it.
