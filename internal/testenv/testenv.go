@@ -2,9 +2,15 @@
 package testenv
 
 import (
+	"cmp"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -16,6 +22,7 @@ var debianPackage = map[string]string{
 	"cpio":               "cpio",
 	"docker":             "docker.io",
 	"docker-compose":     "docker-compose",
+	"dumpcap":            "wireshark-common",
 	"espeak-ng":          "espeak-ng",
 	"ip":                 "iproute2",
 	"gcc":                "gcc libc6-dev",
@@ -35,25 +42,64 @@ var debianPackage = map[string]string{
 	"tshark":             "tshark",
 }
 
-// Tool returns the path of an outside program. Where it is missing the test
-// is skipped, or fails if the variable CI is set.
+// otherSource says how to get the peers of which Debian's package is too old.
+var otherSource = map[string]string{"nats-server": "PATH=$(make -s nats-server):$PATH"}
+
+// minimumVersion lists the peers whose older releases lack something that the
+// tests use, with the argument that makes each print its version.
+var minimumVersion = map[string]struct{ version, argument string }{
+	"nats-server": {"2.11", "--version"}, // The cluster's bucket needs a TTL for each message.
+	"openssl":     {"3.0", "version"},    // The tests issue certificates with "req -CA".
+}
+
+// Tool returns the path of an outside program. Where it is missing or too old
+// the test is skipped, or fails if the variable CI is set.
 func Tool(t testing.TB, name string) string {
 	t.Helper()
-	for _, candidate := range []string{name, "/usr/sbin/" + name} {
-		if path, err := exec.LookPath(candidate); err == nil {
-			return path
-		}
+	path, err := findTool(name)
+	if err == nil {
+		return path
 	}
 	stop := t.Skipf
 	if os.Getenv("CI") != "" {
 		stop = t.Fatalf
 	}
-	remedy := "apt-get install " + debianPackage[name]
-	if name == "nats-server" {
-		remedy = "PATH=$(make -s nats-server):$PATH"
-	}
-	stop("%s is not installed: %s", name, remedy)
+	stop("%v: %s", err, cmp.Or(otherSource[name], "apt-get install "+debianPackage[name]))
 	return ""
+}
+
+func findTool(name string) (string, error) {
+	for _, candidate := range []string{name, "/usr/sbin/" + name} {
+		if path, err := exec.LookPath(candidate); err == nil {
+			return path, checkVersion(name, path)
+		}
+	}
+	return "", fmt.Errorf("%s is not installed", name)
+}
+
+// checkVersion returns an error unless the program at path is recent enough.
+func checkVersion(name, path string) error {
+	minimum, ok := minimumVersion[name]
+	if !ok {
+		return nil
+	}
+	out, err := exec.Command(path, minimum.argument).Output()
+	found := regexp.MustCompile(`\d+(\.\d+)+`).FindString(string(out))
+	switch {
+	case err != nil || found == "":
+		return fmt.Errorf("%s does not tell its version, and the tests need %s or later", path, minimum.version)
+	case slices.Compare(versionNumbers(found), versionNumbers(minimum.version)) < 0:
+		return fmt.Errorf("%s is version %s, and the tests need %s or later", path, found, minimum.version)
+	}
+	return nil
+}
+
+func versionNumbers(version string) (numbers []int) {
+	for digits := range strings.SplitSeq(version, ".") {
+		n, _ := strconv.Atoi(digits) // Too many digits give the highest number, which still sorts last.
+		numbers = append(numbers, n)
+	}
+	return numbers
 }
 
 // Shared returns the path of a file in the folder "shared" beside the
