@@ -26,8 +26,10 @@ type call struct {
 	hunted   *hunt   // from then until the answer, for a redirect
 	bridge   interwork.Bridge
 	noAnswer *Timer
-	held     holdings
-	tenure   Tenure // while a keeper has the call
+	// announced is the failure that the called side is announcing in band, if any.
+	announced *Release
+	held      holdings
+	tenure    Tenure // while a keeper has the call
 
 	responses interwork.Responses // those that the caller has had
 	redirects uint8
@@ -72,7 +74,7 @@ func (c *call) enter(phase Phase) {
 	c.phase = phase
 	if phase >= Answered {
 		c.noAnswer.Stop()
-		c.noAnswer, c.hunted, c.routing = nil, nil, nil
+		c.noAnswer, c.announced, c.hunted, c.routing = nil, nil, nil, nil
 	}
 	c.record(Entered{phase})
 }
@@ -112,7 +114,7 @@ func (c *call) handle(from *Port, e Event) {
 	reached := c.hunt == nil // so the other leg is there to stay
 	switch e := e.(type) {
 	case Progress:
-		if early {
+		if early && !c.noteAnnouncement(e) {
 			c.hunt, c.hunted = nil, cmp.Or(c.hunt, c.hunted)
 			if e.Alerting() {
 				c.enter(Alerting)
@@ -169,7 +171,7 @@ func (c *call) relay(s interwork.Signal, from, to *Port) interwork.Signal {
 func (c *call) released(from *Port, r Release) {
 	by, to := Caller, c.other(from)
 	if from == c.out {
-		by = Called
+		by, r = Called, c.withAnnouncedCause(r)
 	}
 	if r.Why != "" {
 		by = Gateway
@@ -199,7 +201,11 @@ func (c *call) end(by Party, r Release) {
 	}
 	c.hunt, r.Retry, r.Redirect = nil, false, nil
 	c.vacate()
-	c.record(Released{by, r.Cause(), r.Why})
+	cause := r.Cause()
+	if by == Caller && c.announced != nil { // Most callers hang up once they have heard why the call fails.
+		cause = c.announced.Cause()
+	}
+	c.record(Released{by, cause, r.Why})
 	c.enter(Releasing)
 	// Each in a step of its own: a leg that panics must not keep the other up.
 	for _, p := range c.ports {

@@ -31,6 +31,9 @@ type hunt struct {
 	failedBy Party
 }
 
+// hasMore reports whether a way is left to try. The hunt may be nil.
+func (h *hunt) hasMore() bool { return h != nil && len(h.legs)+len(h.trunks)+len(h.resorts) > 0 }
+
 // resort is what a trunk has of last resorts.
 type resort struct {
 	trunk *Trunk
@@ -41,7 +44,7 @@ var (
 	errNoRoute    = &interwork.Refusal{Cause: isup.CauseNoRouteToDestination, Why: "no route matches the call"}
 	errNoLeg      = &interwork.Refusal{Cause: isup.CauseNoCircuitAvailable, Why: "the trunk has no way to the called party"}
 	errDown       = &interwork.Refusal{Cause: isup.CauseNetworkOutOfOrder, Why: "every peer of the trunk is down"}
-	errNoAnswer   = &interwork.Refusal{Cause: isup.CauseNoAnswer, Why: "the called party was alerted and did not answer in time"}
+	errNoAnswer   = &interwork.Refusal{Cause: isup.CauseNoAnswer, Why: "the called party did not answer in time"}
 	errNoAlerting = &interwork.Refusal{Cause: isup.CauseNoUserResponding, Why: "the called party was neither alerted nor answered in time"}
 )
 
@@ -67,12 +70,12 @@ func (c *call) route(e Setup) {
 
 func (c *call) dialNext() {
 	h := c.hunt
-	c.out = nil
+	c.out, c.announced = nil, nil
 	c.noAnswer.Stop()
 	c.closeAnchor()
 	for len(h.legs) == 0 {
 		c.leaveTrunk()
-		if len(h.trunks)+len(h.resorts) == 0 {
+		if !h.hasMore() {
 			c.end(h.failedBy, h.failure)
 			return
 		}
@@ -90,7 +93,7 @@ func (c *call) dialNext() {
 	}
 	c.out = c.open(h.trunk, leg)
 	c.recordChanges(c.out.id, h.forwarded.Changes)
-	c.noAnswer = c.out.After(h.trunk.NoAnswer, c.unanswered)
+	c.awaitAnswer()
 	setup := h.forwarded
 	setup.Signal = c.anchored(setup.Signal, c.in)
 	leg.Start(c.out)
@@ -161,8 +164,15 @@ func (h *hunt) dial() error {
 	}
 }
 
+// awaitAnswer gives the current attempt its trunk's time to be answered.
+func (c *call) awaitAnswer() {
+	c.noAnswer.Stop()
+	c.noAnswer, c.announced = c.out.After(c.out.trunk.NoAnswer, c.unanswered), nil
+}
+
+// unanswered gives cause 19 after any ACM, alerting or not (RFC 3398 7.2.8).
 func (c *call) unanswered() {
-	if c.phase == Alerting {
+	if c.hunt == nil || c.phase == Alerting {
 		c.release(Refuse(errNoAnswer))
 	} else {
 		c.release(Refuse(errNoAlerting))

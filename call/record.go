@@ -91,6 +91,7 @@ type Failed struct {
 type Entered struct{ Phase Phase }
 
 // Released says how the call came to its end. It precedes Entered{Releasing}.
+// A caller who hangs up on an announcement leaves the cause that was announced.
 type Released struct {
 	By    Party
 	Cause isup.Cause

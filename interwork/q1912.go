@@ -40,6 +40,8 @@ func (t CauseTable) status(rel *isup.Message) int {
 	const ccbsPossible = 1 // the diagnostic of a busy party (Q.850)
 	c, _ := isup.Get[isup.CauseIndicators](rel)
 	switch status, listed := q1912Statuses[c.Value]; {
+	case t != Q1912 && c.Value == isup.CauseCallRejected && c.Location == isup.LocationUser:
+		return 603 // A phone would take a 403 for a wrong password (RFC 3398 7.2.4.1).
 	case t != Q1912:
 		return statusOfCause(c.Value)
 	case c.Value == isup.CauseNoCircuitAvailable && len(c.Diagnostics) == 1 && c.Diagnostics[0]&0x7f == ccbsPossible:

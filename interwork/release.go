@@ -80,6 +80,17 @@ func ReleaseComplete() Signal { return Signal{ISUP: isup.New(isup.RLC)} }
 // Cause returns the cause that the signal's ISUP message gives, or 0.
 func (s Signal) Cause() isup.Cause { return causeOf(s.ISUP) }
 
+// Failure reports whether the signal's ISUP message says why a call fails, as a
+// REL may, or an ACM or a CPG that brings an announcement (RFC 3398 7.1.6). It
+// returns a REL with that cause.
+func (s Signal) Failure() (rel Signal, ok bool) {
+	indicators, ok := isup.Get[isup.CauseIndicators](s.ISUP)
+	if !ok || isUnspecific(indicators.Value) || s.ISUP.Type == isup.CFN {
+		return Signal{}, false
+	}
+	return Signal{ISUP: isup.New(isup.REL, indicators), secrets: s.secrets}, true
+}
+
 func causeOf(m *isup.Message) isup.Cause {
 	indicators, _ := isup.Get[isup.CauseIndicators](m)
 	return indicators.Value
@@ -88,7 +99,8 @@ func causeOf(m *isup.Message) isup.Cause {
 // ReadRelease reads a BYE, a CANCEL or the failure of the first INVITE. The
 // signal always holds a REL: the encapsulated one, else one with the cause of
 // the Reason header (RFC 6432), else one with the cause that the status maps to.
-// For a BYE that has both, RFC 3398 7.2.3 would prefer the Reason header.
+// For a BYE that has both, RFC 3398 7.2.3 would prefer the Reason header. A cause
+// that gives no reason for a failure, such as 16, yields to a status that does.
 func (p Profile) ReadRelease(m Message) Signal {
 	s := p.read(m, func(t isup.MessageType) bool { return t == isup.REL })
 	s.SDP = nil // a 488 may list capabilities; they are no answer
@@ -104,23 +116,56 @@ func (p Profile) ReadRelease(m Message) Signal {
 		}
 	}
 	if s.ISUP != nil {
+		if p.yieldsToStatus(s.Cause(), m) {
+			s.ISUP = s.ISUP.Clone()
+			isup.Edit(s.ISUP, func(c *isup.CauseIndicators) {
+				c.CodingStandard, c.Location, c.Value, c.Diagnostics = isup.CodingITU, p.locationOf(m), p.causeOfMessage(m), ""
+			})
+		}
 		return s
 	}
-	if s.derived = cause == 0; s.derived {
-		cause = isup.CauseNormalClearing // RFC 3398 7.2.3
-		if m.Status != 0 {
-			cause = cmp.Or(p.agreement().CauseOfStatus[m.Status], p.Causes.cause(m.Status, m.Warnings))
-		}
-	}
-	location := isup.LocationBeyondInterworking
-	if m.Status >= 600 && p.Causes == RFC3398 {
-		location = isup.LocationUser // RFC 3398 8.2.6.1
+	s.derived = cause == 0 || p.yieldsToStatus(cause, m)
+	if s.derived {
+		cause = p.causeOfMessage(m)
 	}
 	// In the trunk's own form, as if it had been encapsulated.
 	named := !s.derived && p.edition() == g500.Y2000
-	s.ISUP = isup.New(isup.REL, isup.CauseIndicators{Location: location, HasRecommendation: named, Value: cause})
+	s.ISUP = isup.New(isup.REL, isup.CauseIndicators{Location: p.locationOf(m), HasRecommendation: named, Value: cause})
 	p.readServices(&s, m, false)
 	return s
+}
+
+// causeOfMessage returns the cause that a failure's status stands for, or that
+// of a BYE or a CANCEL (RFC 3398 7.2.3).
+func (p Profile) causeOfMessage(m Message) isup.Cause {
+	if m.Status == 0 {
+		return isup.CauseNormalClearing
+	}
+	return cmp.Or(p.agreement().CauseOfStatus[m.Status], p.Causes.cause(m.Status, m.Warnings))
+}
+
+// locationOf returns the location of a cause that a SIP message gives (RFC 3398 8.2.6.1).
+func (p Profile) locationOf(m Message) isup.Location {
+	if m.Status >= 600 && p.Causes == RFC3398 {
+		return isup.LocationUser
+	}
+	return isup.LocationBeyondInterworking
+}
+
+// yieldsToStatus reports whether a failure's status says why the call failed and
+// the cause beside it does not. Many peers put cause 16 in every release. A status
+// that a gateway would have made from that very cause adds nothing to it.
+func (p Profile) yieldsToStatus(named isup.Cause, m Message) bool {
+	if m.Status < 400 || !isUnspecific(named) || m.Status == 480 || m.Status == statusOfCause(named) {
+		return false
+	}
+	_, agreed := p.agreement().CausesIn[named]
+	return !agreed && !isUnspecific(p.causeOfMessage(m))
+}
+
+// isUnspecific reports whether a cause gives no reason for a call's failure.
+func isUnspecific(cause isup.Cause) bool {
+	return cause == isup.CauseNormalClearing || cause == isup.CauseNormalUnspecified || cause == isup.CauseInterworking
 }
 
 // parseReason returns the cause of a value such as `Q.850;cause=16`, or 0 if

@@ -114,3 +114,37 @@ func TestOwnReleases(t *testing.T) {
 		wantISUP(t, must(pbx.Write(tc.signal)).Body, "")
 	}
 }
+
+func TestRejectionByTheUserIsADecline(t *testing.T) {
+	for location, status := range map[string]int{"80": 603, "82": 403, "8a": 403} {
+		m := newCall(t, phone, carrier).respond(403, body("", "0c 02 00 02"+location+"95"))
+		want(t, "the status for location "+location, m.Status, status)
+	}
+}
+
+func TestUnspecificCauseYieldsToTheStatus(t *testing.T) {
+	for _, tc := range []struct {
+		status, named int
+		rel           string
+		relayed       int
+	}{
+		{486, 16, "8a 91", 486}, {486, 31, "8a 91", 486}, {404, 127, "8a 81", 404}, {603, 16, "80 95", 603}, {503, 16, "8a a9", 503},
+		// These statuses say no more than their causes.
+		{480, 16, "8a 90", 480}, {480, 31, "8a 9f", 480}, {500, 127, "8a ff", 500}, {487, 16, "8a 90", 480},
+		{486, 19, "8a 93", 480},
+	} {
+		for form, m := range map[string]interwork.Message{
+			"Reason": {Status: tc.status, Reasons: []string{fmt.Sprint("Q.850;cause=", tc.named)}},
+			"REL":    {Status: tc.status, Body: body("", fmt.Sprintf("0c 02 00 02 8a %02x", 0x80|tc.named))},
+		} {
+			t.Run(fmt.Sprint(tc.status, " with ", form, " ", tc.named), func(t *testing.T) {
+				wantISUP(t, newCall(t, carrier, carrier).backward(interwork.Profile.ReadRelease, m).Body, "0c 02 00 02"+tc.rel)
+				want(t, "the status toward plain SIP", newCall(t, phone, carrier).backward(interwork.Profile.ReadRelease, m).Status, tc.relayed)
+			})
+		}
+	}
+	busy := interwork.Message{Status: 486, Reasons: []string{"Q.850;cause=16"}}
+	m := newCall(t, carrier, phone).backward(interwork.Profile.ReadRelease, busy)
+	want(t, "the status from plain SIP", m.Status, 486)
+	wantISUP(t, m.Body, "0c 02 00 02 8a 91")
+}

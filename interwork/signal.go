@@ -162,7 +162,7 @@ var phrases = map[int]string{
 	415: "Unsupported Media Type", 480: "Temporarily Unavailable", 483: "Too Many Hops",
 	484: "Address Incomplete", 486: "Busy Here", 488: "Not Acceptable Here",
 	500: "Server Internal Error", 501: "Not Implemented", 502: "Bad Gateway",
-	503: "Service Unavailable", 504: "Server Time-out",
+	503: "Service Unavailable", 504: "Server Time-out", 603: "Decline",
 }
 
 func (p Profile) statusOf(m *isup.Message) int {
