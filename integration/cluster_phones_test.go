@@ -153,7 +153,29 @@ func TestNodeLearnsThatAPhonesConnectionHasEnded(t *testing.T) {
 	s.register(phone)
 	phone.Disconnect()
 	s.carrier.Target = s.b.SIP
-	equal(t, "the cause", s.carrier.Invite("+46846500401", audio, siptest.ISUP(iam)).ExpectFailure(503).Param("Reason", "cause"), "41")
+	equal(t, "the cause", s.carrier.Invite("+46846500401", audio, siptest.ISUP(iam)).ExpectFailure(480).Param("Reason", "cause"), "20")
+}
+
+func TestNodeFindsTheNewConnectionOfAnothersPhone(t *testing.T) {
+	t.Parallel()
+	for _, owner := range []string{"the node that took the call", "a node that has resumed it"} {
+		t.Run(owner, func(t *testing.T) {
+			s := newPhoneSite(t, "tls", "")
+			phone := s.phoneBehindNAT("tls")
+			s.runBoth()
+			s.register(phone)
+			p := s.ring(s.b, phone)
+			phone.Disconnect()
+			phone.Register("alice", "hemligt", siptest.Header("Contact", "<sip:again@"+private+">"))
+			s.b.ExpectPage("/api/trunks", "sip:again@")
+			if owner == "a node that has resumed it" {
+				s.b.Stop()
+				expectResumed(s.a, 1)
+				s.carrier.Target = s.a.SIP
+			}
+			holdAndHangUp(t, p.caller, phone)
+		})
+	}
 }
 
 func TestNodeKeepsItsPhonesThroughCrashesAndOutages(t *testing.T) {

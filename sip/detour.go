@@ -19,7 +19,7 @@ func (t *trunk) legsTo(u *user) []call.Leg {
 		if err != nil {
 			continue
 		}
-		if leg := t.newOutgoing(peer{flow.Advertised().String(), flow}, b.Contact); sure {
+		if leg := t.newOutgoing(peer{flow.Advertised().String(), flow}, u, b.Contact); sure {
 			legs = append(legs, leg)
 		} else {
 			doubtful = append(doubtful, leg)

@@ -25,6 +25,7 @@ type dialog struct {
 	secure    bool   // it began with a sips URI, over TLS
 
 	*ends
+	reconnected *transport.Flow // the peer's new connection, after the first has gone
 }
 
 // party is the peer's side of a dialog. Each fork of an INVITE has its own.
@@ -136,9 +137,10 @@ func (d *dialog) nextHop() string {
 // flowVia returns where the dialog's requests go: to the next hop if that is
 // on a host that trusted accepts and on the dialog's transport, and else where
 // the dialog began. Neither Contact nor Record-Route can therefore aim the
-// gateway at a third party.
+// gateway at a third party. A connection to the hop's host serves for as long as
+// it lasts, and then the flow's fallback finds the hop.
 func (d *dialog) flowVia(trusted func(netip.Addr) bool) transport.Flow {
-	flow, uri := d.flow, d.nextHop()
+	flow, uri := d.currentFlow(), d.nextHop()
 	hop, ok := wire.HostPort(uri)
 	network, named := wire.URIParams(uri).Lookup("transport")
 	switch {
@@ -146,8 +148,6 @@ func (d *dialog) flowVia(trusted func(netip.Addr) bool) transport.Flow {
 	case !ok || !trusted(hop.Addr()) || hop.Addr().Is4() != flow.Local.Addr().Is4():
 	case flow.Network == transport.UDP || hop.Addr() != flow.Remote.Addr():
 		flow.Remote = hop
-	default:
-		flow.Redial = hop
 	}
 	return flow
 }

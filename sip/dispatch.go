@@ -151,7 +151,7 @@ func (s *Server) invite(req request, routing *call.Routing, t *trunk, u *user) {
 	if s.shed(req, t, t.profileFor(u)) {
 		return
 	}
-	req.from.Link = t.linkTo(req.from.Remote.Addr(), u)
+	req.from.Link, req.from.Fallback = t.linkTo(req.from.Remote.Addr(), u), t.fallbackFor(u)
 	l := t.newIncoming(req, u)
 	if s.findDialog(l.dialog.localTag) != nil { // a copy that came late, or from another host
 		s.reply(req, 482)

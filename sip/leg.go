@@ -115,13 +115,14 @@ func (l *leg) flow() transport.Flow { return l.flowOf(&l.dialog) }
 
 func (l *leg) flowOf(d *dialog) transport.Flow {
 	if l.user {
-		return d.flow
+		return d.currentFlow()
 	}
 	return d.flowVia(l.hears)
 }
 
 // accept starts a request's transaction. It may run off the queue.
 func (l *leg) accept(req request) *received {
+	req.from.Link, req.from.Fallback = l.dialog.flow.Link, l.dialog.flow.Fallback
 	r := &received{request: req, leg: l}
 	var watch transaction.Watcher
 	if req.Method == sipgo.INVITE {
@@ -162,6 +163,7 @@ func (l *leg) requested(r *received) {
 		return
 	}
 	l.dialog.remoteSeq = r.CSeq
+	l.dialog.follow(r.from)
 	switch objection := l.objectTo(r.Message, m.Body); {
 	case r.Method == sipgo.BYE:
 		l.hungUp(r, m)

@@ -32,10 +32,11 @@ type outgoing struct {
 	heard        bool // a provisional response has come, so a CANCEL may leave
 }
 
-// newOutgoing returns a leg toward a peer. contact is set if that is a user.
-func (t *trunk) newOutgoing(to peer, contact string) *leg {
+// newOutgoing returns a leg toward a peer. u and contact are set if that is a user.
+func (t *trunk) newOutgoing(to peer, u *user, contact string) *leg {
+	to.flow.Fallback = t.fallbackFor(u)
 	l := &outgoing{host: to.host, uri: contact}
-	l.leg = &leg{trunk: t, user: contact != "", activity: &activity{side: l}, dialog: dialog{ends: t.server.endsOf(to.flow), owner: true}}
+	l.leg = &leg{trunk: t, user: u != nil, activity: &activity{side: l}, dialog: dialog{ends: t.server.endsOf(to.flow), owner: true}}
 	return l.leg
 }
 
@@ -189,12 +190,17 @@ func (l *outgoing) answered(invite *sent, res *wire.Message, m interwork.Message
 	l.resume()
 }
 
-// unreachable gives up on a peer that has not responded (RFC 3398 8.1.3).
+// unreachable gives up on a peer that has not responded (RFC 3398 8.1.3). A
+// registered phone that cannot be reached is absent, like one that is not
+// registered: no network has failed, so cause 41 would mislead the caller.
 func (l *outgoing) unreachable(why error) {
 	if l.state == inviting {
 		refusal := &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Why: "cannot reach the peer: " + why.Error()}
 		if errors.Is(why, transaction.ErrTimeout) {
 			refusal = &interwork.Refusal{Cause: isup.CauseNoUserResponding, Why: "the peer did not respond"}
+		}
+		if l.user {
+			refusal = &interwork.Refusal{Cause: isup.CauseSubscriberAbsent, Why: "the user's phone cannot be reached"}
 		}
 		release := call.Refuse(refusal)
 		release.Retry = true

@@ -38,7 +38,7 @@ func (l *outgoing) redirect(res *wire.Message) *call.Redirect {
 				r = l.newRedirect(uri)
 			}
 			if wire.User(uri) == wire.User(r.URI) {
-				r.Legs = append(r.Legs, t.newOutgoing(to, ""))
+				r.Legs = append(r.Legs, t.newOutgoing(to, nil, ""))
 			}
 		case r == nil && uri != "" && t.Redirects == RedirectsRouted:
 			return l.newRedirect(uri)

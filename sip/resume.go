@@ -47,8 +47,10 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 	}
 	t := s.trunkOrStandIn(name, saved.isup)
 	flow := transport.Flow{Network: network, Local: saved.listener, Remote: saved.peer, Redial: saved.redial, Link: t.link}
-	if !saved.user {
-		flow.Link = t.linkTo(saved.peer.Addr(), nil)
+	if saved.user {
+		flow.Fallback = &fallback{trunk: t, isUser: true, user: saved.account}
+	} else {
+		flow.Link, flow.Fallback = t.linkTo(saved.peer.Addr(), nil), &t.fallback
 	}
 	ends, err := s.resumedEnds(flow, saved.way)
 	l := &resumed{stale: stale, reachable: err == nil}
@@ -74,7 +76,9 @@ func (s *Server) trunkOrStandIn(name string, isup bool) *trunk {
 	if t := s.trunk(name); t != nil {
 		return t
 	}
-	return &trunk{Trunk: Trunk{Name: name, Profile: interwork.Profile{ISUP: isup}}, server: s, link: new(transport.Link)}
+	t := &trunk{Trunk: Trunk{Name: name, Profile: interwork.Profile{ISUP: isup}}, server: s, link: new(transport.Link)}
+	t.fallback.trunk = t
+	return t
 }
 
 var errNoListener = &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Why: "the call was resumed by a node that has no listener for its peer"}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call/stored"
+	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
 const kind = "sip"
@@ -23,6 +24,7 @@ type legState struct {
 	network                string
 	listener, peer, redial netip.AddrPort
 	way                    *phoneWay
+	account                string // the user's name, if a fallback may need it
 
 	localSDP, remoteSDP []byte
 	origin              string
@@ -32,7 +34,13 @@ type legState struct {
 }
 
 func (s *legState) walk(c *stored.Coder) {
-	c.Version(1)
+	// Version 2 adds the account. A leg without one is written as version 1, which
+	// nodes that have yet to be upgraded can resume.
+	latest := 2
+	if !c.Reading() && s.account == "" {
+		latest = 1
+	}
+	version := c.Version(latest)
 	c.Flags(&s.user, &s.urgent, &s.isup, &s.owner, &s.secure, &s.updates, &s.refreshes)
 	c.String(&s.callID, &s.localTag, &s.remoteTag, &s.local, &s.remote, &s.target)
 	c.Strings(&s.routes)
@@ -49,6 +57,9 @@ func (s *legState) walk(c *stored.Coder) {
 	if stored.Optional(c, &s.way) != nil {
 		c.Flags(&s.way.borrowed)
 		s.way.Walk(c)
+	}
+	if version >= 2 {
+		c.String(&s.account)
 	}
 }
 
@@ -67,6 +78,9 @@ func (l *leg) Save(c *stored.Coder) bool {
 	}
 	if l.user {
 		s.way = l.trunk.server.member.wayOf(d.ends)
+	}
+	if f, ok := d.flow.Fallback.(*fallback); ok && d.flow.Network != transport.UDP {
+		s.account = f.user
 	}
 	if l.activity != nil {
 		e := &l.expiry

@@ -27,6 +27,7 @@ type trunk struct {
 	passed   []string // the headers that any trunk passes on
 	trust    *trust
 	shedding shedding
+	fallback fallback
 
 	// These are its predecessor's, if it has one.
 	dialling  *dialling
@@ -36,8 +37,9 @@ type trunk struct {
 
 type user struct {
 	User
-	trunk   *trunk
-	profile interwork.Profile
+	trunk    *trunk
+	profile  interwork.Profile
+	fallback fallback
 }
 
 // addTrunk takes over from old, the trunk that has had the name or nil, all that
@@ -57,6 +59,7 @@ func (r *Revision) addTrunk(ctx context.Context, config Trunk, old *trunk) error
 		shares: call.NewShares(config.Weights), called: map[string]*user{}, passed: r.passed,
 		trust: &trust{config.TLS.CAs, config.TLS.Names}, dialling: new(dialling), registrar: new(atomic.Pointer[target]),
 	}
+	t.fallback.trunk = t
 	if len(t.TLS.Names) > 0 {
 		t.link.TLS = r.clientTLS(t, "")
 	}
@@ -114,7 +117,7 @@ func (r *Revision) addUser(t *trunk, config User) error {
 	case r.users[config.Name] != nil:
 		return errors.New("given twice")
 	}
-	u := &user{User: config, trunk: t, profile: t.ProfileOf(config)}
+	u := &user{User: config, trunk: t, profile: t.ProfileOf(config), fallback: fallback{trunk: t, isUser: true, user: config.Name}}
 	r.users[u.Name] = u
 
 	for _, key := range t.namesOf(config) {
@@ -148,7 +151,7 @@ func (t *trunk) Dial(setup interwork.Setup) ([]call.Leg, error) {
 	for _, v := range call.Order(t.shares, t.services) {
 		for _, r := range *v.ranks.Load() {
 			for _, to := range call.Order(r.shares, r.targets) {
-				var leg call.Leg = t.newOutgoing(to.peer, "")
+				var leg call.Leg = t.newOutgoing(to.peer, nil, "")
 				if to.finding().health == Down {
 					leg = call.LastResort{Leg: leg}
 				}

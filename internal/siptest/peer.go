@@ -24,14 +24,15 @@ type Peer struct {
 	// Patience is how long it waits for a message.
 	Patience time.Duration
 
-	t       testing.TB
-	network string
-	socket  net.PacketConn // of a UDP peer
-	secure  *tls.Config    // of a TLS peer
-	dialled net.Conn
-	readers sync.WaitGroup
-	arrived chan struct{}
-	seen    map[string]bool // every message that the test has taken
+	t        testing.TB
+	network  string
+	socket   net.PacketConn // of a UDP peer
+	secure   *tls.Config    // of a TLS peer
+	listener io.Closer
+	dialled  net.Conn
+	readers  sync.WaitGroup
+	arrived  chan struct{}
+	seen     map[string]bool // every message that the test has taken
 
 	keepAlives atomic.Int32
 
@@ -46,7 +47,7 @@ const patience = 10 * time.Second
 func newPeer(t testing.TB, addr net.Addr, listener io.Closer) *Peer {
 	p := &Peer{
 		Addr: netip.MustParseAddrPort(addr.String()), Patience: patience,
-		t: t, network: addr.Network(), arrived: make(chan struct{}, 1), seen: map[string]bool{},
+		t: t, listener: listener, network: addr.Network(), arrived: make(chan struct{}, 1), seen: map[string]bool{},
 	}
 	t.Cleanup(func() {
 		p.mu.Lock()

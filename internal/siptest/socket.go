@@ -147,6 +147,17 @@ func (p *Peer) Disconnect() {
 	Eventually(p.t, "the connections close", func() bool { return p.Connections() == 0 })
 }
 
+// Reset closes the TCP connections at once, as a program does that dies.
+func (p *Peer) Reset() {
+	for _, conn := range p.open() {
+		p.drop(conn)
+	}
+}
+
+// StopListening has a TCP or TLS peer refuse connections, as a phone does that
+// takes requests only on those that it opens.
+func (p *Peer) StopListening() { p.listener.Close() }
+
 // Write sends text to the Target as it is: one datagram, or one TCP segment.
 func (p *Peer) Write(text string) {
 	p.t.Helper()

@@ -52,8 +52,10 @@ type Client struct {
 	layer  *Layer
 	key    uint64
 	invite bool
-	flow   transport.Flow
 	stray  Stray
+
+	flow     transport.Flow
+	failover failover
 
 	state   clientState
 	request *wire.Request // until completed
@@ -93,7 +95,11 @@ func (l *Layer) send(req *wire.Request, to transport.Flow, handle Handler) (*Cli
 }
 
 // Flow returns where the request went.
-func (c *Client) Flow() transport.Flow { return c.flow }
+func (c *Client) Flow() transport.Flow {
+	c.layer.mu.Lock()
+	defer c.layer.mu.Unlock()
+	return c.flow
+}
 
 // Abandon stops repeating a request that is no INVITE. Its handler hears no more.
 func (c *Client) Abandon() {
@@ -168,6 +174,7 @@ func (c *Client) sendCancel() {
 func (c *Client) Acknowledge(toTag string, data []byte, to transport.Flow) {
 	c.layer.mu.Lock()
 	defer c.layer.mu.Unlock()
+	to, data = c.ackFlow(to, data)
 	a := ack{c.hash(toTag), &c.flow, data}
 	if to != c.flow {
 		a.flow = new(to)
@@ -176,7 +183,7 @@ func (c *Client) Acknowledge(toTag string, data []byte, to transport.Flow) {
 		c.acks[i] = a
 		c.fold()
 	}
-	c.layer.sender.Send(*a.flow, a.data, nil)
+	c.layer.sendACK(*a.flow, a.data)
 }
 
 // Sent returns the CANCEL, or the ACK of a failure, that the transaction has
@@ -240,7 +247,7 @@ func (c *Client) final(res *wire.Message) Handler {
 	}
 	if i := c.ackIndex(res.To.Tag); i >= 0 {
 		if a := c.acks[i]; a.data != nil {
-			c.layer.sender.Send(*a.flow, a.data, nil)
+			c.layer.sendACK(*a.flow, a.data)
 		}
 		return nil
 	}
@@ -252,7 +259,7 @@ func (c *Client) final(res *wire.Message) Handler {
 		req := c.sibling(sipgo.ACK)
 		req.To = res.Get("To")
 		a.data = req.Bytes()
-		c.layer.sender.Send(*a.flow, a.data, nil)
+		c.layer.sendACK(*a.flow, a.data)
 	}
 	c.acks = append(c.acks, a)
 	handle := c.finish(completed)

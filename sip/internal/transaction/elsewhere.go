@@ -22,13 +22,13 @@ func (l *Layer) Knows(req *wire.Message, source netip.Addr) bool {
 	return found
 }
 
-// Fail gives up a request of ours that could not be sent, unless it has had a response.
+// Fail reports a request of ours that could not be sent. Unless it has had a
+// response, it goes by another flow or is given up.
 func (l *Layer) Fail(branch string, method wire.Method, why error) {
-	report := func() {}
 	l.mu.Lock()
-	if c := l.clients[l.clientKey(branch, method)]; c != nil && c.state == calling {
-		report = c.abandon(why)
-	}
+	c := l.clients[l.clientKey(branch, method)]
 	l.mu.Unlock()
-	report()
+	if c != nil {
+		c.fail(why)
+	}
 }

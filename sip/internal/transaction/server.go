@@ -17,6 +17,7 @@ type Server struct {
 	branch uint64
 	invite bool
 	flow   transport.Flow
+	resend resend
 
 	status int    // of the last response
 	last   []byte // which a repeated request gets again
@@ -141,6 +142,9 @@ func (l *Layer) Accept(req *wire.Message, from transport.Flow, watch Watcher) *S
 		flow:   replyFlow(req, from),
 		watch:  watch,
 	}
+	if from.Network != transport.UDP && from.Fallback != nil {
+		s.resend = resend{request: req, failed: s.onFailure(0)}
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if old := l.servers[s.key]; old != nil {
@@ -184,11 +188,17 @@ func (s *Server) Respond(status int, response []byte) {
 		return
 	}
 	l.remnants[s.key] = l.linger(left, nil)
+	s.awaitACK()
+}
+
+// awaitACK repeats the final response to an INVITE until it is acknowledged.
+func (s *Server) awaitACK() {
 	first := firstRepeat(s.flow)
-	if status < 300 {
+	if s.status < 300 {
 		first = T1 // on any transport: a hop beyond may be UDP (RFC 3261 13.3.1.4)
 	}
-	s.timer = l.start(first, T2, s.repeat, func() func() {
+	s.timer.stop()
+	s.timer = s.layer.start(first, T2, s.repeat, func() func() {
 		watch := s.settle()
 		return func() {
 			if watch != nil {
@@ -214,7 +224,7 @@ func (s *Server) Acknowledged() {
 
 func (s *Server) repeat() {
 	if s.last != nil {
-		s.layer.sender.Send(s.flow, s.last, nil)
+		s.send(s.last)
 	}
 }
 

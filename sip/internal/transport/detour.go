@@ -23,7 +23,7 @@ func (f Flow) Through(d Detour) Flow {
 	if f.Session != nil {
 		d.session = f.Session.id
 	}
-	f.Link, f.Session, f.Detour = nil, nil, &d
+	f.Link, f.Session, f.Fallback, f.Detour = nil, nil, nil, &d
 	return f
 }
 

@@ -30,6 +30,18 @@ type Flow struct {
 	Session *Session
 	// Detour is set if the listener is another node's.
 	Detour *Detour
+	// Fallback is set on the flows of a call.
+	Fallback Fallback
+}
+
+// Fallback finds other flows to a party whose connection has gone. It must be
+// comparable and safe for concurrent use, and must not block.
+type Fallback interface {
+	// Connected reports whether a TCP or TLS flow still has a connection.
+	Connected(Flow) bool
+	// Alternatives returns the flows to try in turn for a message that is meant
+	// for a URI. They have no Fallback of their own.
+	Alternatives(lost Flow, uri string) []Flow
 }
 
 // Link is what a trunk asks of its flows. It is never changed.
@@ -56,6 +68,9 @@ func (f Flow) Advertised() netip.AddrPort {
 	}
 	return f.Link.Public
 }
+
+// SentBy returns our Via on the flow, without parameters.
+func (f Flow) SentBy() string { return "SIP/2.0/" + string(f.Network) + " " + f.Advertised().String() }
 
 // Source returns the listener, with a wildcard replaced by the address that the
 // host routes from.

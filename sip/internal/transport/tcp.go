@@ -55,6 +55,10 @@ type stream struct {
 	queue chan outgoing
 	ctx   context.Context
 	stop  context.CancelCauseFunc
+
+	// These belong to the goroutine that writes.
+	established bool
+	unconfirmed unconfirmed
 }
 
 // live is false for nil, and for a stream that has ended but is not retired yet.
@@ -114,6 +118,17 @@ func (l *Layer) sendTCP(to Flow, message outgoing) error {
 	default:
 		return fmt.Errorf("%d messages wait for %s already", cap(s.queue), to.Remote)
 	}
+}
+
+// Connected reports whether a message for a TCP or TLS flow would need no new connection.
+func (l *Layer) Connected(f Flow) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.find(f) != nil {
+		return true
+	}
+	f.Remote = f.Redial
+	return l.find(f) != nil
 }
 
 // find returns the live stream of a flow, or nil. The caller holds l.mu.
@@ -179,6 +194,7 @@ func (l *Layer) run(s *stream, conn net.Conn) error {
 		}
 		defer conn.Close()
 	}
+	s.established = true
 	l.running.Go(func() { s.stop(l.read(s, conn)) })
 	for {
 		select {
@@ -186,17 +202,21 @@ func (l *Layer) run(s *stream, conn net.Conn) error {
 			if len(s.queue) == 0 {
 				return context.Cause(s.ctx)
 			}
+		case <-s.unconfirmed.due():
+			s.unconfirmed.age()
 		case message := <-s.queue:
 			_ = conn.SetWriteDeadline(time.Now().Add(stallTimeout)) // the write reports a closed connection
 			if _, err := conn.Write(message.data); err != nil {
-				message.fail(err)
+				s.stop(err) // first, so that no second try takes this connection
+				message.fail(fmt.Errorf("%w: %w", ErrConnectionLost, err))
 				return err
 			}
+			s.unconfirmed.add(message.failed)
 		}
 	}
 }
 
-// retire forgets a stream and fails what it had not written.
+// retire forgets a stream, and tells the senders of what may not have arrived.
 func (l *Layer) retire(s *stream, why error) {
 	s.stop(why)
 	l.log.Debug("connection ended", "transport", s.flow.Network, "peer", s.flow.Remote, "reason", why)
@@ -208,7 +228,12 @@ func (l *Layer) retire(s *stream, why error) {
 		delete(l.sessions, s.flow.Session.id)
 	}
 	l.counts[s.known]--
+	closed := l.closed
 	l.mu.Unlock()
+	if s.established && !closed {
+		s.unconfirmed.report()
+		why = fmt.Errorf("%w: %w", ErrConnectionLost, why)
+	}
 	for len(s.queue) > 0 {
 		(<-s.queue).fail(why)
 	}

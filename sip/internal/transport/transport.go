@@ -119,7 +119,8 @@ func (l *Layer) FlowTo(network Network, remote netip.AddrPort) (Flow, error) {
 }
 
 // Send queues or writes a message, so data must not change afterwards. If it
-// cannot be sent, failed, unless nil, is called from another goroutine.
+// cannot be sent, failed, unless nil, is called from another goroutine. It is also
+// called, with [ErrUnconfirmed], if the connection ends soon after the write.
 func (l *Layer) Send(to Flow, data []byte, failed func(error)) {
 	var err error
 	if to.Network != UDP {
