@@ -30,6 +30,7 @@ func (s *Server) authenticate(req request, r *Revision) *user {
 	name, err := req.prove(r.auth)
 	switch {
 	case err == nil:
+		req.from.Session.LoggedIn()
 		return r.users[name]
 	case errors.Is(err, registrar.ErrStale) && req.verdict == 0 && s.member.ask(req, r.auth):
 	case errors.Is(err, registrar.ErrDenied):

@@ -12,6 +12,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
+	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
 // Revision is one configuration of a server. Once in force it never changes: a
@@ -88,7 +89,8 @@ func (r *Revision) Dialer(trunk string) call.Dialer {
 
 // Commit has new calls read by the revision and accepted by routing, which has
 // the revision's dialers. Connections, nonces, the health of peers, and the
-// registrations of users with the same name and password all stay.
+// registrations of users with the same name and password all stay. Only a TLS
+// connection that has yet to be asked for a certificate that now matters is closed.
 func (r *Revision) Commit(routing *call.Routing) {
 	s := r.server
 	s.revising.Lock()
@@ -96,6 +98,7 @@ func (r *Revision) Commit(routing *call.Routing) {
 	r.routing, r.revoked = routing, nil
 	s.current.Store(r.indexed())
 	s.revising.Unlock()
+	s.transport.CloseUnasked(func(f transport.Flow) bool { return s.current.Load().trunkAt(f) != nil })
 	s.setChores(r.chores())
 }
 

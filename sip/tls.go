@@ -77,15 +77,44 @@ func (r *Revision) certificateOf(t *trunk) *tls.Certificate {
 	return cmp.Or(t.TLS.Certificate, r.certificate, &tls.Certificate{})
 }
 
-// security asks each client for a certificate, and lets one without go on as a
-// stranger: phones have none.
+// security lets a client without a certificate go on as a stranger: phones have none.
 func (s *Server) security() transport.Security {
 	return transport.Security{
-		Server: &tls.Config{MinVersion: tls.VersionTLS12, ClientAuth: tls.RequestClientCert, GetCertificate: s.certificateFor},
+		Server: &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: s.certificateFor},
+		WantsCertificate: func(client netip.Addr, serverName string) bool {
+			return s.current.Load().wantsCertificate(client, serverName)
+		},
 		Known: func(session *transport.Session) bool {
 			return s.current.Load().provenTrunk(transport.Flow{Session: session}) != nil
 		},
 	}
+}
+
+// wantsCertificate reports whether a client could be the peer of a trunk that is
+// known by its certificate. No other is asked for one, since a phone such as
+// Linphone takes the request for a failed login.
+//
+// Such a peer may connect from any address. So a client is ruled out only if it
+// asks for a name of the server's certificate, and the trunk has other names of its own.
+func (r *Revision) wantsCertificate(client netip.Addr, serverName string) bool {
+	general := serverName != "" && servesName(r.certificate, serverName)
+	return slices.ContainsFunc(r.ordered, func(t *trunk) bool {
+		own := t.TLS.Certificate
+		return len(t.TLS.Names) > 0 && (!general || t.hasHost(client) || !namesServer(own) || servesName(own, serverName))
+	})
+}
+
+// servesName is false for nil.
+func servesName(c *tls.Certificate, name string) bool {
+	return c != nil && c.Leaf != nil && isFor(c.Leaf, name)
+}
+
+// namesServer reports whether a certificate, which may be nil, gives clients a name to ask for.
+func namesServer(c *tls.Certificate) bool {
+	if c == nil || c.Leaf == nil || len(c.Leaf.DNSNames) == 0 {
+		return false
+	}
+	return len(c.Leaf.ExtKeyUsage) == 0 || slices.Contains(c.Leaf.ExtKeyUsage, x509.ExtKeyUsageServerAuth)
 }
 
 // certificates returns ours in the order of preference toward a host: those of

@@ -6,7 +6,9 @@ import (
 	"crypto/x509"
 	"fmt"
 	"net"
+	"net/netip"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -16,6 +18,9 @@ const handshakeTimeout = 4 * time.Second
 type Security struct {
 	// Server is what connections are accepted with.
 	Server *tls.Config
+	// WantsCertificate reports whether to ask a client for one, by its address and
+	// the server name that it has asked for, which may be empty. It must not block.
+	WantsCertificate func(client netip.Addr, serverName string) bool
 	// Known reports whether a peer's certificates prove it to be of a trunk.
 	Known func(*Session) bool
 }
@@ -27,6 +32,18 @@ type Session struct {
 	key      streamKey
 	chain    []*x509.Certificate // the peer's
 	verdicts sync.Map
+	loggedIn atomic.Bool
+
+	// These are guarded by the layer's lock.
+	unasked    bool // the client was not asked for a certificate
+	serverName string
+}
+
+// LoggedIn notes that a user has given their password on the session, which may be nil.
+func (s *Session) LoggedIn() {
+	if s != nil {
+		s.loggedIn.Store(true)
+	}
 }
 
 // Proves returns what verify makes of the peer's certificates. It asks once for
@@ -45,14 +62,16 @@ func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 	if link := s.flow.Link; link != nil {
 		conn = tls.Client(raw, link.TLS)
 	} else {
-		conn = tls.Server(raw, l.security.Server)
+		conn = tls.Server(raw, l.serverConfig(s.flow))
 	}
 	ctx, cancel := context.WithTimeout(s.ctx, handshakeTimeout)
 	defer cancel()
 	if err := conn.HandshakeContext(ctx); err != nil {
 		return nil, fmt.Errorf("TLS handshake: %w", err)
 	}
-	s.flow.Session.chain = conn.ConnectionState().PeerCertificates
+	if chain := conn.ConnectionState().PeerCertificates; len(chain) > 0 { // CloseUnasked may read an empty one meanwhile
+		s.flow.Session.chain = chain
+	}
 	if !s.known && s.flow.Link == nil && l.security.Known(s.flow.Session) {
 		l.mu.Lock()
 		defer l.mu.Unlock()

@@ -21,6 +21,7 @@ type Handler func(data []byte, from Flow, behind bool)
 type Layer struct {
 	known    func(netip.Addr) bool
 	security Security
+	servers  serverConfigs
 	log      *slog.Logger
 	listen   net.ListenConfig
 
@@ -46,6 +47,7 @@ func New(known func(netip.Addr) bool, security Security, log *slog.Logger) *Laye
 	return &Layer{
 		known:     known,
 		security:  security,
+		servers:   newServerConfigs(security.Server),
 		listeners: map[*net.TCPListener]Network{},
 		log:       log,
 		sockets:   map[netip.AddrPort]*batcher{},
