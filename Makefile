@@ -6,6 +6,8 @@ JAEGER_VERSION := v1.75.0
 JAEGER := $(TOOLS)/jaeger-$(JAEGER_VERSION)/jaeger
 NATS_VERSION := v2.15.3
 NATS := $(TOOLS)/nats-server-$(NATS_VERSION)/nats-server
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF := $(TOOLS)/apidiff-$(APIDIFF_VERSION)/apidiff
 FUZZTIME ?= 30s
 FUZZ ?= ./...
 BENCH ?= .
@@ -59,6 +61,21 @@ test-cluster: $(NATS) ## lost nodes, partitions and restarts on containers, of w
 	CI=true ISTHMUS_TEST_CLUSTER=1 go test -count=1 -timeout 20m -parallel 2 -v ./integration/cluster
 	CI=true ISTHMUS_TEST_CLUSTER=1 go test -count=1 -timeout 20m -v -run TestNode ./integration
 
+.PHONY: release-check release-fixtures
+
+release-check: export PATH := $(abspath $(dir $(NATS))):$(PATH)
+release-check: $(APIDIFF) $(NATS) ## today's code against each release in integration/release/testdata
+	CI=true ISTHMUS_TEST_APIDIFF=$(abspath $(APIDIFF)) go test -count=1 ./integration/release
+
+release-fixtures: export PATH := $(abspath $(dir $(NATS))):$(PATH)
+release-fixtures: $(NATS) ## builds the commit RELEASE, and records what it exports and stores
+	@commit=$$(git rev-parse --quiet --verify --short=7 '$(RELEASE)^{commit}') || \
+		{ echo 'RELEASE must name a commit of this clone. A shallow clone needs "git fetch --unshallow" first.'; exit 1; }; \
+	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
+	git archive --prefix=$$commit/ $$commit | tar -x -C "$$work"; \
+	go build -C "$$work/$$commit" -o ../b2bua ./cmd/b2bua; \
+	CI=true ISTHMUS_TEST_BINARY="$$work/b2bua" go test -count=1 -run RecordFixtures ./integration/release -record "$$work/$$commit"
+
 bench-audit: ## b2bua audit against tshark, on a capture of a million messages
 	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -count 3 -timeout 30m ./internal/audit
 
@@ -93,6 +110,9 @@ fuzz: ## each fuzz target of the packages FUZZ, for FUZZTIME
 
 $(NATS):
 	GOBIN=$(abspath $(@D)) go install github.com/nats-io/nats-server/v2@$(NATS_VERSION)
+
+$(APIDIFF):
+	GOBIN=$(abspath $(@D)) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 $(GOLANGCI_LINT):
 	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)

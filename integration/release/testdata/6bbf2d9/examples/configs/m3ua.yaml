@@ -1,0 +1,49 @@
+# yaml-language-server: $schema=b2bua.schema.json
+# A PBX in Stockholm that reaches the SS7 network through a pair of STPs, with
+# its voice on a media gateway, and a SIP-I carrier to fall back on.
+#
+#   b2bua run -c configs/m3ua.yaml
+#
+# It starts while the STPs and the media gateway are away, and keeps trying:
+# http://127.0.0.1:8080/api/trunks shows how far it has come.
+# Every key is in docs/configuration.md.
+
+admin:
+  listen: 127.0.0.1:8080
+
+trunks:
+  office:
+    type: sip
+    peers: [udp://127.0.0.1:5070]
+    numbers: {plan: se, area_code: "8", origin: "274"}
+
+  stp:
+    type: m3ua
+    # sctp:// needs the kernel's SCTP. Without it, there are sctp+udp:// and tcp://.
+    peers:
+      - sctp://127.0.0.1:2905?local=:2906   # many STPs know an ASP by its port
+      - sctp://127.0.0.2:2905?local=:2907
+    routing_context: 10
+    traffic_mode: loadshare
+    opc: 0-0-1        # ours
+    dpc: 0-0-2        # the far exchange's, not an STP's
+    network: national
+    circuits: 1-15,17-31
+    bearer:
+      type: mgcp
+      gateway: 127.0.0.1:2427
+      listen: 127.0.0.1:2727
+      endpoints: "ds/e1-{span+1}/{timeslot}@mgw"
+    numbers: {plan: se}
+    timers:
+      outage: 5m      # answered calls outlive both STPs for so long
+
+  carrier:
+    type: sip-i
+    peers: [udp://127.0.0.1:5080]
+    numbers: {plan: se}
+
+routes:
+  - {from: office, to: [stp, carrier]}
+  - {from: stp, prefix: "+468465004", to: [office]}
+  - {from: carrier, prefix: "+468465004", to: [office]}
