@@ -384,7 +384,7 @@ func TestRefusedPacketFailsItsRequestAtOnce(t *testing.T) {
 		home.kill()
 		s.nodeAt("a", netip.AddrPort{}, "new")
 		s.carrier.Target = other.addr
-		after(t, 0, func() { released(t, s.carrier.Invite(number, offer).ExpectFailure(503), plain, 41) })
+		after(t, 0, func() { released(t, s.carrier.Invite(number, offer).ExpectFailure(480), plain, 20) })
 	})
 }
 
