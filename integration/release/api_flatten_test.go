@@ -2,6 +2,7 @@ package release
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"go/constant"
@@ -32,7 +33,8 @@ func flattenAPI(t *testing.T, dir string) string {
 	for _, pkg := range f.public {
 		for _, name := range pkg.Scope().Names() {
 			if object := pkg.Scope().Lookup(name); object.Exported() {
-				f.nameOf(object)
+				f.objects = append(f.objects, object)
+				f.noteGenericAlias(object)
 				f.noteUnexportedMethods(object)
 			}
 		}
@@ -57,14 +59,16 @@ type flatPackage struct {
 	imports  map[string]bool
 	objects  []types.Object
 	sealing  map[string]bool // A type needs these unexported methods to implement a public interface.
-	aliases  int
-	body     strings.Builder
+	// genericAliases holds the public alias of each internal generic type that has one.
+	genericAliases map[types.Object]types.Object
+	aliases        int
+	body           strings.Builder
 }
 
 // loadModule reads the types of the packages that another module can import.
 func loadModule(t *testing.T, dir string) *flatPackage {
 	t.Helper()
-	f := &flatPackage{packages: map[string]*types.Package{}, imports: map[string]bool{}, sealing: map[string]bool{}}
+	f := &flatPackage{packages: map[string]*types.Package{}, imports: map[string]bool{}, sealing: map[string]bool{}, genericAliases: map[types.Object]types.Object{}}
 	list := exec.Command("go", "list", "-buildvcs=false", "-export", "-deps", "-json=ImportPath,Name,Export,GoFiles,DepOnly,Module", "./...")
 	list.Dir = dir
 	exports, public := map[string]string{}, []string{}
@@ -97,9 +101,11 @@ func identifier(path string) string {
 // nameOf returns an object's flat name, and has the object declared. The name is
 // exported only if another module can use the object.
 func (f *flatPackage) nameOf(object types.Object) string {
-	if !slices.Contains(f.objects, object) {
+	isListed := func(listed types.Object) bool { return listed == object || f.genericAliases[listed] == object }
+	if !slices.ContainsFunc(f.objects, isListed) {
 		f.objects = append(f.objects, object)
 	}
+	object = cmp.Or(f.genericAliases[object], object)
 	name := strings.TrimPrefix(identifier(strings.TrimPrefix(object.Pkg().Path(), f.module))+"_"+object.Name(), "_")
 	if object.Exported() && slices.Contains(f.public, object.Pkg()) {
 		return strings.ToUpper(name[:1]) + name[1:]
@@ -137,6 +143,23 @@ func (f *flatPackage) noteUnexportedMethods(object types.Object) {
 		for method := range methods.Methods() {
 			f.sealing[method.Id()] = true
 		}
+	}
+}
+
+// noteGenericAlias lets an internal generic type take the name of its public alias,
+// because apidiff reports a generic type that has become an alias as changed.
+func (f *flatPackage) noteGenericAlias(object types.Object) {
+	alias, isAlias := object.Type().(*types.Alias)
+	target, isNamed := types.Unalias(object.Type()).(*types.Named)
+	if !isAlias || !isNamed || alias.Obj() != object || alias.TypeParams().Len() == 0 {
+		return
+	}
+	internal := strings.HasPrefix(target.Obj().Pkg().Path(), f.module+"/") && !slices.Contains(f.public, target.Obj().Pkg())
+	passedOn := slices.EqualFunc(slices.Collect(alias.TypeParams().TypeParams()), slices.Collect(target.TypeArgs().Types()),
+		func(parameter *types.TypeParam, argument types.Type) bool { return parameter == argument })
+	if internal && passedOn && f.genericAliases[target.Obj()] == nil {
+		f.genericAliases[target.Obj()] = object
+		f.objects[slices.Index(f.objects, object)] = target.Obj()
 	}
 }
 

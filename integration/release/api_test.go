@@ -56,9 +56,12 @@ func TestGoAPICheckFollowsAliases(t *testing.T) {
 			type Event interface{ event() }
 			type Answer struct{}
 			func (Answer) event() {}
+			type List[T any] struct{ First T }
+			func (List[T]) Last() (last T) { return }
 			const Limit = 30`
 		aliases = `import "example.com/m/internal/moved"
 			type (Base = moved.Base; Trunk = moved.Trunk; Event = moved.Event; Answer = moved.Answer)
+			type List[T any] = moved.List[T]
 			const Limit = moved.Limit`
 	)
 	module := func(t *testing.T, public, internal string) string {
@@ -66,7 +69,7 @@ func TestGoAPICheckFollowsAliases(t *testing.T) {
 		for name, text := range map[string]string{
 			"go.mod": "module example.com/m\ngo 1.26", "go.sum": "",
 			"sip/sip.go":              "package sip\n" + public,
-			"call/call.go":            "package call\nimport \"example.com/m/sip\"\nfunc Route(*sip.Trunk) {}",
+			"call/call.go":            "package call\nimport \"example.com/m/sip\"\nfunc Route(*sip.Trunk, sip.List[int]) {}",
 			"internal/moved/moved.go": "package moved\n" + internal,
 		} {
 			writeFile(t, filepath.Join(dir, name), []byte(text))
@@ -81,6 +84,7 @@ func TestGoAPICheckFollowsAliases(t *testing.T) {
 		"changed field":     {"Port int", "Port uint16", "Port: changed from int to uint16"},
 		"renamed in JSON":   {"name", "title", "Sip_Trunk_Name_JSON: value changed"},
 		"changed method":    {"on bool", "", "Drain: changed from func(bool) to func()"},
+		"changed generic":   {"First", "Head", "First: removed"},
 		"changed constant":  {"30", "31", "Sip_Limit: value changed"},
 		"not comparable":    {"Port int", "Port int; peers []int", "old is comparable, new is not"},
 		"not an event":      {"(Answer) event", "(Answer) other", "no longer implements"},

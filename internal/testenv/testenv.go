@@ -27,6 +27,7 @@ var debianPackage = map[string]string{
 	"ip":                 "iproute2",
 	"gcc":                "gcc libc6-dev",
 	"kamailio":           "kamailio",
+	"linphonec":          "linphone-cli",
 	"linux.uml":          "user-mode-linux",
 	"modprobe":           "kmod",
 	"multimon-ng":        "multimon-ng",
