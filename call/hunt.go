@@ -49,22 +49,20 @@ var (
 )
 
 func (c *call) route(e Setup) {
-	called := cmp.Or(e.User, e.Called.String())
-	calling, restricted := e.Calling()
-	c.record(Identified{called, calling, restricted, e.Emergency(), e.Account})
-	c.recordChanges(Incoming, e.Changes)
+	r := c.routing.routes.routeOf(c.in.trunk.Name, &e.Setup)
 	c.emergency = e.Emergency()
-
-	if err := c.admit(e.Emergency()); err != nil {
+	calling, restricted := e.Calling()
+	c.record(Identified{cmp.Or(e.User, e.Called.String()), calling, restricted, c.emergency, e.Account})
+	c.recordChanges(Incoming, e.Changes)
+	if err := c.admit(); err != nil {
 		c.release(Refuse(err))
 		return
 	}
-	r := c.routing.routes.find(c.in.trunk.Name, called, e.Called.Settings)
 	if r == nil {
 		c.release(Refuse(errNoRoute))
 		return
 	}
-	c.hunt = &hunt{setup: e, numbers: r.given.Numbers, trunks: r.order(e.Emergency()), forwarded: Setup{EarlyConfirm: e.EarlyConfirm}}
+	c.hunt = &hunt{setup: e, numbers: r.given.Numbers, trunks: r.order(c.emergency), forwarded: Setup{EarlyConfirm: e.EarlyConfirm}}
 	c.dialNext()
 }
 
@@ -86,7 +84,7 @@ func (c *call) dialNext() {
 	leg := h.legs[0]
 	h.legs = h.legs[1:]
 	// Media that may not get through are better for an emergency than no call.
-	if err := c.openAnchor(h.trunk, leg); err != nil && !h.setup.Emergency() {
+	if err := c.openAnchor(h.trunk, leg); err != nil && !c.emergency {
 		c.passOver(h, err)
 		c.dialNext()
 		return
@@ -131,7 +129,7 @@ func (c *call) nextTrunk(h *hunt) (err error) {
 			return err
 		}
 	}
-	if err = to.admit(h.setup.Emergency()); err == nil {
+	if err = to.admit(c.emergency); err == nil {
 		c.held.out = to.load
 	}
 	return err

@@ -91,12 +91,12 @@ type holdings struct {
 	anchor   Anchor
 }
 
-func (c *call) admit(emergency bool) error {
-	if err := c.owner.admit(c.routing.maxCalls, emergency); err != nil {
+func (c *call) admit() error {
+	if err := c.owner.admit(c.routing.maxCalls, c.emergency); err != nil {
 		return err
 	}
-	if err := c.in.trunk.admit(emergency); err != nil {
-		c.owner.vacate()
+	if err := c.in.trunk.admit(c.emergency); err != nil {
+		c.owner.vacate(c.emergency)
 		return err
 	}
 	c.held.admitted = true
@@ -112,7 +112,7 @@ func (c *call) vacate() {
 	c.leaveTrunk()
 	if c.held.admitted {
 		c.in.trunk.load.vacate()
-		c.owner.vacate()
+		c.owner.vacate(c.emergency)
 	}
 	c.queue.run(c.closeAnchor)
 }

@@ -25,7 +25,10 @@ func (c *call) redirect(from *Port, r Release) bool {
 	}
 	c.redirects++
 	c.record(Failed{Trunk: from.trunk.Name, Cause: r.Cause(), Why: "the call is redirected", Redirected: true})
-	c.hunt, c.hunted, c.emergency = h, nil, h.setup.Emergency()
+	c.hunt, c.hunted = h, nil
+	if h.setup.Emergency() {
+		c.becomeEmergency()
+	}
 	c.in.give(Modified{interwork.Signal{Status: 491}}) // in case it waits for one from the leg that has gone
 	if r.Redirect.URI != "" {
 		forwarding := c.responses.Read(from.trunk.Profile, interwork.Message{Status: 181})
@@ -56,10 +59,10 @@ func (c *call) huntFor(from *Port, r Redirect) (*hunt, error) {
 		h.resorts = []resort{{h.trunk, r.Legs}}
 		return &h, nil
 	}
-	route := c.routing.routes.find(from.trunk.Name, cmp.Or(setup.User, setup.Called.String()), setup.Called.Settings)
+	route := c.routing.routes.routeOf(from.trunk.Name, &h.setup.Setup)
 	if route == nil {
 		return nil, errNoRouteDiverted
 	}
-	h.numbers, h.trunks = route.given.Numbers, route.order(setup.Emergency())
+	h.numbers, h.trunks = route.given.Numbers, route.order(h.setup.Emergency())
 	return &h, nil
 }

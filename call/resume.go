@@ -68,7 +68,7 @@ func (r *Restored) Resume(id string, keeper Keeper) {
 	c.queue.post(func() {
 		s.mu.Lock()
 		s.calls.Put(id, c)
-		s.admitted++
+		s.count(1, c.emergency)
 		s.mu.Unlock()
 		for _, observe := range s.observers {
 			c.queue.run(func() { c.watchers = append(c.watchers, observe(id)) })

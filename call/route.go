@@ -93,7 +93,7 @@ func newRoutes(list []Route, trunks map[string]*Trunk) (routes, error) {
 
 // Route returns the route that a call from a trunk takes, if it has one.
 func (s *Switch) Route(from string, setup interwork.Setup) (Route, bool) {
-	if r := s.Routing().routes.find(from, cmp.Or(setup.User, setup.Called.String()), setup.Called.Settings); r != nil {
+	if r := s.Routing().routes.routeOf(from, &setup); r != nil {
 		return r.given, true
 	}
 	return Route{}, false

@@ -15,6 +15,7 @@ const shortestEmergency = 5 * time.Second
 type ending struct {
 	released chan struct{} // closed when no admitted call is left
 	idle     chan struct{} // closed when no call at all is
+	helped   chan struct{} // closed when no emergency call is; nil before DrainEmergencies
 	closes   time.Time     // from when emergency calls are refused too, unless zero
 }
 
@@ -31,6 +32,32 @@ func (s *Switch) Drain(ctx context.Context) error {
 		closes = closes.Add(-shortestEmergency)
 	}
 	return await(ctx, s.stopAdmitting(closes).released)
+}
+
+// DrainEmergencies follows Drain, for a stop that must cut no emergency call. While
+// there is one, it releases all other calls but those that a [Keeper] has, and waits.
+// Emergency calls that Drain would admit are admitted until the last has been
+// released. It returns then, or with the context's error.
+func (s *Switch) DrainEmergencies(ctx context.Context) error {
+	s.stopAdmitting(time.Time{})
+	s.mu.Lock()
+	if s.ending.helped == nil {
+		s.ending.helped = make(chan struct{})
+	}
+	s.signalEnd()
+	helped, calls := s.ending.helped, []*call(nil)
+	if s.emergencies > 0 {
+		calls = s.calls.Values()
+	}
+	s.mu.Unlock()
+	for _, c := range calls {
+		c.queue.post(func() {
+			if c.held.admitted && !c.emergency && c.tenure == nil {
+				c.release(Refuse(errShutdown))
+			}
+		}, true)
+	}
+	return await(ctx, helped)
 }
 
 // Draining reports whether Drain or Shutdown has been called.
@@ -70,6 +97,10 @@ func (s *Switch) stopAdmitting(closes time.Time) ending {
 func (s *Switch) signalEnd() {
 	closeIf(s.admitted == 0, s.ending.released)
 	closeIf(s.calls.Len() == 0, s.ending.idle)
+	if s.ending.helped != nil && s.emergencies == 0 {
+		s.ending.closes = time.Now() // The stop goes on now, and would cut the next one.
+		closeIf(true, s.ending.helped)
+	}
 }
 
 func closeIf(due bool, c chan struct{}) {

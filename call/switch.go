@@ -55,11 +55,12 @@ type Switch struct {
 	routing   atomic.Pointer[Routing]
 	keeper    Keeper
 
-	mu       sync.Mutex
-	calls    roster.Roster[call] // by id
-	admitted int                 // of those calls; refused and released ones take no room
-	loads    map[string]*load    // by trunk
-	ending   ending
+	mu          sync.Mutex
+	calls       roster.Roster[call] // by id
+	admitted    int                 // of those calls; refused and released ones take no room
+	emergencies int                 // of the admitted calls
+	loads       map[string]*load    // by trunk
+	ending      ending
 }
 
 // NewSwitch checks a configuration and returns its switch.
@@ -119,15 +120,23 @@ func (s *Switch) admit(limit int, emergency bool) error {
 	case s.admitted >= limit:
 		return errFull
 	default:
-		s.admitted++
+		s.count(1, emergency)
 		return nil
 	}
 }
 
-func (s *Switch) vacate() {
+// count adds to the admitted calls. The caller holds s.mu.
+func (s *Switch) count(calls int, emergency bool) {
+	s.admitted += calls
+	if emergency {
+		s.emergencies += calls
+	}
+}
+
+func (s *Switch) vacate(emergency bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.admitted--
+	s.count(-1, emergency)
 	s.signalEnd()
 }
 

@@ -25,6 +25,7 @@ func (l *leg) offered(iam *isup.Message) {
 // progress sends an ACM or a CPG. The caller's exchange gives no ringing tone,
 // so the bearer does while the called side alerts without media.
 func (l *leg) progress(s interwork.Signal) {
+	l.markEmergency()
 	if l.takeAnswer(s.SDP) {
 		answer := l.answer
 		// Early media that cannot be used are no reason to give up: another fork may answer.
@@ -47,6 +48,7 @@ var errNoAnswer = &interwork.Refusal{Cause: isup.CauseInterworking, Why: "the ot
 
 // answerCall sends the ANM or CON, which starts charging, once there is a voice path.
 func (l *leg) answerCall(s interwork.Signal) {
+	l.markEmergency()
 	l.talking = true
 	l.ring(false)
 	l.takeAnswer(s.SDP)

@@ -126,6 +126,13 @@ func (l *leg) informed(m *isup.Message) {
 	}
 }
 
+// markEmergency tells the machine that the leg's circuit has an emergency call, if it has.
+func (l *leg) markEmergency() {
+	if r := l.trunk.relation; l.port.Emergency() {
+		r.do(func(now q764.Instant) []q764.Output { return r.machine.MarkEmergency(now, l.call) })
+	}
+}
+
 // send sends a message of the call, unless it is nil.
 func (l *leg) send(m *isup.Message) {
 	if r := l.trunk.relation; m != nil {

@@ -62,6 +62,7 @@ func (l *leg) mayRepeat() bool { return !l.incoming && !l.heard && l.attempts < 
 // picked sends the IAM once the bearer has agreed, so that media which it
 // cannot carry never make a telephone ring.
 func (l *leg) picked() {
+	l.markEmergency()
 	l.connect(l.setup.ISUP)
 	seize := l.described(func(sdp []byte) {
 		l.sdp = sdp

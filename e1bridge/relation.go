@@ -7,6 +7,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/internal/q764"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
+	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -32,7 +33,7 @@ func (r *relation) start() {
 		config.Pools = append(config.Pools, q764.Pool{
 			Circuits: t.Circuits, Hunt: q764.Hunt(t.Hunt), Timers: t.Timers.timers,
 			CheckEvery: t.CheckEvery, RequestCaller: t.RequestCaller, Overlap: t.Overlap,
-			Judge: t.judge, Emergency: t.emergency, Fit: t.fit,
+			Judge: t.judge, Emergency: t.emergency, Salvage: interwork.SalvageIAM, Fit: t.fit,
 		})
 	}
 	r.machine = q764.New(config)

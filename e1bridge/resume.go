@@ -70,6 +70,7 @@ func (l *resumed) Start(port *call.Port) {
 		return nil
 	})
 	if adopted {
+		l.markEmergency()
 		l.voice, l.reconnect = l.reconnect(l.settled(func() {}, l.voiceFailed)), nil
 		return
 	}

@@ -58,11 +58,14 @@ func refusalOf(err error) error {
 }
 
 func (t *trunk) judge(iam *isup.Message) q764.Completeness {
-	switch t.now().Profile.Completeness(iam) {
-	case numberfmt.TooShort:
+	profile := &t.now().Profile
+	switch has := profile.Completeness(iam); {
+	case has == numberfmt.TooShort:
 		return q764.TooShort
-	case numberfmt.Complete:
+	case has == numberfmt.Complete:
 		return q764.Complete
+	case profile.Ambiguous(iam):
+		return q764.Ambiguous
 	default:
 		return q764.Possible
 	}
@@ -70,7 +73,7 @@ func (t *trunk) judge(iam *isup.Message) q764.Completeness {
 
 func (t *trunk) emergency(iam *isup.Message) bool {
 	setup, _, err := t.now().Profile.ReadIAM(iam)
-	return err == nil && setup.Called.Emergency()
+	return err == nil && setup.Emergency()
 }
 
 func (t *trunk) fit(m *isup.Message) *isup.Message {

@@ -37,11 +37,11 @@ func (b *Bridge) Forward(s Setup, to Profile, route numberfmt.Settings) (Setup, 
 		}
 	}
 
+	settings := s.settingsFor(to, route)
 	s.ISUP, s.profile = s.ISUP.Clone(), to
 	if err := s.spendHop(to); err != nil {
 		return Setup{}, nil, err
 	}
-	settings := route.Or(from.settingsToward(to)).Writing(to.Numbers)
 	changes, settings := s.locate(from, to, settings)
 	called, err := s.writeCalled(to, settings)
 	if err != nil {
@@ -66,6 +66,7 @@ func (b *Bridge) finish(s Setup, from Profile, settings numberfmt.Settings, chan
 	to := s.profile
 	changes = append(changes, renumber(s.ISUP, from, to, settings, s.derived && to.ISUP)...)
 
+	changes = append(changes, s.provideCaller(from, settings)...)
 	s.requestConnected()
 
 	b.origin, b.owed = g500.Origin{}, isup.UserToUserIndicators{}

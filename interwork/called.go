@@ -1,6 +1,7 @@
 package interwork
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
@@ -23,6 +24,7 @@ type arrival struct {
 	// signalled is the IAM's form of the number, if the Request-URI had a better
 	// one to route on.
 	signalled numberfmt.Number
+	uri       string             // the Request-URI, if the call is routed on that
 	broken    error              // the rule that address breaks, on a lenient trunk
 	asked     numberfmt.Settings // the number's, before the portability table was heard
 	looked    bool               // that table was
@@ -38,6 +40,11 @@ func arrivalOn(p Profile) arrival {
 
 func withoutST(digits isup.Digits) isup.Digits {
 	return isup.Digits(strings.TrimRight(string(digits), endOfPulsing))
+}
+
+func endsInST(iam *isup.Message) bool {
+	called, _ := isup.Get[isup.CalledPartyNumber](iam)
+	return strings.HasSuffix(string(called.Digits), endOfPulsing)
 }
 
 func addressOf(called isup.CalledPartyNumber) numberfmt.Address {
@@ -56,87 +63,156 @@ func calledIn(iam *isup.Message) (a numberfmt.Address, plan isup.NumberingPlan, 
 	return a, called.Plan, ok
 }
 
+var errNotE164 = &Refusal{Cause: isup.CauseInvalidNumberFormat, Why: "Q.763 3.9: the numbering plan of the called number is not E.164"}
+
+// decodeCalled reads a Called Party Number by the trunk's plan, which knows only
+// E.164 numbers. No indicator keeps a call from the emergency service.
+func (p Profile) decodeCalled(address numberfmt.Address, plan isup.NumberingPlan) (numberfmt.Number, numberfmt.Rule, error) {
+	n, rule, err := p.plan().Decode(address, p.Numbers)
+	if plan != isup.PlanISDN && address.Digits != "" && !n.Emergency() {
+		return n, "", errNotE164
+	}
+	return n, rule, err
+}
+
+// A reading is what the trunk's plan makes of a Request-URI or a Called Party Number.
+type reading struct {
+	numberfmt.Number
+	rule numberfmt.Rule
+	err  error
+}
+
 // readCalled takes the called number from the IAM, unless the Request-URI
 // names another.
 func (s *Setup) readCalled(requestURI string) ([]Change, error) {
 	p, user := s.profile, userOf(requestURI)
 	s.arrival = arrivalOn(p)
-	digits := string(withoutST(isup.Digits(strings.ToUpper(user))))
-	named, rule, err := p.parseTarget(requestURI, digits)
-
-	var changes []Change
-	if address, plan, ok := calledIn(s.ISUP); ok {
-		carried, by, broken := p.plan().Decode(address, p.Numbers)
-		number, same := reconcile(named, carried)
-		copied := digits == p.userOfAddress(address) || digits == string(address.Digits)
-		if !same && (copied || errors.Is(err, numberfmt.ErrNotNumber) || err != nil && carried.Emergency()) {
-			number, same = carried, true
-		}
-		switch {
-		case broken == nil && same:
-			if s.Called, s.arrival.address = number, address; number.String() != carried.String() {
-				s.arrival.signalled = carried
-			}
-			return []Change{{Field: fieldCalled, Before: address.String(), After: number.String(), Rule: by.String()}}, nil
-		case broken == nil, named.Emergency(), !copied && (address.Digits == "" || plan != isup.PlanISDN):
-		case !p.Lenient:
-			return nil, broken
-		case p.Trusted:
-			return s.excuse(address, named, broken)
-		}
-		changes = []Change{{Field: fieldCalled, Before: address.String(), After: user, Rule: ruleURIWins}}
+	named := p.parseTarget(requestURI)
+	address, plan, hasIAM := calledIn(s.ISUP)
+	if !hasIAM {
+		return s.routeOnURI(requestURI, p.orEmergency(user, named), nil)
 	}
-
-	switch {
-	case err == nil:
-		s.Called = named
-		if user == "" {
-			user = requestURI // a service URN
+	var carried reading
+	carried.Number, carried.rule, carried.err = p.decodeCalled(address, plan)
+	number, same := reconcile(named.Number, carried.Number)
+	if !same {
+		number, same = carried.Number, p.spells(user, address, carried.Number)
+	}
+	// Digits that only begin like an emergency number yield to a Request-URI that has the rest.
+	overrules := carried.Emergency() && (named.Kind != numberfmt.Global || named.Emergency() || !p.Ambiguous(s.ISUP))
+	if carried.err == nil && (same || overrules || errors.Is(named.err, numberfmt.ErrNotNumber)) {
+		s.Called, s.arrival.address = number, address
+		if number.String() != carried.String() {
+			s.arrival.signalled = carried.Number
 		}
-		return append(changes, Change{Field: fieldCalled, Before: user, After: named.String(), Rule: rule.String()}), nil
-	case errors.Is(err, numberfmt.ErrNotNumber) && user != "":
+		return []Change{{Field: fieldCalled, Before: address.String(), After: number.String(), Rule: carried.rule.String()}}, nil
+	}
+	named = p.orEmergency(user, named)
+	switch otherPlan := errors.Is(carried.err, errNotE164); {
+	case carried.err == nil, named.Emergency(), address.Digits == "" && (user != "" || !same), otherPlan && user != "" && !same:
+	case otherPlan && (p.Lenient || p.plan() == e164):
+		s.Called = numberfmt.Number{Kind: numberfmt.Opaque, Nature: address.Nature, Digits: string(address.Digits)}
+		return s.excuse(address, carried.err), nil
+	case !p.Lenient:
+		return nil, carried.err
+	case p.Trusted:
+		// The call is routed on the Request-URI's number if that is a public one, and else on the digits.
+		var err error
+		if s.Called, _, err = e164.Decode(address, numberfmt.Settings{}); err != nil {
+			return nil, carried.err
+		}
+		if named.Kind == numberfmt.Global {
+			s.Called = named.Number
+		}
+		return s.excuse(address, carried.err), nil
+	}
+	return s.routeOnURI(requestURI, named, []Change{{Field: fieldCalled, Before: address.String(), After: user, Rule: ruleURIWins}})
+}
+
+// routeOnURI makes the number or the name of the Request-URI the called party.
+func (s *Setup) routeOnURI(requestURI string, named reading, changes []Change) ([]Change, error) {
+	switch user := userOf(requestURI); {
+	case named.err == nil:
+		s.Called, s.arrival.uri = named.Number, requestURI
+		// A service URN has no user.
+		return append(changes, Change{Field: fieldCalled, Before: cmp.Or(user, requestURI), After: named.String(), Rule: named.rule.String()}), nil
+	case errors.Is(named.err, numberfmt.ErrNotNumber) && user != "":
 		s.User = user
 		return changes, nil
 	default:
-		return nil, err
+		return nil, named.err
 	}
 }
 
-// parseTarget reads a Request-URI, whose user without ST is digits.
-func (p Profile) parseTarget(requestURI, digits string) (numberfmt.Number, numberfmt.Rule, error) {
-	named, rule, err := p.plan().Parse(requestURI, p.Numbers)
-	switch {
-	case err != nil && p.ISUP && !strings.Contains(requestURI, ";rn=") && !strings.Contains(requestURI, ";cic="):
-		// Some exchanges copy ST into the URI.
-		if n, by, notEither := p.plan().Parse(digits, p.Numbers); notEither == nil {
-			return n, by, nil
+// orEmergency returns the emergency number in a Request-URI's user, if it holds
+// one that the plan has not found, and otherwise what the plan has named.
+func (p Profile) orEmergency(user string, named reading) reading {
+	if !named.Emergency() {
+		if n, rule := p.emergencyTarget(user, named.Number); n.Kind != numberfmt.None {
+			return reading{Number: n, rule: rule}
 		}
-	case err == nil && p.WireDigits:
-		// This undoes userOfAddress, which writes the first and the last as bare digits.
-		// A peer may write a national routing prefix so too, which is no routing number.
-		for _, nature := range [...]isup.NatureOfAddress{isup.UnknownNumber, isup.NationalNumber, isup.RoutingNumberConcatenated} {
-			n, by, err := p.plan().Decode(numberfmt.Address{Nature: nature, Digits: isup.Digits(digits)}, p.Numbers)
+	}
+	return named
+}
+
+// spells reports whether the user of a Request-URI is an IAM's own number, with a
+// prefix added or left out. Exchanges differ in that, and mean nothing by it.
+func (p Profile) spells(user string, address numberfmt.Address, carried numberfmt.Number) bool {
+	user = string(withoutST(isup.Digits(strings.ToUpper(user))))
+	country := p.plan().CountryCode(p.Numbers)
+	if user == p.userOfAddress(address, isup.PlanISDN) || strings.TrimPrefix(user, "+") == string(address.Digits) {
+		return true
+	}
+	national, isNational := carried.Digits, carried.Kind == numberfmt.National
+	if carried.Kind == numberfmt.Global {
+		if user == carried.Digits || user == "00"+carried.Digits {
+			return true
+		}
+		national, isNational = strings.CutPrefix(carried.Digits, country)
+		isNational = isNational && country != ""
+	}
+	prefix, ends := strings.CutSuffix(user, national)
+	if !isNational || !ends {
+		return false
+	}
+	// A trunk without a country takes any country's code for its own.
+	return prefix == "" || prefix == "0" || prefix == country+"0" || country == "" && isCountryCode(prefix)
+}
+
+func isCountryCode(digits string) bool {
+	return new(numberfmt.Settings).Set("country_code", digits) == nil
+}
+
+// bareNatures are those that a Request-URI's digits can stand for. userOfAddress
+// writes the first and the last so, and a peer may write a national number so too.
+var bareNatures = [...]isup.NatureOfAddress{isup.UnknownNumber, isup.NationalNumber, isup.RoutingNumberConcatenated}
+
+// parseTarget reads a Request-URI.
+func (p Profile) parseTarget(requestURI string) (named reading) {
+	digits := withoutST(isup.Digits(strings.ToUpper(userOf(requestURI))))
+	named.Number, named.rule, named.err = p.plan().Parse(requestURI, p.Numbers)
+	switch {
+	case named.err != nil && p.ISUP && !strings.Contains(requestURI, ";rn=") && !strings.Contains(requestURI, ";cic="):
+		// Some exchanges copy ST into the URI.
+		if n, rule, err := p.plan().Parse(string(digits), p.Numbers); err == nil {
+			return reading{Number: n, rule: rule}
+		}
+	case named.err == nil && p.WireDigits:
+		for _, nature := range bareNatures {
+			n, rule, err := p.plan().Decode(numberfmt.Address{Nature: nature, Digits: digits}, p.Numbers)
 			prefixed := n.Settings != numberfmt.Settings{} || nature == isup.NationalNumber && n.Kind == numberfmt.Short
 			if err == nil && prefixed && (nature == isup.UnknownNumber || named.Kind == numberfmt.Dialled) {
-				return n, by, nil
+				return reading{Number: n, rule: rule}
 			}
 		}
 	}
-	return named, rule, err
+	return named
 }
 
-// excuse accepts an address that breaks its plan. The call is routed on the
-// Request-URI's number if that is a public one, and else on the digits.
-func (s *Setup) excuse(address numberfmt.Address, named numberfmt.Number, broken error) ([]Change, error) {
-	n, _, err := e164.Decode(address, numberfmt.Settings{})
-	if err != nil {
-		return nil, broken
-	}
-	if named.Kind == numberfmt.Global {
-		n = named
-	}
-	s.Called, s.arrival.address, s.arrival.broken = n, address, broken
-	return []Change{{Field: fieldCalled, Before: address.String(), After: n.String(), Rule: ruleExcused + broken.Error()}}, nil
+// excuse notes that the call goes on with an address that breaks its plan.
+func (s *Setup) excuse(address numberfmt.Address, broken error) []Change {
+	s.arrival.address, s.arrival.broken = address, broken
+	return []Change{{Field: fieldCalled, Before: address.String(), After: s.Called.String(), Rule: ruleExcused + broken.Error()}}
 }
 
 // reconcile reports whether a Request-URI and its IAM name the same number,
@@ -160,11 +236,11 @@ func reconcile(named, carried numberfmt.Number) (_ numberfmt.Number, same bool) 
 		return carried, true
 	case named.Kind == numberfmt.Short && named.Emergency():
 		// The trunk's plan cannot read the IAM's form of 112, but the next exchange can.
-		return named, carried.Emergency() && named.Settings == numberfmt.Settings{}
+		return named, carried.Emergency() && carried.Kind != numberfmt.Short && named.Settings == numberfmt.Settings{}
 	case carried.Kind == numberfmt.National && named.Kind == numberfmt.Global:
 		// The trunk's country is not configured, but the URI tells it.
 		country, ok := strings.CutSuffix(named.Digits, carried.Digits)
-		return named, ok && new(numberfmt.Settings).Set("country_code", country) == nil
+		return named, ok && isCountryCode(country)
 	default:
 		return named, false
 	}

@@ -18,25 +18,7 @@ type caller struct {
 	display  string
 	user     string // From's user, if the IAM does not stand for it
 	withheld bool   // privacy was asked for, with or without a number
-}
-
-// identity is a number that a header or the profile gives for the caller.
-type identity struct {
-	text   string
-	number numberfmt.Number
-	rule   string
-}
-
-func (id identity) known() bool { return id.number.Kind != numberfmt.None }
-
-// identityOf returns the first address that is a telephone number.
-func (p Profile) identityOf(addresses ...Address) identity {
-	for _, a := range addresses {
-		if n, rule, err := p.plan().Parse(a.URI, p.Numbers); err == nil {
-			return identity{userOf(a.URI), n, rule.String()}
-		}
-	}
-	return identity{}
+	unread   bool   // The INVITE has ISUP that is not used, and that may ask for privacy.
 }
 
 // readCaller puts the caller into the IAM (Q.1912.5). An encapsulated IAM from
@@ -47,9 +29,12 @@ func (s *Setup) readCaller(inv Invite) []Change {
 	carried, _ := isup.Get[isup.CallingPartyNumber](received)
 	digits := string(carried.Digits)
 	restricted, asked := restrictsCaller(received), privacyOf(inv, digits != "")
-	s.caller = caller{display: inv.From.Display, withheld: restricted || asked != noPrivacy}
+	s.caller.display, s.caller.withheld = inv.From.Display, restricted || asked != noPrivacy
 
 	var changes []Change
+	if s.caller.unread {
+		changes = append(changes, Change{Field: fieldCalling + " presentation", After: isup.PresentationRestricted.String(), Rule: ruleUnread})
+	}
 	if !p.Trusted {
 		if digits != "" {
 			changes = append(changes, Change{Field: fieldCalling, Before: digits, Rule: ruleUntrusted, Restricted: s.caller.withheld})
@@ -68,6 +53,9 @@ func (s *Setup) readCaller(inv Invite) []Change {
 	if s.caller.withheld {
 		s.keepSecret(inv, digits)
 	}
+	if remotePartyIn(inv.Services, roleCalling).nameWithheld {
+		s.caller.display = ""
+	}
 	s.secrets.learn(received)
 	return s.secrets.mark(changes)
 }
@@ -77,14 +65,50 @@ func (s *Setup) keepSecret(inv Invite, carried string) {
 	s.secrets.add(carried)
 	s.secrets.add(s.profile.Caller.Digits)
 	// From may hold the number that the IAM offers in place of its own.
-	from := userOf(inv.From.URI)
-	shown, _ := additionalCaller(s.ISUP)
-	if carried == "" || shown.Presentation != isup.PresentationAllowed || tailOf(string(shown.Digits)) != tailOf(from) {
+	from, shown := userOf(inv.From.URI), additionalCaller(s.ISUP)
+	if carried == "" || shown.presentation != isup.PresentationAllowed || tailOf(string(shown.Digits)) != tailOf(from) {
 		s.secrets.add(from)
 	}
-	for _, a := range inv.Asserted {
+	for _, a := range slices.Concat(inv.Asserted, remotePartyIn(inv.Services, roleCalling).addresses, inv.Services.addresses(headerPreferred)) {
 		s.secrets.add(userOf(a.URI))
 	}
+}
+
+// networkIdentity returns the number that the network vouches for. An extension
+// is of no use outside its PBX, so it serves only if there is nothing else.
+func (s *Setup) networkIdentity(inv Invite, from identity) identity {
+	p := s.profile
+	provided := identity{text: from.text, number: p.Caller, rule: ruleProvided, plan: isup.PlanISDN, screening: isup.NetworkProvided}
+	if !p.Trusted {
+		return provided
+	}
+	asserted := p.identityOf(inv.Asserted...)
+	if asserted.public() {
+		return asserted
+	}
+	header := remotePartyIn(inv.Services, roleCalling)
+	remote, preferred := p.identityOf(header.addresses...), p.identityOf(inv.Services.addresses(headerPreferred)...)
+	if header.unscreened {
+		remote.screening = isup.UserProvidedNotVerified
+	}
+	preferred.screening, from.screening = isup.UserProvidedVerified, isup.UserProvidedVerified
+	if !s.derived { // An exchange that had the caller's number would have put it in its IAM.
+		from = identity{}
+	}
+	for _, id := range [...]identity{remote, preferred} {
+		if id.public() {
+			return id
+		}
+	}
+	if provided.known() {
+		return provided
+	}
+	for _, id := range [...]identity{asserted, remote, preferred} {
+		if id.known() && !from.public() {
+			return id
+		}
+	}
+	return from
 }
 
 // identify gives an IAM without a Calling Party Number the best that the
@@ -92,50 +116,72 @@ func (s *Setup) keepSecret(inv Invite, carried string) {
 // and becomes a Generic Number.
 func (s *Setup) identify(inv Invite) []Change {
 	p := s.profile
-	if !p.Trusted {
-		inv.Asserted = nil
-	}
-	from, network, screening := p.identityOf(inv.From), p.identityOf(inv.Asserted...), isup.NetworkProvided
-	if !network.known() {
-		network = identity{userOf(inv.From.URI), p.Caller, ruleProvided}
-	}
-	if !network.known() && p.Trusted && s.derived {
-		network, screening = from, isup.UserProvidedVerified
-	}
-	presentation := presentationOf(s.caller.withheld)
-
-	var changes []Change
-	add := func(field string, id identity, put func(numberfmt.Address)) {
-		if address, ok := p.partyAddress(id.number); ok {
-			put(address)
-			changes = append(changes, Change{Field: field, Before: id.text, After: id.number.String(), Rule: id.rule, Restricted: s.caller.withheld})
-		}
-	}
-	if network.known() {
-		add(fieldCalling, network, func(a numberfmt.Address) {
-			s.ISUP.Set(isup.CallingPartyNumber{Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentation, Screening: screening, Digits: a.Digits})
+	from := p.readParty(inv.From.URI)
+	network := s.networkIdentity(inv, from)
+	changes := s.putCaller(network)
+	switch a, ok := p.partyAddress(from.number); {
+	case ok && s.derived && from.number.String() != network.number.String():
+		s.ISUP.Add(isup.GenericNumber{
+			Qualifier: isup.AdditionalCallingPartyNumber, Nature: a.Nature, Plan: from.plan, Presentation: presentationOf(s.caller.withheld), Digits: a.Digits,
 		})
-	}
-	switch {
-	case from.known() && s.derived && from.number.String() != network.number.String():
-		add(fieldGeneric, from, func(a numberfmt.Address) {
-			s.ISUP.Add(isup.GenericNumber{Qualifier: isup.AdditionalCallingPartyNumber, Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentation, Digits: a.Digits})
-		})
+		changes = append(changes, from.change(fieldGeneric, s.caller.withheld))
 	case from.known() && s.derived, p.Caller.Kind != numberfmt.None:
 	default:
-		s.caller.user = userOf(inv.From.URI)
+		s.caller.user = from.text
 	}
-	for _, a := range inv.Asserted {
-		s.caller.display = cmp.Or(s.caller.display, a.Display)
+	if p.Trusted {
+		for _, a := range slices.Concat(inv.Asserted, remotePartyIn(inv.Services, roleCalling).addresses) {
+			s.caller.display = cmp.Or(s.caller.display, a.Display)
+		}
 	}
 	return changes
 }
 
-func additionalCaller(m *isup.Message) (isup.GenericNumber, bool) {
-	for n := range isup.All[isup.GenericNumber](m) {
-		if n.Qualifier == isup.AdditionalCallingPartyNumber {
-			return n, true
-		}
+func (id identity) change(field string, restricted bool) Change {
+	return Change{Field: field, Before: id.text, After: id.number.String(), Rule: id.rule, Restricted: restricted}
+}
+
+// putCaller makes an identity the Calling Party Number, if it is a number.
+func (s *Setup) putCaller(id identity) []Change {
+	a, ok := s.profile.partyAddress(id.number)
+	if !ok {
+		return nil
 	}
-	return isup.GenericNumber{}, false
+	s.ISUP.Set(isup.CallingPartyNumber{
+		Nature: a.Nature, Incomplete: id.incomplete, Plan: id.plan, Presentation: presentationOf(s.caller.withheld), Screening: id.screening, Digits: a.Digits,
+	})
+	return []Change{id.change(fieldCalling, s.caller.withheld)}
+}
+
+// identifyByFrom gives an emergency call from a trusted trunk the number in From,
+// if its IAM has none. The emergency service must be able to call back (ITS 7).
+func (s *Setup) identifyByFrom(inv Invite) []Change {
+	from := s.profile.readParty(inv.From.URI)
+	if !s.profile.Trusted || callingIn(s.ISUP).Digits != "" || !from.public() {
+		return nil
+	}
+	from.screening = isup.UserProvidedVerified
+	return append(s.putCaller(from), s.applyCallers()...)
+}
+
+// provideCaller falls back to the incoming trunk's own number in an IAM that the
+// gateway makes. It does so if the outgoing plan has refused the caller's number, or
+// if an emergency call has only a short one that nobody could call back.
+func (s *Setup) provideCaller(from Profile, settings numberfmt.Settings) []Change {
+	const shortestNational = 7
+	if !s.derived || from.Caller.Kind == numberfmt.None {
+		return nil
+	}
+	to, had := s.profile, callingIn(s.ISUP)
+	if had.Digits != "" && (!s.Emergency() || len(had.Digits) >= shortestNational || had.incomplete || to.numberOf(had).Kind == numberfmt.Global) {
+		return nil
+	}
+	a, _, err := to.plan().EncodeParty(from.Caller, settings)
+	if err != nil || a == had.Address {
+		return nil
+	}
+	s.ISUP.Set(isup.CallingPartyNumber{
+		Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentationOf(s.caller.withheld), Screening: isup.NetworkProvided, Digits: a.Digits,
+	})
+	return []Change{{Field: fieldCalling, Before: string(had.Digits), After: a.String(), Rule: ruleProvided, Restricted: s.caller.withheld}}
 }

@@ -2,16 +2,16 @@ package interwork
 
 import (
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/numberfmt"
 )
 
 // readConnected gives the ANM or CON of a 2xx the party that it asserts (RFC 3325).
 func (p Profile) readConnected(s *Signal, lines Services) {
-	var asserted []Address
-	for _, value := range lines.list(headerAsserted) {
-		asserted = append(asserted, parseAddress(value))
-	}
+	remote := remotePartyIn(lines, roleCalled)
+	asserted := append(lines.addresses(headerAsserted), remote.addresses...)
 	e := s.extend()
-	if e.withheld = withholdsParty(lines); e.withheld {
+	e.withheld = withholdsParty(lines)
+	if e.withheld {
 		for _, a := range asserted {
 			s.secrets.add(userOf(a.URI))
 		}
@@ -19,14 +19,13 @@ func (p Profile) readConnected(s *Signal, lines Services) {
 	if !p.Trusted {
 		return
 	}
-	a, isNumber := p.partyAddress(p.identityOf(asserted...).number)
+	id := p.identityOf(asserted...)
+	a, isNumber := p.partyAddress(id.number)
 	if isNumber {
-		s.ISUP.Set(isup.ConnectedNumber{
-			Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentationOf(e.withheld), Screening: isup.NetworkProvided, Digits: a.Digits,
-		})
+		s.ISUP.Set(isup.ConnectedNumber{Nature: a.Nature, Plan: id.plan, Presentation: presentationOf(e.withheld), Screening: id.screening, Digits: a.Digits})
 	}
 	for _, party := range asserted {
-		if e.connected.Display == "" {
+		if e.connected.Display == "" && !remote.nameWithheld {
 			e.connected.Display = party.Display
 		}
 		if user := userOf(party.URI); !isNumber && user != "" {
@@ -36,7 +35,9 @@ func (p Profile) readConnected(s *Signal, lines Services) {
 	}
 }
 
-func withholdsParty(lines Services) bool { return asksFor(lines.privacy(), "id", "user", "header") }
+func withholdsParty(lines Services) bool {
+	return asksFor(lines.privacy(), "id", "user", "header") || remotePartyIn(lines, roleCalled).withheld
+}
 
 // restrictBackward applies a response's Privacy to the ISUP that it encapsulates.
 func restrictBackward(m *isup.Message, lines Services) {
@@ -91,11 +92,12 @@ func (p Profile) writeConnected(lines Services, s Signal) Services {
 	more := s.more()
 	party := more.connected
 	n, _ := isup.Get[isup.ConnectedNumber](s.ISUP)
-	if user := p.userOfParty(n.Nature, n.Digits); user != "" && isVerified(n.Screening) {
-		if params := subaddressParams(s.ISUP, connectedSubaddress); user[0] == '+' {
-			party.URI = "tel:" + user + params
+	user, params := p.writeParty(partyNumber{Address: numberfmt.Address{Nature: n.Nature, Digits: withoutST(n.Digits)}, plan: n.Plan})
+	if user != "" && isVerified(n.Screening) {
+		if subaddress := subaddressParams(s.ISUP, connectedSubaddress); user[0] == '+' {
+			party.URI = "tel:" + user + subaddress
 		} else {
-			party.URI = sipURI(user, params, unknownHost)
+			party.URI = sipURI(user, subaddress, unknownHost) + params
 		}
 	}
 	if party.URI != "" && (p.Trusted || !more.withheld) {
@@ -104,9 +106,5 @@ func (p Profile) writeConnected(lines Services, s Signal) Services {
 	if more.withheld {
 		lines = with(lines, headerPrivacy, "id")
 	}
-	return lines
-}
-
-func isVerified(s isup.Screening) bool {
-	return s == isup.NetworkProvided || s == isup.UserProvidedVerified
+	return p.writeRemoteParty(lines, party, roleCalled, true, more.withheld)
 }

@@ -35,8 +35,9 @@ func Convert(m *isup.Message, from, to Profile) (*isup.Message, []Change, error)
 
 // convertCalled rewrites the called number by the plans, as far as they can.
 func (s *Setup) convertCalled(from Profile, settings numberfmt.Settings) ([]Change, error) {
-	to, before := s.profile, calledAddress(s.ISUP)
-	number, _, err := from.plan().Decode(before, from.Numbers)
+	to := s.profile
+	before, plan, _ := calledIn(s.ISUP)
+	number, _, err := from.decodeCalled(before, plan)
 	if err != nil {
 		return []Change{unplaced(before, err)}, nil
 	}

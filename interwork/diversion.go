@@ -47,7 +47,8 @@ func (s *Setup) readDiversions(inv Invite) (changes []Change) {
 		}
 	}
 	if last := &h.diversions[len(h.diversions)-1]; !p.Trusted {
-		if last.user, last.number = p.Caller.String(), p.Caller; last.restricted {
+		last.user, last.number = p.Caller.String(), p.Caller
+		if last.restricted {
 			s.secrets.add(last.user)
 		}
 	}
@@ -87,7 +88,7 @@ func (s *Setup) putDiversions(diversions []diversion) {
 	first, last := diversions[0], diversions[len(diversions)-1]
 	numberOf := func(d diversion) (isup.OriginalCalledNumber, bool) {
 		a, ok := s.profile.partyAddress(d.number)
-		return isup.OriginalCalledNumber{Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentationOf(d.restricted), Digits: a.Digits}, ok
+		return isup.OriginalCalledNumber{Nature: a.Nature, Plan: cmp.Or(d.plan, isup.PlanISDN), Presentation: presentationOf(d.restricted), Digits: a.Digits}, ok
 	}
 	information := isup.RedirectionInformation{Indicator: isup.CallDiverted, Counter: uint8(min(countOf(diversions), maxDiversions)), Reason: last.reason}
 	if first.restricted && last.restricted {
@@ -128,7 +129,10 @@ func (s *Setup) liftDiversions() {
 		last.count = max(count-1, 1)
 		s.extend().diversions = []diversion{first, last}
 	default:
-		last.user, last.reason = cmp.Or(last.user, first.user), cmp.Or(last.reason, first.reason)
+		if last.user == "" {
+			last.user, last.params = first.user, first.params
+		}
+		last.reason = cmp.Or(last.reason, first.reason)
 		last.restricted = last.restricted || first.restricted
 		s.extend().diversions = []diversion{last}
 	}
@@ -136,14 +140,14 @@ func (s *Setup) liftDiversions() {
 
 // partyIn returns the party of one of m's numbers, which may be absent.
 func (p Profile) partyIn(m *isup.Message, code isup.ParameterCode) diversion {
-	var value []byte
+	raw := isup.RawParameter{Code: code}
 	if i := slices.IndexFunc(m.Parameters, func(raw isup.RawParameter) bool { return raw.Code == code }); i >= 0 {
-		value = m.Parameters[i].Value
+		raw = m.Parameters[i]
 	}
-	d := diversion{count: 1}
-	n, err := parties[code](value)
-	if d.restricted = n.restrictedIn(m, code); err == nil {
-		d.user = p.userOfParty(*n.nature, *n.digits)
+	n, err := parties[code](raw.Value)
+	d := diversion{count: 1, restricted: n.restrictedIn(m, raw)}
+	if err == nil {
+		d.user, d.params = p.writeParty(partyNumber{Address: numberfmt.Address{Nature: *n.nature, Digits: withoutST(*n.digits)}, plan: n.plan})
 	}
 	return d
 }

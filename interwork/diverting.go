@@ -1,6 +1,7 @@
 package interwork
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/isthmus/isthmus/isup"
@@ -21,7 +22,7 @@ func (p Profile) readDiverting(s *Signal, lines Services) {
 		if !h.target.restricted {
 			information.Notification = isup.NotifyWithNumber
 		}
-		s.ISUP.Set(isup.RedirectionNumber{Nature: a.Nature, Plan: isup.PlanISDN, Digits: a.Digits})
+		s.ISUP.Set(isup.RedirectionNumber{Nature: a.Nature, Plan: cmp.Or(h.target.plan, isup.PlanISDN), Digits: a.Digits})
 		s.ISUP.Set(isup.RedirectionNumberRestriction{Presentation: presentationOf(h.target.restricted)})
 	}
 	s.ISUP.Set(information)

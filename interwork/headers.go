@@ -85,13 +85,13 @@ func ParseInvite(requestURI string, h Headers, body []byte) Invite {
 	for _, value := range h.list("P-Asserted-Identity") {
 		inv.Asserted = append(inv.Asserted, parseAddress(value))
 	}
-	if slices.ContainsFunc(h.list("Remote-Party-ID"), hidesCaller) {
-		inv.Privacy = strings.TrimPrefix(inv.Privacy+";id", ";")
-	}
 	if n, err := strconv.ParseUint(h.first("Max-Forwards"), 10, 8); err == nil {
 		inv.MaxForwards = int(n)
 	}
-	inv.Services = h.services(headerDiversion, headerHistory, headerUserToUser, headerLocation)
+	inv.Services = h.services(headerDiversion, headerHistory, headerUserToUser, headerLocation, headerPreferred, headerRemoteParty)
+	if remotePartyIn(inv.Services, roleCalling).withheld {
+		inv.Privacy = strings.TrimPrefix(inv.Privacy+";id", ";")
+	}
 	if inv.Services != nil {
 		inv.Services = append(inv.Services, h.services(headerRouting)...)
 	}

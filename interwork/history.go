@@ -15,8 +15,10 @@ import (
 
 // diversion is a party that has diverted a call.
 type diversion struct {
-	user, display string           // user is "" if the party is not known
-	number        numberfmt.Number // if a header's user is one
+	user, display string             // user is "" if the party is not known
+	number        numberfmt.Number   // if a header's user is one
+	plan          isup.NumberingPlan // of that number
+	params        string             // of the URI, for what the user does not say of an ISUP number
 	reason        isup.RedirectionReason
 	word          string // Diversion's reason, where ISUP has no such one
 	count         int    // of the diversions that it stands for, its own the last
@@ -88,7 +90,7 @@ func (e entry) private() bool {
 func (p Profile) partyOf(e entry) diversion {
 	d := diversion{user: userOf(e.URI), display: e.Display, count: 1, restricted: e.private() || e.isAnonymous()}
 	if id := p.identityOf(e.Address); id.known() {
-		d.user, d.number = id.number.String(), id.number
+		d.user, d.number, d.plan = id.number.String(), id.number, id.plan
 	} else if e.isAnonymous() || strings.EqualFold(d.user, "unknown") {
 		d.user, d.display = "", ""
 	}

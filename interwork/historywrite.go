@@ -30,7 +30,7 @@ func (p Profile) diversionHeaders() DiversionHeaders {
 func (d diversion) address(host string) Address {
 	switch {
 	case d.user != "":
-		return Address{d.display, sipURI(d.user, "", host)}
+		return Address{d.display, sipURI(d.user, "", host) + d.params}
 	case d.restricted:
 		return Address{URI: anonymous.URI}
 	default:

@@ -35,12 +35,8 @@ type Setup struct {
 	target      target
 	caller      caller
 	maxForwards int
-	wasUrgent   bool // it was an emergency call before a diversion
+	emergency   bool // It is an emergency call, although Called may not say so.
 }
-
-// Emergency reports whether this is an emergency call. It stays one when it is
-// diverted to an ordinary number.
-func (s Setup) Emergency() bool { return s.wasUrgent || s.Called.Emergency() }
 
 // ReadInvite reads the INVITE that starts a call. [Refuse] turns its error
 // into the release to send back.
@@ -50,21 +46,44 @@ func (p Profile) ReadInvite(inv Invite) (Setup, []Change, error) {
 		profile:     p,
 		maxForwards: inv.MaxForwards,
 	}
+	iam, unusable := p.encapsulatedIAM(inv)
+	s.caller.unread = p.unreadRestricts(inv.Body, inv.BodyError, iam != nil, &s.secrets)
+	if s.caller.unread {
+		inv.Privacy += ";header"
+	}
+	if unusable == nil {
+		return s.withIAM(iam, inv)
+	}
+	var salvaged *isup.Message
+	if p.ISUP && inv.Body.ISUP != nil && p.understands(inv.Body.ISUP) == nil {
+		salvaged = SalvageIAM(inv.Body.ISUP.Message)
+	}
+	if rescued, changes, _ := s.withIAM(salvaged, inv); rescued.Emergency() {
+		return rescued, changes, nil
+	}
+	if inv.BodyError == nil && inv.Body.ISUP.Handling == mime.Optional {
+		return s.withIAM(nil, inv)
+	}
+	return Setup{}, nil, unusable
+}
+
+// encapsulatedIAM returns nil and no error if the INVITE has no ISUP for the trunk.
+func (p Profile) encapsulatedIAM(inv Invite) (*isup.Message, error) {
 	iam, err := p.Encapsulated(inv.Body)
-	if err == nil && iam != nil && iam.Type != isup.IAM {
-		iam, err = nil, &Refusal{Cause: isup.CauseMessageNotCompatibleWithState, Status: 400, Why: "the INVITE encapsulates " + iam.Type.String() + ", not IAM"}
+	switch {
+	case inv.BodyError != nil:
+		return nil, &Refusal{Cause: isup.CauseInvalidMessage, Status: 400, Why: inv.BodyError.Error()}
+	case iam != nil && iam.Type != isup.IAM:
+		return nil, &Refusal{Cause: isup.CauseMessageNotCompatibleWithState, Status: 400, Why: "the INVITE encapsulates " + iam.Type.String() + ", not IAM"}
+	default:
+		return iam, err
 	}
-	if inv.BodyError != nil {
-		err = &Refusal{Cause: isup.CauseInvalidMessage, Status: 400, Why: inv.BodyError.Error()}
-	} else if err != nil && inv.Body.ISUP.Handling == mime.Optional {
-		err = nil
-	}
-	if err != nil {
-		if called, _ := p.Parse(inv.RequestURI); !called.Emergency() {
-			return Setup{}, nil, err
-		}
-	}
-	if s.ISUP, s.derived = iam, iam == nil; s.derived {
+}
+
+// withIAM reads a setup from an IAM, or with nil from the INVITE alone.
+func (s Setup) withIAM(iam *isup.Message, inv Invite) (Setup, []Change, error) {
+	s.ISUP, s.derived = iam, iam == nil
+	if s.derived {
 		s.ISUP = newIAM(inv)
 	}
 	return s.withNumbers(inv)
@@ -77,6 +96,9 @@ func (s Setup) withNumbers(inv Invite) (Setup, []Change, error) {
 	called, err := s.readCalled(inv.RequestURI)
 	if err != nil {
 		return Setup{}, nil, err
+	}
+	if s.Emergency() {
+		caller = append(caller, s.identifyByFrom(inv)...)
 	}
 	routing := s.steer()
 	services := s.readServices(inv)
@@ -110,7 +132,7 @@ func (p Profile) WriteInvite(s Setup, local, remote string) (Invite, error) {
 	inv := Invite{MaxForwards: s.maxForwards}
 	switch called, _ := isup.Get[isup.CalledPartyNumber](s.ISUP); {
 	case p.ISUP:
-		inv.RequestURI = sipURI(p.userOfAddress(addressOf(called)), "", remote)
+		inv.RequestURI = sipURI(p.userOfAddress(addressOf(called), called.Plan), "", remote)
 	case s.Called.Service != "" && s.derived && !p.WireDigits:
 		inv.RequestURI = "urn:service:" + s.Called.Service
 	default:
@@ -120,8 +142,9 @@ func (p Profile) WriteInvite(s Setup, local, remote string) (Invite, error) {
 	if inv.To.URI = inv.RequestURI; !p.ISUP && !p.WireDigits && strings.Contains(s.Called.Service, ".") {
 		inv.To.URI = "urn:service:" + s.Called.Service
 	}
+	inv.Services = p.writeUserToUser(nil, s.Signal)
 	s.writeCaller(&inv, local)
-	if inv.Services = p.writeUserToUser(nil, s.Signal); s.extras != nil {
+	if s.extras != nil {
 		if diversions := s.extras.diversions; diversions != nil {
 			inv.Services = p.writeDiversions(inv.Services, diversions, diversion{user: cmp.Or(userOf(inv.RequestURI), s.Called.String())}, local)
 		}
@@ -134,9 +157,11 @@ func (p Profile) WriteInvite(s Setup, local, remote string) (Invite, error) {
 
 // userOfAddress returns the user of a Request-URI that names the very number
 // of its IAM, routing prefixes included.
-func (p Profile) userOfAddress(a numberfmt.Address) string {
+func (p Profile) userOfAddress(a numberfmt.Address, plan isup.NumberingPlan) string {
 	country := p.plan().CountryCode(p.Numbers)
 	switch {
+	case plan != isup.PlanISDN:
+		return string(a.Digits)
 	case a.Nature == isup.InternationalNumber:
 		return "+" + string(a.Digits)
 	case a.Nature == isup.NationalNumber && country != "":

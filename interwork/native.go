@@ -23,18 +23,6 @@ func (p Profile) ReadIAM(iam *isup.Message) (Setup, []Change, error) {
 	return s, changes, err
 }
 
-// Completeness says how far the called number of an IAM has come.
-func (p Profile) Completeness(iam *isup.Message) numberfmt.Completeness {
-	address, _, _ := calledIn(iam)
-	has := numberfmt.CompletenessOf(p.plan(), address, p.Numbers)
-	if has == numberfmt.TooShort && p.Lenient && address.Digits != "" {
-		if _, _, broken := p.plan().Decode(address, p.Numbers); broken != nil {
-			return numberfmt.Possible // the trunk takes what its plan refuses
-		}
-	}
-	return has
-}
-
 // ReadISUP reads any later message of a call on a circuit. From an untrusted
 // trunk, one that cannot be checked gives a signal without ISUP.
 func (p Profile) ReadISUP(m *isup.Message) Signal {

@@ -17,7 +17,7 @@ type partyFields struct {
 	nature       *isup.NatureOfAddress
 	digits       *isup.Digits
 	plan         isup.NumberingPlan
-	presentation isup.Presentation
+	presentation *isup.Presentation
 }
 
 // party is such a parameter, whatever its type.
@@ -30,34 +30,34 @@ type party struct {
 // parties reads each parameter that holds a party's number.
 var parties = map[isup.ParameterCode]func([]byte) (party, error){
 	isup.CodeCallingPartyNumber: partyIn(fieldCalling, func(n *isup.CallingPartyNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 	isup.CodeGenericNumber: partyIn(fieldGeneric, func(n *isup.GenericNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 	isup.CodeOriginalCalledNumber: partyIn("original called", func(n *isup.OriginalCalledNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 	isup.CodeRedirectingNumber: partyIn("redirecting", func(n *isup.RedirectingNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 	isup.CodeRedirectionNumber: partyIn("redirection", func(n *isup.RedirectionNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, isup.PresentationAllowed}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, new(isup.PresentationAllowed)}
 	}),
 	isup.CodeConnectedNumber: partyIn("connected", func(n *isup.ConnectedNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 	isup.CodeLocationNumber: partyIn("location", func(n *isup.LocationNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 	isup.CodeCallTransferNumber: partyIn("call transfer", func(n *isup.CallTransferNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 	isup.CodeCalledINNumber: partyIn("called IN", func(n *isup.CalledINNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 	isup.CodeOriginalCalledINNumber: partyIn("original called IN", func(n *isup.OriginalCalledINNumber) partyFields {
-		return partyFields{&n.Nature, &n.Digits, n.Plan, n.Presentation}
+		return partyFields{&n.Nature, &n.Digits, n.Plan, &n.Presentation}
 	}),
 }
 
@@ -72,26 +72,60 @@ func isRestricted(p isup.Presentation) bool {
 	return p == isup.PresentationRestricted || p == isup.PresentationRestrictedByNetwork
 }
 
-// restrictedIn reports whether the party, with the given code in m, may not be
+// restrictedIn reports whether the party, given by a parameter of m, may not be
 // presented. For a diversion, other parameters have a say (Q.732).
-func (p party) restrictedIn(m *isup.Message, code isup.ParameterCode) bool {
-	switch code {
-	case isup.CodeRedirectionNumber:
-		// The restriction may come as late as the ANM, so silence is no consent.
-		restriction, stated := isup.Get[isup.RedirectionNumberRestriction](m)
-		diversion, _ := isup.Get[isup.CallDiversionInformation](m)
-		return !stated || restriction.Presentation != isup.PresentationAllowed ||
-			diversion.Notification == isup.NotifyNotAllowed || diversion.Notification == isup.NotifyWithoutNumber
-	case isup.CodeRedirectingNumber, isup.CodeOriginalCalledNumber:
-		information, ok := isup.Get[isup.RedirectionInformation](m)
-		if !ok && m.Has(isup.CodeRedirectionInformation) ||
-			information.Indicator == isup.CallReroutedAllRestricted || information.Indicator == isup.CallDivertedAllRestricted {
+func (p party) restrictedIn(m *isup.Message, raw isup.RawParameter) bool {
+	var qualifier isup.NumberQualifier
+	if raw.Code == isup.CodeGenericNumber && len(raw.Value) > 0 {
+		qualifier = isup.NumberQualifier(raw.Value[0])
+	}
+	switch {
+	case raw.Code == isup.CodeRedirectionNumber:
+		return restrictsRedirectionNumber(m)
+	case qualifier == isup.AdditionalRedirectionNumber && restrictsRedirectionNumber(m):
+		return true
+	case raw.Code == isup.CodeRedirectingNumber, raw.Code == isup.CodeOriginalCalledNumber,
+		qualifier == isup.AdditionalRedirectingNumber, qualifier == isup.AdditionalOriginalCalledNumber:
+		if restrictsDiversions(m) {
 			return true
 		}
-	default:
 	}
 	// Digits that are "not available" are no more for showing than restricted ones.
-	return isRestricted(p.presentation) || p.presentation == isup.AddressNotAvailable && *p.digits != ""
+	return isRestricted(*p.presentation) || *p.presentation == isup.AddressNotAvailable && *p.digits != ""
+}
+
+// restrictsDiversions reports whether m's Redirection Information restricts the
+// parties that have diverted the call. A spare indicator does (Q.763 table A.1).
+func restrictsDiversions(m *isup.Message) bool {
+	return !allAllow(m, func(information isup.RedirectionInformation) bool {
+		i := information.Indicator
+		return i != isup.CallReroutedAllRestricted && i != isup.CallDivertedAllRestricted && i <= isup.CallDivertedNumberRestricted
+	})
+}
+
+// restrictsRedirectionNumber reports whether the party that a call is diverted to
+// may not be presented. The restriction may come as late as the ANM, so silence is no consent.
+func restrictsRedirectionNumber(m *isup.Message) bool {
+	return !m.Has(isup.CodeRedirectionNumberRestriction) ||
+		!allAllow(m, func(r isup.RedirectionNumberRestriction) bool { return r.Presentation == isup.PresentationAllowed }) ||
+		!allAllow(m, func(d isup.CallDiversionInformation) bool {
+			return d.Notification == isup.NotifyUnknown || d.Notification == isup.NotifyWithNumber
+		}) ||
+		!allAllow(m, func(r isup.RedirectionInformation) bool {
+			return r.Indicator == isup.NoRedirection || r.Indicator == isup.CallRerouted || r.Indicator == isup.CallDiverted
+		})
+}
+
+// allAllow reports whether every parameter of type P in m can be read, and allows presentation.
+func allAllow[P isup.Parameter](m *isup.Message, allows func(P) bool) bool {
+	var zero P
+	return !slices.ContainsFunc(m.Parameters, func(raw isup.RawParameter) bool {
+		if raw.Code != zero.Code() {
+			return false
+		}
+		p, err := isup.Parse[P](raw.Value)
+		return err != nil || !allows(p)
+	})
 }
 
 // Restricted returns the digits of every number in m that may not be presented.
@@ -102,7 +136,7 @@ func Restricted(m *isup.Message) []isup.Digits {
 	var numbers []isup.Digits
 	for _, raw := range m.Parameters {
 		if read := parties[raw.Code]; read != nil {
-			if p, err := read(raw.Value); err == nil && *p.digits != "" && p.restrictedIn(m, raw.Code) {
+			if p, err := read(raw.Value); err == nil && *p.digits != "" && p.restrictedIn(m, raw) {
 				numbers = append(numbers, *p.digits)
 			}
 		}
@@ -139,7 +173,7 @@ func renumber(m *isup.Message, from, to Profile, settings numberfmt.Settings, st
 		if err != nil {
 			continue
 		}
-		change := Change{Field: p.field, Before: number.String(), Restricted: p.restrictedIn(m, raw.Code)}
+		change := Change{Field: p.field, Before: number.String(), Restricted: p.restrictedIn(m, raw)}
 		switch after, rule, err := to.plan().EncodeParty(number, settings); {
 		case err == nil:
 			change.After, change.Rule = after.String(), rule.String()

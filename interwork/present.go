@@ -4,56 +4,64 @@ import (
 	"cmp"
 
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/numberfmt"
 )
 
 // Calling returns the caller's number, or else the name in From, and whether
 // it may not be presented.
 func (s Setup) Calling() (calling string, restricted bool) {
-	network, _ := isup.Get[isup.CallingPartyNumber](s.ISUP)
-	additional, _ := additionalCaller(s.ISUP)
-	calling = cmp.Or(s.profile.userOfParty(network.Nature, network.Digits), s.profile.userOfParty(additional.Nature, additional.Digits), s.caller.user)
+	p := s.profile
+	calling = cmp.Or(p.numberOf(callingIn(s.ISUP)).String(), p.numberOf(additionalCaller(s.ISUP)).String(), s.caller.user)
 	return calling, s.caller.withheld || s.secrets.inText(calling)
-}
-
-// userOfParty returns a party's number as the user of a URI, or "".
-func (p Profile) userOfParty(nature isup.NatureOfAddress, digits isup.Digits) string {
-	n, _, _ := p.plan().DecodeParty(numberfmt.Address{Nature: nature, Digits: withoutST(digits)}, p.Numbers)
-	return n.String()
 }
 
 // writeCaller fills in From, P-Asserted-Identity and Privacy (Q.1912.5).
 func (s Setup) writeCaller(inv *Invite, host string) {
-	p := s.profile
-	network, _ := isup.Get[isup.CallingPartyNumber](s.ISUP)
-	number, cpc := p.userOfParty(network.Nature, network.Digits), p.cpcOf(s.ISUP)
-	subaddress := ""
+	p, withheld := s.profile, s.caller.withheld
+	network, additional := callingIn(s.ISUP), additionalCaller(s.ISUP)
+	cpc, subaddress := p.cpcOf(s.ISUP), ""
 	if !p.ISUP {
 		subaddress = subaddressParams(s.ISUP, callingSubaddress)
 	}
-	if network.Incomplete { // it cannot be called back, and may be an operator's id
-		number = ""
-	}
-	if number != "" && isVerified(network.Screening) && (p.Trusted || !s.caller.withheld) {
-		inv.Asserted, cpc = []Address{{URI: sipURI(number, subaddress+cpc, host)}}, ""
+	uriOf := func(party partyNumber, userParams string) string {
+		if user, params := p.writeParty(party); user != "" {
+			return sipURI(user, userParams, host) + params
+		}
+		return ""
 	}
 
-	shown := ""
-	if additional, _ := additionalCaller(s.ISUP); additional.Presentation == isup.PresentationAllowed && !additional.Incomplete {
-		shown = p.userOfParty(additional.Nature, additional.Digits)
+	asserted := network
+	if network.Digits == "" && withheld && s.Emergency() {
+		asserted, asserted.screening = additional, isup.UserProvidedNotVerified
 	}
-	if s.caller.withheld {
+	uri, verified := uriOf(asserted, subaddress+cpc), isVerified(asserted.screening) && !asserted.incomplete
+	// Q.1912.5 asserts only a verified number. Any other would reach a trusted plain
+	// trunk in no header once From is anonymous, and the emergency service needs it (ITS 7).
+	needed := p.Trusted && !p.ISUP && (withheld || s.Emergency())
+	if uri != "" && (verified && (p.Trusted || !withheld) || needed) {
+		inv.Asserted, cpc = []Address{{URI: uri + screeningParam(asserted.screening)}}, ""
+	}
+	if !asserted.incomplete || needed {
+		inv.Services = p.writeRemoteParty(inv.Services, Address{s.caller.display, uri}, roleCalling, verified, withheld)
+	}
+
+	// Q.1912.5 shows a Generic Number in place of the network's only if it is a complete E.164 number.
+	shown := additional
+	if shown.presentation != isup.PresentationAllowed || shown.incomplete || shown.plan != isup.PlanISDN && network.Digits != "" {
+		shown = partyNumber{}
+	}
+	if withheld {
 		inv.From, inv.Privacy = anonymous, "id"
-		if shown != "" && shown != p.userOfParty(network.Nature, network.Digits) { // a number to show in place of the restricted one
-			inv.From = Address{URI: sipURI(shown, cpc, host)}
+		if from := uriOf(shown, cpc); from != "" && p.numberOf(shown).String() != p.numberOf(network).String() {
+			inv.From = Address{URI: from}
 		}
 		return
 	}
-	if shown = cmp.Or(shown, number); !p.ISUP || shown == "" {
-		shown = cmp.Or(s.caller.user, shown)
+	if shown.Digits == "" && !network.incomplete {
+		shown = network
 	}
-	if inv.From = unavailable; shown != "" {
-		inv.From.URI = sipURI(shown, subaddress+cpc, host)
+	from := uriOf(shown, subaddress+cpc)
+	if s.caller.user != "" && (!p.ISUP || from == "") {
+		from = sipURI(s.caller.user, subaddress+cpc, host)
 	}
-	inv.From.Display = s.caller.display
+	inv.From = Address{Display: s.caller.display, URI: cmp.Or(from, unavailable.URI)}
 }

@@ -5,9 +5,13 @@ import (
 	"strings"
 
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/mime"
 )
 
-const rulePrivacy = "RFC 3323 4.2: the Privacy header restricts the number"
+const (
+	rulePrivacy = "RFC 3323 4.2: the Privacy header restricts the number"
+	ruleUnread  = "the INVITE has ISUP that is not used and may restrict the number"
+)
 
 // privacy is how much a caller asks SIP to withhold.
 type privacy uint8
@@ -41,43 +45,15 @@ func asksFor(privacy string, values ...string) bool {
 	return false
 }
 
-// hidesCaller reports whether a Remote-Party-ID withholds the caller's number. The
-// header never left draft-ietf-sip-privacy-04, but PBXs still send it in place of Privacy.
-func hidesCaller(remoteParty string) (hides bool) {
-	for _, params := cutUnquoted(remoteParty, ';'); params != ""; {
-		var param string
-		param, params = cutUnquoted(params, ';')
-		switch name, value := cutUnquoted(strings.ToLower(param), '='); {
-		case name == "party" && asksFor(value, "called"):
-			return false
-		case name == "privacy":
-			hides = hides || coversNumber(value)
-		}
-	}
-	return hides
-}
-
-// coversNumber reads the privacy of a Remote-Party-ID. Its grammar allows any token,
-// and as in Diversion, one that is not known counts as a restriction.
-func coversNumber(privacy string) bool {
-	for element := range strings.SplitSeq(privacy, ",") {
-		what, _, _ := strings.Cut(strings.Trim(element, "\" \t"), "-")
-		if !slices.Contains([]string{"", "off", "none", "name"}, what) {
-			return true
-		}
-	}
-	return false
-}
-
 // restrictsCaller reports whether an IAM withholds its caller.
 func restrictsCaller(iam *isup.Message) bool {
 	network, ok := isup.Get[isup.CallingPartyNumber](iam)
 	if network.Digits != "" {
 		return network.Presentation != isup.PresentationAllowed
 	}
-	additional, _ := additionalCaller(iam)
+	additional := additionalCaller(iam)
 	malformed := !ok && iam.Has(isup.CodeCallingPartyNumber) // it may have been restricted
-	return malformed || isRestricted(network.Presentation) || isRestricted(additional.Presentation)
+	return malformed || isRestricted(network.Presentation) || isRestricted(additional.presentation)
 }
 
 // restrictCaller restricts those of the caller's numbers that are not yet.
@@ -95,4 +71,31 @@ func restrictCaller(iam *isup.Message) (changes []Change) {
 		}
 	})
 	return changes
+}
+
+// unreadRestricts reports whether a body has ISUP that the call does not use, and
+// that restricts a number or may. Whatever cannot be read is taken to. With used,
+// the body's first ISUP part speaks for itself. The numbers found join the secrets.
+func (p Profile) unreadRestricts(body mime.Body, unparsed error, used bool, found *secrets) bool {
+	restricts := func(octets []byte) bool {
+		m, err := isup.Decode(octets)
+		if err != nil {
+			found.learn(SalvageIAM(octets))
+			return true
+		}
+		found.learn(m)
+		return len(Restricted(m)) > 0 || restrictsCaller(m) || m.Body() != nil
+	}
+	unread := unparsed != nil && p.ISUP
+	if part := body.ISUP; part != nil && !used {
+		unread = restricts(part.Message) || p.understands(part) != nil
+	}
+	for _, part := range body.Other {
+		if part.MediaType() == mime.TypeISUP && !isEncoded(part) {
+			unread = restricts(part.Content) || unread
+		} else if body.ISUP == nil && mayHoldISUP(part) { // The only ISUP is compressed or nested.
+			unread = true
+		}
+	}
+	return unread
 }

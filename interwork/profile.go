@@ -33,6 +33,8 @@ type Profile struct {
 	Causes CauseTable
 	// Diversion chooses the headers that tell the trunk of diversions.
 	Diversion DiversionHeaders
+	// RemotePartyID adds that header to the INVITEs and answers sent to the trunk.
+	RemotePartyID bool
 	// RequestConnected makes an IAM that the gateway builds for the trunk ask
 	// for the connected number.
 	RequestConnected bool

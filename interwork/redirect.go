@@ -2,11 +2,10 @@ package interwork
 
 import (
 	"cmp"
+	"errors"
 	"slices"
-	"strings"
 
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/numberfmt"
 )
 
 // Redirect is a called party's wish that its call go to another, as in a 302.
@@ -49,7 +48,7 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 
 	// What an earlier diversion has restricted stays so.
 	indicator, presentation := isup.CallDiverted, isup.PresentationAllowed
-	if r.Restricted || information.Indicator == isup.CallDivertedAllRestricted || information.Indicator == isup.CallReroutedAllRestricted {
+	if r.Restricted || restrictsDiversions(s.ISUP) {
 		indicator, presentation = isup.CallDivertedAllRestricted, isup.PresentationRestricted
 	}
 	s.ISUP = s.ISUP.Clone()
@@ -57,7 +56,11 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 	s.ISUP.Remove(isup.CodeTransitNetworkSelection) // it led to the former party
 	if a, ok := s.profile.partyAddress(s.Called); ok {
 		former := isup.OriginalCalledNumber{Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentation, Digits: a.Digits}
-		if s.ISUP.Add(isup.RedirectingNumber(former)); !again {
+		if errors.Is(s.arrival.broken, errNotE164) {
+			_, former.Plan, _ = calledIn(s.ISUP)
+		}
+		s.ISUP.Add(isup.RedirectingNumber(former))
+		if !again {
 			s.ISUP.Set(former)
 		}
 	}
@@ -72,7 +75,7 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 	})
 	change := Change{Field: fieldCalled, Before: s.User + s.Called.String(), After: to.User + to.Called.String(), Rule: ruleRedirected}
 	changes := append([]Change{change}, to.steer()...) // as if that party had dialled
-	s.wasUrgent = s.Emergency()
+	s.emergency = s.Emergency()
 	s.Called, s.User, s.arrival = to.Called, to.User, to.arrival
 	return s, changes, nil
 }
@@ -106,22 +109,4 @@ func (r *Responses) Continue(s Signal) Signal {
 		s.ISUP = retyped(s.ISUP, isup.ANM)
 	}
 	return s
-}
-
-// Completeness says whether further digits may follow the called number, as
-// they do in overlap signalling.
-func (s Setup) Completeness() numberfmt.Completeness {
-	called, _ := isup.Get[isup.CalledPartyNumber](s.ISUP)
-	if s.Called.Kind == numberfmt.None || s.Called.Emergency() || strings.HasSuffix(string(called.Digits), endOfPulsing) {
-		return numberfmt.Complete
-	}
-	p := s.profile
-	address, _, err := p.plan().Encode(s.Called, p.Numbers)
-	switch {
-	case err != nil && s.Called.Kind == numberfmt.Global:
-		address = numberfmt.Address{Nature: isup.InternationalNumber, Digits: isup.Digits(s.Called.Digits)}
-	case err != nil: // the outgoing trunk's plan may yet place it
-		return numberfmt.Possible
-	}
-	return numberfmt.CompletenessOf(p.plan(), address, p.Numbers)
 }

@@ -60,7 +60,7 @@ func (b *Bridge) screen(s *Signal) []Change {
 func (b *Bridge) reveals(m *isup.Message, raw isup.RawParameter) bool {
 	if read := parties[raw.Code]; read != nil {
 		p, err := read(raw.Value)
-		if err != nil || p.restrictedIn(m, raw.Code) {
+		if err != nil || p.restrictedIn(m, raw) {
 			return true
 		}
 	}

@@ -14,13 +14,15 @@ type Services []mime.Header
 
 // The names of those headers.
 const (
-	headerDiversion  = "Diversion"
-	headerHistory    = "History-Info"
-	headerUserToUser = "User-to-User"
-	headerLocation   = "Geolocation"
-	headerRouting    = "Geolocation-Routing"
-	headerAsserted   = "P-Asserted-Identity"
-	headerPrivacy    = "Privacy"
+	headerDiversion   = "Diversion"
+	headerHistory     = "History-Info"
+	headerUserToUser  = "User-to-User"
+	headerLocation    = "Geolocation"
+	headerRouting     = "Geolocation-Routing"
+	headerAsserted    = "P-Asserted-Identity"
+	headerPreferred   = "P-Preferred-Identity"
+	headerRemoteParty = "Remote-Party-ID"
+	headerPrivacy     = "Privacy"
 )
 
 // services collects the lines with the given names.
@@ -41,7 +43,7 @@ func (h Headers) servicesOf(status int) Services {
 	case status == 181, status/100 == 3:
 		return h.services(headerUserToUser, headerPrivacy, headerHistory, headerDiversion)
 	case status/100 == 2:
-		return h.services(headerUserToUser, headerPrivacy, headerAsserted)
+		return h.services(headerUserToUser, headerPrivacy, headerAsserted, headerRemoteParty)
 	default:
 		return h.services(headerUserToUser)
 	}
@@ -55,6 +57,14 @@ func (s Services) list(name string) (values []string) {
 		}
 	}
 	return values
+}
+
+// addresses returns the values of a header that names parties.
+func (s Services) addresses(name string) (list []Address) {
+	for _, value := range s.list(name) {
+		list = append(list, parseAddress(value))
+	}
+	return list
 }
 
 func (s Services) privacy() string { return strings.Join(s.list(headerPrivacy), ",") }
@@ -101,6 +111,9 @@ func (s *Setup) readServices(inv Invite) []Change {
 // readServices gives the signal of a response or a release what the headers say.
 // Beside encapsulated ISUP they can only restrict.
 func (p Profile) readServices(s *Signal, m Message, encapsulated bool) {
+	if p.unreadRestricts(m.Body, m.BodyError, encapsulated, &s.secrets) {
+		m.Services = with(slices.Clip(m.Services), headerPrivacy, "header")
+	}
 	switch {
 	case m.Services == nil:
 		return

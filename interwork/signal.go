@@ -2,7 +2,6 @@ package interwork
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -51,21 +50,14 @@ type Change struct {
 	Restricted bool
 }
 
-// ituBases are the values of RFC 3204's "base" whose formats are Q.763's.
-var ituBases = []string{"", "itu-t88", "itu-t92", "itu-t92+", "etsi121", "etsi356"}
-
 // Encapsulated returns the ISUP message of a body as it arrived. It returns
 // nil and no error if there is none, or if the trunk is plain SIP.
 func (p Profile) Encapsulated(body mime.Body) (*isup.Message, error) {
 	if !p.ISUP || body.ISUP == nil {
 		return nil, nil
 	}
-	base := strings.ToLower(body.ISUP.Base)
-	if version := strings.ToLower(body.ISUP.Version); base == "" && strings.HasPrefix(version, "ansi") {
-		base = version
-	}
-	if !slices.Contains(ituBases, base) {
-		return nil, &Refusal{Cause: isup.CauseServiceNotImplemented, Status: 415, Why: fmt.Sprintf("ISUP based on %q is not understood", base)}
+	if err := p.understands(body.ISUP); err != nil {
+		return nil, err
 	}
 	m, err := isup.Decode(body.ISUP.Message)
 	if err != nil {

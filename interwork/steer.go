@@ -1,7 +1,6 @@
 package interwork
 
 import (
-	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
@@ -26,13 +25,11 @@ func (s *Setup) applyCallers() []Change {
 	if p.Callers == nil {
 		return nil
 	}
-	network, _ := isup.Get[isup.CallingPartyNumber](s.ISUP)
-	address := numberfmt.Address{Nature: network.Nature, Digits: withoutST(network.Digits)}
-	if additional, _ := additionalCaller(s.ISUP); address.Digits == "" {
-		address = numberfmt.Address{Nature: additional.Nature, Digits: withoutST(additional.Digits)}
+	caller := callingIn(s.ISUP)
+	if caller.Digits == "" {
+		caller = additionalCaller(s.ISUP)
 	}
-	caller, _, _ := p.plan().DecodeParty(address, p.Numbers)
-	found, ok := p.Callers.Lookup(caller)
+	found, ok := p.Callers.Lookup(p.numberOf(caller))
 	if !ok {
 		return nil
 	}
@@ -75,11 +72,12 @@ func (s *Setup) portable() bool {
 	return own && !n.Emergency() && !n.Routed() && s.arrival.broken == nil
 }
 
-// settingsToward returns the trunk's settings for a call that leaves on another.
-// A carrier code means nothing in another country.
-func (p Profile) settingsToward(to Profile) numberfmt.Settings {
-	if home := p.plan().CountryCode(p.Numbers); home != "" && home != to.plan().CountryCode(to.Numbers) {
-		return p.Numbers.Without("carrier")
+// settingsFor returns the settings under which the call's numbers are written
+// for a trunk. A carrier code means nothing in another country.
+func (s *Setup) settingsFor(to Profile, route numberfmt.Settings) numberfmt.Settings {
+	from := s.profile.Numbers
+	if home := s.profile.plan().CountryCode(from); home != "" && home != to.plan().CountryCode(to.Numbers) {
+		from = from.Without("carrier")
 	}
-	return p.Numbers
+	return route.Or(from).Writing(to.Numbers)
 }

@@ -2,6 +2,7 @@ package interwork
 
 import (
 	"cmp"
+	"errors"
 	"strings"
 
 	"github.com/isthmus/isthmus/isup"
@@ -47,7 +48,10 @@ func (s *Setup) writeCalled(to Profile, settings numberfmt.Settings) ([]Change, 
 	changes = append(changes, change)
 
 	if !to.ISUP {
-		s.target = target{user: to.userOfAddress(address)}
+		s.target = target{user: to.userOfAddress(address, isup.PlanISDN)}
+		if errors.Is(err, errNotE164) {
+			s.target.user = string(address.Digits)
+		}
 		if address.TNS.Digits != "" {
 			s.target.params = n.URIParameters(to.plan().CountryCode(settings))
 		}
@@ -112,6 +116,8 @@ func (s *Setup) reread(to Profile, settings numberfmt.Settings) (numberfmt.Numbe
 // those cross that the outgoing plan has placed, as n.
 func (s *Setup) asItCame(n numberfmt.Number, to Profile) (numberfmt.Address, bool) {
 	switch came := s.arrival; {
+	case errors.Is(came.broken, errNotE164) && to.plan() == e164:
+		return came.address, true
 	case !came.lenient && !to.Lenient:
 		return numberfmt.Address{}, false
 	case came.trusted && came.address.Digits != "":
@@ -130,7 +136,7 @@ func (s *Setup) asItCame(n numberfmt.Number, to Profile) (numberfmt.Address, boo
 // putCalled sets the Called Party Number, unless it already says as much.
 func (s *Setup) putCalled(address numberfmt.Address) {
 	called, _ := isup.Get[isup.CalledPartyNumber](s.ISUP)
-	if called.Nature == address.Nature && withoutST(called.Digits) == address.Digits {
+	if called.Nature == address.Nature && withoutST(called.Digits) == address.Digits && called.Plan == isup.PlanISDN {
 		return
 	}
 	ended := strings.HasSuffix(string(called.Digits), endOfPulsing)

@@ -128,7 +128,9 @@ func TestISUPNeverReachesAPlainTrunk(t *testing.T) {
 func TestISUPLabels(t *testing.T) {
 	for label, understood := range map[[2]string]bool{
 		{"", ""}: true, {"spirou", ""}: true, {"spirou", "itu-t92+"}: true, {"x", "ETSI356"}: true,
-		{"ansi92", ""}: false, {"x", "gr317"}: false, {"itu-t92+", "ttc93+"}: false,
+		{"ansi92", ""}: false, {"x", "gr317"}: false, {"x", "ttc93+"}: false,
+		// A version that is known beats the base.
+		{"itu-t92+", "ttc93+"}: true, {"ITU-T92+", "nxv3"}: true, {"g500-2002", "x"}: true, {"ansi00", "itu-t92+"}: false,
 	} {
 		m, err := carrier.Encapsulated(mime.Body{ISUP: &mime.ISUP{Message: unhex("09 00"), Version: label[0], Base: label[1]}})
 		want(t, "understood "+strings.Join(label[:], ";"), m != nil && err == nil, understood)

@@ -25,7 +25,7 @@ func (p Profile) unasserted(m *isup.Message) *isup.Message {
 			m.Add(isup.RedirectingNumber{Nature: a.Nature, Plan: isup.PlanISDN, Presentation: redirecting.Presentation, Digits: a.Digits})
 		}
 	}
-	if _, has := additionalCaller(m); !has && m.Type == isup.IAM && claimed.Digits != "" && len(claimed.Digits) <= numberfmt.MaxDigits {
+	if additionalCaller(m) == (partyNumber{}) && m.Type == isup.IAM && claimed.Digits != "" && len(claimed.Digits) <= numberfmt.MaxDigits {
 		m.Add(isup.GenericNumber{
 			Qualifier: isup.AdditionalCallingPartyNumber, Nature: claimed.Nature, Incomplete: claimed.Incomplete,
 			Plan: claimed.Plan, Presentation: claimed.Presentation, Digits: claimed.Digits,

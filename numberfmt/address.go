@@ -31,6 +31,11 @@ func address(nature isup.NatureOfAddress, digits string) Address {
 	return Address{Nature: nature, Digits: isup.Digits(digits)}
 }
 
+func (a Address) followedBy(digits string) Address {
+	a.Digits += isup.Digits(digits)
+	return a
+}
+
 // opaque returns the number that every plan writes as a again.
 func (a Address) opaque() Number {
 	return Number{Kind: Opaque, Nature: a.Nature, Digits: string(a.Digits)}

@@ -11,7 +11,10 @@ import (
 
 var austrianFacts = facts{
 	name: "at", code: austriaCode, usesTNS: true,
-	emergencies: []string{emergencyCode, "122", "128", "133", "140", "141", "142", "144", "147"},
+	emergencies: []string{emergencyCode, "122", "128", "133", "140", "141", "142", "144", "147"}, // KEM-V § 18
+	services: map[string]string{
+		"sos.fire": "122", "sos.gas": "128", "sos.police": "133", "sos.mountain": "140", "sos.physician": "141", "sos.ambulance": "144",
+	},
 
 	partyNational:      ruleOwnCountry,
 	partyInternational: ruleInternational,

@@ -164,7 +164,11 @@ func splitAustralian(digits string) (call auCall, broken Rule) {
 // rescue refuses an address that breaks a rule, unless it is for an emergency
 // number. Then all is dropped that may be wrong.
 func (c *auCall) rescue(a Address, broken Rule) (Number, Rule, error) {
-	code := australianFacts.emergency(string(a.Digits))
+	digits := string(a.Digits)
+	if len(digits) == len(emergencyCode)+moliLength && !strings.HasPrefix(digits, emergencyCode) {
+		digits = digits[:len(emergencyCode)] // A located call has lost the TNS that would explain ABC.
+	}
+	code := australianFacts.emergency(digits)
 	if code == "" && c.service != nil && c.cac[0] == '1' {
 		number := c.number
 		if s := c.service.digits; s == nonGeographic || c.service.located {

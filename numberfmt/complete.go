@@ -41,7 +41,9 @@ func CompletenessOf(p Plan, a Address, s Settings) Completeness {
 		return Complete
 	case err != nil && mendable(p, a, s):
 		return TooShort
-	case err == nil && n.Emergency() && !emergencyMayGoOn(p, a, n, s):
+	case n.Emergency() && OverlapOf(p, a, s).EmergencyMayGoOn():
+		return Possible
+	case n.Emergency():
 		return Complete
 	case err != nil, n.Kind != Global:
 		return Possible
@@ -80,24 +82,6 @@ func mendable(p Plan, a Address, s Settings) bool {
 			if _, _, err := p.Decode(longer, s); err == nil {
 				return true
 			}
-		}
-	}
-	return false
-}
-
-// emergencyMayGoOn reports whether an emergency number may yet get the digits
-// that say where the caller is, or become another number.
-func emergencyMayGoOn(p Plan, a Address, n Number, s Settings) bool {
-	if p.CountryCode(s) == swedenCode && a.Nature == isup.NationalNumber && a.Digits == emergencyCode {
-		return true // 11 is an area code
-	}
-	const longestOrigin = 5 // an eCall's
-	for range longestOrigin {
-		a.Digits += "5"
-		longer, _, _ := p.Decode(a, s)
-		tellsMore := longer.Settings != (Settings{}) && longer.Settings != n.Settings
-		if longer.Emergency() && tellsMore && len(longer.Settings.get(keyOrigin)) <= originLength {
-			return true
 		}
 	}
 	return false

@@ -40,7 +40,15 @@ func (p e164) Parse(text string, s Settings) (Number, Rule, error) {
 			n, rule = short(code), ruleEmergency
 		}
 	}
-	return withRouting(n, rule, text, home)
+	return withRouting(forServiceIn(home, n), rule, text, home)
+}
+
+// forServiceIn gives an emergency call its service's number in a country that has a plan.
+func forServiceIn(country string, n Number) Number {
+	if c := countryOf(country); c != nil {
+		return c.facts().forService(n)
+	}
+	return n
 }
 
 func (p e164) Place(n Number, s Settings) (Number, Rule, error) {
@@ -51,7 +59,7 @@ func (p e164) Place(n Number, s Settings) (Number, Rule, error) {
 			return placed, rule, nil
 		}
 	}
-	return checked(n, "")
+	return checked(forServiceIn(p.CountryCode(s), n), "")
 }
 
 func (p e164) Decode(a Address, s Settings) (Number, Rule, error) {
@@ -103,7 +111,12 @@ func (p e164) Encode(n Number, s Settings) (Address, Rule, error) {
 	}
 }
 
-func (p e164) DecodeParty(a Address, s Settings) (Number, Rule, error) { return p.Decode(a, s) }
+func (p e164) DecodeParty(a Address, s Settings) (Number, Rule, error) {
+	if kind, _, ok := ReadSpecialCaller(a); ok && p.CountryCode(s) == australiaCode {
+		return a.opaque(), specialCallers[kind], nil
+	}
+	return p.Decode(a, s)
+}
 
 func (p e164) EncodeParty(n Number, s Settings) (Address, Rule, error) { return p.Encode(n, s) }
 

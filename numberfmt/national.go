@@ -42,7 +42,9 @@ type facts struct {
 	emergencies []string
 	// aliases are dialled for the first emergency number.
 	aliases []string
-	usesTNS bool
+	// services are the sub-services of RFC 5031 that have a number of their own.
+	services map[string]string
+	usesTNS  bool
 
 	partyNational, partyInternational Rule
 	partyUnplaced                     Rule // refuses a number that is neither
@@ -171,6 +173,15 @@ func (p national) ownEmergency(n Number) Number {
 	// +112 is too short for any country's number, and so means 112.
 	if f := p.facts(); n.Emergency() || n.Kind == Global && f.emergency(n.Digits) != "" {
 		n.Kind, n.Nature, n.Digits = Short, 0, cmp.Or(f.emergency(n.Digits), f.emergencies[0])
+	}
+	return p.facts().forService(n)
+}
+
+// forService gives a call to 112 the number of the service that its URN names, if
+// the country has one. A label that is not known stands for its parent (RFC 5031 3).
+func (f *facts) forService(n Number) Number {
+	for service := n.Service; n.Digits == emergencyCode && service != ""; service = service[:max(strings.LastIndexByte(service, '.'), 0)] {
+		n.Digits = cmp.Or(f.services[service], n.Digits)
 	}
 	return n
 }

@@ -75,7 +75,8 @@ func (n Number) String() string {
 }
 
 // Emergency reports whether the number calls an emergency service. Plans read
-// urn:service:sos and its sub-services as 112, or in Australia as 000.
+// urn:service:sos and its sub-services as 112, in Australia as 000, and in Austria
+// as the number of the service.
 func (n Number) Emergency() bool {
 	if len(n.Digits) > maxEmergency {
 		return swedishEmergency(n)

@@ -35,7 +35,11 @@ func (p national) DecodeParty(a Address, s Settings) (Number, Rule, error) {
 func (p national) EncodeParty(n Number, s Settings) (Address, Rule, error) {
 	f, t := p.facts(), terms{n.Settings, s}
 	if n.Kind == Dialled && n.fault() == "" && decimal(n.Digits) {
-		n, _ = p.dial(n.Digits, t.get(keyAreaCode))
+		if special, rule := p.readParty(address(isup.NationalNumber, n.Digits)); rule != "" {
+			n = special
+		} else {
+			n, _ = p.dial(n.Digits, t.get(keyAreaCode))
+		}
 	}
 	if broken := n.fault(); broken != "" {
 		return refuse[Address](broken)

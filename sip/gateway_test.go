@@ -29,6 +29,7 @@ type gateway struct {
 	trunks    []*sip.Trunk
 	routes    []call.Route
 	noAnswer  time.Duration
+	maxCalls  int
 	observers []call.Observer
 	keeper    call.Keeper
 	resumed   func() time.Time
@@ -128,7 +129,7 @@ func (g *gateway) start() {
 			Policy: call.Policy{Relay: g.relay != nil},
 		})
 	}
-	g.calls = must(call.NewSwitch(call.Config{Trunks: trunks, Routes: g.routes, Observers: append(g.observers, g.observe), Relay: g.relay, Keeper: g.keeper}))
+	g.calls = must(call.NewSwitch(call.Config{Trunks: trunks, Routes: g.routes, Observers: append(g.observers, g.observe), Relay: g.relay, Keeper: g.keeper, MaxCalls: g.maxCalls}))
 	g.addr = netip.AddrPortFrom(netip.MustParseAddr("127.0.0.1"), g.server.Listeners()[0].Port)
 	for _, p := range g.peers {
 		p.Target = g.addr

@@ -68,9 +68,9 @@ func (l *incoming) begin() {
 	if l.account != nil {
 		e.Account = l.account.Name
 	}
-	objection := l.objectTo(r.Message, inv.Body)
+	overtaken, objection := l.supersede(), l.objectTo(r.Message, inv.Body)
 	switch scheme, _, _ := strings.Cut(strings.ToLower(r.RequestURI), ":"); {
-	case scheme == "sips" && !l.dialog.secure:
+	case scheme == "sips" && !l.dialog.secure && !l.urgent:
 		l.refuseCall(errSIPS)
 	case scheme != "sip" && scheme != "sips" && scheme != "tel" && scheme != "urn": // RFC 3261 8.2.2.1
 		l.refuseCall(errScheme)
@@ -79,7 +79,7 @@ func (l *incoming) begin() {
 	case err != nil:
 		l.refuseCall(err)
 	case l.trunk.Overlap:
-		l.collect(e)
+		l.collect(e, overtaken)
 	default:
 		l.port.Emit(e)
 	}
@@ -87,6 +87,7 @@ func (l *incoming) begin() {
 
 // take implements side.
 func (l *incoming) take(e call.Event) {
+	l.urgent = l.port.Emergency() // The route, or a redirect, may have made it one.
 	if l.state != inviting {
 		l.handle(e)
 		return

@@ -58,21 +58,36 @@ var (
 	errSuperseded = &interwork.Refusal{Cause: isup.CauseInvalidNumberFormat, Status: 484, Why: "a later INVITE has more digits"}
 )
 
-// collect passes a call on once its number is whole, or has stopped growing.
-func (l *incoming) collect(setup call.Setup) {
+// supersede ends the INVITE that this one adds digits to. It does so even if this
+// one is then refused, since the earlier digits were not what the caller meant. It
+// reports whether this INVITE has itself been overtaken by a later one.
+func (l *incoming) supersede() (overtaken bool) {
+	if !l.trunk.Overlap {
+		return false
+	}
 	loser := l.trunk.dialling.enter(l.caller(), attempt{l.leg, l.theirs.CSeq})
 	if loser != nil && loser != l.leg {
 		loser.port.Force(loser.superseded)
 	}
-	switch has := setup.Completeness(); {
-	case loser == l.leg && !l.urgent:
+	return loser == l.leg
+}
+
+// collect passes a call on once its number is whole, or has stopped growing.
+func (l *incoming) collect(setup call.Setup, overtaken bool) {
+	has := setup.Completeness()
+	l.urgent = l.urgent && has == numberfmt.Complete // Until then, further digits may show that it is another call.
+	switch {
+	case overtaken && !l.urgent:
 		l.refuseCall(errSuperseded)
 	case has == numberfmt.TooShort:
 		l.refuseCall(errTooShort)
 	case has == numberfmt.Complete:
 		l.port.Emit(setup)
 	default:
-		l.timer = l.port.After(cmp.Or(l.trunk.NextDigit, DefaultNextDigit), func() { l.port.Emit(setup) })
+		l.timer = l.port.After(cmp.Or(l.trunk.NextDigit, DefaultNextDigit), func() {
+			l.urgent = setup.Emergency()
+			l.port.Emit(setup)
+		})
 	}
 }
 

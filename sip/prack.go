@@ -23,9 +23,7 @@ func (l *incoming) repeatAfter(interval, left time.Duration) {
 	l.timer = l.port.After(wait, func() {
 		switch {
 		case l.urgent && interval >= orderTime: // help must not wait for a PRACK
-			l.early.open, l.early.reliable, l.early.always, l.session.agreed = false, false, false, false
-			l.restoreSDP()
-			l.resume()
+			l.forgoPRACK()
 		case wait == left:
 			l.refuseCall(errNoPRACK)
 		default:
@@ -33,6 +31,18 @@ func (l *incoming) repeatAfter(interval, left time.Duration) {
 			l.repeatAfter(2*interval, left-wait)
 		}
 	})
+}
+
+// forgoPRACK lets an emergency call go on with unreliable responses. The called side
+// may not answer before its early offer has an answer, so it is told that none will
+// come. The caller gets the offer again in the 2xx.
+func (l *incoming) forgoPRACK() {
+	if l.early.offered && l.early.shownBy != ownFork {
+		l.port.Emit(call.Confirm{})
+	}
+	l.early.open, l.early.reliable, l.early.always, l.session.agreed = false, false, false, false
+	l.restoreSDP()
+	l.resume()
 }
 
 // restoreSDP gives a waiting answer the SDP that was left to a reliable response.
@@ -87,6 +97,8 @@ func (l *incoming) pracked(r *received, m interwork.Message) {
 	case !l.early.offered:
 	case l.early.shownBy == ownFork: // the answer concerns nobody
 		l.session.agreed, l.theirs.late = true, false
+	case r.sdp == nil && l.urgent:
+		l.forgoPRACK()
 	case r.sdp == nil:
 		l.refuseCall(errNoSDPAnswer)
 	default:

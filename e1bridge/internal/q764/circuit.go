@@ -50,12 +50,14 @@ type Circuit struct {
 	// Audit is set while the circuit's state rests on another exchange's word alone.
 	Audit Audit
 
-	Serial   uint64 // of the call or the recheck
-	Owned    bool   // the call's user has yet to be told Freed
-	Incoming bool
-	Loop     bool // the check loop is on
-	Overlap  bool // digits are expected in SAMs
-	Queried  bool // a CQM asks whether the far end still has this call
+	Serial    uint64 // of the call or the recheck
+	Owned     bool   // the call's user has yet to be told Freed
+	Incoming  bool
+	Loop      bool // the check loop is on
+	Overlap   bool // digits are expected in SAMs
+	Emergency bool // The call's user has said that it is an emergency call.
+	Damaged   bool // The IAM is what was salvaged of a malformed one.
+	Queried   bool // a CQM asks whether the far end still has this call
 
 	// IAM is the call's. While the circuit is Reserved it is the far end's, which lost a dual seizure.
 	IAM     *isup.Message

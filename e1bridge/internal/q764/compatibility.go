@@ -19,7 +19,7 @@ func (r *Relation) unknownMessage(c *Circuit, m *isup.Message) {
 	switch {
 	case passOn && c.State.in(inCall&^setOf(Reserved, Collecting)):
 		r.emit(c, Info, m)
-	case (instruction.ReleaseCall || passOn && !instruction.DiscardIfPassOnNotPossible) && c.releasable():
+	case (instruction.ReleaseCall || passOn && !instruction.DiscardIfPassOnNotPossible) && c.releasable() && !c.isEmergency():
 		r.refuse(c, isup.CauseMessageTypeNotImplemented, diagnostics)
 	default:
 		r.report(Notice, c.CIC, m, "a message of unknown type is discarded")
@@ -47,7 +47,7 @@ const maxDiagnostics = 16
 
 // compatible obeys a message's instructions for the parameters that are
 // unknown, and returns what is left of it, or nil. A parameter that has no
-// instruction is kept.
+// instruction is kept. An emergency call loses no more than the parameter.
 func (r *Relation) compatible(c *Circuit, m *isup.Message) *isup.Message {
 	// These are never discarded or complained of, or two exchanges could go on for ever.
 	final := slices.Contains([]isup.MessageType{isup.REL, isup.RLC, isup.CFN, isup.FRJ}, m.Type)
@@ -64,6 +64,9 @@ func (r *Relation) compatible(c *Circuit, m *isup.Message) *isup.Message {
 			discard = appendIf(in.DiscardMessage, discard, in.Parameter)
 			notify = appendIf(in.SendNotification, notify, in.Parameter)
 		}
+	}
+	if (release != nil || discard != nil) && c.isEmergency() {
+		release, discard = nil, nil
 	}
 	switch {
 	case final:

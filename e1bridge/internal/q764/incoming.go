@@ -14,6 +14,7 @@ const (
 	TooShort Completeness = iota
 	Possible              // it may be whole, or go on
 	Complete
+	Ambiguous // It is an emergency number, or else the start of an ordinary one.
 )
 
 const (
@@ -38,10 +39,9 @@ func (r *Relation) seized(c *Circuit, iam *isup.Message) {
 	}
 	r.own(c, Collecting, Seized)
 	r.emit(c, Received, iam)
-	if c.IAM = r.compatible(c, iam); c.IAM == nil {
-		if c.State == Collecting { // it is to be discarded
-			r.drop(c, "the IAM's compatibility instructions discard it")
-		}
+	c.IAM = iam
+	timer := c.pool.digitTimer(iam, c.Overlap)
+	if timer == noTimer && !r.acceptIAM(c) {
 		return
 	}
 	connection, _ := isup.Get[isup.NatureOfConnectionIndicators](c.IAM)
@@ -57,31 +57,37 @@ func (r *Relation) seized(c *Circuit, iam *isup.Message) {
 		r.send(c, isup.New(isup.INR, isup.InformationRequestIndicators{CallingPartyAddress: true}))
 		r.start(c, informationSlot, T33)
 	}
-	r.awaitDigits(c)
+	r.awaitDigits(c, timer)
 }
 
-func completeness(c *Circuit) Completeness {
-	if called, _ := isup.Get[isup.CalledPartyNumber](c.IAM); strings.HasSuffix(string(called.Digits), endOfPulsing) {
+func (p *pool) completeness(iam *isup.Message) Completeness {
+	if called, _ := isup.Get[isup.CalledPartyNumber](iam); strings.HasSuffix(string(called.Digits), endOfPulsing) {
 		return Complete
 	}
-	return c.pool.Judge(c.IAM)
+	return p.Judge(iam)
 }
 
-// awaitDigits runs the state's timer for as long as digits may follow.
-func (r *Relation) awaitDigits(c *Circuit) {
-	switch has := completeness(c); {
+// digitTimer returns the timer that waits for an IAM's next digit, if any does. An
+// ambiguous number waits on every trunk, or an ordinary call would ring the emergency service.
+func (p *pool) digitTimer(iam *isup.Message, overlap bool) Timer {
+	switch has := p.completeness(iam); {
 	case has == TooShort:
-		r.start(c, stateSlot, T35)
-	case has == Possible && c.Overlap:
-		r.start(c, stateSlot, T10)
+		return T35
+	case has == Possible && overlap, has == Ambiguous:
+		return T10
 	default:
-		r.stop(c, stateSlot)
-		r.proceed(c)
+		return noTimer
 	}
+}
+
+// awaitDigits runs the digit timer, or with none passes the call on.
+func (r *Relation) awaitDigits(c *Circuit, timer Timer) {
+	r.start(c, stateSlot, timer)
+	r.proceed(c)
 }
 
 func (r *Relation) moreDigits(c *Circuit, sam *isup.Message) {
-	if !c.running(stateSlot) && completeness(c) == Complete {
+	if !c.running(stateSlot) && c.pool.completeness(c.IAM) == Complete {
 		return
 	}
 	called, _ := isup.Get[isup.CalledPartyNumber](c.IAM)
@@ -92,11 +98,11 @@ func (r *Relation) moreDigits(c *Circuit, sam *isup.Message) {
 		return
 	}
 	c.IAM, c.Overlap = with(c.IAM, called), true
-	r.awaitDigits(c)
+	r.awaitDigits(c, c.pool.digitTimer(c.IAM, c.Overlap))
 }
 
 func (r *Relation) digitsEnded(c *Circuit, _ *isup.Message) {
-	if completeness(c) == TooShort {
+	if c.pool.completeness(c.IAM) == TooShort {
 		r.abort(c, isup.CauseInvalidNumberFormat, "T35 expired: the called number is incomplete", GiveUp)
 	} else {
 		r.proceed(c)
@@ -109,7 +115,7 @@ func (r *Relation) digitsEnded(c *Circuit, _ *isup.Message) {
 func (r *Relation) lateDigits(c *Circuit, sam *isup.Message) {
 	iam := c.IAM
 	more, _ := isup.Get[isup.SubsequentNumber](sam)
-	if strings.Trim(string(more.Digits), endOfPulsing) == "" || completeness(c) == Complete || c.pool.Emergency != nil && c.pool.Emergency(iam) {
+	if strings.Trim(string(more.Digits), endOfPulsing) == "" || c.pool.completeness(c.IAM) == Complete || c.isEmergency() {
 		return
 	}
 	const why = "digits came after the call had been passed on, and it starts anew: the trunk needs the setting for overlap"
@@ -138,10 +144,12 @@ func (r *Relation) informed(c *Circuit, inf *isup.Message) {
 
 // proceed passes the call on, unless it still waits for something.
 func (r *Relation) proceed(c *Circuit) {
-	for _, s := range [...]slot{stateSlot, continuitySlot, segmentSlot, informationSlot} {
-		if c.running(s) {
-			return
-		}
+	if c.running(stateSlot) || !r.acceptIAM(c) {
+		return
+	}
+	r.hurryINF(c)
+	if c.running(continuitySlot) || c.running(segmentSlot) || c.running(informationSlot) {
+		return
 	}
 	r.enter(c, Routing)
 	r.emit(c, Setup, withContinuity(c.IAM, isup.ContinuityNotRequired))

@@ -27,7 +27,7 @@ func (r *Relation) Receive(now Instant, cic isup.CIC, message []byte) []Output {
 	switch {
 	case err != nil:
 		r.report(Notice, cic, nil, "a malformed message came: "+err.Error())
-		if c != nil && len(message) > 0 {
+		if c != nil && len(message) > 0 && !r.salvage(c, message) {
 			r.malformed(c, isup.MessageType(message[0]))
 		}
 	case m.Has(isup.CodeRangeAndStatus) && groupActions[m.Type] != nil:

@@ -32,6 +32,8 @@ type Pool struct {
 	Judge func(iam *isup.Message) Completeness
 	// Emergency reports whether an IAM calls for help. It may be nil.
 	Emergency func(iam *isup.Message) bool
+	// Salvage returns what can be read of a malformed IAM, or nil. It may be nil.
+	Salvage func(message []byte) *isup.Message
 	// Fit returns a REL or a CFN of the machine's own as the far end's variant has it. It may be nil.
 	Fit func(*isup.Message) *isup.Message
 }

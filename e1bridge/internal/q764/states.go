@@ -98,7 +98,8 @@ func (r *Relation) enter(c *Circuit, s State) {
 	c.Audit = noAudit
 	if !s.in(inCall) {
 		clear(c.Due[:callSlots])
-		c.IAM, c.REL, c.Segment, c.Queried = nil, nil, nil, false
+		c.IAM, c.REL, c.Segment = nil, nil, nil
+		c.Queried, c.Emergency, c.Damaged = false, false, false
 	}
 	if c.Owned && !s.in(inCall|clearing) {
 		r.emit(c, Freed, nil)

@@ -1,0 +1,86 @@
+package interwork
+
+import (
+	"strings"
+
+	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/numberfmt"
+)
+
+// This file decides whether a call is an emergency call. Every stage that can
+// refuse, discard or delay a call asks [Setup.Emergency].
+
+// Emergency reports whether this is an emergency call. It stays one when it is
+// diverted to an ordinary number.
+func (s Setup) Emergency() bool { return s.emergency || s.Called.Emergency() }
+
+// Toward returns the setup as an emergency call, if the plan of a trunk on its
+// route finds an emergency number in digits that the incoming plan could not
+// place. The settings are the route's.
+func (s Setup) Toward(to Profile, route numberfmt.Settings) Setup {
+	if !isPlaced(s.Called) && !s.Emergency() && s.arrival.broken == nil {
+		n, _, _ := new(s).calledFor(to, s.settingsFor(to, route))
+		s.emergency = n.Emergency()
+	}
+	return s
+}
+
+func isPlaced(n numberfmt.Number) bool {
+	return n.Kind == numberfmt.Global || n.Kind == numberfmt.Short
+}
+
+// emergencyTarget finds an emergency number in the user of a Request-URI that the
+// plan has read as the ordinary number named, or not at all. It returns the zero
+// Number if there is none.
+func (p Profile) emergencyTarget(user string, named numberfmt.Number) (numberfmt.Number, numberfmt.Rule) {
+	digits := strings.TrimRight(user, "#Ff") // A terminal adapter may leave in the key or the signal that ended dialling.
+	if digits != user {
+		if n, rule, _ := p.plan().Parse(digits, p.Numbers); n.Emergency() {
+			return n, rule
+		}
+	}
+	// The user may be the digits of an IAM, as the gateway itself writes it toward SIP-I.
+	signalled := p.ISUP || p.WireDigits
+	if isPlaced(named) && !signalled || strings.HasPrefix(digits, "+") {
+		return numberfmt.Number{}, ""
+	}
+	for _, nature := range bareNatures {
+		n, rule, _ := p.plan().Decode(numberfmt.Address{Nature: nature, Digits: isup.Digits(digits)}, p.Numbers)
+		// With a location, an Australian 000 is as long as a CAC before a local number.
+		// Without an origin, a Swedish routing number before 112 is as long as a subscriber number.
+		hasCAC, located := n.Settings.Get("cac") != "", n.Settings.Get(keyMoLI) != ""
+		likeSubscriber := isPlaced(named) || nature == isup.RoutingNumberConcatenated && n.Settings == numberfmt.Settings{}
+		if n.Emergency() && (hasCAC && (signalled || !located) || signalled && !likeSubscriber) {
+			return n, rule
+		}
+	}
+	return numberfmt.Number{}, ""
+}
+
+// Ambiguous reports whether an IAM's digits call an emergency service, and also
+// begin an ordinary number. Such a call waits for ST or T10 on any circuit.
+func (p Profile) Ambiguous(iam *isup.Message) bool {
+	address, _, _ := calledIn(iam)
+	return !endsInST(iam) && numberfmt.OverlapOf(p.plan(), address, p.Numbers).Ambiguous()
+}
+
+// SalvageIAM returns what can be read of an IAM whose optional part is damaged,
+// or nil. It is for emergency calls alone. Every number in it is restricted,
+// because the parameter that said so may be among those that are lost.
+func SalvageIAM(octets []byte) *isup.Message {
+	iam := isup.Salvage(octets)
+	if iam == nil || iam.Type != isup.IAM {
+		return nil
+	}
+	for i, raw := range iam.Parameters {
+		read := parties[raw.Code]
+		if read == nil {
+			continue
+		}
+		if p, err := read(raw.Value); err == nil && *p.presentation == isup.PresentationAllowed {
+			*p.presentation = isup.PresentationRestricted
+			iam.Parameters[i] = p.encode()
+		}
+	}
+	return iam
+}

@@ -1,0 +1,78 @@
+package interwork
+
+import (
+	"slices"
+	"strings"
+)
+
+// This file reads and writes Remote-Party-ID. The header never left
+// draft-ietf-sip-privacy-04, but PBXs still use it in place of RFC 3325.
+
+// A role is the value of the header's parameter "party".
+type role string
+
+const (
+	roleCalling role = "calling"
+	roleCalled  role = "called"
+)
+
+// remoteParty is what a message's Remote-Party-ID says of its sender.
+type remoteParty struct {
+	addresses    []Address
+	unscreened   bool // The sender says that it has not verified the number.
+	withheld     bool
+	nameWithheld bool
+}
+
+// remotePartyIn reads the values that are about the sender of a message, who has
+// the given role. A value that names no role is about the sender.
+func remotePartyIn(lines Services, sender role) (party remoteParty) {
+	for _, value := range lines.list(headerRemoteParty) {
+		address, params := cutUnquoted(value, ';')
+		given := map[string]string{}
+		for params != "" {
+			var param string
+			param, params = cutUnquoted(params, ';')
+			name, value := cutUnquoted(strings.ToLower(param), '=')
+			given[name] += "," + value
+		}
+		if sender == roleCalling && asksFor(given["party"], string(roleCalled)) {
+			continue
+		}
+		party.withheld = party.withheld || coversNumber(given["privacy"])
+		party.nameWithheld = party.nameWithheld || asksFor(given["privacy"], "name")
+		// A response may repeat the caller's value, or mislabel its own, so only its privacy counts.
+		if sender == roleCalling || !asksFor(given["party"], string(roleCalling)) {
+			party.addresses = append(party.addresses, parseAddress(address))
+			party.unscreened = party.unscreened || asksFor(given["screen"], "no")
+		}
+	}
+	return party
+}
+
+// coversNumber reads the privacy of a Remote-Party-ID. Its grammar allows any token,
+// and as in Diversion, one that is not known counts as a restriction.
+func coversNumber(privacy string) bool {
+	for element := range strings.SplitSeq(privacy, ",") {
+		what, _, _ := strings.Cut(strings.Trim(element, "\" \t"), "-")
+		if !slices.Contains([]string{"", "off", "none", "name"}, what) {
+			return true
+		}
+	}
+	return false
+}
+
+// writeRemoteParty adds the header, if the trunk asks for it and may see the party.
+func (p Profile) writeRemoteParty(lines Services, party Address, r role, verified, withheld bool) Services {
+	if !p.RemotePartyID || party.URI == "" || withheld && !p.Trusted {
+		return lines
+	}
+	screen, privacy := "no", "off"
+	if verified {
+		screen = "yes"
+	}
+	if withheld {
+		privacy = "full"
+	}
+	return with(lines, headerRemoteParty, party.String()+";party="+string(r)+";screen="+screen+";privacy="+privacy)
+}
