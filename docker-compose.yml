@@ -26,6 +26,8 @@ services:
   gateway:
     <<: *b2bua
     depends_on: [carrier, exchange, jaeger]
+    # A stop waits for emergency calls. "docker compose kill -s TERM gateway" releases them.
+    stop_grace_period: 24h
     networks:
       default:
         ipv4_address: ${ISTHMUS_SUBNET:-203.0.113}.10

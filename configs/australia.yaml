@@ -30,6 +30,7 @@ trunks:
     type: sip
     peers: [udp://127.0.0.1:5070]
     trusted: true   # it asserts its callers' numbers, and withholds restricted ones itself
+    number: "0255501900"   # for a caller without a public number, whom the emergency service must be able to call back
     numbers: {plan: au, area_code: 02}
     tables:
       portability: ported-au.csv   # gives the recipient's CAC, with service digits 42 or 43

@@ -17,6 +17,7 @@ trunks:
     type: sip
     peers: [udp://127.0.0.1:5070]
     trusted: true   # it asserts its callers' numbers, and withholds restricted ones itself
+    number: "015550100"   # for a caller without a public number, whom the emergency service must be able to call back
     numbers:
       plan: at
       area_code: 01

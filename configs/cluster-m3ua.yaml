@@ -14,6 +14,7 @@ trunks:
     peers: [udp://127.0.0.1:5060]
     trusted: true
     numbers: {plan: se, area_code: "8", origin: "274"}
+    number: "+46846500400"   # the caller's, unless a trusted trunk asserts another
   stp:
     type: m3ua
     peers: [sctp://127.0.0.1:2905?local=:2906]   # the STP has both nodes as ASPs of one AS

@@ -14,6 +14,7 @@ trunks:                                # each has its own port at the dispatcher
     peers: [udp://127.0.0.1:5060]
     trusted: true
     numbers: {plan: se, area_code: "8", origin: "274"}
+    number: "+46846500400"   # the caller's, unless a trusted trunk asserts another
   carrier:
     type: sip-i
     peers: [udp://127.0.0.1:5062]

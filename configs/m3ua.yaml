@@ -16,6 +16,7 @@ trunks:
     type: sip
     peers: [udp://127.0.0.1:5070]
     numbers: {plan: se, area_code: "8", origin: "274"}
+    number: "+46846500400"   # the caller's, unless a trusted trunk asserts another
 
   stp:
     type: m3ua

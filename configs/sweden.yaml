@@ -18,6 +18,7 @@ trunks:
     type: sip
     peers: [udp://127.0.0.1:5070]
     trusted: true   # it asserts its callers' numbers, and withholds restricted ones itself
+    number: "0846500400"   # for a caller without a public number, whom the emergency service must be able to call back
     numbers:
       plan: se
       area_code: 08

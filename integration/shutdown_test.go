@@ -90,3 +90,41 @@ func TestDrainEnds(t *testing.T) {
 		})
 	}
 }
+
+func TestSIGTERMWaitsForEmergencyCalls(t *testing.T) {
+	t.Parallel()
+	for name, secondSignal := range map[string]bool{"until they end": false, "until a second signal": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			g := rig.NewGateway(t)
+			office, carrier := g.Peer("udp", "127.0.0.1"), g.Peer("udp", "127.0.0.1")
+			g.Start(officeConfig+"shutdown: {drain: 0s}", rig.Vars{"Office": office.URL(), "Carrier": carrier.URL()})
+			ordinary := office.Invite("0846500412", audio)
+			called := connect(ordinary, carrier)
+			first := office.Invite("112", audio)
+			help := connect(first, carrier)
+
+			g.Terminate()
+			equal(t, "the ordinary call's cause", ordinary.Confirm("BYE").Param("Reason", "cause"), "41")
+			called.Confirm("BYE")
+			g.ExpectLog("waiting for emergency calls to end; a second signal releases them")
+			second := office.Invite("112", audio)
+			moreHelp := connect(second, carrier)
+			first.Request("BYE")
+			first.Expect("200")
+			equal(t, "the first emergency call's cause", help.Confirm("BYE").Param("Reason", "cause"), "16")
+
+			cause := "16"
+			if secondSignal {
+				g.Terminate()
+				second.Confirm("BYE")
+				cause = "41"
+			} else {
+				second.Request("BYE")
+				second.Expect("200")
+			}
+			equal(t, "the second emergency call's cause", moreHelp.Confirm("BYE").Param("Reason", "cause"), cause)
+			g.Wait()
+		})
+	}
+}

@@ -11,15 +11,18 @@ admin:
   listen: 127.0.0.1:8080
 
 shutdown:
-  drain: 30s   # the unit's TimeoutStopSec must be 15 s more
+  drain: 30s   # emergency calls may go on for longer
 
 trunks:
   office:
     type: sip
     peers: [udp://127.0.0.1:5070]
+    numbers: {plan: se, area_code: "8", origin: "274"}   # an example: put your country's plan here
+    number: "+46846500400"                               # and your own number, which the emergency service needs
   carrier:
     type: sip-i
     peers: [udp://127.0.0.1:5080]
+    numbers: {plan: se}
 
 routes:
   - {from: office, to: [carrier]}

@@ -36,7 +36,7 @@ func newCheckCommand() *cobra.Command {
 			if err := gateway.Check(cmd.Context(), cfg); err != nil {
 				return err
 			}
-			for _, warning := range slices.Concat(cfg.Warnings, cfg.Unset) {
+			for _, warning := range slices.Concat(cfg.AllWarnings(), cfg.Unset) {
 				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: %s, %s\n", path, count(len(cfg.Trunks), "trunk"), count(len(cfg.Routes), "route"))

@@ -108,7 +108,9 @@ trunk  carrier: sip-i, trusted, plan e164, at udp://127.0.0.1:5080
 route  from phones, +468, to phones then carrier
 route  from phones, any call, to carrier, with origin=274
 `
-	if status, stdout, stderr := invoke(t, "check", "-c", path); status != exitDone || stdout != want || stderr != "" {
+	warning := "warning: " + path + `:8:6: routes[1]: an emergency call from trunk "phones" to trunk "carrier" leaves by plan e164, ` +
+		`and its country's emergency numbers need plan se: set "numbers.plan" there` + "\n"
+	if status, stdout, stderr := invoke(t, "check", "-c", path); status != exitDone || stdout != want || stderr != warning {
 		t.Errorf("status %d, stderr %q, stdout:\n%s\nwant:\n%s", status, stderr, stdout, want)
 	}
 }

@@ -29,7 +29,8 @@ func newRunCommand() *cobra.Command {
 		Long: "Run the gateway, with its log on standard error.\n" +
 			"On SIGHUP it reads FILE and its tables again, and drops no call.\n" +
 			"On SIGINT or SIGTERM it refuses new calls, gives the others until shutdown.drain\n" +
-			"to end, releases the rest and exits. A second signal releases them at once.",
+			"to end, releases the rest and exits. It waits for emergency calls however long they take.\n" +
+			"A second signal releases all calls at once.",
 		Example: "  b2bua run -c configs/sip-i-transit.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -76,7 +77,7 @@ func serve(ctx, hurry context.Context, cfg *config.Config, hangups <-chan os.Sig
 	level.Set(cfg.Log.Level)
 	log, flush := telemetry.NewLogger(stderr, level, cfg.Log.JSON)
 	defer flush()
-	for _, warning := range cfg.Warnings {
+	for _, warning := range cfg.AllWarnings() {
 		log.Warn("check the configuration", "problem", warning.String())
 	}
 	headroom.Keep()
@@ -93,13 +94,8 @@ func serve(ctx, hurry context.Context, cfg *config.Config, hangups <-chan os.Sig
 	go g.ReloadOn(hurry, hangups) // through the drain too; the exit does not wait for a reload
 
 	<-ctx.Done()
-	drain := g.Config().Drain
-	log.Info("shutting down", "drain", drain.String())
-	draining, stop := context.WithTimeout(hurry, drain)
-	defer stop()
-	if g.Drain(draining) != nil {
-		log.Info("releasing the calls that are left")
-	}
+	log.Info("shutting down", "drain", g.Config().Drain.String())
+	g.Drain(hurry)
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseTime)
 	defer cancel()
 	if err := g.Shutdown(ctx); err != nil {

@@ -6,7 +6,6 @@ import (
 	"runtime"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
 	"github.com/isthmus/isthmus/internal/config"
@@ -62,13 +61,13 @@ func TestThePackagedConfigurationIsSafe(t *testing.T) {
 	dir := filepath.Join(testenv.Root(t), "packaging")
 	cfg, err := config.Load(filepath.Join(dir, "b2bua.yaml"))
 	check(t, err)
-	equal(t, "warnings", len(cfg.Warnings), 0)
+	equal(t, "warnings", len(cfg.AllWarnings()), 0)
 	equal(t, "the admin API is on loopback", cfg.Admin.Listen.Addr().IsLoopback(), true)
 	for _, listener := range cfg.SIP.Listen {
 		equal(t, "a listener's host", listener.Host, "127.0.0.1")
 	}
 	line := regexp.MustCompile(`TimeoutStopSec=.*`).FindString(read(t, filepath.Join(dir, "systemd", "isthmus.service")))
-	timeout, err := time.ParseDuration(strings.TrimPrefix(line, "TimeoutStopSec="))
-	check(t, err)
-	equal(t, "what systemd allows beyond the drain", timeout-cfg.Drain, 15*time.Second)
+	equal(t, "what systemd allows a stop that waits for an emergency call", line, "TimeoutStopSec=infinity")
+	compose := read(t, filepath.Join(dir, "..", "docker-compose.yml"))
+	equal(t, "the compose file allows it a day", strings.Contains(compose, "stop_grace_period: 24h"), true)
 }

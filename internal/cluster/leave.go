@@ -14,9 +14,10 @@ const (
 
 // HandOver gives each answered call to the other nodes, and later ones as they
 // are answered. A node that is alone has nobody to give them to until it starts
-// again, so it first serves them while it has other calls, or until ctx ends.
+// again, so it first serves them while it has other calls, or until ctx ends. Any
+// node does so while it has an emergency call that no other could go on with.
 func (n *Node) HandOver(ctx context.Context) {
-	for !n.hasHeir() && n.calls.Admitted() > n.kept() && sleep(ctx, pollTime) { //nolint:revive // it only waits
+	for n.mustServe() && sleep(ctx, pollTime) { //nolint:revive // it only waits
 	}
 	if n.leaving.CompareAndSwap(nil, new(time.Now())) {
 		n.touchAll()
@@ -27,6 +28,24 @@ func (n *Node) HandOver(ctx context.Context) {
 	if n.hasHeir() {
 		sleep(ctx, lingerTime)
 	}
+}
+
+// mustServe reports whether a hand-over now would cut calls that may still go on.
+// It would also give up the circuits, under an emergency call that still rings.
+func (n *Node) mustServe() bool {
+	emergencies := n.calls.Emergencies()
+	if !n.hasHeir() {
+		return emergencies > 0 || n.calls.Admitted() > n.kept()
+	}
+	if emergencies == 0 {
+		return false
+	}
+	for _, t := range n.all() {
+		if t.emergency {
+			emergencies--
+		}
+	}
+	return emergencies > 0
 }
 
 func (n *Node) hasHeir() bool {

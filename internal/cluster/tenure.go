@@ -12,10 +12,11 @@ import (
 
 // tenure is the node's hold on one answered call.
 type tenure struct {
-	node    *Node
-	call    *call.Kept
-	account *ledger.Call
-	book    string // the process that answered the call, so that its key never changes
+	node      *Node
+	call      *call.Kept
+	account   *ledger.Call
+	emergency bool
+	book      string // the process that answered the call, so that its key never changes
 
 	// term is the last in which the store confirmed that the call is ours, or else
 	// that of the first write. It is 0 while nobody else can know of the call.
@@ -44,6 +45,7 @@ func (n *Node) Keep(c *call.Kept) call.Tenure { return (&tenure{node: n, book: n
 func (t *tenure) Keep(c *call.Kept) call.Tenure {
 	n := t.node
 	t.call, t.account = c, n.ledger.Find(c.ID())
+	t.emergency = t.account.Identified.Emergency
 	t.account.Kept, t.account.Receipt = !n.stopped.Load(), t.receipt()
 	n.mu.Lock()
 	if n.tenures[c.ID()] = t; t.book != n.process {

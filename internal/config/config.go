@@ -12,6 +12,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
@@ -46,6 +47,8 @@ type Config struct {
 
 	// Warnings name what works, but perhaps not as it was meant.
 	Warnings Problems
+	// EmergencyWarnings name the ways in which an emergency call could go wrong.
+	EmergencyWarnings Problems
 	// Unset names the passwords that the environment does not supply. The file
 	// is valid all the same, but no gateway can start without them.
 	Unset Problems
@@ -54,6 +57,9 @@ type Config struct {
 	file    string
 	outline outline
 }
+
+// AllWarnings returns every warning that an operator is to see.
+func (c *Config) AllWarnings() Problems { return slices.Concat(c.Warnings, c.EmergencyWarnings) }
 
 // SIP is the section "sip".
 type SIP struct {
@@ -152,6 +158,6 @@ func (r *reader) read(text []byte) (c *Config, root *node, err error) {
 	if len(r.errors) > 0 {
 		return nil, nil, r.errors.sorted()
 	}
-	r.config.Warnings = r.config.Warnings.sorted()
+	r.config.Warnings, r.config.EmergencyWarnings = r.config.Warnings.sorted(), r.config.EmergencyWarnings.sorted()
 	return new(r.config), root, nil // a copy, so that the reader and its tree can go
 }

@@ -118,13 +118,19 @@ func TestEveryKey(t *testing.T) {
 			{From: "carrier", Prefix: "+468", To: []string{"office", "carrier"}},
 		},
 	}
-	if got := mustParse(t, everyKey); !reflect.DeepEqual(got, want) {
+	if got := withoutEmergencyWarnings(mustParse(t, everyKey)); !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 }
 
+// withoutEmergencyWarnings leaves those to their own test.
+func withoutEmergencyWarnings(c *Config) *Config {
+	c.EmergencyWarnings = nil
+	return c
+}
+
 func TestDefaults(t *testing.T) {
-	got := mustParse(t, "sip:\nadmin:\nlog: {}\ntrunks:\n  a:\n    peers: udp://127.0.0.1:5070\n    users:\nroutes: {from: a, to: a}\n")
+	got := withoutEmergencyWarnings(mustParse(t, "sip:\nadmin:\nlog: {}\ntrunks:\n  a:\n    peers: udp://127.0.0.1:5070\n    users:\nroutes: {from: a, to: a}\n"))
 	e164, _ := numberfmt.Lookup("e164")
 	want := &Config{
 		SIP:     SIP{Listen: []sip.Endpoint{endpoint("udp", "127.0.0.1", 5060), endpoint("tcp", "127.0.0.1", 5060)}, Realm: "isthmus"},
@@ -198,7 +204,7 @@ trunks:
   b: {type: sip-i, numbers: {plan: se, origin: "274"}, peers: [udp://127.0.0.1:5080]}
 routes: [{from: a, to: [b], numbers: {origin: "074"}}]
 `
-	if got, want := mustParse(t, written), mustParse(t, meant); !reflect.DeepEqual(got, want) {
+	if got, want := withoutEmergencyWarnings(mustParse(t, written)), withoutEmergencyWarnings(mustParse(t, meant)); !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 }
@@ -221,8 +227,8 @@ func TestExamples(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if len(cfg.Warnings) > 0 {
-			t.Error(cfg.Warnings)
+		if warnings := cfg.AllWarnings(); len(warnings) > 0 {
+			t.Error(warnings)
 		}
 	}
 }

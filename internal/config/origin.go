@@ -3,9 +3,7 @@ package config
 import (
 	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/numberfmt"
 	"github.com/isthmus/isthmus/sip"
 )
@@ -24,7 +22,8 @@ func (r *reader) checkOrigins(items []value) {
 		if callers == "" {
 			continue
 		}
-		for _, i := range from.emergencyRoutes(r.config.Routes) {
+		taken, _ := from.emergencyRoutes(r.config.Routes)
+		for _, i := range taken {
 			route := r.config.Routes[i]
 			for _, to := range route.To {
 				p := r.trunks[to].Profile
@@ -60,31 +59,4 @@ func (t *trunk) withoutOrigin() string {
 		return ""
 	}
 	return fmt.Sprintf("trunk %q", t.Name)
-}
-
-// emergencyRoutes returns the indexes of the routes that the trunk's emergency
-// calls take. Every emergency number is below 200, but for Sweden's old one,
-// which a trunk without a country routes as it was dialled.
-func (t *trunk) emergencyRoutes(routes []call.Route) (taken []int) {
-	var called []string
-	if n, _ := t.Profile.Parse("90000"); n.Kind == numberfmt.Dialled && t.Profile.Plan.CountryCode(t.Profile.Numbers) == "" {
-		called = append(called, n.String())
-	}
-	for code := range 200 {
-		if n, _ := t.Profile.Parse(fmt.Sprintf("%03d", code)); n.Emergency() {
-			called = append(called, n.String())
-		}
-	}
-	for _, number := range called {
-		best := -1
-		for i, route := range routes {
-			if route.From == t.Name && route.Network == "" && strings.HasPrefix(number, route.Prefix) && (best < 0 || len(route.Prefix) > len(routes[best].Prefix)) {
-				best = i
-			}
-		}
-		if best >= 0 && !slices.Contains(taken, best) {
-			taken = append(taken, best)
-		}
-	}
-	return taken
 }

@@ -114,7 +114,7 @@ func (c *Config) restarts(old *Config) (problems Problems) {
 // fixed returns the sections without what can be reloaded.
 func (c *Config) fixed() Config {
 	rest := *c
-	rest.Trunks, rest.Routes, rest.Tables, rest.Warnings, rest.Unset = nil, nil, nil, nil, nil
+	rest.Trunks, rest.Routes, rest.Tables, rest.Warnings, rest.EmergencyWarnings, rest.Unset = nil, nil, nil, nil, nil, nil
 	for _, field := range reloadable {
 		reflect.ValueOf(field(&rest)).Elem().SetZero()
 	}

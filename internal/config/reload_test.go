@@ -93,7 +93,7 @@ func TestReload(t *testing.T) {
 func TestEachFixedFieldHasTheNameOfItsSection(t *testing.T) {
 	for field := range reflect.TypeFor[Config]().Fields() {
 		switch field.Name {
-		case "Drain", "Tables", "Warnings", "Unset", "file", "outline":
+		case "Drain", "Tables", "Warnings", "EmergencyWarnings", "Unset", "file", "outline":
 		default:
 			if _, err := Parse("f", []byte(strings.ToLower(field.Name)+":")); strings.Contains(fmt.Sprint(err), "unknown") {
 				t.Errorf("field %s: %v", field.Name, err)

@@ -22,6 +22,7 @@ func (r *reader) readRoutes(v value) {
 		}
 	}
 	r.checkOrigins(v.list())
+	r.checkEmergencyCalls(v.list())
 }
 
 // readRoute also reports whether it could tell which calls the route matches.

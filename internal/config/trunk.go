@@ -18,6 +18,7 @@ const (
 // trunk is a Trunk with what the checks across sections need.
 type trunk struct {
 	Trunk
+	key       value // its name in the file
 	peers     []peer
 	reachable bool // it names a peer or a user, if only in error
 	routed    bool // a route leads from it
@@ -30,7 +31,7 @@ func (r *reader) readTrunks(v value) {
 		return
 	}
 	for _, e := range v.entries {
-		t := &trunk{Trunk: Trunk{Type: TypeSIP, NoAnswer: call.DefaultNoAnswer}}
+		t := &trunk{Trunk: Trunk{Type: TypeSIP, NoAnswer: call.DefaultNoAnswer}, key: v.key(e)}
 		t.Name, t.NoResponse, t.Profile.Plan = e.key.text, maxNoResponse, defaultPlan
 		r.trunks[t.Name] = t
 		if _, ok := r.name(v, e); !ok {
@@ -61,6 +62,7 @@ func (r *reader) readTrunk(t *trunk, v value) {
 		field{"causes", func(v value) { r.readCauses(t, v) }},
 		field{"diversion", func(v value) { r.readDiversion(t, v) }},
 		field{"geolocation", func(v value) { r.readGeolocation(t, v) }},
+		field{"remote_party_id", r.boolean(&t.Profile.RemotePartyID)},
 		field{"request_connected", func(v value) { r.readRequestConnected(t, v) }},
 		field{"prack", func(v value) { r.readPRACK(t, v) }},
 		field{"redirects", func(v value) { r.readRedirects(t, v) }},

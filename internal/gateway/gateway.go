@@ -184,11 +184,28 @@ func (g *Gateway) Admin() string {
 	return g.adminListener.Addr().String()
 }
 
-// Drain refuses new calls, and waits until those in progress have ended or ctx
-// has. Shutdown must follow. In a cluster, answered calls are handed over instead.
-func (g *Gateway) Drain(ctx context.Context) error {
-	defer g.cluster.handOver(ctx)()
-	return g.calls.Drain(ctx)
+// Drain refuses new calls, and gives those in progress the time of shutdown.drain
+// to end. Emergency calls are still admitted, and have as long as they take. In a
+// cluster, answered calls are handed over instead. The end of ctx cuts all of that
+// short, and Shutdown must follow.
+func (g *Gateway) Drain(ctx context.Context) {
+	// This context has no deadline, near which the switch would refuse emergency calls.
+	ordinary, timeUp := context.WithCancel(ctx)
+	defer time.AfterFunc(g.Config().Drain, timeUp).Stop()
+	defer timeUp()
+	all, end := context.WithCancel(ctx)
+	defer end()
+	handedOver := g.cluster.handOver(all)
+
+	if g.calls.Drain(ordinary) != nil {
+		g.log.Info("releasing the calls that are left")
+	}
+	if n := g.calls.Emergencies(); n > 0 && ctx.Err() == nil {
+		g.log.Warn("waiting for emergency calls to end; a second signal releases them", "calls", n)
+	}
+	_ = g.calls.DrainEmergencies(ctx) // Shutdown releases what a second signal has left.
+	context.AfterFunc(ordinary, end)
+	handedOver()
 }
 
 // Shutdown refuses new calls, releases those in progress, and waits for the

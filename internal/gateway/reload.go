@@ -78,7 +78,7 @@ func (g *Gateway) Reload(ctx context.Context) (Reloaded, error) {
 	r := Reloaded{At: time.Now()}
 	old := g.Config()
 	if r.Err = g.replace(ctx, old); r.Err == nil {
-		r.Changes, r.Warnings = g.Config().Changes(old), g.Config().Warnings
+		r.Changes, r.Warnings = g.Config().Changes(old), g.Config().AllWarnings()
 		logTables(g.log, g.Config().NewTables(old))
 	}
 	r.Took = time.Since(r.At)
