@@ -33,6 +33,9 @@ type Config struct {
 	Resumed func() time.Time
 	// Cluster, unless nil, joins the server to others. No revision changes it.
 	Cluster Cluster
+	// Refused, unless nil, is told of what is refused or dropped outside any call.
+	// It must be safe for concurrent use, and neither block nor call the server. No revision changes it.
+	Refused func(Refusal)
 	// Logger gets what happens outside any call. Nil discards it.
 	Logger *slog.Logger
 }

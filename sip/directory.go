@@ -3,6 +3,7 @@ package sip
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 
 	"github.com/isthmus/isthmus/sip/internal/transport"
 )
@@ -11,13 +12,17 @@ import (
 type directory struct {
 	byPeer map[netip.AddrPort]*trunk
 	byHost map[netip.Addr]*trunk // nil where several trunks share the host
+	byPlan []*trunk              // one for each plan on SIP and on SIP-I, to read a stranger's INVITE by
 }
 
 // indexed returns a copy of the revision that knows its peers' present addresses.
 func (r *Revision) indexed() *Revision {
 	next := *r
-	next.directory = directory{map[netip.AddrPort]*trunk{}, map[netip.Addr]*trunk{}}
+	next.directory = directory{byPeer: map[netip.AddrPort]*trunk{}, byHost: map[netip.Addr]*trunk{}}
 	for _, t := range r.ordered {
+		if t.Profile.Plan != nil && !slices.ContainsFunc(next.byPlan, t.readsAs) {
+			next.byPlan = append(next.byPlan, t)
+		}
 		for _, target := range t.targets() {
 			addr := target.flow.Remote
 			next.byPeer[addr] = cmp.Or(next.byPeer[addr], t)
@@ -29,6 +34,10 @@ func (r *Revision) indexed() *Revision {
 		}
 	}
 	return &next
+}
+
+func (t *trunk) readsAs(other *trunk) bool {
+	return t.Profile.Plan.Name() == other.Profile.Plan.Name() && t.Profile.ISUP == other.Profile.ISUP
 }
 
 func (s *Server) isPeerHost(ip netip.Addr) bool {

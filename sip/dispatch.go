@@ -66,23 +66,28 @@ func (s *Server) receive(data []byte, from transport.Flow, behind bool) {
 		req.behind = behind
 		s.dispatch(req)
 	case len(bytes.TrimLeft(data, wire.Padding)) > 0: // anything less is a keep-alive
-		s.refuseMalformed(data, m, from, err)
+		s.refuseMalformed(data, m, from, behind, err)
 	}
 }
 
 // refuseMalformed answers if m, what could be read of data, is enough for that.
-func (s *Server) refuseMalformed(data []byte, m *wire.Message, from transport.Flow, err error) {
-	status := 400
+func (s *Server) refuseMalformed(data []byte, m *wire.Message, from transport.Flow, behind bool, err error) {
+	status, reason := 400, reasonMalformed
 	if head := wire.Oversized(data); head != nil && from.Network != transport.UDP {
 		m, _ = wire.Parse(head)
 		status, err = 513, wire.ErrTooLarge
 	} else if errors.Is(err, wire.ErrVersion) {
-		status = 505
+		status, reason = 505, reasonUnsupported
 	}
 	s.log.Debug("malformed SIP message", "peer", from.Remote, "error", err)
-	if m != nil && m.Status == 0 && m.Method != sipgo.ACK {
-		s.reply(s.newRequest(m, from), status, warning(err.Error()))
+	if m == nil || m.Status != 0 || m.Method == sipgo.ACK {
+		s.refusals.flow(from, reason, err)
+		return
 	}
+	req := s.newRequest(m, from)
+	req.behind = behind
+	s.refusals.request(req, reason, status, err)
+	s.reply(req, status, warning(err.Error()))
 }
 
 // dispatch takes the requests of one call in turn. Copies that two readers hold
@@ -99,7 +104,7 @@ func (s *Server) dispatch(req request) {
 	switch s.transactions.Match(req.Message, req.from) {
 	case transaction.Absorbed:
 	case transaction.Merged:
-		s.reply(req, 482)
+		s.refuse(req, reasonMerged, 482)
 	case transaction.Fresh:
 		if isInDialog(req.Message) {
 			s.dispatchInDialog(req)
@@ -111,7 +116,7 @@ func (s *Server) dispatch(req request) {
 
 func (s *Server) dispatchInitial(req request) {
 	if s.transactions.Full() {
-		s.reply(req, 503)
+		s.refuse(req, reasonOverload, 503)
 		return
 	}
 	if req.Method == sipgo.REGISTER {
@@ -130,34 +135,35 @@ func (s *Server) dispatchInitial(req request) {
 	case t == nil && !s.bindings.At(req.from.Remote):
 		s.refuseStranger(req)
 	case req.Method == sipgo.OPTIONS && (s.calls.Draining() || t != nil && s.calls.TrunkDraining(t.Name)): // as an INVITE would be
-		s.reply(req, 503)
+		s.refuse(req, reasonDraining, 503)
 	case req.Method == sipgo.OPTIONS && t != nil:
 		s.reply(req, 200, allow, t.accept(), t.supported())
 	case req.Method == sipgo.OPTIONS:
 		s.reply(req, 200, allow, acceptSDP)
 	case req.Method == sipgo.BYE, req.Method == sipgo.INFO, req.Method == sipgo.PRACK, req.Method == sipgo.UPDATE:
-		s.reply(req, 481)
+		s.refuse(req, reasonUnknownDialog, 481)
 	default:
-		s.reply(req, 405, allow)
+		s.refuse(req, reasonUnsupported, 405, allow)
 	}
 }
 
 func (s *Server) refuseStranger(req request) {
 	s.log.Debug("request from an unknown source", "peer", req.from.Remote, "method", req.Method)
-	s.reply(req, 403)
+	s.refuse(req, reasonUnknownSource, 403)
 }
 
 func (s *Server) invite(req request, routing *call.Routing, t *trunk, u *user) {
 	if s.shed(req, t, t.profileFor(u)) {
+		s.refusals.request(req, reasonOverload, 503, nil)
 		return
 	}
 	req.from.Link, req.from.Fallback = t.linkTo(req.from.Remote.Addr(), u), t.fallbackFor(u)
 	l := t.newIncoming(req, u)
 	if s.findDialog(l.dialog.localTag) != nil { // a copy that came late, or from another host
-		s.reply(req, 482)
+		s.refuse(req, reasonMerged, 482)
 	} else if err := routing.Accept(t.Name, l); err != nil {
 		s.log.Error("cannot start a call", "error", err)
-		s.reply(req, 500)
+		s.refuse(req, reasonInternal, 500)
 	}
 }
 
@@ -173,12 +179,13 @@ func (s *Server) dispatchInDialog(req request) {
 		}
 	case l == nil && s.unclaimed.hold(req):
 	case !known:
-		s.reply(req, 481)
+		s.refuse(req, reasonUnknownDialog, 481)
 	case req.Method != sipgo.BYE && s.transactions.Full():
-		s.reply(req, 503)
+		s.refuse(req, reasonOverload, 503)
 	default:
 		r := l.accept(req)
 		if !l.port.Post(func() { l.requested(r) }) {
+			s.refusals.request(req, reasonOverload, 503, nil)
 			r.tx.Respond(503, wire.Response{Status: 503}.Bytes(req.Message, req.from.Remote))
 		}
 	}
@@ -189,7 +196,7 @@ func (s *Server) cancel(req request) {
 	watch, found := s.transactions.Cancel(req.Message, req.from.Remote.Addr())
 	if !found {
 		if req.To.Tag == "" || s.findDialog(legTag(req.To.Tag)) != nil || !s.unclaimed.hold(req) {
-			s.reply(req, 481)
+			s.refuse(req, reasonUnknownDialog, 481)
 		}
 		return
 	}

@@ -33,8 +33,19 @@ func (t Transport) network() transport.Network {
 	}
 }
 
+func transportOf(network transport.Network) Transport {
+	switch network {
+	case transport.TCP:
+		return TCP
+	case transport.TLS:
+		return TLS
+	default:
+		return UDP
+	}
+}
+
 func endpointOf(network transport.Network, addr netip.AddrPort) Endpoint {
-	return Endpoint{Transport: Transport(strings.ToLower(string(network))), Host: addr.Addr().String(), Port: addr.Port()}
+	return Endpoint{Transport: transportOf(network), Host: addr.Addr().String(), Port: addr.Port()}
 }
 
 // Endpoint is where we listen, or where a peer does.

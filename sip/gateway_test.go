@@ -35,10 +35,11 @@ type gateway struct {
 	resumed   func() time.Time
 	relay     *countingRelay // for every trunk, if set
 
-	addr   netip.AddrPort
-	server *sip.Server
-	calls  *call.Switch
-	peers  []*siptest.Peer
+	addr     netip.AddrPort
+	server   *sip.Server
+	calls    *call.Switch
+	peers    []*siptest.Peer
+	refusals refusalLog
 
 	sockets         sync.Map
 	receiveInMemory sip.Datagrams
@@ -111,6 +112,7 @@ func (g *gateway) start() {
 	config := sip.Config{
 		Listen:  []sip.Endpoint{{Transport: sip.UDP, Host: "127.0.0.1"}},
 		Resumed: g.resumed,
+		Refused: g.refusals.add,
 		Logger:  slog.New(slog.NewTextHandler(g, &slog.HandlerOptions{Level: slog.LevelError})),
 	}
 	if g.network == tcp {

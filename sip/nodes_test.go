@@ -28,6 +28,7 @@ type site struct {
 	// floating is an address that all later nodes listen on, and holder the one that has it.
 	floating netip.AddrPort
 	holder   atomic.Pointer[member]
+	refusals refusalLog   // of all nodes
 	packets  atomic.Int32 // counts those that nodes have sent
 
 	mu      sync.Mutex
@@ -94,7 +95,8 @@ var phones = interwork.Profile{Plan: swedish}
 
 func (n *member) config(password string) sip.Config {
 	return sip.Config{
-		Listen: n.listen, Cluster: n, Logger: slog.New(slog.NewTextHandler(&gateway{t: n.t}, &slog.HandlerOptions{Level: slog.LevelError})),
+		Listen: n.listen, Cluster: n, Refused: n.refusals.add,
+		Logger: slog.New(slog.NewTextHandler(&gateway{t: n.t}, &slog.HandlerOptions{Level: slog.LevelError})),
 		Trunks: []sip.Trunk{
 			{Name: "carrier", Profile: plain, Peers: []sip.Endpoint{must(sip.ParseEndpoint(n.carrier.URL()))}},
 			{Name: "phones", Profile: phones, Users: []sip.User{{Name: "alice", Password: password, Number: must(plain.Parse(number))}}},

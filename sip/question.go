@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/tunnel"
 )
@@ -49,6 +51,9 @@ func (m *member) ask(req request, auth *registrar.Authenticator) bool {
 }
 
 func (m *member) answer(sender string, q *tunnel.Question) {
+	if q.Method == sipgo.INVITE {
+		m.server.challenges.answered(q.Source.Addr(), "")
+	}
 	m.post(sender, &tunnel.Answer{ID: q.ID, Verdict: m.server.current.Load().auth.Judge(q.Credentials, q.Method, q.Source.Addr())})
 }
 

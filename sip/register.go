@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -24,10 +26,14 @@ func (s *Server) authenticate(req request, r *Revision) *user {
 	}
 	source := req.from.Remote.Addr()
 	if wait := s.loginWait(req, r.auth); wait > 0 {
-		s.reply(req, 503, wire.Header{Name: "Retry-After", Value: strconv.Itoa(int(wait/time.Second) + 1)}, warning("too many failed logins"))
+		s.challenges.answered(source, req.CallID)
+		s.refuse(req, reasonLoginThrottled, 503, wire.Header{Name: "Retry-After", Value: strconv.Itoa(int(wait/time.Second) + 1)}, warning("too many failed logins"))
 		return nil
 	}
 	name, err := req.prove(r.auth)
+	if req.Method == sipgo.INVITE && !errors.Is(err, registrar.ErrNoCredentials) {
+		s.challenges.answered(source, req.CallID)
+	}
 	switch {
 	case err == nil:
 		req.from.Session.LoggedIn()
@@ -36,8 +42,11 @@ func (s *Server) authenticate(req request, r *Revision) *user {
 	case errors.Is(err, registrar.ErrDenied):
 		s.throttle.Fail(req.from.Remote, name)
 		s.log.Warn("authentication failed", "user", strings.ToValidUTF8(name[:min(len(name), maxLoggedName)], ""), "peer", req.from.Remote)
-		s.reply(req, 403)
+		s.refuse(req, reasonLoginFailed, 403)
 	default:
+		if req.Method == sipgo.INVITE {
+			s.challenges.add(req)
+		}
 		s.reply(req, 401, r.auth.Challenge(source, errors.Is(err, registrar.ErrStale)))
 	}
 	return nil
@@ -70,8 +79,10 @@ func (s *Server) register(req request) {
 	req.from.Link = u.trunk.link
 	response := wire.Response{Status: 200, ToTag: s.tagFor(req)}
 	var err error
+	reason := reasonBadRegistration
 	if tags := req.List("Require"); len(tags) > 0 {
 		response.Status, response.Headers, err = 420, []wire.Header{unsupported(tags)}, errors.New("the REGISTER requires an extension")
+		reason = reasonUnsupported
 	} else if !u.owns(req.To.URI) {
 		response.Status, err = 403, errors.New("a user may register only their own name or number")
 	} else if response.Headers, err = s.bindings.Register(u.Name, req.Message, req.from); err != nil {
@@ -79,6 +90,7 @@ func (s *Server) register(req request) {
 	}
 	if err != nil {
 		s.log.Warn("registration refused", "user", u.Name, "peer", req.from.Remote, "error", err)
+		s.refusals.request(req, reason, response.Status, err)
 		response.Headers = append(response.Headers, warning(err.Error()))
 	} else {
 		s.log.Debug("registered", "user", u.Name, "peer", req.from.Remote, "contacts", len(response.Headers))

@@ -35,10 +35,12 @@ type Server struct {
 	revising sync.RWMutex
 	chores   map[chore]func() // each with what stops it
 
-	throttle *registrar.Throttle
-	bindings registrar.Bindings
-	overload overload
-	ends     recentEnds
+	throttle   *registrar.Throttle
+	bindings   registrar.Bindings
+	overload   overload
+	refusals   refusals
+	challenges challenges
+	ends       recentEnds
 
 	seed  maphash.Seed
 	turns [256]sync.Mutex // by Call-ID
@@ -60,6 +62,8 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 		throttle:  registrar.NewThrottle(),
 	}
 	s.transport = transport.New(s.isPeerHost, s.security(), s.log)
+	s.refusals.server, s.refusals.observe, s.challenges.refusals = s, c.Refused, &s.refusals
+	s.transport.OnFault(s.refusals.fault)
 	s.transactions, s.lacks = transaction.New(s.transport), s.transport.Lacks
 	if c.Resumed != nil {
 		s.unclaimed.server, s.unclaimed.complete = s, c.Resumed
@@ -131,6 +135,7 @@ func (s *Server) join(calls *call.Switch) {
 func (s *Server) Close() error {
 	s.setChores(nil)
 	s.unclaimed.close()
+	s.challenges.close()
 	s.member.close()
 	err := s.transport.Close()
 	s.transactions.Close()

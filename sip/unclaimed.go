@@ -51,7 +51,11 @@ func (u *unclaimed) hold(req request) bool {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	held := u.waiting[tag]
-	if indexOf(held, tunnel.RequestOf(req.Message)) >= 0 || u.closed || u.weight >= room || len(held) == maxUnclaimedEach {
+	if indexOf(held, tunnel.RequestOf(req.Message)) >= 0 || u.closed {
+		return true
+	}
+	if u.weight >= room || len(held) == maxUnclaimedEach {
+		u.server.refusals.request(req, reasonOverload, 0, nil)
 		return true
 	}
 	if u.waiting == nil {
@@ -126,6 +130,8 @@ func (u *unclaimed) review() {
 					h.last = u.offer(&h, now) && settled
 				}
 				left = append(left, h)
+			default:
+				s.refusals.request(h.request, reasonUnknownDialog, 0, nil)
 			}
 		}
 		u.weight += weightOf(left)
@@ -141,7 +147,7 @@ func (u *unclaimed) review() {
 		s.dispatch(req)
 	}
 	for _, req := range refused {
-		s.reply(req, 481)
+		s.refuse(req, reasonUnknownDialog, 481)
 	}
 }
 

@@ -8,6 +8,17 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "An emergency call from {{ $labels.trunk }} has failed"}
 
+      - alert: IsthmusEmergencyCallRefused
+        expr: increase(isthmus_sip_emergency_refusals_total[10m]) > 0
+        labels: {severity: critical}
+        annotations: {summary: "An emergency call was refused before it became a call: /api/refusals has its source"}
+
+      # Scanners raise these counts on a listener that the Internet can reach.
+      - alert: IsthmusUnknownSource
+        expr: sum without (reason) (increase(isthmus_sip_refusals_total{reason=~"unknown_source|unanswered_challenge"}[10m])) > 5
+        labels: {severity: warning}
+        annotations: {summary: "Requests come from an address that is no trunk's peer: /api/refusals has it"}
+
       # Each call that passes a draining trunk over counts as a failed attempt on it.
       - alert: IsthmusCallsFailing
         expr: |

@@ -3,6 +3,24 @@ rule_files: [alerts.yml]
 tests:
   - interval: 1m
     input_series:
+      - {series: 'isthmus_sip_emergency_refusals_total{instance="a"}', values: '0x4 1x10'}
+      - {series: 'isthmus_sip_emergency_refusals_total{instance="b"}', values: '0x14'}
+      - {series: 'isthmus_sip_refusals_total{instance="a",reason="unanswered_challenge"}', values: '0x4 21x10'}
+      - {series: 'isthmus_sip_refusals_total{instance="b",reason="unknown_source"}', values: '0x4 1x10'}
+      - {series: 'isthmus_sip_refusals_total{instance="b",reason="unsupported"}', values: '0+9x14'}
+    alert_rule_test:
+      - alertname: IsthmusEmergencyCallRefused
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: "An emergency call was refused before it became a call: /api/refusals has its source"}
+      - alertname: IsthmusUnknownSource
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: "Requests come from an address that is no trunk's peer: /api/refusals has it"}
+  - interval: 1m
+    input_series:
       - {series: 'isthmus_emergency_failures_total{trunk="office",direction="in"}', values: '0x4 1x10'}
       - {series: 'isthmus_emergency_failures_total{trunk="first",direction="out"}', values: '0x4 1x10'}
     alert_rule_test:

@@ -23,6 +23,7 @@ type Sources struct {
 	Registrations func(trunk string) []sip.Registration
 	SS7           func(trunk string) *ss7.Status
 	Peers         func(trunk string) []sip.PeerState
+	Refusals      func() RefusalReport
 	Draining      func(trunk string) bool
 	// Ready reports whether new calls are taken.
 	Ready   func() bool
@@ -63,6 +64,7 @@ func NewServer(s Sources, log *slog.Logger) *http.Server {
 	})
 	mux.handleFunc("GET /api/status", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.status()) })
 	mux.handleFunc("GET /api/calls", fewAtOnce(maxLists, s.serveCalls))
+	mux.handleFunc("GET /api/refusals", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Refusals()) })
 	mux.handleFunc("GET /api/trunks", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Trunks()) })
 	mux.handleFunc("GET /api/trunks/{name}", answer(s.getTrunk))
 	mux.handleFunc("GET /api/trunks/{name}/circuits", answer(s.getCircuits))

@@ -37,14 +37,24 @@ func Listen(ctx context.Context, inForce func() *config.Config) (net.Listener, e
 	}), nil
 }
 
-// sparing passes on one line a second, for what any stranger can cause.
-type sparing struct {
-	slog.Handler
+// oncePerSecond limits the log lines that any stranger can cause.
+type oncePerSecond struct {
 	last atomic.Int64 // in seconds
 }
 
+func (o *oncePerSecond) allow() bool {
+	now := time.Now().Unix()
+	return o.last.Swap(now) != now
+}
+
+// sparing passes on one line a second.
+type sparing struct {
+	slog.Handler
+	oncePerSecond
+}
+
 func (s *sparing) Handle(ctx context.Context, r slog.Record) error {
-	if now := time.Now().Unix(); s.last.Swap(now) == now {
+	if !s.allow() {
 		return nil
 	}
 	return s.Handler.Handle(ctx, r)

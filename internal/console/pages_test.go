@@ -25,6 +25,7 @@ func TestPages(t *testing.T) {
 		expected string
 	}{
 		{"overview", "1-4", testOverview, ""},
+		{"refusals", "1", testRefusals, ""},
 		{"nodes", "1", testNodes, ""},
 		{"call", "1-4", testCall, ""},
 		{"hostile text", "1", testHostileText, ""},
@@ -77,6 +78,26 @@ func testOverview(b *browser, r *rig) {
 	siptest.Eventually(b.t, "the link is lost", func() bool { return !r.SS7("stockholm").Reachable })
 	b.tick()
 	b.see("[data-key=stockholm]", "Down", "0 of 4 circuits idle")
+}
+
+func testRefusals(b *browser, r *rig) {
+	b.visit(r, "")
+	b.count("[data-key=refusals]", 0)
+	stranger := siptest.Listen(b.t, "udp", "127.0.0.5")
+	stranger.Target = r.office.Target
+	stranger.Invite("112", offer, from(eva), private).ExpectFailure(401)
+	for range 40 {
+		stranger.Invite("0846500412").ExpectFailure(401)
+	}
+	stranger.Request("<IMG/SRC=X>", "")
+	siptest.Eventually(b.t, "all are counted", func() bool { return strings.Contains(r.get("api/refusals"), `"unanswered_challenge":41`) })
+	b.tick()
+	b.see("[data-key=refusals]", stranger.URL(), "INVITE 112Emergency", "did not log in · 41 in all", "401", "<IMG/SRC=X>")
+	b.count(".refusal:not(.names)", 1+5+1)
+	b.count("main img", 0)
+	if found := leaks(b.eval("document.documentElement.outerHTML")); len(found) > 0 {
+		b.t.Errorf("the page shows %v", found)
+	}
 }
 
 func testCall(b *browser, r *rig) {

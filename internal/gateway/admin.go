@@ -16,7 +16,7 @@ func (g *Gateway) openAdmin(ctx context.Context) (err error) {
 	}
 	sources := admin.Sources{
 		Config: g.Config,
-		Calls:  g.ledger, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status,
+		Calls:  g.ledger, Registrations: g.sip.Registrations, Peers: g.sip.Peers, SS7: g.ss7.Status, Refusals: g.refusals.Report,
 		Ready: func() bool { return !g.calls.Draining() }, Started: time.Now(),
 		Draining: g.calls.TrunkDraining, Release: g.calls.Release, Drain: g.calls.DrainTrunk, Maintain: g.ss7.Maintain,
 		Loaded: func() (time.Time, bool) {

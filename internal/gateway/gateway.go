@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/admin"
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/history"
 	"github.com/isthmus/isthmus/internal/ledger"
@@ -43,6 +44,7 @@ type Gateway struct {
 	ledger    *ledger.Ledger
 	history   *history.History
 	sip       *sip.Server
+	refusals  *admin.Refusals
 	ss7       *ss7.Stack
 	calls     *call.Switch
 	reloads   reloads
@@ -92,6 +94,7 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []ledger.Follower) (err error) {
 	g.ledger = &ledger.Ledger{Reveal: cfg.Tracing.RevealRestricted}
 	g.cluster = newMember(cfg.Cluster, g.ledger, g.log)
+	g.refusals = admin.NewRefusals(g.log)
 	g.sip, err = sip.Listen(ctx, g.sipConfig(cfg))
 	if err != nil {
 		return err
@@ -137,7 +140,7 @@ func newTelemetry(ctx context.Context, cfg *config.Config, log *slog.Logger) (*t
 func (g *Gateway) sipConfig(cfg *config.Config) sip.Config {
 	return sip.Config{
 		Listen: cfg.SIP.Listen, Realm: cfg.SIP.Realm, Certificate: cfg.SIP.Certificate, DNS: cfg.SIP.DNS, Trunks: sipTrunks(cfg), Logger: g.log,
-		Resumed: g.cluster.resumed(), Cluster: g.cluster.sipCluster(),
+		Resumed: g.cluster.resumed(), Cluster: g.cluster.sipCluster(), Refused: g.refusals.Add,
 	}
 }
 

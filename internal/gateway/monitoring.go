@@ -56,7 +56,7 @@ func (g *Gateway) metricsHandler(s *admin.Sources) (http.Handler, error) {
 	return m.metrics.Handler(func() metrics.State {
 		r := g.Reloads()
 		return metrics.State{
-			Trunks: s.Trunks(), Shed: g.shed(), MaxCalls: g.Config().Limits.Calls, ShuttingDown: !s.Ready(),
+			Trunks: s.Trunks(), Shed: g.shed(), Refusals: s.Refusals(), MaxCalls: g.Config().Limits.Calls, ShuttingDown: !s.Ready(),
 			ReloadsApplied: r.Applied, ReloadsRefused: r.Refused, LastReloadRefused: r.Last != nil && r.Last.Err != nil, Loaded: r.Loaded,
 			SpansDropped: g.telemetry.SpansDropped(), LogLinesDropped: telemetry.LogLinesDropped(),
 			Records: m.records.Stats(), HEP: m.hep.Stats(),

@@ -40,6 +40,7 @@ var liveHeap = collectors.GoRuntimeMetricsRule{Matcher: regexp.MustCompile(`^/gc
 type State struct {
 	Trunks       []admin.Trunk
 	Shed         map[string]uint64 // by SIP trunk
+	Refusals     admin.RefusalReport
 	MaxCalls     int
 	ShuttingDown bool
 

@@ -222,7 +222,7 @@ func TestAlertsAndDocsNameWhatExists(t *testing.T) {
 		if len(series) == 0 && m[1] != "go_version" {
 			t.Errorf("there is no metric %s", m[1])
 		}
-		for _, label := range regexp.MustCompile(`\b(direction|outcome|state|what|le)="[^"]*"`).FindAllString(m[2], -1) {
+		for _, label := range regexp.MustCompile(`\b(direction|outcome|state|what|reason|le)="[^"]*"`).FindAllString(m[2], -1) {
 			if !slices.ContainsFunc(series, func(s string) bool { return strings.Contains(s, label) }) {
 				t.Errorf("%s has no series with %s", m[1], label)
 			}

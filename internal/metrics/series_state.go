@@ -24,6 +24,9 @@ var (
 	recordErrors   = family{"isthmus_record_errors_total", "Failures to open, write, sync, rotate or delete a file of call records."}
 	hepSent        = family{"isthmus_hep_packets_total", "HEP packets sent."}
 
+	refusals          = family{"isthmus_sip_refusals_total", "SIP messages and connections that were refused or dropped outside any call, by reason."}
+	emergencyRefusals = family{"isthmus_sip_emergency_refusals_total", "INVITEs to an emergency number that were refused before they became a call."}
+
 	inTouch = family{"isthmus_cluster_in_touch", "1 while the node can write to the cluster's store."}
 	unsaved = family{"isthmus_cluster_unsaved_calls", "Calls whose last change, or end, waits to be stored."}
 	resumed = family{"isthmus_cluster_resumed_calls_total", "Calls claimed from other nodes."}
@@ -54,6 +57,10 @@ func (s *scrape) gateway(g State) {
 	s.flag(reloadRefused, nil, g.LastReloadRefused)
 	s.value(configLoaded, nil, g.Loaded.Unix())
 
+	for _, reason := range sip.RefusalReasons() {
+		s.value(refusals, labels{}.with("reason", string(reason)), int64(g.Refusals.Counts[reason]))
+	}
+	s.value(emergencyRefusals, nil, int64(g.Refusals.Emergency))
 	for trunk, n := range g.Shed {
 		s.value(shed, labels{}.with("trunk", trunk), int64(n))
 	}

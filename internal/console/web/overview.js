@@ -5,12 +5,13 @@ import { h } from './dom.js';
 import { between, capital, count, plural, trunkTypes } from './format.js';
 import { nodes } from './nodes.js';
 import { empty, heading, icon, state } from './parts.js';
+import { refusals } from './refusals.js';
 
 export const title = 'Overview';
 
-export const load = () => Promise.all([request('trunks'), request('history?outcome=failed&limit=5'), request('nodes')]);
+export const load = () => Promise.all([request('trunks'), request('history?outcome=failed&limit=5'), request('nodes'), request('refusals')]);
 
-export function view([trunks, failed, members], page) {
+export function view([trunks, failed, members, refused], page) {
   return [
     heading('Overview', h('span.faint', `Running for ${between(page.status.started_at, page.status.now)}`)),
     tiles(trunks, failed, page.status),
@@ -21,6 +22,7 @@ export function view([trunks, failed, members], page) {
       h('div.heading', h('h2', 'Latest failed calls'), h('a', { href: link('calls', { outcome: 'failed' }) }, `All ${count(failed.total)}`)),
       table(failed.calls, page),
     ],
+    refusals(refused),
   ];
 }
 

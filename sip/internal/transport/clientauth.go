@@ -28,6 +28,7 @@ func newServerConfigs(base *tls.Config) serverConfigs {
 // so under the lock, so that CloseUnasked misses no handshake in progress.
 func (l *Layer) serverConfig(flow Flow) *tls.Config {
 	return &tls.Config{GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
+		flow.Session.greeted = true
 		l.mu.Lock()
 		defer l.mu.Unlock()
 		if l.security.WantsCertificate(flow.Remote.Addr(), hello.ServerName) {

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -10,6 +11,8 @@ import (
 
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
+
+var errTruncated = errors.New("the connection ended within a message")
 
 type pacedReader struct {
 	conn net.Conn
@@ -34,8 +37,13 @@ func (l *Layer) read(s *stream, conn net.Conn) error {
 	scanner.Buffer(nil, 2*wire.MaxSize)
 	scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, message, err := wire.Split(data, atEOF)
-		if errors.Is(err, wire.ErrTooLarge) {
+		switch {
+		case errors.Is(err, wire.ErrTooLarge):
 			l.deliver(data, s.flow, false) // to be refused
+		case err != nil:
+			l.onFault(s.flow, Unframed, err)
+		case atEOF && message == nil && len(bytes.TrimLeft(data, wire.Padding)) > 0:
+			l.onFault(s.flow, Unframed, errTruncated)
 		}
 		return advance, message, err
 	})

@@ -28,6 +28,8 @@ const (
 	acceptPause  = 100 * time.Millisecond
 )
 
+var errTooManyStreams = fmt.Errorf("%d TCP connections are open already", maxStreams)
+
 type outgoing struct {
 	data   []byte
 	failed func(error)
@@ -89,8 +91,10 @@ func (l *Layer) acceptTCP(listener *net.TCPListener, network Network) {
 		_, err = l.open(flow, conn)
 		l.mu.Unlock()
 		if err != nil {
-			l.log.Debug("TCP connection refused", "peer", flow.Remote, "error", err)
 			conn.Close()
+		}
+		if errors.Is(err, errTooManyStreams) {
+			l.onFault(flow, TooManyConnections, err)
 		}
 	}
 }
@@ -151,7 +155,7 @@ func (l *Layer) open(flow Flow, conn net.Conn) (*stream, error) {
 		return nil, net.ErrClosed
 	}
 	if l.counts[known] >= maxStreams {
-		return nil, fmt.Errorf("%d TCP connections are open already", maxStreams)
+		return nil, errTooManyStreams
 	}
 	depth := otherQueue
 	if known {

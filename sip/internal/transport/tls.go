@@ -4,11 +4,14 @@ import (
 	"context"
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/netip"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 )
 
@@ -33,6 +36,8 @@ type Session struct {
 	chain    []*x509.Certificate // the peer's
 	verdicts sync.Map
 	loggedIn atomic.Bool
+
+	greeted bool // a ClientHello has come; only the handshake uses it
 
 	// These are guarded by the layer's lock.
 	unasked    bool // the client was not asked for a certificate
@@ -67,6 +72,10 @@ func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 	ctx, cancel := context.WithTimeout(s.ctx, handshakeTimeout)
 	defer cancel()
 	if err := conn.HandshakeContext(ctx); err != nil {
+		// A client that only connects and leaves, as a health check does, has asked for nothing.
+		if s.flow.Link == nil && s.ctx.Err() == nil && (s.flow.Session.greeted || !isHangUp(err)) {
+			l.onFault(s.flow, HandshakeFailed, err)
+		}
 		return nil, fmt.Errorf("TLS handshake: %w", err)
 	}
 	if chain := conn.ConnectionState().PeerCertificates; len(chain) > 0 { // CloseUnasked may read an empty one meanwhile
@@ -81,3 +90,5 @@ func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 	}
 	return conn, nil
 }
+
+func isHangUp(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET) }

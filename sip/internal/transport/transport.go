@@ -27,6 +27,7 @@ type Layer struct {
 
 	// Fixed once Serve is called.
 	handle    Handler
+	onFault   func(Flow, Fault, error)
 	locals    []Flow
 	sockets   map[netip.AddrPort]*batcher
 	listeners map[*net.TCPListener]Network
@@ -46,6 +47,7 @@ type Layer struct {
 func New(known func(netip.Addr) bool, security Security, log *slog.Logger) *Layer {
 	return &Layer{
 		known:     known,
+		onFault:   func(Flow, Fault, error) {},
 		security:  security,
 		servers:   newServerConfigs(security.Server),
 		listeners: map[*net.TCPListener]Network{},
@@ -87,6 +89,7 @@ func (l *Layer) deliver(data []byte, from Flow, behind bool) {
 	defer func() {
 		if r := recover(); r != nil {
 			l.log.Error("panic while reading a SIP message", "peer", from.Remote, "panic", r, "stack", string(debug.Stack()))
+			l.onFault(from, Panicked, nil)
 		}
 	}()
 	l.handle(data, from, behind)
