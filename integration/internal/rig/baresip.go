@@ -160,17 +160,7 @@ func (p *Phone) Heard() int {
 // whatever came before.
 func (p *Phone) ExpectTone(hertz int) {
 	p.t.Helper()
-	const length, precision = sampleRate * 4 / 10, 10
-	measured := 0
-	p.process.until(fmt.Sprint("hear ", hertz, " Hz"), func() bool {
-		sound := p.recording()
-		if len(sound) < max(length, measured+length/4) {
-			return false
-		}
-		measured = len(sound)
-		heard, share := dominantTone(sound[len(sound)-length:])
-		return max(heard-hertz, hertz-heard) < precision && share >= 0.8
-	})
+	p.process.untilTone(hertz, p.recording)
 }
 
 // recording returns what the phone has heard in its latest call.

@@ -3,6 +3,7 @@ package rig
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -34,10 +35,14 @@ func wavOfTone(hertz int) []byte {
 
 // samplesOf ignores the lengths in the header, which a file that is still being
 // recorded does not have yet.
-func samplesOf(wav []byte) (samples []int16) {
+func samplesOf(wav []byte) []int16 {
 	_, chunk, _ := bytes.Cut(wav, []byte("data"))
-	for i := 4; i+2 <= len(chunk); i += 2 {
-		samples = append(samples, int16(binary.LittleEndian.Uint16(chunk[i:])))
+	return pcmOf(chunk[min(4, len(chunk)):])
+}
+
+func pcmOf(sound []byte) (samples []int16) {
+	for i := 0; i+2 <= len(sound); i += 2 {
+		samples = append(samples, int16(binary.LittleEndian.Uint16(sound[i:])))
 	}
 	return samples
 }
@@ -66,4 +71,20 @@ func dominantTone(sound []int16) (hertz int, share float64) {
 		}
 	}
 	return hertz, share
+}
+
+// untilTone waits until the last 400 ms of a phone's recording are one tone.
+func (p *Process) untilTone(hertz int, recording func() []int16) {
+	p.t.Helper()
+	const length, precision = sampleRate * 4 / 10, 10
+	measured := 0
+	p.until(fmt.Sprint("hear ", hertz, " Hz"), func() bool {
+		sound := recording()
+		if len(sound) < max(length, measured+length/4) {
+			return false
+		}
+		measured = len(sound)
+		heard, share := dominantTone(sound[len(sound)-length:])
+		return max(heard-hertz, hertz-heard) < precision && share >= 0.8
+	})
 }
