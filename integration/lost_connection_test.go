@@ -166,10 +166,10 @@ func TestRingingPhoneIsCancelledOnItsNewConnection(t *testing.T) {
 func TestTLSCallNeverFallsBackToClearText(t *testing.T) {
 	t.Parallel()
 	s := startPhoneGateway(t, softphoneConfig)
-	secure, clear := s.phone("tls", phoneHost), s.phone("udp", phoneHost)
-	clear.Register("alice", "hemligt")
-	far := connect(s.dial(secure, contactAt(clear.Contact())), s.carrier)
-	ringing, farRinging := s.dial(secure, contactAt(clear.Contact())), s.carrier.Accept()
+	secure, plain := s.phone("tls", phoneHost), s.phone("udp", phoneHost)
+	plain.Register("alice", "hemligt")
+	far := connect(s.dial(secure, contactAt(plain.Contact())), s.carrier)
+	ringing, farRinging := s.dial(secure, contactAt(plain.Contact())), s.carrier.Accept()
 	ringing.Expect("100")
 	secure.Disconnect()
 
@@ -179,8 +179,8 @@ func TestTLSCallNeverFallsBackToClearText(t *testing.T) {
 	far.ExpectFailure(487)
 	far.Confirm("BYE")
 	s.ExpectIdle()
-	clear.Ping()
-	clear.ExpectNothing(0)
+	plain.Ping()
+	plain.ExpectNothing(0)
 }
 
 func TestResponsesFindAPhoneWhoseConnectionHasClosed(t *testing.T) {
