@@ -34,35 +34,33 @@ linters:
           files: ["${config-path}/isup/**", "!$test"]
           allow:
             - github.com/isthmus/isthmus/isup
-          deny:
+          deny: &pure
             - {pkg: github.com/isthmus/isthmus/, desc: "a package imports only the layers below it"}
             - {pkg: github.com/emiago/sipgo, desc: "only sip/ knows the SIP stack"}
-            - {pkg: net$, desc: "this layer does no I/O"}
-            - {pkg: os$, desc: "this layer does no I/O"}
-            - {pkg: time$, desc: "this layer has no clock"}
+            - {pkg: net$, desc: "this layer has no I/O and no clock"}
+            - {pkg: os$, desc: "this layer has no I/O and no clock"}
+            - {pkg: time$, desc: "this layer has no I/O and no clock"}
         mime:
           list-mode: lax
           files: ["${config-path}/mime/**", "!$test"]
           allow:
             - github.com/isthmus/isthmus/mime
-          deny:
-            - {pkg: github.com/isthmus/isthmus/, desc: "a package imports only the layers below it"}
-            - {pkg: github.com/emiago/sipgo, desc: "only sip/ knows the SIP stack"}
-            - {pkg: net$, desc: "this layer does no I/O"}
-            - {pkg: os$, desc: "this layer does no I/O"}
-            - {pkg: time$, desc: "this layer has no clock"}
+          deny: *pure
         numberfmt:
           list-mode: lax
           files: ["${config-path}/numberfmt/**", "!$test"]
           allow:
             - github.com/isthmus/isthmus/isup
             - github.com/isthmus/isthmus/numberfmt
-          deny:
-            - {pkg: github.com/isthmus/isthmus/, desc: "a package imports only the layers below it"}
-            - {pkg: github.com/emiago/sipgo, desc: "only sip/ knows the SIP stack"}
-            - {pkg: net$, desc: "this layer does no I/O"}
-            - {pkg: os$, desc: "this layer does no I/O"}
-            - {pkg: time$, desc: "this layer has no clock"}
+            - github.com/isthmus/isthmus/internal/lib
+          deny: *pure
+        privacy:
+          list-mode: lax
+          files: ["${config-path}/internal/privacy/*.go", "!$test"]
+          allow:
+            - github.com/isthmus/isthmus/isup
+            - github.com/isthmus/isthmus/internal/lib
+          deny: *pure
         interwork:
           list-mode: lax
           files: ["${config-path}/interwork/**", "!$test"]
@@ -71,12 +69,17 @@ linters:
             - github.com/isthmus/isthmus/mime
             - github.com/isthmus/isthmus/numberfmt
             - github.com/isthmus/isthmus/interwork
-          deny:
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/internal/privacy$
+          deny: *pure
+        lib:
+          list-mode: lax
+          files: ["${config-path}/internal/lib/**", "!$test"]
+          allow:
+            - github.com/isthmus/isthmus/internal/lib
+          deny: &layer
             - {pkg: github.com/isthmus/isthmus/, desc: "a package imports only the layers below it"}
             - {pkg: github.com/emiago/sipgo, desc: "only sip/ knows the SIP stack"}
-            - {pkg: net$, desc: "this layer does no I/O"}
-            - {pkg: os$, desc: "this layer does no I/O"}
-            - {pkg: time$, desc: "this layer has no clock"}
         call:
           list-mode: lax
           files: ["${config-path}/call/**", "!$test"]
@@ -85,10 +88,10 @@ linters:
             - github.com/isthmus/isthmus/mime
             - github.com/isthmus/isthmus/numberfmt
             - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/internal/privacy$
             - github.com/isthmus/isthmus/call
-          deny:
-            - {pkg: github.com/isthmus/isthmus/, desc: "a package imports only the layers below it"}
-            - {pkg: github.com/emiago/sipgo, desc: "only sip/ knows the SIP stack"}
+          deny: *layer
         sip:
           list-mode: lax
           files: ["${config-path}/sip/**", "!$test"]
@@ -97,9 +100,11 @@ linters:
             - github.com/isthmus/isthmus/mime
             - github.com/isthmus/isthmus/numberfmt
             - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/internal/privacy$
             - github.com/isthmus/isthmus/call
             - github.com/isthmus/isthmus/sip
-          deny:
+          deny: &ours
             - {pkg: github.com/isthmus/isthmus/, desc: "a package imports only the layers below it"}
         e1bridge:
           list-mode: lax
@@ -109,11 +114,111 @@ linters:
             - github.com/isthmus/isthmus/mime
             - github.com/isthmus/isthmus/numberfmt
             - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/internal/privacy$
             - github.com/isthmus/isthmus/call
             - github.com/isthmus/isthmus/e1bridge
+          deny: *layer
+        masks:
+          list-mode: lax
+          files: ["${config-path}/internal/privacy/*/**", "!$test"]
+          allow:
+            - github.com/isthmus/isthmus/isup
+            - github.com/isthmus/isthmus/mime
+            - github.com/isthmus/isthmus/numberfmt
+            - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/call
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/internal/privacy
+          deny: *layer
+        media:
+          list-mode: lax
+          files: ["${config-path}/internal/media/**", "!$test"]
+          allow:
+            - github.com/isthmus/isthmus/isup
+            - github.com/isthmus/isthmus/mime
+            - github.com/isthmus/isthmus/numberfmt
+            - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/call
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/e1bridge/rtpport
+            - github.com/isthmus/isthmus/internal/media
+          deny: *layer
+        report:
+          list-mode: lax
+          files: ["${config-path}/internal/report/**", "!$test"]
+          allow:
+            - github.com/isthmus/isthmus/isup
+            - github.com/isthmus/isthmus/mime
+            - github.com/isthmus/isthmus/numberfmt
+            - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/call
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/sip
+            - github.com/isthmus/isthmus/e1bridge
+            - github.com/isthmus/isthmus/internal/privacy
+            - github.com/isthmus/isthmus/internal/report
+          deny: *layer
+        cluster:
+          list-mode: lax
+          files: ["${config-path}/internal/cluster/**", "!$test"]
+          allow:
+            - github.com/isthmus/isthmus/isup
+            - github.com/isthmus/isthmus/mime
+            - github.com/isthmus/isthmus/numberfmt
+            - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/call
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/sip
+            - github.com/isthmus/isthmus/e1bridge
+            - github.com/isthmus/isthmus/internal/privacy
+            - github.com/isthmus/isthmus/internal/report
+            - github.com/isthmus/isthmus/internal/cluster
+          deny: *layer
+        config:
+          list-mode: lax
+          files: ["${config-path}/internal/config/**", "!$test"]
+          allow:
+            - github.com/isthmus/isthmus/isup
+            - github.com/isthmus/isthmus/mime
+            - github.com/isthmus/isthmus/numberfmt
+            - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/call
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/sip
+            - github.com/isthmus/isthmus/e1bridge
+            - github.com/isthmus/isthmus/internal/privacy
+            - github.com/isthmus/isthmus/internal/report
+            - github.com/isthmus/isthmus/internal/cluster
+            - github.com/isthmus/isthmus/internal/media
+            - github.com/isthmus/isthmus/internal/config
+          deny: *layer
+        operator:
+          list-mode: lax
+          files: ["${config-path}/internal/operator/**", "!$test"]
+          allow:
+            - github.com/isthmus/isthmus/isup
+            - github.com/isthmus/isthmus/mime
+            - github.com/isthmus/isthmus/numberfmt
+            - github.com/isthmus/isthmus/interwork
+            - github.com/isthmus/isthmus/call
+            - github.com/isthmus/isthmus/internal/lib
+            - github.com/isthmus/isthmus/sip
+            - github.com/isthmus/isthmus/e1bridge
+            - github.com/isthmus/isthmus/internal/privacy
+            - github.com/isthmus/isthmus/internal/report
+            - github.com/isthmus/isthmus/internal/cluster
+            - github.com/isthmus/isthmus/internal/config
+            - github.com/isthmus/isthmus/internal/gateway/ss7
+            - github.com/isthmus/isthmus/internal/tool/explain
+            - github.com/isthmus/isthmus/internal/tool/isuptool
+            - github.com/isthmus/isthmus/internal/operator
+          deny: *layer
+        tests:
+          list-mode: lax
+          files: ["$all", "!$test", "!${config-path}/internal/test/**", "!${config-path}/integration/**"]
           deny:
-            - {pkg: github.com/isthmus/isthmus/, desc: "a package imports only the layers below it"}
-            - {pkg: github.com/emiago/sipgo, desc: "only sip/ knows the SIP stack"}
+            - {pkg: github.com/isthmus/isthmus/internal/test, desc: "only tests use the test peers"}
         examples:
           list-mode: lax
           files: ["${config-path}/examples/**", "!$test"]

@@ -10,7 +10,7 @@ COPY . .
 # What "b2bua version" says, since the build does not see the repository.
 ARG VERSION=
 RUN CGO_ENABLED=0 go build -trimpath -o /image/usr/bin/b2bua \
-		-ldflags "-s -w -X github.com/isthmus/isthmus/internal/version.stamp=${VERSION}" ./cmd/b2bua && \
+		-ldflags "-s -w -X github.com/isthmus/isthmus/internal/lib/version.stamp=${VERSION}" ./cmd/b2bua && \
 	mkdir -p /image/usr/share/doc/isthmus /image/etc/ssl/certs /image/etc/isthmus /writable/lib/isthmus /writable/log/isthmus && \
 	sh packaging/notices >/image/usr/share/doc/isthmus/THIRD-PARTY-NOTICES && \
 	cat /etc/ssl/certs/ca-certificates.crt >/image/etc/ssl/certs/ca-certificates.crt && \

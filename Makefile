@@ -40,7 +40,7 @@ race:
 	go test -race ./...
 
 test-dahdi: ## the tests that need DAHDI, on looped spans in a qemu guest; a missing program fails them
-	internal/testenv/build-dahdi
+	internal/test/testenv/build-dahdi
 	CI=true ISTHMUS_TEST_DAHDI=1 go test -count=1 -timeout 30m -v -run LoopedSpans ./e1bridge/span ./integration
 
 test-jaeger: $(JAEGER) ## calls through the built gateway, found again in a real Jaeger
@@ -77,11 +77,11 @@ release-fixtures: $(NATS) ## builds the commit RELEASE, and records what it expo
 	CI=true ISTHMUS_TEST_BINARY="$$work/b2bua" go test -count=1 -run RecordFixtures ./integration/release -record "$$work/$$commit"
 
 bench-audit: ## b2bua audit against tshark, on a capture of a million messages
-	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -count 3 -timeout 30m ./internal/audit
+	CI=true go test -run '^$$' -bench AgainstTshark -benchtime 1x -count 3 -timeout 30m ./internal/tool/audit
 
 console-shots: ## docs/console.png, and pictures of the console's every page in dist/shots
 	mkdir -p dist/shots
-	CI=true go test -count=1 -run Shots ./internal/console -shots $(CURDIR)/dist/shots
+	CI=true go test -count=1 -run Shots ./internal/operator/console -shots $(CURDIR)/dist/shots
 	cp dist/shots/console.png docs/console.png
 
 .PHONY: bench soak
@@ -98,6 +98,7 @@ lint: $(GOLANGCI_LINT) ## gofmt, go vet, golangci-lint, and a tidy go.mod
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go vet ./...
 	$(GOLANGCI_LINT) run ./...
+	go test ./internal/test/style
 	go mod tidy -diff
 
 fuzz: ## each fuzz target of the packages FUZZ, for FUZZTIME

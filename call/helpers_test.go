@@ -212,7 +212,8 @@ func (x *exchange) accept(l *leg) *leg {
 func (x *exchange) dial(dialled string) (in, out *leg) {
 	in = x.accept(x.newLeg("in"))
 	n := len(x.legs)
-	if in.emit(setup(dialled)); len(x.legs) > n {
+	in.emit(setup(dialled))
+	if len(x.legs) > n {
 		out = x.legs[n]
 	}
 	return in, out

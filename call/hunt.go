@@ -105,7 +105,8 @@ func (c *call) passOver(h *hunt, why error) {
 	if h.diverted { // the caller may be told why, and may not know the new number
 		refusal.Why = "the party that the call was diverted to cannot be reached"
 	}
-	if h.legs = nil; h.failure.ISUP == nil { // what a trunk that took the number said is worth more
+	h.legs = nil
+	if h.failure.ISUP == nil { // what a trunk that took the number said is worth more
 		h.failure, h.failedBy = refusal, Gateway
 	}
 }
@@ -121,7 +122,8 @@ func (c *call) nextTrunk(h *hunt) (err error) {
 	if h.forwarded.Setup, h.forwarded.Changes, err = c.bridge.Forward(h.setup.Setup, to.Profile, h.numbers); err != nil {
 		return err
 	}
-	if h.forwarded.Headers = nil; c.bridge.MayPass(to.Profile) {
+	h.forwarded.Headers = nil
+	if c.bridge.MayPass(to.Profile) {
 		h.forwarded.Headers = h.setup.Headers
 	}
 	if len(h.legs) == 0 {

@@ -87,7 +87,8 @@ func (k *Kept) Close() {
 // Finish ends a call that has Closed. Unless own, another switch accounts for it.
 func (k *Kept) Finish(own bool) {
 	c := (*call)(k)
-	if c.tenure = nil; !own {
+	c.tenure = nil
+	if !own {
 		c.record(Moved{})
 	}
 	c.finish()

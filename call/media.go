@@ -67,7 +67,8 @@ func (c *call) parties(p *Port) (own, other Party) {
 
 // markMedia precedes a leg's Modify, which may be refused.
 func (c *call) markMedia(from *Port) {
-	if author, _ := c.parties(from); c.held.anchor != nil {
+	author, _ := c.parties(from)
+	if c.held.anchor != nil {
 		c.held.anchor.Mark(author)
 	}
 }

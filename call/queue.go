@@ -49,7 +49,8 @@ func (q *queue) take() func() {
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if q.running = len(q.waiting) > 0; !q.running {
+	q.running = len(q.waiting) > 0
+	if !q.running {
 		return nil
 	}
 	return shift(&q.waiting)
@@ -57,7 +58,8 @@ func (q *queue) take() func() {
 
 func shift(list *[]func()) func() {
 	f := (*list)[0]
-	if *list = (*list)[1:]; len(*list) == 0 {
+	*list = (*list)[1:]
+	if len(*list) == 0 {
 		*list = nil // so that the array, and what its functions hold, can go
 	}
 	return f

@@ -61,7 +61,8 @@ func (r *Routing) Commit() {
 	}
 	old := s.Routing()
 	for name, t := range r.trunks {
-		if s.loads[name] = t.load; old != nil && old.trunks[name] == nil {
+		s.loads[name] = t.load
+		if old != nil && old.trunks[name] == nil {
 			t.load.draining.Store(false)
 		}
 	}

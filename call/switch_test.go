@@ -131,14 +131,16 @@ func TestPanicInAnObserver(t *testing.T) {
 			x := newExchange(t)
 			calls, heardAfter := 0, false
 			x.config.Observers = []call.Observer{func(string) func(call.Record) {
-				if calls++; calls == 1 {
+				calls++
+				if calls == 1 {
 					return nil
 				} else if at == "" {
 					panic("on purpose")
 				}
 				panicked := false
 				return func(r call.Record) {
-					if heardAfter = panicked; name(r) == at {
+					heardAfter = panicked
+					if name(r) == at {
 						panicked = true
 						panic("on purpose")
 					}

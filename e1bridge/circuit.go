@@ -77,7 +77,8 @@ func (c *circuit) take() bool {
 	mu := &c.trunk.relation.mu
 	mu.Lock()
 	defer mu.Unlock()
-	if c.current, c.delivering = (delivery{}), len(c.pending) > 0; c.delivering {
+	c.current, c.delivering = (delivery{}), len(c.pending) > 0
+	if c.delivering {
 		c.current = c.pending[0]
 		c.pending = slices.Delete(c.pending, 0, 1)
 	}

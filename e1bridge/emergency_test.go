@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/emergencytest"
+	"github.com/isthmus/isthmus/internal/test/emergencytest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )

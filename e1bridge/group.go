@@ -68,7 +68,8 @@ func (g *Group) Recall(state []byte) (err error) {
 	var all []summary
 	if state != nil {
 		c := stored.Reader(state)
-		if walkSummaries(c, &all); c.End() != nil {
+		walkSummaries(c, &all)
+		if c.End() != nil {
 			all, err = nil, c.Err()
 		}
 	}

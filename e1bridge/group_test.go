@@ -15,7 +15,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge"
 	"github.com/isthmus/isthmus/e1bridge/bearer"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 

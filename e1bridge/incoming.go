@@ -53,7 +53,8 @@ func (l *leg) answerCall(s interwork.Signal) {
 	l.ring(false)
 	l.takeAnswer(s.SDP)
 	answer, m := l.answer, l.trunk.Profile.WriteAnswer(s)
-	switch l.answer = nil; {
+	l.answer = nil
+	switch {
 	case answer == nil:
 		l.fail(errNoAnswer)
 	case l.accepted:

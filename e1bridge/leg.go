@@ -128,14 +128,16 @@ func (l *leg) informed(m *isup.Message) {
 
 // markEmergency tells the machine that the leg's circuit has an emergency call, if it has.
 func (l *leg) markEmergency() {
-	if r := l.trunk.relation; l.port.Emergency() {
+	r := l.trunk.relation
+	if l.port.Emergency() {
 		r.do(func(now q764.Instant) []q764.Output { return r.machine.MarkEmergency(now, l.call) })
 	}
 }
 
 // send sends a message of the call, unless it is nil.
 func (l *leg) send(m *isup.Message) {
-	if r := l.trunk.relation; m != nil {
+	r := l.trunk.relation
+	if m != nil {
 		r.do(func(now q764.Instant) []q764.Output { return r.machine.Send(now, l.call, m) })
 	}
 }
@@ -191,7 +193,8 @@ func (l *leg) sendRelease(s interwork.Signal) {
 // end waits for the circuit to be freed.
 func (l *leg) end() {
 	l.timer.Stop()
-	if l.released = true; l.call == (q764.Call{}) || l.keeping != nil && l.keeping.aloof {
+	l.released = true
+	if l.call == (q764.Call{}) || l.keeping != nil && l.keeping.aloof {
 		l.port.Close()
 	} else {
 		l.timer = l.port.After(lingerTime, l.port.Close)

@@ -80,7 +80,8 @@ func (l *leg) picked() {
 // far end, so each has our SDP answer. An offer can only go in the answer.
 func (l *leg) progressed(m *isup.Message) {
 	s := l.trunk.Profile.ReadISUP(m)
-	if l.heard = true; !l.offering {
+	l.heard = true
+	if !l.offering {
 		s.SDP = l.sdp
 	}
 	l.port.Emit(call.Progress{Signal: s})

@@ -38,7 +38,8 @@ func (r *robot) Stop() {
 }
 
 func (r *robot) Start(port *call.Port) {
-	if r.port = port; r.setup != nil {
+	r.port = port
+	if r.setup != nil {
 		port.Emit(*r.setup)
 	}
 }

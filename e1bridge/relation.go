@@ -116,7 +116,8 @@ func (r *relation) arm(now q764.Instant) {
 	if !ok || r.armed != 0 && r.armed <= deadline {
 		return
 	}
-	if r.armed = deadline; r.timer == nil {
+	r.armed = deadline
+	if r.timer == nil {
 		r.timer = time.AfterFunc(deadline-now, r.advance)
 	} else {
 		r.timer.Reset(deadline - now)

@@ -13,7 +13,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge"
 	"github.com/isthmus/isthmus/e1bridge/m3ua"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 	"github.com/isthmus/isthmus/numberfmt"
 )
 

@@ -23,7 +23,8 @@ func (*Group) Kind() string { return kind }
 // between Recall and TakeOver, and otherwise releases its call.
 func (g *Group) Restore(name string, c *stored.Coder, stale bool) call.Durable {
 	var s legState
-	if s.walk(c); c.Err() != nil {
+	s.walk(c)
+	if c.Err() != nil {
 		return nil
 	}
 	t := g.trunks[name]

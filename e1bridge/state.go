@@ -43,7 +43,8 @@ func walkNote(c *stored.Coder, n *q764.Note, lowest isup.CIC, highest uint64) {
 		bits |= hasCall
 	}
 	stored.Int(c, &gap)
-	if stored.Int(c, &bits); bits&hasCall != 0 {
+	stored.Int(c, &bits)
+	if bits&hasCall != 0 {
 		stored.Int(c, &age)
 	}
 	if !c.Reading() {

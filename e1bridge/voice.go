@@ -92,7 +92,8 @@ func (l *leg) confirm(answer []byte) {
 	if !l.offering {
 		return
 	}
-	if l.offering = false; len(answer) == 0 {
+	l.offering = false
+	if len(answer) == 0 {
 		l.fail(errNoAnswer)
 	} else {
 		l.voice.Accept(answer, l.settled(func() {}, l.voiceFailed))

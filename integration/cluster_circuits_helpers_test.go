@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/natstest"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // The nodes hunt upward and the far exchange downward, so that each call's circuit is known.
@@ -141,7 +141,8 @@ func (x *pointCode) expectRecords(last *asp) {
 		text, _ := os.ReadFile(file)
 		for line := range bytes.Lines(text) {
 			var r nodeRecord
-			if equal(x.t, "the error in a record", json.Unmarshal(line, &r), nil); r.Outcome == "answered" {
+			equal(x.t, "the error in a record", json.Unmarshal(line, &r), nil)
+			if r.Outcome == "answered" {
 				equal(x.t, "the gateway released an answered call", r.ReleasedBy == "gateway", false)
 				answered = append(answered, string(line))
 			}

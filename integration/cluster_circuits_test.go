@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/siptest"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/siptest"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 func TestNodeCircuitsAtOsmoSTP(t *testing.T) {
@@ -54,7 +54,8 @@ func (x *pointCode) loseNodes(signallingOfA, signallingOfB string) {
 	}
 	left := x.calls
 	step := func(what string, from, to *asp, event func()) {
-		if expectStored(from.Gateway); from != to {
+		expectStored(from.Gateway)
+		if from != to {
 			from.expectPeer(to)
 			to.expectPeer(from)
 		}

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/natstest"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 const nodeConfig = `

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // dialogConfig gives both its trunks the same further keys.

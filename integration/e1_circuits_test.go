@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/ss7test"
+	"github.com/isthmus/isthmus/internal/test/ss7test"
 )
 
 func TestE1CircuitsWithLibss7(t *testing.T) {

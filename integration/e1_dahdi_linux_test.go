@@ -11,9 +11,9 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/siptest"
-	"github.com/isthmus/isthmus/internal/ss7test"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/siptest"
+	"github.com/isthmus/isthmus/internal/test/ss7test"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 const cardConfig = `

@@ -8,8 +8,8 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/siptest"
-	"github.com/isthmus/isthmus/internal/ss7test"
+	"github.com/isthmus/isthmus/internal/test/siptest"
+	"github.com/isthmus/isthmus/internal/test/ss7test"
 )
 
 // switchConfig joins a PBX to an exchange, and leaves all that it can to the defaults.

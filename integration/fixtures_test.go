@@ -1,6 +1,6 @@
 package integration
 
-import "github.com/isthmus/isthmus/internal/siptest"
+import "github.com/isthmus/isthmus/internal/test/siptest"
 
 // officeConfig joins a PBX in Stockholm to a Swedish carrier.
 const officeConfig = `

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 func TestTrafficSurvivesThePipeFromDecodeToEncode(t *testing.T) {

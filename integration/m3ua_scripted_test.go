@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/otlptest"
-	"github.com/isthmus/isthmus/internal/siptest"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/otlptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 func TestACircuitShowsInTheAPIAndTheTrace(t *testing.T) {
@@ -200,7 +200,8 @@ routes: {from: stp, to: office}`, rig.Vars{"STP": sgp.URL, "Office": office.URL(
 			got, _ := sgp.Expect(kind)
 			equal(t, "the circuit of a message of type "+kind, got, cic)
 		}
-		if sgp.Write(m.octets); m.called != "" {
+		sgp.Write(m.octets)
+		if m.called != "" {
 			d := office.Accept()
 			contains(t, "an INVITE", d.Invite.URI()+d.Invite.SDP(), m.called+"@", fmt.Sprint("m=audio ", 30000+2*cic))
 			d.Respond(180)

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 func TestMain(m *testing.M) { os.Exit(rig.Main(m)) }

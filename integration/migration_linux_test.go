@@ -16,8 +16,8 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	ct "github.com/isthmus/isthmus/internal/capturetest"
-	"github.com/isthmus/isthmus/internal/siptest"
+	ct "github.com/isthmus/isthmus/internal/test/capturetest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // night is a run of docs/migration.md, with "b2bua answer" for the other operator.
@@ -54,7 +54,8 @@ func TestMigrationGuide(t *testing.T) {
 		}
 		for line := range strings.Lines(block[2]) {
 			command, _, _ := strings.Cut(line, "#")
-			if n.run(command); strings.HasSuffix(line, " reload\n") || strings.HasSuffix(line, "drain new\n") {
+			n.run(command)
+			if strings.HasSuffix(line, " reload\n") || strings.HasSuffix(line, "drain new\n") {
 				if got := n.traffic(20); got < shares[0][0] || got > shares[0][1] {
 					t.Errorf("after %q, %d calls took the new trunk, want %v", line, got, shares[0])
 				}

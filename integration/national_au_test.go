@@ -1,6 +1,6 @@
 package integration
 
-import "github.com/isthmus/isthmus/internal/siptest"
+import "github.com/isthmus/isthmus/internal/test/siptest"
 
 var australia = country{"Australia", `
 trunks:

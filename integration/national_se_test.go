@@ -1,6 +1,6 @@
 package integration
 
-import "github.com/isthmus/isthmus/internal/siptest"
+import "github.com/isthmus/isthmus/internal/test/siptest"
 
 var sweden = country{"Sweden", `
 trunks:

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 type callRecord map[string]any

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/admin"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/operator/admin"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 func refusalsOf(t *testing.T, g *rig.Gateway) (report admin.RefusalReport) {

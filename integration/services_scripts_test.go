@@ -3,7 +3,7 @@ package integration
 import (
 	"strings"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // Written out from Q.763, like the other fixtures.
@@ -148,7 +148,8 @@ var services = []script{
 
 		for dialled, released := range map[string]bool{mobile: true, "112": false} {
 			a, b := w.office.Invite(dialled, audio), w.carrier.Accept()
-			if b.Respond(180, siptest.ISUP("06 16 14 01 "+orRelease+"00")); !released {
+			b.Respond(180, siptest.ISUP("06 16 14 01 "+orRelease+"00"))
+			if !released {
 				a.Expect("180")
 				busy(a, b)
 				continue

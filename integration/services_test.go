@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/siptest"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/siptest"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // Every script runs between a PBX and a SIP-I carrier: through one gateway, and

@@ -7,7 +7,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/ss7test"
+	"github.com/isthmus/isthmus/internal/test/ss7test"
 )
 
 func TestSIPpMeetsTheTools(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/otlptest"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/otlptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // The example of W3C Trace Context.

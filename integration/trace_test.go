@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/otlptest"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/otlptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // traced is a gateway between scripted peers, and its collector.
@@ -119,7 +119,8 @@ func TestRestrictedCallerIsInNoTraceOrLog(t *testing.T) {
 	trace := s.collector.WaitTrace(t, "call.restricted", "true")
 	s.ExpectLog("call ended")
 	for what, text := range map[string]string{"the trace": trace.String(), "the log": s.Output()} {
-		if contains(t, what, text, "+46701740605"); strings.Contains(text, "46500400") {
+		contains(t, what, text, "+46701740605")
+		if strings.Contains(text, "46500400") {
 			t.Errorf("%s shows the caller:\n%s", what, text)
 		}
 	}

@@ -3,7 +3,7 @@ package integration
 import (
 	"strings"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // clearMode is the SDP of a 64 kbit/s data call (RFC 4040).

@@ -1,6 +1,6 @@
 package integration
 
-import "github.com/isthmus/isthmus/internal/siptest"
+import "github.com/isthmus/isthmus/internal/test/siptest"
 
 // callOffice starts a call from the carrier, and returns both its legs.
 func (w wire) callOffice() (a, b *siptest.Dialog) {

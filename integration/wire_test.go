@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/siptest"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/siptest"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 const wireConfig = `

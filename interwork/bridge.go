@@ -92,7 +92,8 @@ func (b *Bridge) finish(s Setup, from Profile, settings numberfmt.Settings, chan
 		changes = append(changes, b.screen(&s.Signal)...)
 	}
 	if to.ISUP {
-		if s.ISUP = writable(s.ISUP); s.ISUP == nil {
+		s.ISUP = writable(s.ISUP)
+		if s.ISUP == nil {
 			return Setup{}, nil, errOversized
 		}
 	}

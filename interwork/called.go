@@ -56,7 +56,8 @@ func calledIn(iam *isup.Message) (a numberfmt.Address, plan isup.NumberingPlan, 
 	called, ok := isup.Get[isup.CalledPartyNumber](iam)
 	a = addressOf(called)
 	if iam.Has(isup.CodeTransitNetworkSelection) {
-		if a.TNS, _ = isup.Get[isup.TransitNetworkSelection](iam); a.TNS.Digits == "" {
+		a.TNS, _ = isup.Get[isup.TransitNetworkSelection](iam)
+		if a.TNS.Digits == "" {
 			a.TNS.Type = isup.NetworkIdentificationNational // not the zero value, which is none
 		}
 	}

@@ -48,7 +48,8 @@ func (x *crossing) category(m *isup.Message) {
 		return
 	}
 	indicators, isIAM := isup.Get[isup.ForwardCallIndicators](m)
-	if x.origin.Category = received; isIAM {
+	x.origin.Category = received
+	if isIAM {
 		x.origin.International = indicators.International
 	}
 	value, rule := x.chooseCategory(m)

@@ -87,7 +87,8 @@ func (x *crossing) causes(m *isup.Message) (changed bool) {
 		if !x.derived { // a status has its own map
 			agree(x.in.CausesIn)
 		}
-		if agreed := agree(x.out.CausesOut); x.From != x.To || changed {
+		agreed := agree(x.out.CausesOut)
+		if x.From != x.To || changed {
 			x.Cause(p, agreed)
 		}
 	})

@@ -94,7 +94,8 @@ func (p Profile) writeConnected(lines Services, s Signal) Services {
 	n, _ := isup.Get[isup.ConnectedNumber](s.ISUP)
 	user, params := p.writeParty(partyNumber{Address: numberfmt.Address{Nature: n.Nature, Digits: withoutST(n.Digits)}, plan: n.Plan})
 	if user != "" && isVerified(n.Screening) {
-		if subaddress := subaddressParams(s.ISUP, connectedSubaddress); user[0] == '+' {
+		subaddress := subaddressParams(s.ISUP, connectedSubaddress)
+		if user[0] == '+' {
 			party.URI = "tel:" + user + subaddress
 		} else {
 			party.URI = sipURI(user, subaddress, unknownHost) + params

@@ -99,7 +99,8 @@ func (x *crossing) passAlong(pam *isup.Message) *isup.Message {
 	}
 	inner := Signal{ISUP: carried}
 	x.signal(&inner)
-	if inner.ISUP = writable(inner.ISUP); inner.ISUP == nil {
+	inner.ISUP = writable(inner.ISUP)
+	if inner.ISUP == nil {
 		return nil
 	}
 	octets, _ := inner.ISUP.AppendBinary([]byte{byte(isup.PAM)})

@@ -46,7 +46,8 @@ func (s *Setup) readDiversions(inv Invite) (changes []Change) {
 			changes = append(changes, change)
 		}
 	}
-	if last := &h.diversions[len(h.diversions)-1]; !p.Trusted {
+	last := &h.diversions[len(h.diversions)-1]
+	if !p.Trusted {
 		last.user, last.number = p.Caller.String(), p.Caller
 		if last.restricted {
 			s.secrets.add(last.user)

@@ -87,7 +87,8 @@ func (b *Bridge) consent(s Signal) (allowed *diverting) {
 		return nil
 	}
 	restricted := slices.Clone(s.secrets)
-	if restricted.learn(s.ISUP); slices.Contains(restricted, d.secret) {
+	restricted.learn(s.ISUP)
+	if slices.Contains(restricted, d.secret) {
 		b.diverting = nil
 		return nil
 	}
@@ -95,7 +96,8 @@ func (b *Bridge) consent(s Signal) (allowed *diverting) {
 	if !stated {
 		return nil
 	}
-	if b.diverting = nil; restriction.Presentation != isup.PresentationAllowed {
+	b.diverting = nil
+	if restriction.Presentation != isup.PresentationAllowed {
 		return nil
 	}
 	b.secrets = slices.DeleteFunc(b.secrets, func(secret string) bool { return secret == d.secret })
@@ -135,7 +137,8 @@ func awaitingConsent(m *isup.Message, d diverting, known secrets) *diverting {
 	consenting, others := m.Clone(), slices.Clone(known)
 	consenting.Set(isup.RedirectionNumberRestriction{Presentation: isup.PresentationAllowed})
 	others.learn(consenting)
-	if d.secret = tailOf(string(number.Digits)); len(d.secret) < minSecret || slices.Contains(others, d.secret) {
+	d.secret = tailOf(string(number.Digits))
+	if len(d.secret) < minSecret || slices.Contains(others, d.secret) {
 		return nil
 	}
 	return &d

@@ -64,13 +64,15 @@ func (s *Setup) readLocation(lines Services) (changes []Change) {
 
 func (s *Setup) readPIDF(text []byte, e *extras) []Change {
 	d, err := pidf.Parse(text)
-	if e.hidden = e.hidden || d.Restricted; err != nil {
+	e.hidden = e.hidden || d.Restricted
+	if err != nil {
 		return []Change{{Field: fieldLocation, Before: pidf.MediaType, Rule: err.Error()}}
 	}
 	if len(d.Place.Points) == 0 || s.ISUP.Has(isup.CodeCallingGeodeticLocation) {
 		return nil
 	}
-	if d.Place.Presentation = presentationOf(d.Restricted || s.caller.withheld); s.profile.Trusted {
+	d.Place.Presentation = presentationOf(d.Restricted || s.caller.withheld)
+	if s.profile.Trusted {
 		d.Place.Screening = isup.NetworkProvided
 	}
 	s.ISUP.Set(d.Place)

@@ -33,7 +33,8 @@ func (h Headers) list(name string) (items []string) {
 func appendList(items []string, line string) []string {
 	for line != "" {
 		var item string
-		if item, line = cutUnquoted(line, ','); item != "" {
+		item, line = cutUnquoted(line, ',')
+		if item != "" {
 			items = append(items, item)
 		}
 	}

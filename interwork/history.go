@@ -110,7 +110,8 @@ func (p Profile) readHistory(lines Services, privacy string, secrets *secrets) h
 	h := history{private: asksFor(privacy, "history", "header")} // RFC 7044
 	read := func(e entry) diversion {
 		d := p.partyOf(e)
-		if d.restricted = d.restricted || h.private; d.restricted {
+		d.restricted = d.restricted || h.private
+		if d.restricted {
 			secrets.add(d.user)
 		}
 		return d
@@ -137,7 +138,8 @@ func (p Profile) readHistory(lines Services, privacy string, secrets *secrets) h
 	var listed []diversion
 	for _, e := range slices.Backward(entriesOf(lines.list(headerDiversion))) {
 		d, word := read(e), e.param("reason")
-		if d.reason, _ = reasonOf(word); slices.Contains(otherWords, word) {
+		d.reason, _ = reasonOf(word)
+		if slices.Contains(otherWords, word) {
 			d.word = word
 		}
 		if n, err := strconv.ParseUint(e.param("counter"), 10, 8); err == nil {

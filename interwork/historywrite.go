@@ -64,7 +64,8 @@ func (p Profile) writeDiversions(lines Services, diversions []diversion, target 
 	index, cause, mapped := "1", "", ""
 	add := func(d diversion) {
 		a := d.address(host)
-		if a.URI += cause; d.restricted {
+		a.URI += cause
+		if d.restricted {
 			a.URI += "?Privacy=history"
 		}
 		lines = with(lines, headerHistory, a.String()+";index="+index+mapped)

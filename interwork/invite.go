@@ -139,7 +139,8 @@ func (p Profile) WriteInvite(s Setup, local, remote string) (Invite, error) {
 		inv.RequestURI = sipURI(cmp.Or(s.User, s.target.user), subaddressParams(s.ISUP, calledSubaddress)+s.target.params, remote)
 	}
 	// A bare 112 does not say that it is an eCall, and a peer may route nothing else.
-	if inv.To.URI = inv.RequestURI; !p.ISUP && !p.WireDigits && strings.Contains(s.Called.Service, ".") {
+	inv.To.URI = inv.RequestURI
+	if !p.ISUP && !p.WireDigits && strings.Contains(s.Called.Service, ".") {
 		inv.To.URI = "urn:service:" + s.Called.Service
 	}
 	inv.Services = p.writeUserToUser(nil, s.Signal)

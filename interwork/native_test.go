@@ -35,7 +35,8 @@ func TestCircuitsAreReadAsSIPIIs(t *testing.T) {
 				}
 			}
 			want := new(interwork.Responses).Read(from, interwork.Message{Status: 200, Body: carried(anm)})
-			if want.Status = 0; !reflect.DeepEqual(from.ReadISUP(anm), want) {
+			want.Status = 0
+			if !reflect.DeepEqual(from.ReadISUP(anm), want) {
 				t.Errorf("trusted %t, %s: the ANM is read as %+v, want %+v", trusted, presentation, from.ReadISUP(anm), want)
 			}
 		}

@@ -260,7 +260,8 @@ func TestRestrictedNumberReachesNoUntrustedTrunk(t *testing.T) {
 		}
 	}
 	// The search must be able to find the number, or its silence means nothing.
-	if t.Logf("%d messages were screened; %d to trusted trunks held the number", screened, passed); passed < screened/2 {
+	t.Logf("%d messages were screened; %d to trusted trunks held the number", screened, passed)
+	if passed < screened/2 {
 		t.Error("too few messages to trusted trunks held the number")
 	}
 }

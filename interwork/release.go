@@ -28,7 +28,8 @@ func (r *Refusal) Error() string { return r.Why }
 func Refuse(err error) Signal {
 	if r, ok := errors.AsType[*Refusal](err); ok {
 		s := Release(r.Cause)
-		if s.Status = r.Status; r.diagnostics != "" {
+		s.Status = r.Status
+		if r.diagnostics != "" {
 			isup.Edit(s.ISUP, func(c *isup.CauseIndicators) { c.Diagnostics = r.diagnostics })
 		}
 		return s

@@ -25,7 +25,8 @@ func (b *Bridge) screen(s *Signal) []Change {
 	if len(s.Parts) > 0 {
 		s.Parts = slices.DeleteFunc(slices.Clone(s.Parts), b.revealsLocation)
 	}
-	if b.screenExtras(s); s.ISUP == nil {
+	b.screenExtras(s)
+	if s.ISUP == nil {
 		return nil
 	}
 	if s.ISUP.Body() != nil { // not made of parameters, so it cannot be screened

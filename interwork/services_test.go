@@ -217,7 +217,8 @@ func TestCompatibilityWhereISUPEnds(t *testing.T) {
 	for instruction, cause := range map[string]isup.Cause{"80": 99, "e0": 99, "c2": 99, "a0": 110, "c8": 110, "c0": 0, "90": 0} {
 		inv := invite(calledURI, iamWith(unknown(instruction)))
 		_, err := newCall(t, carrier, pbx).try(inv)
-		if want(t, "refusal for "+instruction, err != nil, cause != 0); err != nil {
+		want(t, "refusal for "+instruction, err != nil, cause != 0)
+		if err != nil {
 			want(t, "the cause", interwork.Refuse(err).Cause(), cause)
 		}
 		newCall(t, carrier, carrier).invite(inv)

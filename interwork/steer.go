@@ -56,7 +56,8 @@ func (s *Setup) steer() (changes []Change) {
 		return changes
 	}
 	answer, ported := p.Portability.Lookup(s.Called)
-	if rule = ruleNotPorted; ported {
+	rule = ruleNotPorted
+	if ported {
 		rule = rulePorted
 	}
 	s.arrival.asked, s.arrival.looked = s.Called.Settings, true

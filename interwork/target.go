@@ -77,9 +77,11 @@ func (s *Setup) calledFor(to Profile, settings numberfmt.Settings) (n numberfmt.
 	if n, _, err = to.plan().Place(n, settings); err != nil {
 		return n, nil, err
 	}
-	if found := n.Settings; !s.arrival.trusted {
+	found := n.Settings
+	if !s.arrival.trusted {
 		n = n.Dialable()
-		if n.Settings = n.Settings.Or(s.Called.Settings); n.Settings != found {
+		n.Settings = n.Settings.Or(s.Called.Settings)
+		if n.Settings != found {
 			changes = append(changes, routingChange(found, n.Settings, ruleNotDialable))
 		}
 	}

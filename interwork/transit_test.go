@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/mime"
 )
@@ -27,7 +27,8 @@ func TestOthersIAMsCrossUnchanged(t *testing.T) {
 			crossed++
 		}
 	}
-	if t.Logf("%d IAMs", crossed); crossed == 0 {
+	t.Logf("%d IAMs", crossed)
+	if crossed == 0 {
 		t.Error("the file has no IAM")
 	}
 }

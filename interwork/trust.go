@@ -19,7 +19,8 @@ func (p Profile) unasserted(m *isup.Message) *isup.Message {
 	// These have no screening indicator, and may decide who pays.
 	m.Remove(isup.CodeRedirectionNumber)
 	m.Remove(isup.CodeOriginalCalledNumber)
-	if redirecting, ok := isup.Get[isup.RedirectingNumber](m); m.Has(isup.CodeRedirectingNumber) {
+	redirecting, ok := isup.Get[isup.RedirectingNumber](m)
+	if m.Has(isup.CodeRedirectingNumber) {
 		m.Remove(isup.CodeRedirectingNumber)
 		if a, known := p.partyAddress(p.Caller); known && ok {
 			m.Add(isup.RedirectingNumber{Nature: a.Nature, Plan: isup.PlanISDN, Presentation: redirecting.Presentation, Digits: a.Digits})

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/mime"
 )

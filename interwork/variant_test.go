@@ -31,10 +31,12 @@ func callerIn(b mime.Body) string {
 func fromCategory(from interwork.Profile, origin string) interwork.Invite {
 	i := initial{optional: "0a 07 83 13" + ozMobile}
 	var category int
-	if must(fmt.Sscanf(origin, "%d", &category)); strings.HasSuffix(origin, "i") {
+	must(fmt.Sscanf(origin, "%d", &category))
+	if strings.HasSuffix(origin, "i") {
 		i.forward = international
 	}
-	if i.category = fmt.Sprintf("%02x", category); from.Variant == interwork.ITU {
+	i.category = fmt.Sprintf("%02x", category)
+	if from.Variant == interwork.ITU {
 		i.called = nationalOz
 	}
 	return invite("sip:gw.example", i.hex())

@@ -59,7 +59,8 @@ func (c *coder) move(v uint32, n int) uint32 {
 		return v
 	}
 	if !c.encoding {
-		if v = 0; !c.need(n) {
+		v = 0
+		if !c.need(n) {
 			return 0
 		}
 	}

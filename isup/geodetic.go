@@ -61,7 +61,8 @@ func (p *CallingGeodeticLocation) walk(c *coder) {
 	bits(c, &p.Screening, 2)
 
 	located := len(c.unread()) > 0 || len(p.Points) > 0 || p.Shape != ShapePoint
-	if c.complete = !located; located {
+	c.complete = !located
+	if located {
 		c.last()
 		bits(c, &p.Shape, 7)
 	}

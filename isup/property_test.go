@@ -13,7 +13,8 @@ func TestMutatedMessagesAreRefusedOrKeptWhole(t *testing.T) {
 		for range 50 {
 			b := slices.Clone(seed)
 			for range 1 + r.IntN(3) {
-				switch i, octet := r.IntN(len(b)), byte(r.IntN(256)>>r.IntN(8)); r.IntN(3) {
+				i, octet := r.IntN(len(b)), byte(r.IntN(256)>>r.IntN(8))
+				switch r.IntN(3) {
 				case 0:
 					b[i] = octet
 				case 1:
@@ -63,7 +64,8 @@ func TestAValueIsRefusedOrReadBack(t *testing.T) {
 func randomize(r *rand.Rand, field reflect.Value) bool {
 	text := make([]byte, r.IntN(5))
 	for i := range text {
-		if text[i] = byte(r.IntN(256)); field.Type() == reflect.TypeFor[Digits]() {
+		text[i] = byte(r.IntN(256))
+		if field.Type() == reflect.TypeFor[Digits]() {
 			text[i] = "0123456789ABCDEF#"[r.IntN(17)]
 		}
 	}

@@ -131,7 +131,8 @@ func (p *RedirectionInformation) walk(c *coder) {
 	} else {
 		p.FirstOctetOnly = len(c.unread()) == 0
 	}
-	if c.complete = p.FirstOctetOnly; !c.complete {
+	c.complete = p.FirstOctetOnly
+	if !c.complete {
 		bits(c, &p.Reason, 4)
 		c.spare(1)
 		bits(c, &p.Counter, 3)

@@ -46,7 +46,8 @@ func (m *Message) fromObject(object map[string]json.RawMessage) *Error {
 	var order []string
 	for _, key := range slices.Sorted(maps.Keys(object)) {
 		var err error
-		switch data := object[key]; key {
+		data := object[key]
+		switch key {
 		case keyType:
 		case keyOrder:
 			err = readValue(data, &order)

@@ -33,7 +33,8 @@ func Parse(c Content) (Body, error) {
 	}
 	hs := make(headers, 0, 3)
 	for _, h := range [...]Header{{contentType, c.Type}, {contentDisposition, c.Disposition}, {contentEncoding, c.Encoding}} {
-		if h.Value = oneLine(h.Value); h.Value != "" {
+		h.Value = oneLine(h.Value)
+		if h.Value != "" {
 			hs = append(hs, h)
 		}
 	}
@@ -99,7 +100,8 @@ func (p *parser) addParts(body []byte, boundary string, depth int) error {
 	}
 	var scratch [4]Header
 	for n := 1; !d.closing && !onlyFiller(rest); n++ {
-		if p.parts++; p.parts > MaxParts {
+		p.parts++
+		if p.parts > MaxParts {
 			return errTooManyParts
 		}
 		var raw []byte

@@ -124,13 +124,15 @@ func (c austria) read(a Address, s Settings) (Number, Rule, error) {
 	case a.Nature == isup.NationalNumber && digits[0] != '0':
 		n, rule = global(austriaCode+digits), ruleOwnCountry
 	case a.Nature == isup.InternationalNumber:
-		if n, rule = global(digits), ruleInternational; strings.HasPrefix(digits, austriaCode) {
+		n, rule = global(digits), ruleInternational
+		if strings.HasPrefix(digits, austriaCode) {
 			n.Settings = n.Settings.with(keyFormat, formatInternational)
 		}
 	case a.Nature == isup.SubscriberNumber, a.Nature == isup.UnknownNumber:
 		n, rule = c.dial(digits, s.get(keyAreaCode))
 	}
-	if n, rule = c.recognise(n, rule, s); n.Emergency() {
+	n, rule = c.recognise(n, rule, s)
+	if n.Emergency() {
 		return n, rule, nil
 	}
 	if broken := austrianFault(n, s); broken != "" {

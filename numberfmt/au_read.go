@@ -133,11 +133,13 @@ func splitAustralian(digits string) (call auCall, broken Rule) {
 	call.cac, digits = digits[:cacLength], digits[cacLength:]
 	// Each of 7 and 9 may precede any other service digit, so either may be first.
 	digits, call.transit = strings.CutPrefix(digits, transitDigit)
-	if digits, call.wholesale = strings.CutPrefix(digits, wholesaleDigit); !call.transit {
+	digits, call.wholesale = strings.CutPrefix(digits, wholesaleDigit)
+	if !call.transit {
 		digits, call.transit = strings.CutPrefix(digits, transitDigit)
 		call.wholesaleFirst = call.transit
 	}
-	switch call.service = auServiceAt(digits); {
+	call.service = auServiceAt(digits)
+	switch {
 	case call.service == nil && !isCAC(call.cac):
 		return call, auRefuseCAC
 	case call.service == nil && strings.HasPrefix(digits, "644"):
@@ -145,7 +147,8 @@ func splitAustralian(digits string) (call auCall, broken Rule) {
 	case call.service == nil:
 		return call, auRefuseService
 	}
-	if call.number = digits[len(call.service.digits):]; !call.service.located {
+	call.number = digits[len(call.service.digits):]
+	if !call.service.located {
 		return call, ""
 	}
 	// ABC may make 134 ABC nxx look like a 1345 number, so the length decides.

@@ -69,7 +69,8 @@ func (c *auCall) chooseService(class *auClass, t terms) (broken Rule) {
 		porting = portingNone
 	}
 	originating := access == accessOverride || access == accessPreselect
-	if c.moli = t.call.get(keyMoLI); c.moli == "" && class.has(located) && !originating {
+	c.moli = t.call.get(keyMoLI)
+	if c.moli == "" && class.has(located) && !originating {
 		c.moli = t.get(keyMoLI)
 	}
 
@@ -128,7 +129,8 @@ func (c *auCall) writeEmergency(code string, t terms) (Address, Rule, error) {
 	c.number, c.moli = code, t.get(keyMoLI)
 	s, rule := nonGeographic, auEmergency
 	if c.moli != "" {
-		if s = located; t.call.get(keyPorting) == portingPorted {
+		s = located
+		if t.call.get(keyPorting) == portingPorted {
 			s = locatedPorted
 		}
 		rule = auServiceAt(string(s)).rule

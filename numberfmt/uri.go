@@ -72,7 +72,8 @@ func uriParameter(params, name string) (value string, found bool) {
 	params, _, _ = strings.Cut(params, "?")
 	for param := range strings.SplitSeq(params, ";") {
 		if rest, ok := cutPrefixFold(param, name); ok {
-			if rest, _, _ = strings.Cut(rest, "@"); rest == "" || rest[0] == '=' {
+			rest, _, _ = strings.Cut(rest, "@")
+			if rest == "" || rest[0] == '=' {
 				return strings.TrimPrefix(rest, "="), true
 			}
 		}
@@ -83,7 +84,8 @@ func uriParameter(params, name string) (value string, found bool) {
 // scanDigits undoes escapes and drops separators. It reports whether text starts
 // with a plus, and whether the rest is all keypad characters.
 func scanDigits(text string) (digits string, plus, ok bool) {
-	if digits, plus = strings.CutPrefix(text, "+"); decimal(digits) {
+	digits, plus = strings.CutPrefix(text, "+")
+	if decimal(digits) {
 		return digits, plus, true
 	}
 	text, err := url.PathUnescape(text)

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/sip"
 )
 
@@ -33,7 +33,8 @@ func TestAnotherHostCannotTouchACall(t *testing.T) {
 		g.start()
 		forge := func(m *siptest.Message) {
 			for _, p := range []*siptest.Peer{stranger, neighbour} {
-				if p.Write(m.String()); !m.Is("ACK") {
+				p.Write(m.String())
+				if !m.Is("ACK") {
 					p.Expect("481")
 				}
 			}

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 func TestCancelWhileRinging(t *testing.T) {

@@ -35,7 +35,8 @@ func (l *leg) modify(e call.Modify) {
 
 // reoffer has a description offered to the peer as soon as it can be, unless it has it.
 func (l *leg) reoffer(description []byte) {
-	if l.changes.own = nil; len(description) > 0 && (l.changes.sent != nil || !sdptext.Same(description, l.session.local)) {
+	l.changes.own = nil
+	if len(description) > 0 && (l.changes.sent != nil || !sdptext.Same(description, l.session.local)) {
 		l.session.pin()
 		l.changes.own = &change{Modify: call.Modify{Signal: interwork.Signal{SDP: description}, Update: l.state == inviting}}
 	}
@@ -121,7 +122,8 @@ func (l *leg) sendChange(c *change) {
 		if l.changes.sent != c || err == nil && res.Status < 200 {
 			return
 		}
-		if l.changes.sent = nil; method == sipgo.INVITE {
+		l.changes.sent = nil
+		if method == sipgo.INVITE {
 			l.reanswered(res, err)
 		}
 		if err != nil || res.Status >= 300 {
@@ -159,7 +161,8 @@ func (l *leg) reanswered(res *wire.Message, err error) {
 // changed acts on the 2xx to a change that offered a description, or none.
 func (l *leg) changed(c *change, offered []byte, s interwork.Signal) {
 	cs, before := &l.changes, l.session.remote
-	if l.session.agree(offered, s.SDP); c == cs.own {
+	l.session.agree(offered, s.SDP)
+	if c == cs.own {
 		cs.own = nil
 	}
 	switch {

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/sip"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/tunnel"
@@ -207,7 +207,8 @@ func TestCallToAPhoneOutlivesItsOwner(t *testing.T) {
 				a, b := s.callThrough(nodes[1], s.phone(nodes[0], behindNAT))
 				nodes[1].dieFor(nodes[heir])
 				s.carrier.Target = nodes[heir].addr
-				if putOnHold(t, a, b); phoneHangsUp {
+				putOnHold(t, a, b)
+				if phoneHangsUp {
 					a, b = b, a
 				}
 				hangUp(a, b)
@@ -355,7 +356,8 @@ func TestNodeIsNoOpenRelay(t *testing.T) {
 			return phone.NewRequest(method, number, options...)
 		}
 		for _, to := range []*siptest.Peer{phone, neighbour, stranger, s.carrier} {
-			if relay(to, request("MESSAGE")); to != phone {
+			relay(to, request("MESSAGE"))
+			if to != phone {
 				relay(to, request("INVITE"))
 			}
 			if to == neighbour || to == stranger {

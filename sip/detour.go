@@ -19,7 +19,8 @@ func (t *trunk) legsTo(u *user) []call.Leg {
 		if err != nil {
 			continue
 		}
-		if leg := t.newOutgoing(peer{flow.Advertised().String(), flow}, u, b.Contact); sure {
+		leg := t.newOutgoing(peer{flow.Advertised().String(), flow}, u, b.Contact)
+		if sure {
 			legs = append(legs, leg)
 		} else {
 			doubtful = append(doubtful, leg)

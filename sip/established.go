@@ -24,10 +24,12 @@ func (l *leg) rest() {
 	if l.state != confirmed || l.Busy() || l.side.unacknowledged() {
 		return
 	}
-	if l.side = (established{l}); l.needsSession() {
+	l.side = (established{l})
+	if l.needsSession() {
 		return
 	}
-	if l.session.local, l.session.remote = nil, nil; l.expiry == (expiry{}) {
+	l.session.local, l.session.remote = nil, nil
+	if l.expiry == (expiry{}) {
 		l.activity = nil
 	}
 }

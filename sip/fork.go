@@ -42,7 +42,8 @@ func (l *outgoing) findFork(tag string) *fork {
 // newFork returns the early dialog that a response starts.
 func (l *outgoing) newFork(res *wire.Message) fork {
 	f := fork{party: party{target: l.uri}, session: session{local: l.offer}}
-	if f.establish(res); !l.trunk.Profile.Trusted {
+	f.establish(res)
+	if !l.trunk.Profile.Trusted {
 		f.media = sdp.SendOnly // or it could talk with the caller and never answer
 	}
 	return f
@@ -126,7 +127,8 @@ func (l *outgoing) progressOf(f *fork, res *wire.Message, m interwork.Message) c
 	if direction, stated := authorised(res); stated && l.trunk.Profile.Trusted {
 		f.media, described = direction, true
 	} else if (!described || !f.media.Sends()) && l.trunk.Profile.InBand(m) {
-		if described = true; !f.media.Sends() {
+		described = true
+		if !f.media.Sends() {
 			f.media = sdp.SendOnly
 		}
 	}
@@ -134,7 +136,8 @@ func (l *outgoing) progressOf(f *fork, res *wire.Message, m interwork.Message) c
 	if described && l.inFront(f) && (l.offer != nil || l.earlyConfirm) {
 		description = l.session.remote
 	}
-	if m.Body.SDP = description; !f.media.Sends() {
+	m.Body.SDP = description
+	if !f.media.Sends() {
 		m.Body.SDP = nil // so that ISUP announces no in-band information
 	}
 	e := call.Progress{Signal: l.responses.Read(l.trunk.Profile, m), Fork: f.remoteTag, Media: f.media}
@@ -170,7 +173,8 @@ func (l *outgoing) acknowledge(f *fork, rseq uint32, described bool) {
 		l.ours.tx.LastCSeq.Store(req.CSeq)
 		l.transmit(req, interwork.Message{}, l.flowOf(&aside), nil)
 	case described && l.offer == nil && !l.session.agreed && l.offerIn == 0:
-		if l.offerIn = rseq; !l.earlyConfirm {
+		l.offerIn = rseq
+		if !l.earlyConfirm {
 			l.prackOffer(nil) // the peer may not answer the call before it has this
 		}
 	default:

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/sip"
 )
 
@@ -83,7 +83,8 @@ func TestForks(t *testing.T) {
 	byDefault(t, "too many", func(_ *testing.T, g *gateway, caller, called *siptest.Peer) {
 		a, b := caller.Invite(number, offer), called.Accept()
 		for n := 1; n <= 20; n++ {
-			if b.Respond(180, siptest.Tag(strings.Repeat("x", n)), siptest.StartLine("SIP/2.0 180 "+strings.Repeat("y", n))); n <= 16 {
+			b.Respond(180, siptest.Tag(strings.Repeat("x", n)), siptest.StartLine("SIP/2.0 180 "+strings.Repeat("y", n)))
+			if n <= 16 {
 				a.Expect("180")
 			}
 		}

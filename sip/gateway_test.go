@@ -13,7 +13,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/sip"
 )

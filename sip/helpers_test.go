@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/numberfmt"
 )

@@ -32,7 +32,8 @@ func (l *leg) inform(m interwork.Message) {
 
 // info sends an INFO in its turn, if there is something to put in it.
 func (l *leg) info(e call.Info) {
-	if e.SDP = nil; e.ISUP != nil && l.trunk.Profile.ISUP || len(e.Parts) > 0 {
+	e.SDP = nil
+	if e.ISUP != nil && l.trunk.Profile.ISUP || len(e.Parts) > 0 {
 		l.post(e)
 	}
 }

@@ -3,7 +3,7 @@ package sip_test
 import (
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/sip"
 )
 

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/siptest"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/siptest"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/mime"
@@ -86,7 +86,8 @@ func (r *robot) hangUp() {
 
 func (r *robot) Start(port *call.Port) {
 	r.count("started")
-	if r.port = port; r.setup != nil {
+	r.port = port
+	if r.setup != nil {
 		port.Emit(*r.setup)
 	}
 	if r.roll(20) == 0 { // at any moment of the set-up
@@ -114,7 +115,8 @@ func (r *robot) Handle(e call.Event) {
 	case call.Modified:
 		r.count(fmt.Sprint("change ", e.Status))
 	case call.Info:
-		if r.digits++; len(e.Parts) != 1 || string(e.Parts[0].Content) != fmt.Sprint(r.digits) {
+		r.digits++
+		if len(e.Parts) != 1 || string(e.Parts[0].Content) != fmt.Sprint(r.digits) {
 			r.count("INFO out of order")
 		}
 	case call.Release:

@@ -88,7 +88,8 @@ func (l *leg) modified(e call.Modified) {
 	case r.Method == sipgo.PRACK: // it must be accepted, so the media stay as they are
 		l.respond(r, l.write(interwork.Signal{Status: 200, SDP: l.session.local}))
 	default:
-		if l.respond(r, l.write(e.Signal)); l.theirs == r {
+		l.respond(r, l.write(e.Signal))
+		if l.theirs == r {
 			l.theirs = nil
 		}
 	}

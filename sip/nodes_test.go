@@ -16,7 +16,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/sip"
 )

@@ -81,7 +81,8 @@ func (l *leg) hurried() bool {
 }
 
 func (l *leg) losePatience() {
-	if l.outbox.release(); l.state == releasing {
+	l.outbox.release()
+	if l.state == releasing {
 		l.outbox.events = nil
 	}
 	l.resume()

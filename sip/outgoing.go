@@ -85,7 +85,8 @@ func (l *outgoing) invite() {
 	req := d.next(sipgo.INVITE)
 	req.MaxForwards = inv.MaxForwards
 	req.Headers, req.Body = encodeInvite(inv, l.extensions(append(make([]wire.Header, 0, 12), d.contact(), allow, l.trunk.accept())))
-	if req.Headers = l.trunk.Headers.initial(req.Headers, setup.Headers); l.prover != nil {
+	req.Headers = l.trunk.Headers.initial(req.Headers, setup.Headers)
+	if l.prover != nil {
 		l.prover.Sign(req)
 	}
 	invite := &sent{cseq: req.CSeq, late: inv.Body.SDP == nil}
@@ -127,7 +128,8 @@ func (l *outgoing) responded(invite *sent, res *wire.Message, m interwork.Messag
 		l.timer.Stop()
 	}
 	if err == nil && res.Status < 200 && !l.heard {
-		if l.heard = true; l.state == releasing {
+		l.heard = true
+		if l.state == releasing {
 			l.recordSibling(invite, sipgo.CANCEL)
 		}
 	}
@@ -181,7 +183,8 @@ func (l *outgoing) answered(invite *sent, res *wire.Message, m interwork.Message
 		l.bye()
 		return
 	}
-	if l.state = confirmed; !invite.late {
+	l.state = confirmed
+	if !invite.late {
 		l.confirm(interwork.Signal{})
 	}
 	l.takeInterval(res)

@@ -106,7 +106,8 @@ func (r *Revision) lookUp(ctx context.Context, v, before *service) (changed bool
 				weights = append(weights, int(rest[0].weight))
 			}
 		}
-		if next.shares = call.NewShares(weights); len(next.targets) > 0 {
+		next.shares = call.NewShares(weights)
+		if len(next.targets) > 0 {
 			ranks = append(ranks, next)
 		}
 	}

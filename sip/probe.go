@@ -73,7 +73,8 @@ func (t *trunk) probePeers(ctx context.Context) {
 	var probes sync.WaitGroup
 	for _, to := range t.targets() {
 		probes.Go(func() {
-			if err := t.probe(ctx, to); ctx.Err() == nil {
+			err := t.probe(ctx, to)
+			if ctx.Err() == nil {
 				t.judge(to, err)
 			}
 		})
@@ -105,7 +106,8 @@ func (t *trunk) judge(to *target, problem error) {
 		}
 	}
 	to.last.Store(&now)
-	switch log := t.server.log; now.health {
+	log := t.server.log
+	switch now.health {
 	case was.health:
 	case Down:
 		log.Warn("peer down", "trunk", t.Name, "peer", to.flow.Remote, "error", problem)

@@ -34,7 +34,8 @@ func (s *Server) stayRegistered(ctx context.Context, trunk string) {
 		pause = min(2*pause, lastPause)
 		var with *target
 		for _, to := range t.targets() {
-			if kept[to] = exchanges[to]; kept[to] == nil {
+			kept[to] = exchanges[to]
+			if kept[to] == nil {
 				kept[to] = t.newRegistration(to)
 			}
 			if with != nil {
@@ -49,7 +50,8 @@ func (s *Server) stayRegistered(ctx context.Context, trunk string) {
 				with, wait, pause = to, max(granted/2, time.Second), firstPause
 			}
 		}
-		if exchanges = kept; t.registrar.Swap(with) != with && with != nil {
+		exchanges = kept
+		if t.registrar.Swap(with) != with && with != nil {
 			s.log.Info("registered with a peer", "trunk", t.Name, "peer", with.flow.Remote)
 		}
 		select {

@@ -99,7 +99,8 @@ func (l *incoming) progress(e call.Progress) {
 		headers = append(headers, wire.Header{Name: earlyMedia, Value: e.Media.String()})
 	}
 	if !lacksOffer && (p.always || p.reliable && (m.Body.SDP != nil || m.Body.ISUP != nil)) {
-		if p.rseq++; p.rseq == 1 {
+		p.rseq++
+		if p.rseq == 1 {
 			p.rseq += rand.Uint32N(1 << 30)
 		}
 		p.open, p.offered = true, l.theirs.late && e.SDP != nil
@@ -122,7 +123,8 @@ func (l *incoming) show(fork string, description []byte) []byte {
 		l.dialog.branchOff(invite.CSeq)
 		l.session, invite.late = session{remote: invite.sdp}, invite.sdp == nil
 	}
-	if l.early.shownBy = fork; l.session.agreed {
+	l.early.shownBy = fork
+	if l.session.agreed {
 		l.reoffer(description)
 		return nil
 	}

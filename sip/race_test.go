@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 func TestSecondForkIsHungUp(t *testing.T) {

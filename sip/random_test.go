@@ -8,7 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // erratic is one side of a call that acts at random, within the letter of SIP

@@ -57,7 +57,8 @@ func preference(contact wire.Address) float64 {
 
 func (l *outgoing) newRedirect(uri string) *call.Redirect {
 	r := new(call.Redirect)
-	if r.URI, r.Reason = uri, isup.RedirectionUnconditional; len(l.forks) > 0 {
+	r.URI, r.Reason = uri, isup.RedirectionUnconditional
+	if len(l.forks) > 0 {
 		r.Reason = isup.RedirectionDeflectionAlerting
 	}
 	return r

@@ -6,7 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/sip"
 )
@@ -98,7 +98,8 @@ func TestNonce(t *testing.T) {
 		try := func(p *siptest.Peer, count int, want string) {
 			t.Helper()
 			req = p.Send(p.Again(req, siptest.Credentials(challenge, "alice", password, count)))
-			if res := p.Expect(want); want == "401" {
+			res := p.Expect(want)
+			if want == "401" {
 				equal(t, "stale", res.Param("WWW-Authenticate", "stale"), "true")
 			}
 		}

@@ -85,7 +85,8 @@ var errNoListener = &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Why: "
 
 // Start implements call.Leg.
 func (l *resumed) Start(port *call.Port) {
-	if l.port = port; !l.reachable {
+	l.port = port
+	if !l.reachable {
 		l.Abandon()
 		port.Emit(call.Refuse(errNoListener))
 		port.Close()
@@ -94,12 +95,14 @@ func (l *resumed) Start(port *call.Port) {
 	// Nobody knows how much of the interval has passed, so the peer gets all of it
 	// and our own refresh comes soon: not at once, since an address has to move.
 	e, spent := &l.expiry, l.dialog.localSeq
-	if l.runExpiry(e.interval, e.ours); e.ours {
+	l.runExpiry(e.interval, e.ours)
+	if e.ours {
 		l.refreshIn(e.interval/20 + rand.N(e.interval/20+1))
 	}
 	if l.stale {
 		l.dialog.localSeq += leap
-		if l.session.pin(); l.session.origin != "" {
+		l.session.pin()
+		if l.session.origin != "" {
 			l.session.origin = sdptext.Skip(l.session.origin, leap)
 		}
 		if e.interval == 0 {

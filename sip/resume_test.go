@@ -12,7 +12,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/sip"
 )
@@ -41,7 +41,8 @@ func kept(t *testing.T, from, to interwork.Profile, prepare func(*gateway), test
 	synctest.Test(t, func(t *testing.T) {
 		g, caller, called := pair(t, memory, from, to)
 		k := new(keeper)
-		if g.keeper = k; prepare != nil {
+		g.keeper = k
+		if prepare != nil {
 			prepare(g)
 		}
 		g.start()

@@ -45,7 +45,8 @@ func (l *leg) changeFailed(c *change, res *wire.Message, m interwork.Message, er
 	case res != nil && res.Method == sipgo.UPDATE: // a re-INVITE may fare better
 		l.dialog.updates = false
 	default:
-		if cs.own = nil; !l.urgent {
+		cs.own = nil
+		if !l.urgent {
 			l.fail(errMediaRefused)
 		}
 	}
@@ -57,13 +58,15 @@ func (l *leg) retry(c *change, res *wire.Message) bool {
 		l.dialog.updates = false
 		return true
 	}
-	if c.retries++; c.retries > maxRetries {
+	c.retries++
+	if c.retries > maxRetries {
 		return false
 	}
 	wait, _ := seconds(res, "Retry-After")
 	switch {
 	case res.Status == 491: // RFC 3261 14.1: the side that chose the Call-ID waits longer
-		if wait = rand.N(2 * time.Second); l.dialog.owner {
+		wait = rand.N(2 * time.Second)
+		if l.dialog.owner {
 			wait = 2100*time.Millisecond + rand.N(1900*time.Millisecond)
 		}
 	case res.Status != 500 || res.Get("Retry-After") == "" || wait > 10*time.Second: // RFC 3261 14.2

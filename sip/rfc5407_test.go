@@ -3,7 +3,7 @@ package sip_test
 import (
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // moratorium takes a call as far as the caller's 200, which it has not acknowledged.

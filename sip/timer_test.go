@@ -6,7 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 func TestAnswerIsRepeatedUntilTheAck(t *testing.T) {
@@ -92,7 +92,8 @@ func TestPeersFallSilent(t *testing.T) {
 			a, b := connect(caller, called)
 			start := time.Now()
 			a.Request("INVITE", hold)
-			if b.Expect("INVITE"); trying {
+			b.Expect("INVITE")
+			if trying {
 				b.Respond(100)
 			}
 			a.ExpectFailure(487)
@@ -116,7 +117,8 @@ func TestNoAnswer(t *testing.T) {
 			start := time.Now()
 			a := caller.Invite(number, offer)
 			b := called.Accept()
-			if b.Respond(c.provisional); c.provisional == 180 {
+			b.Respond(c.provisional)
+			if c.provisional == 180 {
 				a.Expect("180")
 			}
 			released(t, a.ExpectFailure(c.status), sipI, c.cause)

@@ -76,7 +76,8 @@ func (u *unclaimed) offer(h *heldRequest, now time.Time) bool {
 	if u.closed {
 		return false
 	}
-	if h.offered = now; !u.server.member.isAlone() {
+	h.offered = now
+	if !u.server.member.isAlone() {
 		u.offered = now
 	}
 	return u.server.member.pass(h.request)
@@ -96,7 +97,8 @@ func (u *unclaimed) taken(t *tunnel.Taken) {
 
 // keep replaces the requests for a dialog by some of them.
 func (u *unclaimed) keep(tag string, held []heldRequest) {
-	if u.waiting[tag] = held; len(held) == 0 {
+	u.waiting[tag] = held
+	if len(held) == 0 {
 		delete(u.waiting, tag)
 	}
 }
@@ -161,7 +163,8 @@ func (u *unclaimed) close() {
 	time.Sleep(time.Until(due))
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	if u.waiting, u.weight = nil, 0; u.timer != nil {
+	u.waiting, u.weight = nil, 0
+	if u.timer != nil {
 		u.timer.Stop()
 	}
 }

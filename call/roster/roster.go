@@ -77,7 +77,8 @@ func (r *Roster[T]) Delete(name string) {
 	delete(r.places, key)
 	page := r.pages[p.page]
 	page.values[p.line] = nil
-	if page.left--; page.left == 0 {
+	page.left--
+	if page.left == 0 {
 		r.pages[p.page], r.vacant = nil, append(r.vacant, p.page)
 	}
 }

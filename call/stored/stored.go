@@ -60,7 +60,8 @@ func (c *Coder) Fail(err error) {
 // Version begins a part. It writes the latest version, and returns that of the state.
 func (c *Coder) Version(latest int) int {
 	version := latest
-	switch Int(c, &version); {
+	Int(c, &version)
+	switch {
 	case version > latest:
 		c.Fail(ErrNewer)
 	case version == 0:
@@ -91,7 +92,8 @@ func (c *Coder) Flags(fields ...*bool) {
 			bits |= 1 << i
 		}
 	}
-	if Int(c, &bits); c.reading {
+	Int(c, &bits)
+	if c.reading {
 		for i, field := range fields {
 			*field = bits&(1<<i) != 0
 		}
@@ -100,7 +102,8 @@ func (c *Coder) Flags(fields ...*bool) {
 
 // length codes how many octets or items follow.
 func (c *Coder) length(n int) int {
-	if Int(c, &n); c.reading && (c.err != nil || n > len(c.data)) {
+	Int(c, &n)
+	if c.reading && (c.err != nil || n > len(c.data)) {
 		c.Fail(ErrDamaged)
 		return 0
 	}
@@ -109,7 +112,8 @@ func (c *Coder) length(n int) int {
 
 // Bytes codes octets. None are read as nil.
 func (c *Coder) Bytes(field *[]byte) {
-	if n := c.length(len(*field)); c.reading {
+	n := c.length(len(*field))
+	if c.reading {
 		*field, c.data = append([]byte(nil), c.data[:n]...), c.data[n:]
 	} else {
 		c.data = append(c.data, *field...)
@@ -128,7 +132,8 @@ func (c *Coder) Rest(field *[]byte) {
 // String codes each of the fields.
 func (c *Coder) String(fields ...*string) {
 	for _, field := range fields {
-		if n := c.length(len(*field)); c.reading {
+		n := c.length(len(*field))
+		if c.reading {
 			*field, c.data = string(c.data[:n]), c.data[n:]
 		} else {
 			c.data = append(c.data, *field...)
@@ -147,7 +152,8 @@ func List[T any](c *Coder, field *[]T) []T {
 // Optional codes whether a pointer is set, and returns it for its value to be coded.
 func Optional[T any](c *Coder, field **T) *T {
 	set := *field != nil
-	if c.Flags(&set); c.reading && set {
+	c.Flags(&set)
+	if c.reading && set {
 		*field = new(T)
 	}
 	return *field
@@ -165,7 +171,8 @@ func (c *Coder) AddrPort(fields ...*netip.AddrPort) {
 	for _, field := range fields {
 		var room [24]byte
 		octets, _ := field.AppendBinary(room[:0]) // it has no error to give
-		if n := c.length(len(octets)); !c.reading {
+		n := c.length(len(octets))
+		if !c.reading {
 			c.data = append(c.data, octets...)
 		} else if field.UnmarshalBinary(c.data[:n]) != nil {
 			c.Fail(ErrDamaged)
@@ -179,7 +186,8 @@ func (c *Coder) AddrPort(fields ...*netip.AddrPort) {
 func (c *Coder) Time(fields ...*time.Time) {
 	for _, field := range fields {
 		micros := max(field.UnixMicro(), 0)
-		if Int(c, &micros); c.reading && micros > 0 {
+		Int(c, &micros)
+		if c.reading && micros > 0 {
 			*field = time.UnixMicro(micros)
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/testcall"
+	"github.com/isthmus/isthmus/internal/tool/testcall"
 )
 
 func newAnswerCommand() *cobra.Command {

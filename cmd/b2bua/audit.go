@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
-	"github.com/isthmus/isthmus/internal/audit"
+	"github.com/isthmus/isthmus/internal/tool/audit"
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
@@ -102,7 +102,8 @@ func (f *auditFlags) run(cmd *cobra.Command, name string) (err error) {
 		progress.Terminal = cmd.ErrOrStderr()
 	}
 	report, err := audit.Run(progress, f.Options)
-	if progress.Clear(); err != nil {
+	progress.Clear()
+	if err != nil {
 		return err
 	}
 

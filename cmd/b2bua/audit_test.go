@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/capturetest"
+	"github.com/isthmus/isthmus/internal/test/capturetest"
 )
 
 func TestAudit(t *testing.T) {

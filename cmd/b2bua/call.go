@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/testcall"
+	"github.com/isthmus/isthmus/internal/tool/testcall"
 )
 
 func newCallCommand() *cobra.Command {
@@ -23,7 +23,8 @@ func newCallCommand() *cobra.Command {
 			"  b2bua call --peer udp://127.0.0.1:5080 --type sip-i +46701740605",
 		Args: cobra.ExactArgs(1),
 		PreRunE: func(cmd *cobra.Command, args []string) error {
-			switch c.Called = args[0]; {
+			c.Called = args[0]
+			switch {
 			case c.Peer == "" && !cmd.Flags().Changed("config"):
 				return errors.New("say where to call, with -c and --trunk or with --peer")
 			case c.Count < 1 || c.Count > 1_000_000:

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/admin"
-	"github.com/isthmus/isthmus/internal/ctl"
-	"github.com/isthmus/isthmus/internal/ss7"
+	"github.com/isthmus/isthmus/internal/gateway/ss7"
+	"github.com/isthmus/isthmus/internal/operator/admin"
+	"github.com/isthmus/isthmus/internal/operator/ctl"
 	"github.com/isthmus/isthmus/isup"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/demo"
-	"github.com/isthmus/isthmus/internal/telemetry"
+	"github.com/isthmus/isthmus/internal/report/telemetry"
+	"github.com/isthmus/isthmus/internal/tool/demo"
 )
 
 func newDemoCommand() *cobra.Command {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/explain"
-	"github.com/isthmus/isthmus/internal/isuptool"
+	"github.com/isthmus/isthmus/internal/tool/explain"
+	"github.com/isthmus/isthmus/internal/tool/isuptool"
 	"github.com/isthmus/isthmus/isup"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/isuptool"
+	"github.com/isthmus/isthmus/internal/tool/isuptool"
 )
 
 func newISUPCommand() *cobra.Command {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/isuptool"
+	"github.com/isthmus/isthmus/internal/tool/isuptool"
 	"github.com/isthmus/isthmus/interwork"
 )
 

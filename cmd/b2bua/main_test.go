@@ -157,7 +157,8 @@ func TestSignals(t *testing.T) {
 				_ = cmd.Process.Signal(tt.signal)
 			}
 		}
-		if _ = cmd.Wait(); cmd.ProcessState.String() != tt.want {
+		_ = cmd.Wait()
+		if cmd.ProcessState.String() != tt.want {
 			t.Errorf("%q on %v: %v, want %s", tt.args, tt.signal, cmd.ProcessState, tt.want)
 		}
 	}

@@ -13,8 +13,8 @@ import (
 
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/gateway"
-	"github.com/isthmus/isthmus/internal/headroom"
-	"github.com/isthmus/isthmus/internal/telemetry"
+	"github.com/isthmus/isthmus/internal/gateway/headroom"
+	"github.com/isthmus/isthmus/internal/report/telemetry"
 )
 
 // releaseTime is how long peers get to confirm the release of their calls. Over

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/schema"
+	"github.com/isthmus/isthmus/internal/config/schema"
 )
 
 func newSchemaCommand() *cobra.Command {

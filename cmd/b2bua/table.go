@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/table"
+	"github.com/isthmus/isthmus/internal/config/table"
 	"github.com/isthmus/isthmus/numberfmt"
 )
 

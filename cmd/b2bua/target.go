@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/relay"
-	"github.com/isthmus/isthmus/internal/telemetry"
-	"github.com/isthmus/isthmus/internal/testcall"
+	"github.com/isthmus/isthmus/internal/media/relay"
+	"github.com/isthmus/isthmus/internal/report/telemetry"
+	"github.com/isthmus/isthmus/internal/tool/testcall"
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
@@ -45,7 +45,8 @@ func addTargetFlags(cmd *cobra.Command, t *testcall.Target) func(tool func(out, 
 		return err
 	})
 	f.Func("type", "without a file, the trunk's `TYPE`: sip (default) or sip-i", func(text string) error {
-		if t.Encapsulate = text == string(config.TypeSIPI); !t.Encapsulate && text != string(config.TypeSIP) {
+		t.Encapsulate = text == string(config.TypeSIPI)
+		if !t.Encapsulate && text != string(config.TypeSIP) {
 			return errors.New("want sip or sip-i; any other type needs -c and --trunk")
 		}
 		return nil

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/isthmus/isthmus/internal/version"
+	"github.com/isthmus/isthmus/internal/lib/version"
 )
 
 func newVersionCommand() *cobra.Command {

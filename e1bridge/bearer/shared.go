@@ -44,7 +44,8 @@ const (
 // what follows. To a bearer of another kind the state is damaged.
 func Heading(c *stored.Coder, kind string, version int) {
 	found := kind
-	if c.String(&found); found != kind {
+	c.String(&found)
+	if found != kind {
 		c.Fail(stored.ErrDamaged)
 	}
 	c.Version(version)
@@ -60,7 +61,8 @@ func (s *Session) Save(c *stored.Coder) { s.walk(c) }
 func RestoreSession(c *stored.Coder, stale bool) *Session {
 	s := new(Session)
 	s.walk(c)
-	if s.streams = sdp.Read(s.text); s.audio >= len(s.streams) || len(s.formats) == 0 {
+	s.streams = sdp.Read(s.text)
+	if s.audio >= len(s.streams) || len(s.formats) == 0 {
 		c.Fail(stored.ErrDamaged)
 	}
 	if stale {

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"

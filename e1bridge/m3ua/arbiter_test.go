@@ -117,7 +117,8 @@ func TestArbiter(t *testing.T) {
 		sg := w.upSG(1)
 		for _, want := range [][]wire.Kind{nil, {wire.ASPDN, wire.ASPUP}, nil} {
 			n.Inquire()
-			if sg.got(want...); want != nil {
+			sg.got(want...)
+			if want != nil {
 				sg.says(plain(wire.ASPDNAck), plain(wire.ASPUPAck))
 			}
 			time.Sleep(2 * tAck)

@@ -30,7 +30,8 @@ func (e *Endpoint) connect(address Address, p *peer) {
 		cancel()
 		if err == nil {
 			began := time.Now()
-			if err = e.serve(conn, p); time.Since(began) >= steadyTime {
+			err = e.serve(conn, p)
+			if time.Since(began) >= steadyTime {
 				delay, reported = firstRetry, time.Time{}
 			}
 		}

@@ -71,7 +71,10 @@ func (r *remote) Write(b *transport.Batch) error {
 		}
 		if m.Kind != wire.BEAT || r.greeted {
 			r.out <- sent{stream, raw, m}
-		} else if r.greeted = true; !r.noBeat {
+			continue
+		}
+		r.greeted = true
+		if !r.noBeat {
 			ack := plain(wire.BEATAck)
 			r.in <- ack.Append(nil)
 		}

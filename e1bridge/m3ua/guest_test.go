@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // TestKernelSCTP shares one boot among all that needs the guest.

@@ -18,7 +18,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 func TestCapturedMessagesParse(t *testing.T) {
@@ -32,7 +32,8 @@ func TestCapturedMessagesParse(t *testing.T) {
 			if rest[0] == byte(layers.SCTPChunkTypeData) {
 				m, ok, err := DecodeData(rest[16:length])
 				equal(t, "error", err, nil)
-				if messages++; ok && m.Service == mtp.ISUP && m.Network == mtp.National {
+				messages++
+				if ok && m.Service == mtp.ISUP && m.Network == mtp.National {
 					isup++
 				}
 			}

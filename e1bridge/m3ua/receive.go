@@ -22,7 +22,8 @@ func (m *machine) receive(a *association, raw []byte) {
 	case fault != nil:
 	case in.Kind == wire.DATA:
 		var deliver bool
-		if deliver, fault = m.admitData(a); deliver {
+		deliver, fault = m.admitData(a)
+		if deliver {
 			m.counters.Received++
 			delete(a.hearsay, in.Data.OPC)
 			m.received = append(m.received, in.Data)

@@ -45,7 +45,8 @@ func (m *machine) activate(a *association, in *wire.Message) *wire.Error {
 	if m.server.state == asActive {
 		mode = m.server.mode
 	}
-	if asked := in.Mode.Value; in.Mode.Present {
+	asked := in.Mode.Value
+	if in.Mode.Present {
 		if asked != wire.Override && asked != wire.Loadshare || mode != AnyMode && asked != wire.Mode(mode) {
 			return wire.Errorf(wire.UnsupportedMode, "ASPAC asks for mode %d, and the AS has %v", asked, mode)
 		}
@@ -95,7 +96,8 @@ func (m *machine) settleServer() {
 			a.notify(asStatus[s.state])
 		}
 	}
-	if s.holding = s.holding && now.best != down; !s.holding {
+	s.holding = s.holding && now.best != down
+	if !s.holding {
 		held := s.held
 		s.held, s.heldOctets = nil, 0
 		for _, message := range held {

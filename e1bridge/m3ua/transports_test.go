@@ -118,7 +118,8 @@ func BenchmarkTransfer(b *testing.B) {
 				if asp.Transfer(m) != nil {
 					b.Fatal("not sent")
 				}
-				if sent++; sent > window {
+				sent++
+				if sent > window {
 					<-sg.messages
 				}
 			}

@@ -40,11 +40,13 @@ func (c *connection) do(job func() error, done func(error)) {
 	c.locked(func() { c.used = true })
 	err := c.request(func() {
 		var err error
-		if c.locked(func() { err = c.ended }); err == nil {
+		c.locked(func() { err = c.ended })
+		if err == nil {
 			err = job()
 		}
 		var closed bool
-		if c.locked(func() { closed, err = c.closed, cmp.Or(err, c.ended) }); !closed {
+		c.locked(func() { closed, err = c.closed, cmp.Or(err, c.ended) })
+		if !closed {
 			done(err)
 		}
 	})

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 

@@ -102,7 +102,8 @@ func (e *endpoint) locked(f func()) {
 func (e *endpoint) send(v verb, sdp []byte, parameters ...parameter) (*message, error) {
 	g := e.gateway
 	var silent bool
-	if e.locked(func() { silent = g.silent }); silent {
+	e.locked(func() { silent = g.silent })
+	if silent {
 		return nil, errSilent
 	}
 	response, err := g.transport.exchange(g.ctx, &message{verb: v, endpoint: e.name, parameters: parameters, sdp: sdp})

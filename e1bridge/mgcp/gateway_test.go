@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -21,7 +21,8 @@ func TestCallWaitsForItsEndpointToBeCleared(t *testing.T) {
 				s.reply(text, "515")
 				continue
 			}
-			if created = true; !strings.Contains(string(bytes.Join(s.seen[:len(s.seen)-1], nil)), "ds/e1-1/1@") {
+			created = true
+			if !strings.Contains(string(bytes.Join(s.seen[:len(s.seen)-1], nil)), "ds/e1-1/1@") {
 				t.Error("the CRCX came first")
 			}
 			s.reply(text, "200", "I: 1", "", bt.SDP(gatewayRTP, "8"))
@@ -119,7 +120,8 @@ func TestForcedAndRestart(t *testing.T) {
 		}
 		c := s.call(1)
 		s.restart("3", "*@mgw", "RM: restart") // a duplicate
-		if s.hangUp(c, "A1"); len(c.Failed) > 0 {
+		s.hangUp(c, "A1")
+		if len(c.Failed) > 0 {
 			t.Error("a duplicate was executed")
 		}
 	})
@@ -142,7 +144,8 @@ func TestGatewayDeletesAConnection(t *testing.T) {
 		c := s.call(1)
 		s.send("DLCX 1 ds/e1-1/1@mgw MGCP 1.0\r\nI: B7\r\n")
 		s.expect("200 1")
-		if s.quiet(); len(c.Failed) > 0 {
+		s.quiet()
+		if len(c.Failed) > 0 {
 			t.Error("the call failed for another's connection")
 		}
 		s.send("DLCX 2 ds/e1-1/1@mgw MGCP 1.0\r\nI: a1\r\nE: 902 lost\r\n")

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 

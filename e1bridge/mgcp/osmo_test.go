@@ -15,8 +15,8 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
-	"github.com/isthmus/isthmus/internal/testenv"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 	"github.com/isthmus/isthmus/isup"
 )
 

@@ -114,7 +114,8 @@ func (v *sharedVoice) Save(c *stored.Coder) { v.locked(func() { c.Rest(&v.state)
 
 func (v *sharedVoice) Abandon() {
 	v.locked(func() {
-		if v.closed = true; v.ended == nil {
+		v.closed = true
+		if v.ended == nil {
 			v.ended, v.stale = errClosed, true
 			v.created--
 			v.forget(v.connection)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/isthmus/isthmus/call/stored"
 	"github.com/isthmus/isthmus/e1bridge/bearer"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -48,7 +48,8 @@ func TestAnotherAgentGoesOnWithAConnection(t *testing.T) {
 		time.Sleep(time.Minute)
 		c := stored.Reader(state)
 		resume := b.Restore(3, c, true)
-		if s.quiet(); c.End() != nil {
+		s.quiet()
+		if c.End() != nil {
 			t.Fatal(c.Err())
 		}
 		call := &bt.Call{Connection: resume(func(err error) { t.Error(err) })}
@@ -84,10 +85,12 @@ func FuzzRestore(f *testing.F) {
 	f.Fuzz(func(t *testing.T, state []byte) {
 		share(t, func(s *script, b bearer.Shared) {
 			c := stored.Reader(state)
-			if resume := b.Restore(3, c, true); c.End() == nil {
+			resume := b.Restore(3, c, true)
+			if c.End() == nil {
 				call := &bt.Call{Connection: resume(func(error) {})}
 				offered := s.offer(call)
-				if synctest.Wait(); len(offered) == 0 {
+				synctest.Wait()
+				if len(offered) == 0 {
 					t.Error("the offer has no result")
 				}
 				call.Connection.(bearer.Durable).Abandon()

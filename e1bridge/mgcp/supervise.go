@@ -126,7 +126,8 @@ func (g *Gateway) changes() (reports []func()) {
 					circuits = append(circuits, e.cic)
 				}
 			}
-			if watcher := t.watcher; circuits != nil {
+			watcher := t.watcher
+			if circuits != nil {
 				reports = append(reports, func() { watcher(circuits, working) })
 			}
 		}

@@ -123,7 +123,8 @@ func (e *end) is(t *testing.T, want State) {
 
 func (e *end) failed(t *testing.T, why input) {
 	t.Helper()
-	if e.is(t, OutOfService); e.cause != causes[why] || e.sends() != sios {
+	e.is(t, OutOfService)
+	if e.cause != causes[why] || e.sends() != sios {
 		t.Fatalf("the cause is %q, want %q and SIOS", e.cause, causes[why])
 	}
 }

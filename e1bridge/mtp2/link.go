@@ -67,7 +67,8 @@ func (l *Link) lose(ctx context.Context, err error) {
 	m := l.lock()
 	m.setAlarm(true)
 	known := l.lost
-	if l.open = false; err != nil && ctx.Err() == nil {
+	l.open = false
+	if err != nil && ctx.Err() == nil {
 		l.lost = err.Error()
 	}
 	news := l.lost != known

@@ -132,7 +132,8 @@ func (m *machine) report(from, to State) {
 
 // start begins alignment, as soon as the line is free of alarms.
 func (m *machine) start() {
-	if m.wanted = true; !m.alarmed {
+	m.wanted = true
+	if !m.alarmed {
 		m.handle(start)
 	}
 }

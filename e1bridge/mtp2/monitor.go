@@ -83,7 +83,8 @@ func (m *machine) countError() {
 	case m.state == Proving && !m.alignment.further:
 		m.countProvingError()
 	case m.state > Proving:
-		if m.suerm.errors++; m.suerm.errors >= suermThreshold {
+		m.suerm.errors++
+		if m.suerm.errors >= suermThreshold {
 			m.handle(errorRate)
 		}
 	}
@@ -94,17 +95,20 @@ func (m *machine) countProvingError() {
 	if a.short {
 		limit = emergencyErrors
 	}
-	if a.errors++; a.errors < limit {
+	a.errors++
+	if a.errors < limit {
 		return
 	}
 	a.further = true
-	if a.aborted++; a.aborted == provingAttempts {
+	a.aborted++
+	if a.aborted == provingAttempts {
 		m.handle(provingFailed)
 	}
 }
 
 func (m *machine) countUnit() {
-	if m.suerm.units++; m.suerm.units == suermBlock {
+	m.suerm.units++
+	if m.suerm.units == suermBlock {
 		m.suerm = suerm{errors: max(m.suerm.errors-1, 0)}
 	}
 }

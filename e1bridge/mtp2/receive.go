@@ -27,7 +27,8 @@ type history uint8
 
 // add records a unit, and reports whether two of three were abnormal.
 func (h *history) add(abnormal bool) bool {
-	if *h = *h << 1 & 7; abnormal {
+	*h = *h << 1 & 7
+	if abnormal {
 		*h |= 1
 	}
 	return bits.OnesCount8(uint8(*h)) >= 2

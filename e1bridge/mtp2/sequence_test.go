@@ -42,7 +42,8 @@ func TestFillInAtLineRate(t *testing.T) {
 func TestLostLastMessageIsAskedFor(t *testing.T) {
 	a, b := inService(t)
 	a.send(0, 1)
-	if a.next(nil); !a.pending() {
+	a.next(nil)
+	if !a.pending() {
 		t.Error("a line that rests would not send the FISU that shows the loss")
 	}
 	run(a, b, 20*ms)
@@ -156,7 +157,8 @@ func TestEventsAreBounded(t *testing.T) {
 		e.tell(sipo)
 		e.tell(fisu)
 	}
-	if e.failed(t, overrun); len(e.events) > maxEvents+1 {
+	e.failed(t, overrun)
+	if len(e.events) > maxEvents+1 {
 		t.Errorf("%d events wait", len(e.events))
 	}
 }
@@ -176,7 +178,8 @@ func TestRetrieval(t *testing.T) {
 	theirs, _ := b.retrieve()
 
 	doubtful := len(ours.Unacknowledged)
-	if ours.Update(ours.acknowledged - 1); len(ours.Unacknowledged) != doubtful {
+	ours.Update(ours.acknowledged - 1)
+	if len(ours.Unacknowledged) != doubtful {
 		t.Fatal("an FSN that is not outstanding is believed")
 	}
 	unsent := len(ours.Unsent)
@@ -215,7 +218,8 @@ func FuzzMachine(f *testing.F) {
 		}
 		for len(script) > 0 {
 			op := int(script[0])
-			if script = script[1:]; op >= 0x80 {
+			script = script[1:]
+			if op >= 0x80 {
 				orders[(op-0x80)%len(orders)]()
 			} else {
 				n := min(op, len(script))

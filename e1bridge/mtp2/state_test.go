@@ -50,7 +50,8 @@ func TestEveryUnitInEveryState(t *testing.T) {
 		}
 		for i, unit := range units {
 			e := reach(t, from)
-			if e.tell(unit); e.state != row.to[i] {
+			e.tell(unit)
+			if e.state != row.to[i] {
 				t.Errorf("%v and %d: got %v, want %v", from, unit, e.state, row.to[i])
 			}
 		}
@@ -113,7 +114,8 @@ func TestEmergencyWhileProving(t *testing.T) {
 	e.wait(time.Second)
 	e.setEmergency(true)
 	e.setEmergency(false)
-	if e.wait(499 * ms); e.sends() != sie {
+	e.wait(499 * ms)
+	if e.sends() != sie {
 		t.Error("SIE is not kept up")
 	}
 	e.wait(ms)

@@ -77,7 +77,8 @@ func (m *machine) next(buf []byte) []byte {
 
 func (m *machine) takeMessage() (msu []byte, fsn uint8) {
 	tx := &m.tx
-	if tx.next++; tx.next > tx.sent {
+	tx.next++
+	if tx.next > tx.sent {
 		tx.sent, tx.expedited = tx.next, max(tx.expedited-1, 0)
 		m.counts.Sent++
 	} else {
@@ -107,7 +108,8 @@ func (m *machine) acknowledge(u Unit) {
 
 // restartT7 runs T7 anew if an acknowledgement is due, and otherwise stops it.
 func (m *machine) restartT7() {
-	if m.t7.Stop(); m.state == InService && m.tx.sent > 0 {
+	m.t7.Stop()
+	if m.state == InService && m.tx.sent > 0 {
 		m.t7.Start(m.now, m.timers.T7)
 	}
 }

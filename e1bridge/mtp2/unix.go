@@ -89,7 +89,10 @@ func readDatagrams(conn net.Conn, t Terminal) error {
 		t.Receive(unit)
 		if !bytes.Equal(unit, previous) {
 			previous, changed = append(previous[:0], unit...), time.Now()
-		} else if repetitions++; repetitions == floodUnits {
+			continue
+		}
+		repetitions++
+		if repetitions == floodUnits {
 			fills = fills || len(unit) == headerLen && time.Since(changed) >= steadyTime
 			time.Sleep(floodTime - time.Since(since))
 			repetitions, since = 0, time.Now()

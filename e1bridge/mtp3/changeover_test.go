@@ -55,7 +55,8 @@ func TestChangeover(t *testing.T) {
 		"ECA":                 {func(s *script) { s.signal(1, eca, 0) }, blind, 3},
 		"an unreasonable FSN": {func(s *script) { s.signal(1, coa, 0, 9) }, blind, 3},
 		"T2": {func(s *script) {
-			if s.wait(1399 * ms); s.below[0].started {
+			s.wait(1399 * ms)
+			if s.below[0].started {
 				s.t.Error("the link is started with its changeover under way")
 			}
 			s.expect()
@@ -72,7 +73,8 @@ func TestChangeover(t *testing.T) {
 			s.expect(c.want...)
 			s.signal(1, coa, 0, 1)
 			s.wait(2 * time.Second)
-			if s.expect(); s.counts.Dropped != c.dropped || !s.below[0].started || s.below[0].emergency {
+			s.expect()
+			if s.counts.Dropped != c.dropped || !s.below[0].started || s.below[0].emergency {
 				t.Errorf("%+v", s.status())
 			}
 		})
@@ -197,7 +199,8 @@ func TestQueuesAreBounded(t *testing.T) {
 		s := inService(t, 2)
 		hold(s)
 		for n := range maxBacklog {
-			if s.send(uint8(2*n%8), 1); len(s.out) != (max(n+1-congestionOnset, 0)+7)/8 {
+			s.send(uint8(2*n%8), 1)
+			if len(s.out) != (max(n+1-congestionOnset, 0)+7)/8 {
 				t.Fatalf("%s: %d indications after %d messages", name, len(s.out), n+1)
 			}
 		}

@@ -57,9 +57,10 @@ func (m *machine) transfer(msg mtp.Message) error {
 	if waiting >= maxBacklog {
 		return mtp.ErrCongested
 	}
+	r.congested++
 	if waiting < congestionOnset {
 		r.congested = 0
-	} else if r.congested++; r.congested%congestionEvery == 1 {
+	} else if r.congested%congestionEvery == 1 {
 		m.indicate(r, mtp.Congested)
 	}
 	n.held = append(n.held, msu)

@@ -11,7 +11,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
-	"github.com/isthmus/isthmus/internal/ss7test"
+	"github.com/isthmus/isthmus/internal/test/ss7test"
 )
 
 // ISUP messages from their type on, so that these tests need no ISUP of ours.

@@ -27,7 +27,8 @@ func (m *machine) testAgain(l *link) {
 		l.halt("no answer to the link test: check the point codes, the network and the link code")
 		return
 	}
-	if l.test.attempts++; l.test.attempts == 1 {
+	l.test.attempts++
+	if l.test.attempts == 1 {
 		// Flags and ones try the zero insertion, and the time tells an old answer from a new.
 		l.test.pattern = []byte{0x7e, 0xff, 0x00, 0xa5, l.slc, byte(m.now.Unix())}
 	}

@@ -20,7 +20,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 func TestMessage(t *testing.T) {

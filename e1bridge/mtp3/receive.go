@@ -18,7 +18,8 @@ const (
 // receive is message discrimination and distribution.
 func (m *machine) receive(via *link, msu []byte) {
 	if err := m.distribute(via, msu); err != nil {
-		if m.counts.Refused++; !m.now.Before(m.quiet) {
+		m.counts.Refused++
+		if !m.now.Before(m.quiet) {
 			m.quiet = m.now.Add(quietTime)
 			via.log.Warn("signalling message refused", "reason", err.Error(), "total", m.counts.Refused)
 		}

@@ -60,10 +60,12 @@ func TestLossOfTheLastLink(t *testing.T) {
 	s := inService(t, 1)
 	s.fail(0, mtp2.Retrieval{Unacknowledged: msus(0, 1), Unsent: msus(0, 2, 3)})
 	s.expect("user: 2 paused")
-	if s.wait(999 * ms); s.below[0].started || s.counts.Dropped != 3 || s.status().Links[0].Cause != "cut" {
+	s.wait(999 * ms)
+	if s.below[0].started || s.counts.Dropped != 3 || s.status().Links[0].Cause != "cut" {
 		t.Errorf("%+v", s.status())
 	}
-	if s.wait(ms); !s.below[0].started || !s.below[0].emergency {
+	s.wait(ms)
+	if !s.below[0].started || !s.below[0].emergency {
 		t.Error("the link is not started in an emergency after T17")
 	}
 	s.bringUp(0)

@@ -41,7 +41,8 @@ func (m *machine) indicate(r *route, s mtp.Status) {
 func (m *machine) settleRoutes() {
 	for _, r := range m.routes {
 		was := r.reachable
-		switch r.reachable = m.restart.phase == running && r.state != prohibited; {
+		r.reachable = m.restart.phase == running && r.state != prohibited
+		switch {
 		case r.reachable && !was:
 			m.log.Info("destination reachable", "dpc", r.destination)
 			m.indicate(r, mtp.Resumed)

@@ -20,7 +20,8 @@ func TestRoutesBehindATransferPoint(t *testing.T) {
 	s.expect("0: SLTM 0", "0: TRA 0", "user: 4 resumed")
 	for pc, want := range map[mtp.PointCode]error{0x1234: mtp.ErrUnreachable, 2: mtp.ErrUnreachable, 4: nil} {
 		m := outbound(0, 1)
-		if m.DPC = pc; !errors.Is(s.transfer(m), want) {
+		m.DPC = pc
+		if !errors.Is(s.transfer(m), want) {
 			t.Errorf("to %v: want %v", pc, want)
 		}
 	}
@@ -83,7 +84,8 @@ func TestRefusedMessages(t *testing.T) {
 		for range 3 {
 			s.report(0, mtp2.Event{Kind: mtp2.Received, MSU: unhex(msu)})
 		}
-		if s.expect(); s.counts.Refused != 3 || strings.Count(log.String(), reason) != 1 {
+		s.expect()
+		if s.counts.Refused != 3 || strings.Count(log.String(), reason) != 1 {
 			t.Errorf("%s: %d refused, and logged %s", reason, s.counts.Refused, &log)
 		}
 	}
@@ -99,7 +101,8 @@ func TestTransferChecksTheMessage(t *testing.T) {
 		"length":  func(m *mtp.Message) { m.Data = make([]byte, MaxData+1) },
 	} {
 		m := outbound(0, 1)
-		if spoil(&m); s.transfer(m) == nil {
+		spoil(&m)
+		if s.transfer(m) == nil {
 			t.Errorf("a wrong %s passes", name)
 		}
 	}

@@ -62,7 +62,8 @@ func (p *Pool) Take(bind func(port uint16) error) (uint16, error) {
 		if err == nil {
 			return next.port, nil
 		}
-		if p.free = append(p.free, next); !errors.Is(err, syscall.EADDRINUSE) {
+		p.free = append(p.free, next)
+		if !errors.Is(err, syscall.EADDRINUSE) {
 			why = "cannot open an RTP port: " + err.Error()
 			break
 		}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/rtpport"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/audio"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -51,7 +51,8 @@ func TestClearModeIsBitExact(t *testing.T) {
 		s.set(func(_ []byte, from netip.AddrPort) time.Duration {
 			return map[netip.AddrPort]time.Duration{alice.address: 35, nearEnd: 10}[from] * time.Duration(random.IntN(1e6))
 		})
-		if alice.say(97, data); !bytes.Contains(bob.heard()[97], data) {
+		alice.say(97, data)
+		if !bytes.Contains(bob.heard()[97], data) {
 			s.Error("the data were changed")
 		}
 	})
@@ -169,7 +170,8 @@ func TestPortsRest(t *testing.T) {
 			s.Helper()
 			c := bt.Connect(s, s.near, 1, isup.MediumSpeech)
 			defer c.Close()
-			if offer, err := c.TryOffer(); want == 0 {
+			offer, err := c.TryOffer()
+			if want == 0 {
 				bt.WantCause(s, err, 47)
 			} else if got := bt.Address(s, offer).Port(); got != want {
 				s.Errorf("got port %d, want %d", got, want)

@@ -59,7 +59,8 @@ func (c *card) closeChannel(timeslot int) {
 // others to other programs.
 func (c *card) followClaims() (err error) {
 	for timeslot := range c.channels {
-		if ch := &c.channels[timeslot]; c.span.user(timeslot) == nil {
+		ch := &c.channels[timeslot]
+		if c.span.user(timeslot) == nil {
 			c.closeChannel(timeslot)
 		} else if ch.Channel == nil {
 			if ch.Channel, err = c.device.Voice(timeslot, blockSize); err != nil {
@@ -142,7 +143,8 @@ func (c *card) controlEcho(ch *voiceChannel, u user) {
 		return
 	}
 	taps := 0
-	if ch.cancelling = !ch.cancelling; ch.cancelling {
+	ch.cancelling = !ch.cancelling
+	if ch.cancelling {
 		taps = c.config.EchoTaps
 	}
 	if err := ch.CancelEcho(taps); err != nil && !c.echoWarned {

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/span/internal/dahdi"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -71,7 +71,8 @@ func (ch *loopedChannel) advance() {
 		if done.After(time.Now()) {
 			return
 		}
-		if ch.sent, ch.out = done, ch.out[min(1, len(ch.out)):]; len(ch.in) < dahdi.Buffers {
+		ch.sent, ch.out = done, ch.out[min(1, len(ch.out)):]
+		if len(ch.in) < dahdi.Buffers {
 			ch.in = append(ch.in, next)
 		}
 	}
@@ -79,7 +80,8 @@ func (ch *loopedChannel) advance() {
 
 func (ch *loopedChannel) Read(b []byte) (n int, e dahdi.Event, _ error) {
 	ch.card.do(func() {
-		if ch.advance(); len(ch.events) > 0 {
+		ch.advance()
+		if len(ch.events) > 0 {
 			e, ch.events = ch.events[0], ch.events[1:]
 		} else if len(ch.in) > 0 {
 			n, ch.in = copy(b, ch.in[0]), ch.in[1:]

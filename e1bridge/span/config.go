@@ -81,7 +81,8 @@ func (c Config) has(timeslot int) bool {
 
 func (c CESoPSNConfig) withDefaults() CESoPSNConfig {
 	c.Listen, c.Peer = unmap(c.Listen), unmap(c.Peer)
-	if c.Timeslots = slices.Sorted(slices.Values(c.Timeslots)); len(c.Timeslots) == 0 {
+	c.Timeslots = slices.Sorted(slices.Values(c.Timeslots))
+	if len(c.Timeslots) == 0 {
 		for n := range lastTimeslot {
 			c.Timeslots = append(c.Timeslots, n+1)
 		}

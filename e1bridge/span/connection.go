@@ -106,7 +106,8 @@ func (c *connection) follow(media bearer.Media, offered []sdp.Format, cause isup
 	c.accept(offered)
 
 	var format stream.Format
-	if codec := media.Formats[0]; media.Direction.Sends() {
+	codec := media.Formats[0]
+	if media.Direction.Sends() {
 		format = stream.Format{Codec: codec.Encoding, PayloadType: payloadType(codec), Blocks: int(time.Duration(media.PacketTime) * time.Millisecond / blockTime)}
 		for _, events := range media.Formats[1:] {
 			format.Events, format.EventType = true, payloadType(events)
@@ -144,7 +145,8 @@ func (c *connection) end(why error) bool {
 	if c.ended != nil {
 		return false
 	}
-	if c.ended = why; c.circuit.call == c {
+	c.ended = why
+	if c.circuit.call == c {
 		c.circuit.call = nil
 	}
 	if c.socket != nil {
@@ -165,7 +167,8 @@ func (c *connection) speak(block []byte, batch *udp.Batch) {
 			}
 		}
 	}
-	if c.receiver.Take(block); c.ringing {
+	c.receiver.Take(block)
+	if c.ringing {
 		ringingTones[c.bearer.config.Tones].Fill(block, c.rung)
 		c.rung += blockSize
 	}

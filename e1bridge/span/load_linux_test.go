@@ -13,7 +13,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/span/internal/audio"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/udp"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -43,7 +43,8 @@ var vowel = func() []byte {
 
 func (t *talker) speak(block []byte, batch *udp.Batch) {
 	t.user.speak(block, batch)
-	if t.load.blocks.Add(1); audio.IsQuiet(block) {
+	t.load.blocks.Add(1)
+	if audio.IsQuiet(block) {
 		t.load.silent.Add(1)
 	}
 	t.said = (t.said + copy(block, vowel[t.said:])) % len(vowel)

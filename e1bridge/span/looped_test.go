@@ -14,7 +14,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/dahdi"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/udp"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // These tests run on the kernel's DAHDI, with its two spans wired to each other.
@@ -96,7 +96,8 @@ func testHDLCAgainstKernel(t *testing.T) {
 	var running sync.WaitGroup
 	for line, r := range ends {
 		running.Go(func() {
-			if err := line.Run(ctx, r); ctx.Err() == nil {
+			err := line.Run(ctx, r)
+			if ctx.Err() == nil {
 				t.Error(err)
 			}
 		})

@@ -129,14 +129,16 @@ func (p *pseudowire) poll(now time.Time) (correction time.Duration) {
 
 func (p *pseudowire) receive(packet udp.Packet, now time.Time) {
 	if peer := p.config.Peer; packet.From.Addr() != peer.Addr() || packet.From.Port() != peer.Port() && !p.config.AnyPort {
-		if p.status.Foreign++; p.status.Foreign == 1 {
+		p.status.Foreign++
+		if p.status.Foreign == 1 {
 			p.span.log.Warn("packets come from another source than the peer", "source", packet.From)
 		}
 		return
 	}
 	header, payload, err := cesopsn.Parse(packet.Data, len(p.packet)-cesopsn.HeaderSize)
 	if err != nil {
-		if p.status.Malformed++; p.status.Malformed == 1 {
+		p.status.Malformed++
+		if p.status.Malformed == 1 {
 			p.span.log.Warn("the peer's packets are discarded", "error", err, "size", len(packet.Data), "expected", len(p.packet))
 		}
 		return
@@ -156,7 +158,8 @@ func (p *pseudowire) hear(payload []byte) {
 			}
 			p.in[i][p.inFrame] = octet
 		}
-		if p.inFrame = (p.inFrame + 1) % blockSize; p.inFrame != 0 {
+		p.inFrame = (p.inFrame + 1) % blockSize
+		if p.inFrame != 0 {
 			continue
 		}
 		for i, timeslot := range p.config.Timeslots {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/udp"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 )
 
 // terminal sends numbered units, and counts what is amiss in those that it gets.
@@ -53,7 +53,8 @@ func (t *terminal) Next(buf []byte) []byte {
 func (t *terminal) Receive(unit []byte) {
 	t.do(func() {
 		n := binary.BigEndian.Uint32(unit)
-		if t.received++; n != t.last+1 || len(unit) != t.size {
+		t.received++
+		if n != t.last+1 || len(unit) != t.size {
 			t.gaps++
 		}
 		t.last = n
@@ -176,7 +177,8 @@ func TestFollowSendsAtThePeersRate(t *testing.T) {
 			c.Timeslots, c.Frames = []int{1}, 40
 			s := must(New(Config{Name: "e1", CESoPSN: &c}))
 			p := s.driver.(*pseudowire)
-			if p.listen = n.listen; !c.Follow {
+			p.listen = n.listen
+			if !c.Follow {
 				p.period += p.period / 10_000 // 100 ppm slow: 6 packets in all
 			}
 			started(t, s)

@@ -12,7 +12,7 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/isthmus/isthmus/e1bridge/span/internal/udp"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
 

@@ -96,7 +96,8 @@ func (m message) content() (c content) {
 	}
 	parts := multipart.NewReader(strings.NewReader(body), params["boundary"])
 	for part, err := parts.NextRawPart(); err == nil; part, err = parts.NextRawPart() {
-		if octets, _ := io.ReadAll(part); part.Header.Get("Content-Type") == "application/sdp" {
+		octets, _ := io.ReadAll(part)
+		if part.Header.Get("Content-Type") == "application/sdp" {
 			c.sdp = string(octets)
 		} else {
 			c.isup = fmt.Sprintf("% x", octets)

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/capture"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
+	"github.com/isthmus/isthmus/internal/tool/capture"
 )
 
 // BenchmarkDelay takes from a capture how long a server holds a call's INVITE and

@@ -18,7 +18,8 @@ var (
 )
 
 func TestMain(m *testing.M) {
-	if flag.Parse(); flag.Lookup("test.bench").Value.String() == "" {
+	flag.Parse()
+	if flag.Lookup("test.bench").Value.String() == "" {
 		return // without a build of the gateway
 	}
 	os.Exit(rig.Main(m))

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/natstest"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/natstest"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // server starts what is measured between two peers. It returns where the

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // debian returns as much of this host's Debian as it takes to install a package.

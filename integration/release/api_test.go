@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 const apiFile = "api.txt"

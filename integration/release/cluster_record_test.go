@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/natstest"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 const (

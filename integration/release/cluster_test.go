@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/natstest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
 // upgrade is the peers of a release's stored calls, ready for today's code to go on with those.

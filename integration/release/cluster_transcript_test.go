@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // storedCalls is what the parties know of the calls in a bucket.

@@ -16,12 +16,12 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/ledger"
-	"github.com/isthmus/isthmus/internal/relay"
-	"github.com/isthmus/isthmus/internal/siptest"
-	"github.com/isthmus/isthmus/internal/ss7"
+	"github.com/isthmus/isthmus/internal/gateway/ss7"
+	"github.com/isthmus/isthmus/internal/media/relay"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/ledger"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/sip"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
-	"github.com/isthmus/isthmus/internal/capturetest"
+	"github.com/isthmus/isthmus/internal/test/capturetest"
 )
 
 const auditedConfig = `

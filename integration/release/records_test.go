@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/cdr"
+	"github.com/isthmus/isthmus/internal/report/cdr"
 )
 
 // The release was killed with one record pending, after all others in that file had been settled.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/simulator"
+	"github.com/isthmus/isthmus/internal/tool/simulator"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -91,7 +91,8 @@ func (l *load) start() (stop func()) {
 
 func (l *load) place(k kind, from, to station) {
 	c, way := k.call, k.name+" from "+from.trunk
-	if c.From = from.prefix + answers; len(c.To) == len(answers) {
+	c.From = from.prefix + answers
+	if len(c.To) == len(answers) {
 		c.To, way = to.prefix+c.To, way+" to "+to.trunk
 	}
 	ctx, cancel := context.WithTimeout(l.t.Context(), k.patience)

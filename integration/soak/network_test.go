@@ -15,8 +15,8 @@ import (
 
 	"github.com/isthmus/isthmus/integration/internal/rig"
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/simulator"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
+	"github.com/isthmus/isthmus/internal/tool/simulator"
 )
 
 // The last digits of a number say what a call to it meets.

@@ -18,7 +18,8 @@ var (
 )
 
 func TestMain(m *testing.M) {
-	if flag.Parse(); *length == 0 {
+	flag.Parse()
+	if *length == 0 {
 		os.Exit(m.Run()) // without a build of the gateway
 	}
 	os.Exit(rig.Main(m))

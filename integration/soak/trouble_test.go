@@ -5,7 +5,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // round is the seconds in which each kind of trouble comes once.

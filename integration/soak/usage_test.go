@@ -120,7 +120,8 @@ func (n *network) checkRecords(l *load) {
 				Answered string `json:"answered_at"`
 			}
 			check(n.t, json.Unmarshal([]byte(line), &record))
-			if ids[record.ID], records = true, records+1; record.Answered != "" {
+			ids[record.ID], records = true, records+1
+			if record.Answered != "" {
 				answered++
 			}
 		}

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/natstest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
 // BenchmarkStoredCall reports the CPU time that storing and deleting a call adds
@@ -24,7 +24,8 @@ func BenchmarkStoredCall(b *testing.B) {
 		ticker := time.NewTicker(tick)
 		defer ticker.Stop()
 		for n := range ticks + ticksHeld {
-			if <-ticker.C; n < ticks {
+			<-ticker.C
+			if n < ticks {
 				h.connect(perTick)
 			}
 			if n >= ticksHeld {

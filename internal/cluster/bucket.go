@@ -49,7 +49,8 @@ func openBucket(ctx context.Context, js jetstream.JetStream, c Config) (*bucket,
 		return nil, err
 	}
 	config := b.stream.CachedInfo().Config
-	if b.epoch = config.Metadata[epochKey]; b.epoch == "" || !config.AllowMsgTTL {
+	b.epoch = config.Metadata[epochKey]
+	if b.epoch == "" || !config.AllowMsgTTL {
 		return nil, fmt.Errorf("the bucket %s was not made by a node, or by a NATS server older than 2.11", b.name)
 	}
 	return b, nil

@@ -7,7 +7,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
-	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
 // maxClaims is how many are on their way at once.
@@ -49,7 +49,8 @@ func (c *claims) run(ctx context.Context) error {
 
 func (c *claims) scan(ctx context.Context, book string) error {
 	err := c.term.scan(ctx, callPrefix+book+".*", c.node.config.Lease, func(key string, e entry) error {
-		if c.consider(book, key, e); len(c.pending) < maxClaims {
+		c.consider(book, key, e)
+		if len(c.pending) < maxClaims {
 			return nil
 		}
 		return c.collect(ctx)

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/natstest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
 func replicated(h *host) { h.config.Replicas = 3 }
@@ -64,7 +64,8 @@ func TestLateCallGetsItsQuietTime(t *testing.T) {
 	a.leaving.Store(new(time.Now().Add(-time.Minute)))
 	answered := time.Now()
 	a.connect(1)
-	if a.expectCalls(0); time.Since(answered) < quietTime {
+	a.expectCalls(0)
+	if time.Since(answered) < quietTime {
 		t.Errorf("a call that waits for its ACK was handed over after %v", time.Since(answered))
 	}
 }
@@ -105,7 +106,8 @@ func TestNodeLingersForItsDispatcher(t *testing.T) {
 	a, b := start(t, server, "a", func(h *host) { h.config.Lease = 5 * time.Second }), start(t, server, "b", patient)
 	a.until("count on b", a.hasHeir)
 	began := time.Now()
-	if a.HandOver(t.Context()); time.Since(began) < lingerTime {
+	a.HandOver(t.Context())
+	if time.Since(began) < lingerTime {
 		t.Errorf("a node left after %v, before a dispatcher has noticed", time.Since(began))
 	}
 	b.expectState("a", Leaving)

@@ -21,8 +21,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/cdr"
-	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
 // Config is the section "cluster".

@@ -8,7 +8,7 @@ import (
 
 	"github.com/nats-io/nkeys"
 
-	"github.com/isthmus/isthmus/internal/natstest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
 // patient gives a node a lease that no busy machine lets lapse.
@@ -96,7 +96,8 @@ func TestCallsEndAtBothNodesOfAPartition(t *testing.T) {
 			a.expectCalls(20)
 			a.way.Cut()
 			b.until("claim the calls", func() bool { b.tickDue.raise(); return b.kept() == 20 })
-			if a.hangUp(); endsAtSurvivor {
+			a.hangUp()
+			if endsAtSurvivor {
 				b.hangUp()
 				b.expectCalls(0)
 			}
@@ -155,7 +156,8 @@ func TestLogin(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			a := start(t, natstest.Start(t, "authorization: {"+c.server+"}"), "a", c.login)
 			a.connect(1)
-			if a.expectCalls(1); strings.Contains(a.output(), "secret") {
+			a.expectCalls(1)
+			if strings.Contains(a.output(), "secret") {
 				t.Error("the log holds the secret")
 			}
 		})

@@ -39,7 +39,8 @@ func (n *Node) resolve(ctx context.Context, in *term, conflicts []change) bool {
 	b, err := openBucket(ctx, n.js, n.config) // in a new one, a missing key means nothing
 	read := !failed.Load() && err == nil && b.epoch == in.epoch
 	for i, c := range conflicts {
-		if c.sum = 0; read {
+		c.sum = 0
+		if read {
 			c.resolve(in, entries[i])
 		} else {
 			c.Changed()

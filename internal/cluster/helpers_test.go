@@ -12,9 +12,9 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
-	"github.com/isthmus/isthmus/internal/cdr"
-	"github.com/isthmus/isthmus/internal/ledger"
-	"github.com/isthmus/isthmus/internal/natstest"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/ledger"
+	"github.com/isthmus/isthmus/internal/test/natstest"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
@@ -69,7 +69,8 @@ func start(t testing.TB, server *natstest.Server, name string, options ...func(*
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
-		if h.kill(); t.Failed() {
+		h.kill()
+		if t.Failed() {
 			t.Logf("%s logged:\n%s", name, h.output())
 		}
 	})
@@ -190,12 +191,14 @@ func (l *leg) Save(c *stored.Coder) bool {
 }
 
 func (l *leg) Start(p *call.Port) {
-	if l.port = p; !l.caller {
+	l.port = p
+	if !l.caller {
 		return
 	}
 	l.host.mu.Lock()
 	defer l.host.mu.Unlock()
-	if l.host.callers = append(l.host.callers, l); !l.resumed {
+	l.host.callers = append(l.host.callers, l)
+	if !l.resumed {
 		p.Emit(call.Setup{Setup: setup})
 	}
 }

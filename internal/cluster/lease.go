@@ -107,7 +107,8 @@ func (n *Node) renew(ctx context.Context, state State) error {
 		revision, err := t.put(leasePrefix+t.owner, n.revision, n.lease(state).bytes()).result(ctx)
 		if err == nil {
 			n.revision = revision
-			if n.sureUntil.Store(int64(sent + n.config.Lease)); news {
+			n.sureUntil.Store(int64(sent + n.config.Lease))
+			if news {
 				n.tell("")
 			}
 			return nil
@@ -120,7 +121,8 @@ func (n *Node) renew(ctx context.Context, state State) error {
 			return err
 		}
 		var stored lease
-		if n.revision = e.revision; json.Unmarshal(e.value, &stored) != nil || stored.State == Lost {
+		n.revision = e.revision
+		if json.Unmarshal(e.value, &stored) != nil || stored.State == Lost {
 			n.log.Warn("the other nodes took this one for lost; it drops the calls that they have claimed")
 			n.beginTerm(b)
 		} // else only the answer to a renewal was lost
@@ -131,7 +133,8 @@ func (n *Node) renew(ctx context.Context, state State) error {
 func (n *Node) beginTerm(b *bucket) {
 	next := &term{bucket: b, number: 1, first: 1}
 	if last := n.term.Load(); last != nil {
-		if next.number, next.first = last.number+1, last.first; last.epoch != b.epoch {
+		next.number, next.first = last.number+1, last.first
+		if last.epoch != b.epoch {
 			next.first = next.number
 			n.log.Warn("NATS has lost the cluster's bucket; this node stores its calls again")
 		}

@@ -71,11 +71,13 @@ func (n *Node) kept() int {
 func (n *Node) Leave(ctx context.Context) {
 	ended, end := context.WithCancel(ctx)
 	end()
-	if n.HandOver(ended); n.stop == nil {
+	n.HandOver(ended)
+	if n.stop == nil {
 		return
 	}
 	n.seat.leave()
-	if n.awaitWriter(); n.writable() {
+	n.awaitWriter()
+	if n.writable() {
 		n.closeReleased()
 	}
 	n.stop()

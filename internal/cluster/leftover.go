@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/isthmus/isthmus/internal/cdr"
+	"github.com/isthmus/isthmus/internal/report/cdr"
 )
 
 // Settle has the node decide on the pending records, those of its former runs too. It precedes Join.

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/cdr"
-	"github.com/isthmus/isthmus/internal/natstest"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
 // recording has a host write its records to a file. A host that is killed never closes that.

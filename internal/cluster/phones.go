@@ -46,7 +46,8 @@ func (l *Link) sharePhones(ctx context.Context) {
 		}
 		began := time.Now()
 		err := l.followPhones(ctx, n.term.Load().bucket)
-		if failures++; err == nil || time.Since(began) > 2*n.config.Lease {
+		failures++
+		if err == nil || time.Since(began) > 2*n.config.Lease {
 			failures = 0
 		}
 		if failures > 3 && ctx.Err() == nil { // a few in a row come with any loss of a NATS server
@@ -95,7 +96,8 @@ func (l *Link) followPhones(ctx context.Context, b *bucket) error {
 			if !open {
 				return errStalled
 			}
-			if moved, begun = true, begun || e == nil; e != nil {
+			moved, begun = true, begun || e == nil
+			if e != nil {
 				seen = e.Revision()
 				l.learn(e)
 			}
@@ -112,7 +114,8 @@ func (l *Link) followPhones(ctx context.Context, b *bucket) error {
 			if (!begun || seen < wanted) && !moved && len(updates) == 0 {
 				return errStalled
 			}
-			if moved = false; due != nil {
+			moved = false
+			if due != nil {
 				wanted, err = l.lastPhone(ctx, b)
 			}
 		case <-ctx.Done():

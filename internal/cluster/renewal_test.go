@@ -8,7 +8,7 @@ import (
 	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nkeys"
 
-	"github.com/isthmus/isthmus/internal/natstest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
 // operator returns the configuration of a server that trusts one, and for each
@@ -20,7 +20,8 @@ func operator(users int) (config string, files [][]byte) {
 	for i := range users {
 		user := must(nkeys.CreateUser())
 		token := must(jwt.NewUserClaims(must(user.PublicKey())).Encode(account))
-		if files = append(files, must(jwt.FormatUserConfig(token, must(user.Seed())))); i == 0 {
+		files = append(files, must(jwt.FormatUserConfig(token, must(user.Seed()))))
+		if i == 0 {
 			claims.Revoke(must(user.PublicKey()))
 		}
 	}

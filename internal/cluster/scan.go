@@ -64,8 +64,10 @@ func (s scanner) run(ctx context.Context, kv jetstream.KeyValue, pattern string)
 	var begun, reached bool // all that its server had at the start has come, and so has the leader's last
 	for e := range watcher.Updates() {
 		stalled.Stop()
-		if begun = begun || e == nil; e != nil {
-			if reached = reached || e.Revision() >= s.last; e.Operation() == jetstream.KeyValuePut {
+		begun = begun || e == nil
+		if e != nil {
+			reached = reached || e.Revision() >= s.last
+			if e.Operation() == jetstream.KeyValuePut {
 				err = s.visit(e.Key(), entry{value: e.Value(), revision: e.Revision()})
 			}
 		}

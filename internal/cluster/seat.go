@@ -87,7 +87,8 @@ func (h *seatHeading) walk(c *stored.Coder, state *[]byte) {
 // readSeat takes a key that is missing or damaged for a free seat without states.
 func readSeat(e entry) (h seatHeading, state []byte) {
 	c := stored.Reader(e.value)
-	if h.walk(c, &state); c.Err() != nil || e.deleted {
+	h.walk(c, &state)
+	if c.Err() != nil || e.deleted {
 		return seatHeading{free: true, behind: true}, nil
 	}
 	return h, state
@@ -134,7 +135,8 @@ func (s *seat) run(ctx context.Context) {
 	for {
 		standing := s.circuits.Standing()
 		s.vigil.note(s.node, standing)
-		if s.advertise(standing); s.serving.Load() {
+		s.advertise(standing)
+		if s.serving.Load() {
 			s.serve(ctx, standing)
 		} else if s.node.leaving.Load() == nil {
 			s.standBy(ctx, standing)

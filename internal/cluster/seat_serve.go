@@ -39,7 +39,8 @@ func (s *seat) serve(ctx context.Context, standing Standing) {
 	case s.final.Load() || inTouch && n.leaving.Load() != nil:
 		s.vacate(ctx, stopping)
 	case !inTouch:
-		if s.circuits.Confirm(false); standing.Active < standing.Reach {
+		s.circuits.Confirm(false)
+		if standing.Active < standing.Reach {
 			s.circuits.Inquire() // an ASP that has reconnected needs either the store or a vacancy
 		}
 	case s.rival(func(c candidacy) bool { return c.Reach > standing.Reach && c.Vacant+c.Active > 0 }):
@@ -65,7 +66,8 @@ func (s *seat) store(ctx context.Context, standing Standing) {
 		s.vacate(ctx, deposed)
 		return
 	}
-	if s.circuits.Confirm(err == nil); err != nil {
+	s.circuits.Confirm(err == nil)
+	if err != nil {
 		return
 	}
 	if waiting && !s.circuits.Standing().Overridden {

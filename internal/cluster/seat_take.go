@@ -32,7 +32,8 @@ func (v *vigil) note(n *Node, standing Standing) {
 		v.vacant, v.delay = now, rand.N(n.beat()) // so that two nodes seldom act at once
 	}
 	if !n.writable() {
-		if v.prodded = (time.Time{}); v.astray.IsZero() {
+		v.prodded = (time.Time{})
+		if v.astray.IsZero() {
 			v.astray = now
 		}
 		return
@@ -57,7 +58,8 @@ func (s *seat) standBy(ctx context.Context, standing Standing) {
 		return
 	}
 	h, state := readSeat(e)
-	if s.revision = e.revision; state != nil {
+	s.revision = e.revision
+	if state != nil {
 		s.state = state
 	}
 	if s.ousted && n.isOurs(h.owner) && !h.free { // it was out of touch when it stood down
@@ -92,7 +94,8 @@ func (s *seat) standByAlone(standing Standing) {
 		return
 	}
 	if !standing.vacant() {
-		if s.circuits.Inquire(); !v.warned {
+		s.circuits.Inquire()
+		if !v.warned {
 			n.log.Warn("without the cluster's store, the circuits stay on standby until the STP says that no ASP is active")
 		}
 		v.warned = true
@@ -200,7 +203,8 @@ func (s *seat) claimAll(ctx context.Context, in *term, h seatHeading, state []by
 	n := s.node
 	for progressed := time.Now(); ; sleep(ctx, pollTime) {
 		won, again, err := s.claim(ctx, in)
-		if calls += won; won > 0 {
+		calls += won
+		if won > 0 {
 			progressed = time.Now()
 		}
 		doubt := s.confirm(ctx, in, h, state)

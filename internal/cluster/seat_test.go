@@ -12,7 +12,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
-	"github.com/isthmus/isthmus/internal/natstest"
+	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
 // stp has one application server in override mode, and notes what its ASPs do.
@@ -69,7 +69,8 @@ func (a *asp) expect(story ...string) {
 
 func (a *asp) detach() {
 	a.do(func() {
-		if a.detached = true; a.active == a {
+		a.detached = true
+		if a.active == a {
 			a.active = nil
 		}
 	})
@@ -99,7 +100,8 @@ func (a *asp) Standing() (s Standing) {
 
 func (a *asp) Recall(state []byte) error {
 	var interlude func()
-	if a.do(func() { a.recalled, interlude, a.recalling = state, a.recalling, nil }); interlude != nil {
+	a.do(func() { a.recalled, interlude, a.recalling = state, a.recalling, nil })
+	if interlude != nil {
 		interlude()
 	}
 	return nil
@@ -112,7 +114,8 @@ func (a *asp) TakeOver(recent bool) {
 
 func (a *asp) StandBy() []byte {
 	a.do(func() {
-		if a.overridden = false; a.active == a {
+		a.overridden = false
+		if a.active == a {
 			a.active = nil
 		}
 	})

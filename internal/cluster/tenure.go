@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
 // tenure is the node's hold on one answered call.
@@ -48,7 +48,8 @@ func (t *tenure) Keep(c *call.Kept) call.Tenure {
 	t.emergency = t.account.Identified.Emergency
 	t.account.Kept, t.account.Receipt = !n.stopped.Load(), t.receipt()
 	n.mu.Lock()
-	if n.tenures[c.ID()] = t; t.book != n.process {
+	n.tenures[c.ID()] = t
+	if t.book != n.process {
 		n.adopted[t.book]++
 	}
 	n.mu.Unlock()
@@ -80,7 +81,8 @@ func (t *tenure) InDoubt() bool {
 // Closed implements [call.Tenure]. Whoever deletes a call's key writes its
 // record, so the call waits for the store, unless it never got there.
 func (t *tenure) Closed() {
-	if t.closed = true; t.term.Load() == 0 || t.node.stopped.Load() {
+	t.closed = true
+	if t.term.Load() == 0 || t.node.stopped.Load() {
 		t.endAlone()
 	} else {
 		t.Changed()
@@ -109,7 +111,8 @@ func (t *tenure) end(own bool) {
 	if t.parting != nil { // its book must stay in the lease
 		n.handed++
 	} else if t.book != n.process {
-		if n.adopted[t.book]--; n.adopted[t.book] == 0 {
+		n.adopted[t.book]--
+		if n.adopted[t.book] == 0 {
 			delete(n.adopted, t.book)
 		}
 	}

@@ -38,7 +38,8 @@ func reheaded(value []byte, h heading) []byte {
 // appendValue runs on the call's queue. It returns nil if there is nothing to store yet.
 func (t *tenure) appendValue(buffer []byte, h heading) []byte {
 	c := stored.Writer(buffer)
-	if h.walk(c); !t.call.Save(c) {
+	h.walk(c)
+	if !t.call.Save(c) {
 		return nil
 	}
 	t.account.Save(c)

@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// The parts after the heading have their samples in sip and internal/cdr.
+// The parts after the heading have their samples in sip and internal/report/cdr.
 func TestVersion1(t *testing.T) {
 	const value = "\x01\x03A-1\x01rest"
 	if h, rest := readHeading([]byte(value)); rest.Err() != nil || h != (heading{owner: "A-1", handed: true}) {

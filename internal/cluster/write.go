@@ -143,7 +143,8 @@ func (b *batch) prepare(c *change) {
 			c.asked = time.Now()
 		}
 		// Only a call that is in the store can be let go of.
-		if h.handed = c.revision != 0 && (!c.call.Busy() || time.Since(c.asked) > quietTime); !h.handed {
+		h.handed = c.revision != 0 && (!c.call.Busy() || time.Since(c.asked) > quietTime)
+		if !h.handed {
 			c.Changed()
 		}
 	}
@@ -181,7 +182,8 @@ func (c change) confirm(in *term, revision uint64) {
 	}
 	c.revision = revision
 	c.landed.Store(true)
-	if c.term.Store(in.number); c.delete || c.parting != nil {
+	c.term.Store(in.number)
+	if c.delete || c.parting != nil {
 		c.settle(true)
 	}
 }

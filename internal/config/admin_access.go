@@ -55,7 +55,8 @@ func parseAccess(filename string, text []byte) (a Access, _ error) {
 	section, _ := value{node: root}.get("admin")
 	if section.node != nil && r.isMapping(section) {
 		for _, e := range section.entries {
-			switch v := section.child(e); e.key.text {
+			v := section.child(e)
+			switch e.key.text {
 			case "listen":
 				r.readAdminListener(v)
 			case "token":

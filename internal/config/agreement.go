@@ -33,7 +33,8 @@ func (r *reader) readAgreement(t *trunk, v value) {
 	// onISUP is for a key that says nothing to plain SIP.
 	onISUP := func(read func(value)) func(value) {
 		return func(v value) {
-			if read(v); t.Type == TypeSIP {
+			read(v)
+			if t.Type == TypeSIP {
 				r.fail(v, "a trunk of type sip carries no ISUP")
 			}
 		}
@@ -63,7 +64,8 @@ func (r *reader) readAgreement(t *trunk, v value) {
 func (r *reader) readPolicy(t *trunk, v value) {
 	text, ok := r.text(v)
 	policy, err := interwork.ParseCategoryPolicy(text)
-	switch t.Profile.Agreement.Unrecognised = policy; {
+	t.Profile.Agreement.Unrecognised = policy
+	switch {
 	case !ok:
 	case err != nil:
 		r.fail(v, "%v", err)
@@ -122,7 +124,8 @@ var versionPattern = regexp.MustCompile(`^[A-Za-z0-9._+-]{1,64}$`)
 
 func (r *reader) readVersion(a *interwork.Agreement, v value) {
 	text, ok := r.text(v)
-	if a.Version = text; ok && !versionPattern.MatchString(text) {
+	a.Version = text
+	if ok && !versionPattern.MatchString(text) {
 		r.fail(v, "want up to 64 letters, digits and . _ + -, such as itu-t92+, found %q", text)
 	}
 }

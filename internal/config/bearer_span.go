@@ -57,7 +57,8 @@ func (b *spanReader) fields() []field {
 		{"jitter", r.duration(&b.Jitter, 20*time.Millisecond, 200*time.Millisecond)},
 		{"latch", each(r, &b.Latch, parseNetwork)},
 		{"tones", func(v value) {
-			if b.Tones, _ = r.choice(v, append([]string{"europe"}, countriesWithTones...)...); b.Tones == "europe" {
+			b.Tones, _ = r.choice(v, append([]string{"europe"}, countriesWithTones...)...)
+			if b.Tones == "europe" {
 				b.Tones = ""
 			}
 		}},

@@ -42,7 +42,8 @@ func (c *Config) Changes(old *Config) (lines []string) {
 	}
 	for _, t := range c.Trunks {
 		was, changed := left[t.Name], keys[t.Name]
-		if delete(left, t.Name); was == nil {
+		delete(left, t.Name)
+		if was == nil {
 			lines = append(lines, "trunk "+t.Name+" added")
 			continue
 		}

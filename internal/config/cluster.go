@@ -116,7 +116,8 @@ func (r *reader) readNATSLogin(v value) {
 	c := r.config.Cluster
 	file := func(to *[]byte) func(value) {
 		return func(v value) {
-			if *to = r.pem(v); *to != nil {
+			*to = r.pem(v)
+			if *to != nil {
 				r.accept(v, c.CheckLogin())
 			}
 		}

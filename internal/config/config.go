@@ -17,10 +17,10 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/e1bridge/span"
-	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/cluster"
-	"github.com/isthmus/isthmus/internal/hep"
-	"github.com/isthmus/isthmus/internal/relay"
+	"github.com/isthmus/isthmus/internal/media/relay"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/hep"
 	"github.com/isthmus/isthmus/sip"
 )
 

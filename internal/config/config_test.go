@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/relay"
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/media/relay"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/numberfmt"
 	"github.com/isthmus/isthmus/sip"

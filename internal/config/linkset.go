@@ -55,7 +55,8 @@ func (r *reader) readLinks(set *Linkset, v value) {
 	for slc, item := range items {
 		var link Link
 		if !r.clean(func() {
-			if line := func(v value) { r.readLine(&link, v) }; item.kind == mapping {
+			line := func(v value) { r.readLine(&link, v) }
+			if item.kind == mapping {
 				r.fields(item, field{"line", line}, field{"slc", r.integer(&slc, 0, maxLinks-1)})
 				r.need(item, "line", "unix:///run/isthmus/link0")
 			} else {
@@ -64,7 +65,8 @@ func (r *reader) readLinks(set *Linkset, v value) {
 		}) {
 			continue
 		}
-		switch link.SLC = uint8(slc); {
+		link.SLC = uint8(slc)
+		switch {
 		case slices.ContainsFunc(set.Links, link.sameLine):
 			r.fail(item, "two links are on %s", link)
 		case slices.ContainsFunc(set.Links, func(l Link) bool { return l.SLC == link.SLC }):
@@ -91,7 +93,8 @@ func (r *reader) readLine(link *Link, v value) {
 	}
 	name, timeslot, given := strings.Cut(text, "/")
 	link.Slot = Slot{name, signallingTimeslot}
-	if r.span(v, name); given {
+	r.span(v, name)
+	if given {
 		var err error
 		if link.Timeslot, err = strconv.Atoi(timeslot); err != nil {
 			r.fail(v, "want a timeslot from 1 to 31 after the /, found %q", timeslot)

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/cdr"
-	"github.com/isthmus/isthmus/internal/hep"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/hep"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/cdr"
-	"github.com/isthmus/isthmus/internal/hep"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/hep"
 )
 
 func TestRecordsAndHEP(t *testing.T) {

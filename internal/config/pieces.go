@@ -61,7 +61,8 @@ func parseInPieces(tokens token.Tokens, size int) (*ast.File, pieces, error) {
 			brackets = max(brackets-1, 0)
 		default:
 		}
-		if rest = append(rest, t); !isText {
+		rest = append(rest, t)
+		if !isText {
 			line = t.Position.Line
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/relay"
+	"github.com/isthmus/isthmus/internal/media/relay"
 	"github.com/isthmus/isthmus/isup"
 )
 

@@ -29,7 +29,8 @@ func (r *reader) readSession(t *trunk, v value) {
 
 // readNextDigit follows overlap.
 func (r *reader) readNextDigit(t *trunk, v value) {
-	if r.duration(&t.NextDigit, minTimer, maxNextDigit)(v); !t.Overlap {
+	r.duration(&t.NextDigit, minTimer, maxNextDigit)(v)
+	if !t.Overlap {
 		r.warn(v, "the timer has no effect without overlap: true")
 	}
 }

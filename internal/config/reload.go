@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/isthmus/isthmus/internal/table"
+	"github.com/isthmus/isthmus/internal/config/table"
 )
 
 // reloadable lists the keys, outside trunks and routes, that a running gateway

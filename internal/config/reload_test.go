@@ -43,7 +43,8 @@ func save(t *testing.T, path, text string) {
 // reloaded returns the changes or the problems of a reload, without the folder's name.
 func reloaded(old *Config) (next *Config, said string) {
 	next, err := old.Reload()
-	if said = fmt.Sprint(err); err == nil {
+	said = fmt.Sprint(err)
+	if err == nil {
 		said = strings.Join(next.Changes(old), "\n")
 	}
 	return next, strings.ReplaceAll(said, filepath.Dir(old.file)+string(filepath.Separator), "")

@@ -31,7 +31,8 @@ func (r *reader) readAlways(v value) {
 		case wildcard.MatchString(prefix) || !digitsPrefix.MatchString(digits) && !namePrefix.MatchString(prefix):
 			r.fail(item, `%q never matches: want a number or its first digits, such as "+468", or the start of a name; there are no wildcards`, prefix)
 		case digitsPrefix.MatchString(digits):
-			if prefix = digits; digits[0] == '0' && digits != "000" { // Australia's emergency number
+			prefix = digits
+			if digits[0] == '0' && digits != "000" { // Australia's emergency number
 				r.warn(item, "%q matches no public number: write those in international form, with +", digits)
 			}
 		}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
-	"github.com/isthmus/isthmus/internal/schema"
+	"github.com/isthmus/isthmus/internal/config/schema"
 )
 
 func compileSchema(t *testing.T) *jsonschema.Schema {
@@ -112,15 +112,17 @@ func (w *schemaWalk) walk(s *jsonschema.Schema, at spot, siblings string) {
 		w.compareKeys(s, at, siblings)
 	}
 	for key, child := range s.Properties {
-		if child = resolved(child); key == "type" && siblings != "" {
+		child = resolved(child)
+		if key == "type" && siblings != "" {
 			continue
 		}
-		if w.keys++; child.Description == "" {
-			w.differ(at, "give %q a description in internal/schema", key)
+		w.keys++
+		if child.Description == "" {
+			w.differ(at, "give %q a description in internal/config/schema", key)
 		}
 		place := at.key(key, siblings)
 		if !hasKeys(child) && place.read("{}").offered[mapping] != nil {
-			w.differ(place, "the reader takes keys here: make it a mapping in internal/schema")
+			w.differ(place, "the reader takes keys here: make it a mapping in internal/config/schema")
 		}
 		if child.Default != nil {
 			w.compareDefault(*child.Default, place, at.read("{"+siblings+"}").config)
@@ -145,12 +147,12 @@ func (w *schemaWalk) compareKeys(s *jsonschema.Schema, at spot, siblings string)
 	read := at.read("{" + siblings + "}").offered[mapping]
 	for _, key := range read {
 		if s.Properties[key] == nil {
-			w.differ(at, "the schema lacks the key %q: add a line such as %[1]q: text(\"What it does.\") to its table in internal/schema", key)
+			w.differ(at, "the schema lacks the key %q: add a line such as %[1]q: text(\"What it does.\") to its table in internal/config/schema", key)
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(s.Properties)) {
 		if !slices.Contains(read, key) {
-			w.differ(at, "the reader has no key %q: remove its line in internal/schema", key)
+			w.differ(at, "the reader has no key %q: remove its line in internal/config/schema", key)
 		}
 	}
 }
@@ -171,17 +173,17 @@ func (w *schemaWalk) compareValues(s *jsonschema.Schema, at spot) {
 	}
 	for _, word := range at.read("other").offered[scalar] {
 		if s.AnyOf == nil && !slices.Contains(good, any(word)) {
-			w.differ(at, "the schema lacks the value %q: add it to a choice in internal/schema", word)
+			w.differ(at, "the schema lacks the value %q: add it to a choice in internal/config/schema", word)
 		}
 	}
 	for _, v := range good {
 		if refusal := at.read(fmt.Sprint(v)).refusal; valueRefused.MatchString(refusal) {
-			w.differ(at, "the reader refuses %v (%s): correct internal/schema", v, refusal)
+			w.differ(at, "the reader refuses %v (%s): correct internal/config/schema", v, refusal)
 		}
 	}
 	for _, v := range bad {
 		if refusal := at.read(fmt.Sprint(v)).refusal; !valueRefused.MatchString(refusal) {
-			w.differ(at, "the reader takes %v (%s): correct internal/schema", v, refusal)
+			w.differ(at, "the reader takes %v (%s): correct internal/config/schema", v, refusal)
 		}
 	}
 }
@@ -193,7 +195,7 @@ func (w *schemaWalk) compareDefault(usual any, at spot, without Config) {
 	text, _ := json.Marshal(usual)
 	with := at.read(string(text))
 	if with.refusal != "" || !sameOrUnset(reflect.ValueOf(with.config), reflect.ValueOf(without)) {
-		w.differ(at, "%s is not the reader's default (%s): correct internal/schema", text, with.refusal)
+		w.differ(at, "%s is not the reader's default (%s): correct internal/config/schema", text, with.refusal)
 	}
 }
 

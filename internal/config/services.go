@@ -23,7 +23,8 @@ func (r *reader) readGeolocation(t *trunk, v value) {
 }
 
 func (r *reader) readRequestConnected(t *trunk, v value) {
-	if r.boolean(&t.Profile.RequestConnected)(v); t.Type == TypeSIP {
+	r.boolean(&t.Profile.RequestConnected)(v)
+	if t.Type == TypeSIP {
 		r.warn(v, "a trunk of type sip carries no ISUP, and needs no request")
 	}
 }

@@ -36,7 +36,8 @@ func (r *reader) readSpans(v value) {
 		name, ok := r.name(v, e)
 		c := span.Config{Name: name}
 		if ok && r.clean(func() { r.readSpan(&c, v.child(e)) }) && r.accept(v.child(e), c.Validate()) {
-			if r.checkSpan(c, v.child(e)); c.CESoPSN != nil {
+			r.checkSpan(c, v.child(e))
+			if c.CESoPSN != nil {
 				used.timeslots = c.CESoPSN.Timeslots
 			}
 			r.config.Spans = append(r.config.Spans, c)

@@ -139,7 +139,8 @@ func (r *reader) lastFields(t *trunk, s *ss7Trunk, below ...field) []field {
 
 func (r *reader) checkComplete(s *ss7Trunk, kind TrunkType) {
 	v := s.source
-	if _, listens := v.get("listen"); kind == TypeE1 {
+	_, listens := v.get("listen")
+	if kind == TypeE1 {
 		r.need(v, "links", "[unix:///run/isthmus/link0]")
 	} else if !listens {
 		r.need(v, "peers", "[sctp://192.0.2.1:2905]")

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/table"
+	"github.com/isthmus/isthmus/internal/config/table"
 	"github.com/isthmus/isthmus/numberfmt"
 )
 

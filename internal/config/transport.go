@@ -46,7 +46,8 @@ func (r *reader) readLogin(t *trunk, v value) {
 	r.withPassword(v, "login", &login.Password,
 		field{"user", func(v value) {
 			text, ok := r.text(v)
-			if login.User = text; ok && !namePattern.MatchString(text) {
+			login.User = text
+			if ok && !namePattern.MatchString(text) {
 				r.fail(v, "want a user name of letters, digits and _ . + @ -, found %q", text)
 			}
 		}},

@@ -41,7 +41,8 @@ func (r *reader) readTrunks(v value) {
 		r.names = append(r.names, t.Name)
 		before := len(r.errors)
 		r.readTrunk(t, v.child(e))
-		if t.reachable = t.reachable || len(r.errors) > before; !t.reachable && len(t.TLS.Names) == 0 {
+		t.reachable = t.reachable || len(r.errors) > before
+		if !t.reachable && len(t.TLS.Names) == 0 {
 			r.warn(v.key(e), "trunk %q has neither peers nor users, so it carries no call", t.Name)
 		}
 		r.config.Trunks = append(r.config.Trunks, t.Trunk)

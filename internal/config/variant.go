@@ -40,7 +40,8 @@ var locationForms = map[string]interwork.LocationForm{
 
 func (r *reader) readLocation(t *trunk, v value) {
 	word, ok := r.choice(v, "abc", "both", "geodetic")
-	switch t.Profile.Location = locationForms[word]; {
+	t.Profile.Location = locationForms[word]
+	switch {
 	case !ok:
 	case t.Type == TypeSIP:
 		r.fail(v, "a trunk of type sip carries no ISUP")

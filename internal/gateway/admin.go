@@ -5,8 +5,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/admin"
 	"github.com/isthmus/isthmus/internal/config"
+	"github.com/isthmus/isthmus/internal/operator/admin"
 )
 
 // openAdmin binds the admin API, which Start then serves.

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/admin"
-	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/cluster"
-	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/internal/operator/admin"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/ledger"
 	"github.com/isthmus/isthmus/sip"
 )
 

@@ -4,9 +4,9 @@ import (
 	"net/http"
 
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/console"
-	"github.com/isthmus/isthmus/internal/history"
-	"github.com/isthmus/isthmus/internal/ledger"
+	"github.com/isthmus/isthmus/internal/operator/console"
+	"github.com/isthmus/isthmus/internal/report/history"
+	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
 // openHistory returns the follower that keeps calls for the console, or none
@@ -15,7 +15,8 @@ func (g *Gateway) openHistory(cfg *config.Config) []ledger.Follower {
 	if !cfg.Admin.Listen.IsValid() {
 		return nil
 	}
-	if g.history = history.New(g.ledger, cfg.Console.HistoryMB<<20); !g.history.Keeping() {
+	g.history = history.New(g.ledger, cfg.Console.HistoryMB<<20)
+	if !g.history.Keeping() {
 		return nil
 	}
 	return []ledger.Follower{g.history.Follow}

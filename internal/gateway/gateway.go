@@ -14,13 +14,13 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/internal/admin"
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/history"
-	"github.com/isthmus/isthmus/internal/ledger"
-	"github.com/isthmus/isthmus/internal/relay"
-	"github.com/isthmus/isthmus/internal/ss7"
-	"github.com/isthmus/isthmus/internal/telemetry"
+	"github.com/isthmus/isthmus/internal/gateway/ss7"
+	"github.com/isthmus/isthmus/internal/media/relay"
+	"github.com/isthmus/isthmus/internal/operator/admin"
+	"github.com/isthmus/isthmus/internal/report/history"
+	"github.com/isthmus/isthmus/internal/report/ledger"
+	"github.com/isthmus/isthmus/internal/report/telemetry"
 	"github.com/isthmus/isthmus/sip"
 )
 

@@ -18,9 +18,9 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/ledger"
-	"github.com/isthmus/isthmus/internal/otlptest"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/report/ledger"
+	"github.com/isthmus/isthmus/internal/test/otlptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

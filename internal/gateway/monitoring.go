@@ -6,13 +6,13 @@ import (
 	"os"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/admin"
-	"github.com/isthmus/isthmus/internal/cdr"
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/hep"
-	"github.com/isthmus/isthmus/internal/ledger"
-	"github.com/isthmus/isthmus/internal/metrics"
-	"github.com/isthmus/isthmus/internal/telemetry"
+	"github.com/isthmus/isthmus/internal/operator/admin"
+	"github.com/isthmus/isthmus/internal/operator/metrics"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/hep"
+	"github.com/isthmus/isthmus/internal/report/ledger"
+	"github.com/isthmus/isthmus/internal/report/telemetry"
 )
 
 // recordsTime is how long the last call records may take to reach their file.

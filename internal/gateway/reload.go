@@ -77,7 +77,8 @@ func (g *Gateway) Reload(ctx context.Context) (Reloaded, error) {
 	defer g.reloads.turn.Unlock()
 	r := Reloaded{At: time.Now()}
 	old := g.Config()
-	if r.Err = g.replace(ctx, old); r.Err == nil {
+	r.Err = g.replace(ctx, old)
+	if r.Err == nil {
 		r.Changes, r.Warnings = g.Config().Changes(old), g.Config().AllWarnings()
 		logTables(g.log, g.Config().NewTables(old))
 	}
@@ -85,7 +86,8 @@ func (g *Gateway) Reload(ctx context.Context) (Reloaded, error) {
 	r.Problems, _ = errors.AsType[config.Problems](r.Err)
 
 	summary := g.Reloads()
-	if summary.Last = &r; r.Err == nil {
+	summary.Last = &r
+	if r.Err == nil {
 		summary.Applied, summary.Loaded = summary.Applied+1, r.At
 	} else {
 		summary.Refused++

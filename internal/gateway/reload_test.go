@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/sip"
 )
 

@@ -3,7 +3,7 @@ package gateway
 import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/config"
-	"github.com/isthmus/isthmus/internal/telemetry"
+	"github.com/isthmus/isthmus/internal/report/telemetry"
 )
 
 func sampling(cfg *config.Config) telemetry.Sampling {

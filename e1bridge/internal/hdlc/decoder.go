@@ -40,7 +40,8 @@ func (d *Decoder) Feed(slot []byte, sink Sink) {
 		if !d.counting {
 			continue
 		}
-		if d.octets++; d.octets == countedOctets {
+		d.octets++
+		if d.octets == countedOctets {
 			d.octets = 0
 			sink.Unframed()
 		}

@@ -38,14 +38,16 @@ func (e *Encoder) queue(src Source) {
 			e.rest = binary.LittleEndian.AppendUint16(unit, FCS(unit))
 		}
 	}
-	if e.open = len(e.rest) == 0; e.open {
+	e.open = len(e.rest) == 0
+	if e.open {
 		e.bits, e.count, e.ones = e.bits<<8|flag, e.count+8, 0
 		return
 	}
 	for i := range 8 {
 		bit := e.rest[0] >> i & 1
 		e.bits, e.count = e.bits<<1|uint32(bit), e.count+1
-		if e.ones = (e.ones + 1) * int(bit); e.ones == 5 {
+		e.ones = (e.ones + 1) * int(bit)
+		if e.ones == 5 {
 			e.bits, e.count, e.ones = e.bits<<1, e.count+1, 0
 		}
 	}

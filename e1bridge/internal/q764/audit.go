@@ -23,7 +23,8 @@ func (r *Relation) audit(c *Circuit) {
 	if c.Audit == noAudit {
 		return
 	}
-	if r.owe(c, queries); c.Audit == auditOrReset {
+	r.owe(c, queries)
+	if c.Audit == auditOrReset {
 		c.Due[stateSlot] = r.now + auditTime
 		r.schedule(c)
 	}
@@ -34,11 +35,13 @@ func (r *Relation) auditOverdue(c *Circuit, _ *isup.Message) { r.startAnew(c) }
 // audited acts on the far end's state of a circuit. One that is transient there
 // runs a timer, and so will show itself.
 func (r *Relation) audited(c *Circuit, theirs isup.CircuitState) {
-	if c.Audit = noAudit; c.State != Idle { // queryAnswered sees to its call
+	c.Audit = noAudit
+	if c.State != Idle { // queryAnswered sees to its call
 		r.alignBlocking(c, theirs)
 		return
 	}
-	switch r.stop(c, stateSlot); {
+	r.stop(c, stateSlot)
+	switch {
 	case transient(theirs):
 	case theirs.CallProcessing != idle:
 		r.report(Notice, c.CIC, nil, "the circuit is not idle at the far end, and is reset")

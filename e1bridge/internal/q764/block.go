@@ -84,7 +84,8 @@ func (g group) selected() (t track, circuits []*Circuit, why string) {
 	count := 0
 	for n, c := range g.circuits {
 		if g.Bit(n) {
-			if count++; c != nil {
+			count++
+			if c != nil {
 				circuits = append(circuits, c)
 			}
 		}

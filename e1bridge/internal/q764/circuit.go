@@ -12,7 +12,8 @@ const (
 )
 
 func (b *Blocking) set(reason Blocking, on bool) {
-	if *b &^= reason; on {
+	*b &^= reason
+	if on {
 		*b |= reason
 	}
 }
@@ -74,7 +75,8 @@ func (c *Circuit) running(s slot) bool { return c.Due[s] != 0 }
 
 // start starts a timer, in place of the slot's last one.
 func (r *Relation) start(c *Circuit, s slot, t Timer) {
-	if c.Due[s] = 0; t != noTimer {
+	c.Due[s] = 0
+	if t != noTimer {
 		c.Due[s] = r.now + c.pool.Timers.of(t)
 	}
 	r.schedule(c)

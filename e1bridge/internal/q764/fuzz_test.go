@@ -20,7 +20,8 @@ func FuzzReceive(f *testing.F) {
 		b := benchIn(t, State(state)%stateCount)
 		for script = script[:min(len(script), 600)]; len(script) > 0; {
 			step := int(script[0])
-			if script = script[1:]; step < len(events) {
+			script = script[1:]
+			if step < len(events) {
 				events[step].happen(b)
 				continue
 			}

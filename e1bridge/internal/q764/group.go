@@ -71,7 +71,8 @@ func (r *Relation) sendRun(kind groupKind, run []*Circuit) {
 	case len(run) == 1:
 		// Only a group message can tell of hardware, and its range holds at least
 		// two circuits. Some exchanges want both to exist.
-		if selection.Range = 1; first == isup.MaxCIC || r.byCIC[first+1] == nil && r.byCIC[first-1] != nil {
+		selection.Range = 1
+		if first == isup.MaxCIC || r.byCIC[first+1] == nil && r.byCIC[first-1] != nil {
 			first--
 		}
 	}

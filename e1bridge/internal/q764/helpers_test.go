@@ -128,7 +128,8 @@ var kindNames = map[Kind]string{
 
 // describe gives messages that are sent in upper case, and other outputs in lower.
 func describe(o Output) (name, detail string) {
-	if name = kindNames[o.Kind]; o.Kind == Send {
+	name = kindNames[o.Kind]
+	if o.Kind == Send {
 		name = o.Message.Type.String()
 	} else if o.Kind != Cleared {
 		return name, ""

@@ -83,7 +83,8 @@ func (r *Relation) Admit(pool int, urgent bool) error {
 	if _, err := r.pick(pool); urgent || err != nil && !errors.Is(err, ErrStarting) {
 		return err
 	}
-	if r.Credit += r.Shed; r.Credit >= shedSteps {
+	r.Credit += r.Shed
+	if r.Credit >= shedSteps {
 		r.Credit -= shedSteps
 		return ErrCongested
 	}
@@ -128,7 +129,8 @@ func (r *Relation) Reserve(now Instant, pool int, failed Call) (Call, []Output, 
 	if failed.Serial != 0 && c.CIC == failed.CIC {
 		c.pool.free.remove(c.index)
 		other, _ := r.pick(pool)
-		if r.rank(c); other != nil {
+		r.rank(c)
+		if other != nil {
 			c = other
 		}
 	}
@@ -140,8 +142,10 @@ func (r *Relation) Reserve(now Instant, pool int, failed Call) (Call, []Output, 
 func (r *Relation) Seize(now Instant, call Call, iam *isup.Message) []Output {
 	return r.onCall(now, call, setOf(Reserved), func(c *Circuit) {
 		state, check := AwaitingACM, isup.ContinuityNotRequired
-		if c.pool.seizures++; c.pool.seizures >= c.pool.CheckEvery {
-			if c.pool.seizures = 0; c.pool.CheckEvery > 0 {
+		c.pool.seizures++
+		if c.pool.seizures >= c.pool.CheckEvery {
+			c.pool.seizures = 0
+			if c.pool.CheckEvery > 0 {
 				state, check = Checking, isup.ContinuityRequired
 			}
 		}
@@ -151,7 +155,8 @@ func (r *Relation) Seize(now Instant, call Call, iam *isup.Message) []Output {
 			return
 		}
 		c.IAM = iam
-		if r.enter(c, state); state == Checking {
+		r.enter(c, state)
+		if state == Checking {
 			r.emit(c, Check, nil)
 		}
 	})

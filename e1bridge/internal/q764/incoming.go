@@ -46,7 +46,8 @@ func (r *Relation) seized(c *Circuit, iam *isup.Message) {
 	}
 	connection, _ := isup.Get[isup.NatureOfConnectionIndicators](c.IAM)
 	if check := connection.ContinuityCheck; check == isup.ContinuityRequired || check == isup.ContinuityOnPreviousCircuit {
-		if r.start(c, continuitySlot, T8); check == isup.ContinuityRequired {
+		r.start(c, continuitySlot, T8)
+		if check == isup.ContinuityRequired {
 			r.loop(c)
 		}
 	}

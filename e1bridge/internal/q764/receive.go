@@ -18,7 +18,8 @@ func Split(data []byte) (cic isup.CIC, message []byte, ok bool) {
 
 // Receive acts on a message from the far end.
 func (r *Relation) Receive(now Instant, cic isup.CIC, message []byte) []Output {
-	if r.begin(now); r.Standby {
+	r.begin(now)
+	if r.Standby {
 		return nil
 	}
 	r.heardFrom()

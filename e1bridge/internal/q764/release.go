@@ -30,7 +30,8 @@ func (r *Relation) Release(now Instant, call Call, rel *isup.Message) []Output {
 func (r *Relation) release(c *Circuit, rel *isup.Message) {
 	if c.State == Reserved { // the far end knows nothing of the call
 		waiting := c.IAM
-		if r.enter(c, Idle); waiting != nil {
+		r.enter(c, Idle)
+		if waiting != nil {
 			r.seized(c, waiting)
 		}
 		return
@@ -72,7 +73,8 @@ func (r *Relation) interrupt(c *Circuit, why string) {
 // drop makes a circuit idle without a word to the far end. A reset of ours
 // that is under way goes on.
 func (r *Relation) drop(c *Circuit, why string) {
-	if r.interrupt(c, why); !c.State.in(setOf(Starting, Idle, Resetting)) {
+	r.interrupt(c, why)
+	if !c.State.in(setOf(Starting, Idle, Resetting)) {
 		r.enter(c, Idle)
 	}
 }
@@ -95,7 +97,8 @@ func (r *Relation) released(c *Circuit, rel *isup.Message) {
 		recourse = Reroute
 	}
 	r.tell(c, onward, "", recourse)
-	if r.acknowledge(c, rel); c.State != Idle {
+	r.acknowledge(c, rel)
+	if c.State != Idle {
 		r.enter(c, Idle)
 	}
 }

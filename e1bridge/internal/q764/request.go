@@ -74,7 +74,8 @@ func (r *Relation) transmit(c *Circuit, t track) {
 			m = isup.New(request.Message)
 		}
 		r.send(c, m)
-		if r.await(c, t); request.Alerted {
+		r.await(c, t)
+		if request.Alerted {
 			r.report(Alert, c.CIC, m, unacknowledged)
 		}
 	}

@@ -23,7 +23,8 @@ func (r *Relation) reset(c *Circuit, m isup.MessageType) {
 // resetAcknowledged acts on an RLC or a GRA. The far end has forgotten our
 // blocking, and tells us its own anew.
 func (r *Relation) resetAcknowledged(c *Circuit, blocked bool) {
-	if c.Remote &= c.Heard; blocked && c.Heard&Maintenance == 0 {
+	c.Remote &= c.Heard
+	if blocked && c.Heard&Maintenance == 0 {
 		c.Remote |= Maintenance
 	}
 	c.Unconfirmed = false

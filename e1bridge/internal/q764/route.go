@@ -32,7 +32,8 @@ func (r *Relation) Pause(now Instant) []Output {
 // is sent again, and it is asked whether it still has the calls that we kept.
 func (r *Relation) Resume(now Instant) []Output {
 	r.begin(now)
-	if r.Reachable, r.DueT4 = true, 0; !r.Standby {
+	r.Reachable, r.DueT4 = true, 0
+	if !r.Standby {
 		r.resume()
 	}
 	return r.end()
@@ -41,7 +42,8 @@ func (r *Relation) Resume(now Instant) []Output {
 func (r *Relation) resume() {
 	for i := range r.Circuits {
 		c := &r.Circuits[i]
-		if r.repeat(c); c.running(outageSlot) {
+		r.repeat(c)
+		if c.running(outageSlot) {
 			r.stop(c, outageSlot)
 			r.query(c)
 		}
@@ -54,8 +56,10 @@ func (r *Relation) resume() {
 func (r *Relation) Announced(now Instant) []Output {
 	r.begin(now)
 	for i := range r.Circuits {
-		if c := &r.Circuits[i]; r.Reachable {
-			if r.repeat(c); c.Queried || c.State == AwaitingACM {
+		c := &r.Circuits[i]
+		if r.Reachable {
+			r.repeat(c)
+			if c.Queried || c.State == AwaitingACM {
 				r.query(c)
 			}
 			r.audit(c)
@@ -124,7 +128,8 @@ func (r *Relation) advanceRoute() {
 		r.testUserPart()
 	}
 	if r.DueT30 != 0 && r.DueT30 <= r.now {
-		if r.Shed, r.DueT30 = r.Shed-1, 0; r.Shed > 0 {
+		r.Shed, r.DueT30 = r.Shed-1, 0
+		if r.Shed > 0 {
 			r.shed(r.Shed)
 		}
 	}

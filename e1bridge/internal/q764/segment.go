@@ -119,7 +119,8 @@ func divide(m *isup.Message) (first, sgm *isup.Message, lost bool) {
 				if first.Parameters[i].Code != code {
 					continue
 				}
-				if sgm.Parameters = append(sgm.Parameters, first.Parameters[i]); !fits(sgm) {
+				sgm.Parameters = append(sgm.Parameters, first.Parameters[i])
+				if !fits(sgm) {
 					sgm.Parameters = sgm.Parameters[:len(sgm.Parameters)-1]
 					continue
 				}

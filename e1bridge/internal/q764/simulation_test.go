@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -95,11 +95,13 @@ func (s *simulation) run(calls int) {
 	last := s.now
 	arrive = func() {
 		x := s.sides[s.random.IntN(2)]
-		if x.dial(Call{}, 1); s.oneIn(200) {
+		x.dial(Call{}, 1)
+		if s.oneIn(200) {
 			x.disturb()
 		}
 		s.count["calls"]++
-		if calls--; calls > 0 {
+		calls--
+		if calls > 0 {
 			s.soon(200*time.Millisecond, arrive)
 		}
 		last = s.now
@@ -211,7 +213,8 @@ func (x *exchange) failSoon() {
 	x.at(x.time()+lag, whenSame(func() {
 		x.count["take-over"]++
 		for i, n := range x.Summarize(Summary{}).Circuits {
-			if old := summary.Circuits[i]; !x.Circuits[i].ResetPending() {
+			old := summary.Circuits[i]
+			if !x.Circuits[i].ResetPending() {
 				n.Use, n.Call = old.Use, old.Call
 			}
 			summary.Circuits[i] = n
@@ -221,7 +224,8 @@ func (x *exchange) failSoon() {
 		x.Recall(summary, failing.Serial)
 		x.random.Shuffle(len(talking), func(i, j int) { talking[i], talking[j] = talking[j], talking[i] })
 		for _, c := range talking {
-			if x.act(x.Displace(x.time(), c.call())); !x.Adopt(x.time(), c.call(), c.Incoming, nil) {
+			x.act(x.Displace(x.time(), c.call()))
+			if !x.Adopt(x.time(), c.call(), c.Incoming, nil) {
 				x.count["not adopted"]++
 				continue
 			}
@@ -229,7 +233,8 @@ func (x *exchange) failSoon() {
 			x.attempts[c.call()] = 0
 			x.soon(time.Minute, func() { x.act(x.Release(x.time(), c.call(), rel)) })
 		}
-		if x.act(x.TakeOver(x.time(), x.oneIn(2))); !x.cut {
+		x.act(x.TakeOver(x.time(), x.oneIn(2)))
+		if !x.cut {
 			x.act(x.Resume(x.time()))
 		}
 	}))
@@ -280,7 +285,8 @@ func (x *exchange) act(outputs []Output) {
 			x.soon(time.Second, func() { send(time.Minute, rel) })
 		case Answer:
 			x.count["answered"]++
-			if send(2*time.Second, rel); x.oneIn(50) {
+			send(2*time.Second, rel)
+			if x.oneIn(50) {
 				send(time.Second, sus)
 			}
 		case Check:
@@ -311,7 +317,8 @@ func (x *exchange) seize(call Call) {
 		x.act(x.Seize(x.time(), call, longIAM))
 	case 1: // the machine itself sends only whole numbers
 		outputs := x.Seize(x.time(), call, partIAM)
-		if x.act(outputs); len(outputs) > 0 {
+		x.act(outputs)
+		if len(outputs) > 0 {
 			x.transfer(Output{Call: call, Message: restOfNumber, Data: must(encode(call.CIC, restOfNumber))})
 		}
 	default:

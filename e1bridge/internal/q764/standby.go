@@ -139,7 +139,8 @@ func (r *Relation) Adopt(now Instant, call Call, incoming bool, sus *isup.Messag
 	r.enter(c, Idle)
 	c.State, c.Serial, c.Owned, c.Incoming = Answered, call.Serial, true, incoming
 	r.Serial = max(r.Serial, call.Serial)
-	if r.rank(c); sus != nil {
+	r.rank(c)
+	if sus != nil {
 		r.suspended(c, sus)
 	}
 	c.Audit = auditOnly
@@ -163,7 +164,8 @@ func (r *Relation) TakeOver(now Instant, recent bool) []Output {
 		case n.Use == Taken:
 			r.reset(c, isup.RSC)
 		case n.Use == Free:
-			if r.enter(c, Idle); recent {
+			r.enter(c, Idle)
+			if recent {
 				c.Audit = auditOnly
 			} else {
 				c.Audit = auditOrReset

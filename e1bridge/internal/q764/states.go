@@ -105,7 +105,8 @@ func (r *Relation) enter(c *Circuit, s State) {
 		r.emit(c, Freed, nil)
 		c.Owned = false
 	}
-	if c.State = s; s == Idle {
+	c.State = s
+	if s == Idle {
 		r.Serial++
 		c.IdleSince = r.Serial
 	}

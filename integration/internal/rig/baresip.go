@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // baresipConfig plays a file as the microphone, and records what is heard. It
@@ -116,7 +116,8 @@ func (p *Phone) Expect(eventType string) PhoneEvent {
 			p.read(eventType, deadline)
 		}
 		event := p.events[0]
-		switch p.events = p.events[1:]; event.Type {
+		p.events = p.events[1:]
+		switch event.Type {
 		case eventType:
 			return event
 		case "CALL_CLOSED":

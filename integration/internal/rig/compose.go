@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // Compose is a compose file under a project name of the test's own.

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // Run runs a command to its end, however long that takes, and returns its

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/isthmus/isthmus/internal/simulator"
+	"github.com/isthmus/isthmus/internal/tool/simulator"
 	"github.com/isthmus/isthmus/numberfmt"
 	"github.com/isthmus/isthmus/sip"
 )

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"text/template"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 const preamble = `

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // GoImage returns an image that can be the Dockerfile's BUILD_IMAGE without a

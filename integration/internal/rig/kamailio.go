@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // kamailioPreamble keeps Kamailio on loopback and away from DNS.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // linphoneConfig has one account, and leaves all else at its default but for what

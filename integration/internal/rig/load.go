@@ -6,7 +6,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/simulator"
+	"github.com/isthmus/isthmus/internal/tool/simulator"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/sip"
 )

@@ -136,7 +136,8 @@ func (s *SGP) Expect(start string) (cic int, message string) {
 	s.t.Helper()
 	select {
 	case m := <-s.received:
-		if cic, message = m.cic, m.hex; !strings.HasPrefix(message, start) {
+		cic, message = m.cic, m.hex
+		if !strings.HasPrefix(message, start) {
 			s.t.Fatalf("want ISUP that starts with %s, got %s on circuit %d", start, message, cic)
 		}
 	case <-time.After(patience):

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // AlsoListen adds a listener, such as "tls" on "127.0.0.1", before Start.

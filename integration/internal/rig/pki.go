@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // CA is a certificate authority that OpenSSL runs.

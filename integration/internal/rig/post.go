@@ -7,7 +7,8 @@ func (g *Gateway) Post(path string) {
 	g.t.Helper()
 	res, err := (&http.Client{Timeout: patience}).Post("http://"+g.admin.String()+path, "", nil)
 	check(g.t, err)
-	if res.Body.Close(); res.StatusCode != http.StatusOK {
+	res.Body.Close()
+	if res.StatusCode != http.StatusOK {
 		g.t.Fatalf("POST %s gave %s", path, res.Status)
 	}
 }

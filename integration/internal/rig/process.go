@@ -37,7 +37,8 @@ type Process struct {
 func Start(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
 	p := &Process{t: t, name: filepath.Base(cmd.Path), cmd: cmd, exited: make(chan struct{})}
-	if cmd.Stderr = &p.output; cmd.Stdout == nil {
+	cmd.Stderr = &p.output
+	if cmd.Stdout == nil {
 		cmd.Stdout = &p.output
 	}
 	cmd.SysProcAttr = dieWithParent()

@@ -16,7 +16,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // builtVariable hands the binary to a test that runs again in a guest, where a build is slow.

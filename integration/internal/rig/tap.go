@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/siptest"
+	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
 // Peer is [Gateway.Peer] with a tap on all that the peer sends and receives.

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/isthmus/isthmus/internal/testenv"
+	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
 // severityWarning is PI_WARN, above Wireshark's comments, chats and notes.

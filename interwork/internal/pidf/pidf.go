@@ -82,7 +82,8 @@ func parseXML(text []byte) (*element, error) {
 		}
 		switch parent := open[len(open)-1]; token := token.(type) {
 		case xml.StartElement:
-			if count++; count > maxElements || len(open) > maxDepth {
+			count++
+			if count > maxElements || len(open) > maxDepth {
 				return nil, fmt.Errorf("more than %d elements or %d levels", maxElements, maxDepth)
 			}
 			child := &element{name: token.Name.Local, attributes: token.Attr}

@@ -52,7 +52,8 @@ func (s *shape) require(holds bool) { s.bad = s.bad || !holds }
 
 func (s *shape) read() (place isup.CallingGeodeticLocation) {
 	positions := s.positions()
-	if s.require(len(positions) > 0); s.bad {
+	s.require(len(positions) > 0)
+	if s.bad {
 		return place
 	}
 	if s.name == "Polygon" || s.name == "Prism" {
@@ -147,7 +148,8 @@ func (s *shape) point(p position) isup.Point {
 
 func (s *shape) number(text string) float64 {
 	n, err := strconv.ParseFloat(text, 64)
-	if s.require(err == nil && math.Abs(n) < 1e9); s.bad {
+	s.require(err == nil && math.Abs(n) < 1e9)
+	if s.bad {
 		return 0
 	}
 	return n

@@ -123,15 +123,18 @@ func (b *Bindings) store(user string, h history, now time.Time) {
 		h = h.live(now, 0)
 	}
 	for _, old := range b.byUser[user] {
-		if delete(b.byRemote[old.Flow.Remote], user); len(b.byRemote[old.Flow.Remote]) == 0 {
+		delete(b.byRemote[old.Flow.Remote], user)
+		if len(b.byRemote[old.Flow.Remote]) == 0 {
 			delete(b.byRemote, old.Flow.Remote)
 		}
 	}
-	if b.byUser[user] = h.trimmed(now); len(b.byUser[user]) == 0 {
+	b.byUser[user] = h.trimmed(now)
+	if len(b.byUser[user]) == 0 {
 		delete(b.byUser, user)
 	}
 	for _, binding := range b.byUser[user] {
-		if remote := binding.Flow.Remote; binding.Expires.After(now) {
+		remote := binding.Flow.Remote
+		if binding.Expires.After(now) {
 			if b.byRemote[remote] == nil {
 				b.byRemote[remote] = map[string]struct{}{}
 			}

@@ -15,7 +15,8 @@ func TestLoneNodeKeepsNothingOfEndedBindings(t *testing.T) {
 	if n := len(b.byUser["alice"]); n != maxBindings {
 		t.Errorf("%d words are kept", n)
 	}
-	if register(t, &b, "*", 0); len(b.byUser)+len(b.byRemote) != 0 {
+	register(t, &b, "*", 0)
+	if len(b.byUser)+len(b.byRemote) != 0 {
 		t.Errorf("%v and %v are left", b.byUser, b.byRemote)
 	}
 }

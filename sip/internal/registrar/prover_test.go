@@ -44,7 +44,8 @@ func FuzzProver(f *testing.F) {
 		p, req := Prover{User: "kund", Password: "hemligt"}, wire.Request{Method: "BYE", URI: "sip:a@b"}
 		lines := strings.Count(string(req.Bytes()), "\n")
 		if res := challenge(401, "WWW-Authenticate: "+value); res != nil && p.Accept(res) {
-			if p.Sign(&req); strings.Count(string(req.Bytes()), "\n") != lines+1 {
+			p.Sign(&req)
+			if strings.Count(string(req.Bytes()), "\n") != lines+1 {
 				t.Fatalf("want one header more:\n%s", req.Bytes())
 			}
 		}

@@ -73,7 +73,8 @@ func (r *record) walk(c *stored.Coder) {
 	c.String(&r.node, &r.user)
 	stored.Int(c, &r.secret)
 	count := len(r.words)
-	if stored.Int(c, &count); count > maxHistory {
+	stored.Int(c, &count)
+	if count > maxHistory {
 		c.Fail(stored.ErrDamaged)
 	} else if c.Reading() {
 		r.words = make([]Binding, count)
@@ -81,13 +82,15 @@ func (r *record) walk(c *stored.Coder) {
 	for i := range r.words {
 		b := &r.words[i]
 		c.String(&b.Contact)
-		if c.Time(&b.stamp, &b.Expires); !b.Expires.IsZero() {
+		c.Time(&b.stamp, &b.Expires)
+		if !b.Expires.IsZero() {
 			c.String(&b.callID)
 			stored.Int(c, &b.cseq)
 			stored.Int(c, &b.seal)
 			b.Flow.Walk(c)
 		}
-		if b.Node = r.node; b.Contact == "" || !b.fits() {
+		b.Node = r.node
+		if b.Contact == "" || !b.fits() {
 			c.Fail(stored.ErrDamaged)
 		}
 	}
@@ -123,7 +126,8 @@ func (b *Bindings) Record(user string) (value []byte, lasts time.Duration) {
 func (b *Bindings) Learn(value []byte) (user string, err error) {
 	var r record
 	c := stored.Reader(value)
-	if r.walk(c); c.End() != nil {
+	r.walk(c)
+	if c.End() != nil {
 		return "", c.Err()
 	}
 	if r.secret != b.sharing.sign("") {

@@ -63,7 +63,8 @@ func TestNodesAgree(t *testing.T) {
 			var past [][]byte
 			for range 60 {
 				n := nodes[random.IntN(len(nodes))]
-				switch contact := fmt.Sprint("sip:", random.IntN(12)); random.IntN(20) {
+				contact := fmt.Sprint("sip:", random.IntN(12))
+				switch random.IntN(20) {
 				case 0:
 					register(t, n, "*", 0)
 				case 1, 2, 3:
@@ -128,7 +129,8 @@ func TestLaterWordBeatsAClockThatIsAhead(t *testing.T) {
 			t.Errorf("it lasts %v", left)
 		}
 		register(t, b, "sip:1", 0)
-		if learn(t, b, ahead); contacts(b) != "" {
+		learn(t, b, ahead)
+		if contacts(b) != "" {
 			t.Errorf("got %s", contacts(b))
 		}
 	})
@@ -146,7 +148,8 @@ func TestRecordIsBoundedAndForgotten(t *testing.T) {
 			t.Errorf("a has %d words, and b has %s", len(a.byUser["alice"]), contacts(b))
 		}
 		time.Sleep(maxExpiry + time.Second)
-		if b.Forget([]string{"bob"}); recordOf(a) != nil || len(b.byUser)+len(b.byRemote) != 0 {
+		b.Forget([]string{"bob"})
+		if recordOf(a) != nil || len(b.byUser)+len(b.byRemote) != 0 {
 			t.Errorf("%v and %v are left", b.byUser, b.byRemote)
 		}
 	})
@@ -178,7 +181,8 @@ func TestNoChangeOfPasswordGoesUnnoticed(t *testing.T) {
 	learn(t, b, recordOf(a))
 	for i := range 1 << 16 {
 		password := fmt.Sprint(i)
-		if b.sharing.Password = func(string) string { return password }; b.On(flow) {
+		b.sharing.Password = func(string) string { return password }
+		if b.On(flow) {
 			t.Fatalf("the binding outlasts a change to %s", password)
 		}
 	}

@@ -73,7 +73,8 @@ func TestLinger(t *testing.T) {
 			respond(b.Accept(request(fmt.Sprint("M", i), "1"), overUDP, nil), 200)
 		}
 		b.log = nil
-		if b.expect(Timeout, ""); b.Len() != 0 {
+		b.expect(Timeout, "")
+		if b.Len() != 0 {
 			b.t.Errorf("%d are left", b.Len())
 		}
 	})

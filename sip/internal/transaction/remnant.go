@@ -70,7 +70,8 @@ func (q *remnants) at(p place) (*block, *remnant) {
 }
 
 func (q *remnants) pop() {
-	if q.first.index++; int(q.first.index) == len(q.blocks[0].remnants) {
+	q.first.index++
+	if int(q.first.index) == len(q.blocks[0].remnants) {
 		q.blocks[0], q.blocks, q.first = nil, q.blocks[1:], place{block: q.first.block + 1}
 	}
 }

@@ -39,7 +39,8 @@ func (b *batcher) hold(on bool) {
 func (b *batcher) flush() {
 	for i := 0; i < len(b.held); {
 		n, err := b.write(b.held[i:])
-		if i += n; err != nil {
+		i += n
+		if err != nil {
 			if failed := b.failed[i]; failed != nil {
 				go failed(err)
 			}

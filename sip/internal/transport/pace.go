@@ -52,7 +52,8 @@ func (p *pace) note(left backlog) {
 	if now.Sub(p.wasBehind) < relapseTime {
 		limit = nextChase
 	}
-	if p.last, p.lastAt = left, now; p.chased > limit || p.crowdedFor > crowdedChase {
+	p.last, p.lastAt = left, now
+	if p.chased > limit || p.crowdedFor > crowdedChase {
 		p.behind, p.wasBehind = true, now
 	}
 }

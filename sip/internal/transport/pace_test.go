@@ -9,7 +9,8 @@ import (
 // chase reads every 10 ms, and returns when the reader first counts as behind, or -1.
 func chase(p *pace, left backlog, limit time.Duration) time.Duration {
 	for start := time.Now(); time.Since(start) <= limit; time.Sleep(10 * time.Millisecond) {
-		if p.note(left); p.behind {
+		p.note(left)
+		if p.behind {
 			return time.Since(start)
 		}
 	}

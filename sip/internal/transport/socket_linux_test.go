@@ -94,7 +94,8 @@ func TestCloseWakesTheReader(t *testing.T) {
 func TestSockaddrKeepsTheZone(t *testing.T) {
 	for _, text := range []string{"192.0.2.1:5060", "[2001:db8::1]:5061", "[fe80::1%lo]:5060", "[fe80::1%9999]:5060"} {
 		var s sockaddr
-		if s.set(netip.MustParseAddrPort(text)); s.get().String() != text {
+		s.set(netip.MustParseAddrPort(text))
+		if s.get().String() != text {
 			t.Errorf("%s came back as %s", text, s.get())
 		}
 	}

@@ -111,7 +111,8 @@ func (p *Question) walk(c *stored.Coder) {
 
 func (p *Answer) walk(c *stored.Coder) {
 	stored.Int(c, &p.ID)
-	if stored.Int(c, &p.Verdict); p.Verdict < registrar.Stale || p.Verdict > registrar.Proved {
+	stored.Int(c, &p.Verdict)
+	if p.Verdict < registrar.Stale || p.Verdict > registrar.Proved {
 		c.Fail(stored.ErrDamaged)
 	}
 }

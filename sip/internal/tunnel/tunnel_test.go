@@ -133,7 +133,8 @@ func TestPassageLastsAsLongAsItsCall(t *testing.T) {
 				if open := p.Cross(next, there.Addr()); open != tt.open {
 					t.Errorf("after a day, open is %v", open)
 				}
-				if time.Sleep(2 * callTime); p.Cross(next, there.Addr()) {
+				time.Sleep(2 * callTime)
+				if p.Cross(next, there.Addr()) {
 					t.Error("it is open after two more")
 				}
 			})

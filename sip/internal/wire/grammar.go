@@ -130,7 +130,8 @@ func splitAfterUser(uri string) (hostPort string, params Params) {
 }
 
 func splitPort(s string, secure bool) (host string, port uint16, ok bool) {
-	if port = DefaultPort; secure {
+	port = DefaultPort
+	if secure {
 		port = DefaultTLSPort
 	}
 	if i := strings.LastIndexByte(s, ':'); i > strings.LastIndexByte(s, ']') {

@@ -54,7 +54,8 @@ func (m *Message) elements(name string) iter.Seq[string] {
 		for _, rest := range m.Lines(name) {
 			for rest != "" {
 				var element string
-				if element, rest = cut(rest, ','); element != "" && !yield(element) {
+				element, rest = cut(rest, ',')
+				if element != "" && !yield(element) {
 					return
 				}
 			}

@@ -89,7 +89,8 @@ func Parse(data []byte) (*Message, error) {
 	if m.Via, err = parseVia(m.Get("Via")); err != nil {
 		return nil, err
 	}
-	switch err = m.readDialogHeaders(); {
+	err = m.readDialogHeaders()
+	switch {
 	case len(whole) > MaxSize:
 		return m, ErrTooLarge
 	case badURI:
@@ -109,7 +110,8 @@ func (m *Message) take(parsed *sipgo.MessageData) {
 	texts := make([]string, 2*len(headers))
 	m.names, m.values = texts[:len(headers)], texts[len(headers):]
 	for i, h := range headers {
-		if m.names[i], m.values[i] = h.Name(), h.Value(); len(m.names[i]) == 1 {
+		m.names[i], m.values[i] = h.Name(), h.Value()
+		if len(m.names[i]) == 1 {
 			m.names[i] = cmp.Or(fullNames[strings.ToLower(m.names[i])], m.names[i])
 		}
 	}
@@ -149,7 +151,8 @@ func withCRLF(message []byte) []byte {
 
 // readDialogHeaders reads the headers that RFC 3261 8.1.1 demands beside Via.
 func (m *Message) readDialogHeaders() (err error) {
-	if m.CallID = m.Get("Call-ID"); m.CallID == "" {
+	m.CallID = m.Get("Call-ID")
+	if m.CallID == "" {
 		return errors.New("no Call-ID")
 	}
 	if m.From, err = ParseAddress(m.Get("From")); err != nil {

@@ -56,7 +56,8 @@ func (r *reader) add(name, value string) sipgo.Header {
 
 // release ends the life of the headers that r has read.
 func (r *reader) release() {
-	if r.lines = r.lines[:0]; cap(r.lines) == usualLines {
+	r.lines = r.lines[:0]
+	if cap(r.lines) == usualLines {
 		readers.Put(r)
 	}
 }

@@ -50,7 +50,8 @@ func (s socket) connect(remote *sctp.SCTPAddr) (outbound int, err error) {
 	}
 	closed := s.raw.Write(func(fd uintptr) bool {
 		var errno int
-		if errno, err = syscall.GetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_ERROR); errno != 0 {
+		errno, err = syscall.GetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_ERROR)
+		if errno != 0 {
 			err = syscall.Errno(errno)
 		}
 		outbound = outboundStreams(int(fd))

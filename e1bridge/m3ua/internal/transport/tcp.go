@@ -75,7 +75,8 @@ func (f *framer) next() ([]byte, error) {
 			continue
 		}
 		length, ok := wire.Length(header)
-		if f.lost = !ok; f.lost {
+		f.lost = !ok
+		if f.lost {
 			f.used = 1
 			return header, nil
 		}

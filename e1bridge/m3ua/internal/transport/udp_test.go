@@ -183,7 +183,8 @@ func FuzzPacket(f *testing.F) {
 		p.ownTag, p.peerTag = in.tag(), linuxInit.first().initiateTag()
 		if p.take(in, from) {
 			out := make(packet, 2*len(in))
-			if out = out[:must(p.Read(out))]; len(p.handed) > 0 && slices.Max(p.handed) >= streams {
+			out = out[:must(p.Read(out))]
+			if len(p.handed) > 0 && slices.Max(p.handed) >= streams {
 				t.Errorf("pion got %x", out)
 			}
 		}

@@ -23,7 +23,8 @@ func (m *Message) Append(b []byte) []byte {
 	b = m.UserCause.append(b, tagUserCause)
 	b = appendOctets(b, tagHeartbeat, m.Heartbeat)
 	b = appendOctets(b, tagDiagnostic, m.Diagnostic)
-	if d := &m.Data; m.Kind == DATA {
+	d := &m.Data
+	if m.Kind == DATA {
 		b = appendHead(b, tagProtocolData, labelLength+len(d.Data))
 		b = binary.BigEndian.AppendUint32(b, uint32(d.OPC))
 		b = binary.BigEndian.AppendUint32(b, uint32(d.DPC))

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 )
 
 const keyNames = "0123456789*#ABCD"
@@ -28,7 +28,8 @@ func TestG711AgreesWithSox(t *testing.T) {
 		}
 	}
 	mu := octets
-	if ToMuLaw(mu[:]); !bytes.Equal(mu[:], sox(t, octets[:], "al", "ul")) {
+	ToMuLaw(mu[:])
+	if !bytes.Equal(mu[:], sox(t, octets[:], "al", "ul")) {
 		t.Errorf("A-law becomes % x", mu)
 	}
 	a := octets
@@ -126,7 +127,8 @@ func TestDetectorLimits(t *testing.T) {
 					at := 2 * math.Pi * float64(len(sound)) / Rate
 					x := float64(amplitude(tc.low))*math.Sin(at*float64(hertz[0])*(1+tc.lowOff/100)) +
 						float64(amplitude(tc.high))*math.Sin(at*float64(hertz[1])*(1+tc.highOff/100)+phase)
-					if x *= float64(1 - i%2); tc.sn != 0 {
+					x *= float64(1 - i%2)
+					if tc.sn != 0 {
 						x += float64(amplitude(tc.low-tc.sn)) * random.NormFloat64()
 					}
 					sound = append(sound, ALaw(int16(x)))

@@ -85,7 +85,8 @@ func (d *Detector) Hear(block []byte) (mute bool) {
 	}
 	d.previous = spectrum
 
-	if d.misses++; found && key == d.Key {
+	d.misses++
+	if found && key == d.Key {
 		d.misses = 0
 	}
 	switch {

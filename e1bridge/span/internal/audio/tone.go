@@ -53,7 +53,8 @@ func (t Tone) isOn(sample int) bool {
 	}
 	at := sample / (Rate / 1000) % max(period, 1)
 	for i, ms := range t.cadence {
-		if at -= ms; at < 0 {
+		at -= ms
+		if at < 0 {
 			return i%2 == 0
 		}
 	}
@@ -83,7 +84,8 @@ func (d *CheckDetector) Hear(block []byte) bool {
 	re, im := phases[0]-phases[2], phases[1]-phases[3]
 	toneEnergy := 2 * (re*re + im*im) / BlockSize
 	// At 30 Hz off, the most that is allowed, the filter still passes 74 %.
-	if d.blocks++; toneEnergy < 0.6*energy || energy < weakestCheckTone*weakestCheckTone/2*BlockSize {
+	d.blocks++
+	if toneEnergy < 0.6*energy || energy < weakestCheckTone*weakestCheckTone/2*BlockSize {
 		d.blocks = 0
 	}
 	return d.blocks >= checkBlocks

@@ -109,7 +109,8 @@ func FuzzReceive(f *testing.F) {
 			s.Put(h.Sequence, packet[2:2+len(payload)], now)
 			s.Expire(now)
 		}
-		if s.Expire(now.Add(time.Second)); s.held != 0 {
+		s.Expire(now.Add(time.Second))
+		if s.held != 0 {
 			t.Errorf("%d packets are stuck", s.held)
 		}
 	})

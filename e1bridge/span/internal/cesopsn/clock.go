@@ -25,7 +25,8 @@ func (c *Clock) Observe(received time.Duration, now time.Time) (correction time.
 		c.start, c.windowEnd, c.least = now, now.Add(clockWindow), -received
 	}
 	lag := now.Sub(c.start) - received
-	if c.least = min(c.least, lag); now.Before(c.windowEnd) {
+	c.least = min(c.least, lag)
+	if now.Before(c.windowEnd) {
 		return 0
 	}
 	if !c.measured {

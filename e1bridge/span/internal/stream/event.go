@@ -79,12 +79,14 @@ func (p *keyPlayer) put(e event) {
 		if p.open {
 			p.queue[p.queued-1].ended = true
 		}
-		if p.open, p.earlier = p.queued < maxQueued, 0; p.open {
+		p.open, p.earlier = p.queued < maxQueued, 0
+		if p.open {
 			p.queue[p.queued] = e
 			p.queued++
 		}
 	}
-	if p.latest, p.heard = e, true; p.open {
+	p.latest, p.heard = e, true
+	if p.open {
 		last := &p.queue[p.queued-1]
 		last.duration, last.ended = p.earlier+e.duration, e.ended
 	}
@@ -107,7 +109,8 @@ func (p *keyPlayer) play(out []byte) {
 	if !e.ended {
 		length += patience
 	}
-	if p.played += block; p.played >= max(length, minTone) {
+	p.played += block
+	if p.played >= max(length, minTone) {
 		p.queued = copy(p.queue[:], p.queue[1:p.queued])
 		p.played, p.pause, p.open = 0, minPause, p.open && p.queued > 0
 	}

@@ -59,7 +59,8 @@ func (j *Jitter) ahead(timestamp uint32) int { return int(int32(timestamp - j.pl
 func (j *Jitter) Put(timestamp uint32, sound []byte) {
 	early, drained := j.ahead(timestamp), j.ahead(j.end) <= 0
 	outOfReach := early+len(sound) > capacity || early < -capacity
-	if j.strays++; !outOfReach {
+	j.strays++
+	if !outOfReach {
 		j.strays = 0
 	}
 	switch isNewest := int32(timestamp-j.end) >= 0; {
@@ -116,7 +117,8 @@ func (j *Jitter) shifted(by int) {
 }
 
 func (j *Jitter) watch() {
-	if j.watched += block; j.watched < window {
+	j.watched += block
+	if j.watched < window {
 		return
 	}
 	j.excess = 0

@@ -60,10 +60,12 @@ func (p path) run(j *Jitter) (o outcome) {
 		}
 		j.Take(out)
 		if n := int(binary.BigEndian.Uint32(out)); bytes.Equal(out[4:], loud[4:]) && n != last {
-			if o.played++; n < last {
+			o.played++
+			if n < last {
 				o.misordered++
 			}
-			if last = n; now > p.seconds*audio.Rate/2 {
+			last = n
+			if now > p.seconds*audio.Rate/2 {
 				o.longestDelay = max(o.longestDelay, now-sentAt(n))
 			}
 		}
@@ -122,7 +124,8 @@ func TestTimestampsThatJump(t *testing.T) {
 		if n == 10 {
 			j.Put(1<<20, out) // once
 		}
-		if j.Take(out); out[0] != noData {
+		j.Take(out)
+		if out[0] != noData {
 			played = append(played, out[0])
 		}
 	}

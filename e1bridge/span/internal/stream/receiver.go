@@ -58,7 +58,8 @@ func (r *Receiver) Put(p *rtp.Packet) {
 // Take fills a block for the line.
 func (r *Receiver) Take(out []byte) {
 	covered := r.eventSource == r.soundSource && r.keys.covers(r.jitter.play)
-	if r.jitter.Take(out); covered {
+	r.jitter.Take(out)
+	if covered {
 		audio.Mute(out)
 	}
 	r.keys.play(out)

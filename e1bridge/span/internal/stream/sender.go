@@ -90,7 +90,8 @@ func (s *Sender) report() {
 			s.emitEvent(false)
 			s.event.start, s.event.duration = s.now, 0
 		}
-		if s.event.duration += block; (s.event.duration/block-1)%s.format.Blocks == 0 {
+		s.event.duration += block
+		if (s.event.duration/block-1)%s.format.Blocks == 0 {
 			s.emitEvent(false)
 		}
 	case s.pressed:

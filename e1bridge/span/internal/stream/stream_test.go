@@ -10,7 +10,7 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/isthmus/isthmus/e1bridge/span/internal/audio"
-	bt "github.com/isthmus/isthmus/internal/bearertest"
+	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
@@ -60,8 +60,10 @@ func keysOn(packets [][][]byte) (keys []audio.Key, blocks int) {
 		}
 		r.Take(out)
 		before := d.Pressed
-		if d.Hear(out); d.Pressed {
-			if blocks++; !before {
+		d.Hear(out)
+		if d.Pressed {
+			blocks++
+			if !before {
 				keys = append(keys, d.Key)
 			}
 		}
@@ -122,7 +124,8 @@ func TestKeysComeOutOnce(t *testing.T) {
 		"lost, late and repeated": func(packets [][][]byte) {
 			for i := len(packets) - 7; i >= 0; i-- {
 				later := i + 1 + random.IntN(6)
-				if packets[later] = append(packets[later], packets[i]...); random.IntN(3) == 0 {
+				packets[later] = append(packets[later], packets[i]...)
+				if random.IntN(3) == 0 {
 					packets[i] = nil
 				}
 			}

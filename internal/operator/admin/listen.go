@@ -1,0 +1,62 @@
+package admin
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"log/slog"
+	"net"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/net/netutil"
+
+	"github.com/isthmus/isthmus/internal/config"
+)
+
+// maxConnections bounds those that are served at once. Further ones wait.
+const maxConnections = 128
+
+// Listen opens the API's socket. With TLS it shows the certificate in force.
+func Listen(ctx context.Context, inForce func() *config.Config) (net.Listener, error) {
+	first, network := inForce().Admin, "tcp"
+	if first.Listen.Addr().Is4() {
+		network = "tcp4" // or 0.0.0.0 would take IPv6 too
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, network, first.Listen.String())
+	if err != nil {
+		return nil, fmt.Errorf("cannot listen on %s for the admin API: %w", first.Listen, err)
+	}
+	listener = netutil.LimitListener(listener, maxConnections)
+	if first.Certificate == nil {
+		return listener, nil
+	}
+	return tls.NewListener(listener, &tls.Config{
+		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+			return inForce().Admin.Certificate, nil
+		},
+	}), nil
+}
+
+// oncePerSecond limits the log lines that any stranger can cause.
+type oncePerSecond struct {
+	last atomic.Int64 // in seconds
+}
+
+func (o *oncePerSecond) allow() bool {
+	now := time.Now().Unix()
+	return o.last.Swap(now) != now
+}
+
+// sparing passes on one line a second.
+type sparing struct {
+	slog.Handler
+	oncePerSecond
+}
+
+func (s *sparing) Handle(ctx context.Context, r slog.Record) error {
+	if !s.allow() {
+		return nil
+	}
+	return s.Handler.Handle(ctx, r)
+}

@@ -1,0 +1,160 @@
+package ctl
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"os/user"
+	"syscall"
+	"time"
+
+	"github.com/isthmus/isthmus/internal/operator/admin"
+)
+
+const (
+	connectTime = 5 * time.Second
+	answerTime  = 30 * time.Second
+	// maxAnswer has room for four million calls.
+	maxAnswer = 1 << 30
+)
+
+// Client runs commands against one gateway. Its errors are fit for a terminal.
+type Client struct {
+	// Out gets the answers, as the API's own JSON if JSON is set. Err gets
+	// progress, warnings and a refused configuration's problems.
+	Out, Err io.Writer
+	JSON     bool
+
+	target
+	http http.Client
+	user string // for the gateway's log
+}
+
+// New opens no connection.
+func New(o Options) (*Client, error) {
+	c := new(Client)
+	if err := c.find(o); err != nil {
+		return nil, err
+	}
+	if u, err := user.Current(); err == nil {
+		c.user = printable(u.Username)
+	}
+	// The token goes to the address that was named: by no proxy, and after no redirect.
+	c.http.Transport = &http.Transport{
+		DialContext: (&net.Dialer{Timeout: connectTime}).DialContext, TLSClientConfig: &c.tls, DisableKeepAlives: true,
+	}
+	c.http.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return c, nil
+}
+
+// request is one use of the API.
+type request struct {
+	method, path string
+	query        url.Values
+	// patience is how long the answer may take, if that is not answerTime.
+	patience time.Duration
+}
+
+func get(path string) request { return request{method: http.MethodGet, path: path} }
+
+func trunkPath(name string) string { return "/api/trunks/" + url.PathEscape(name) }
+
+// answer is what the gateway has said.
+type answer struct {
+	header http.Header
+	body   []byte
+}
+
+// ask decodes the answer into value. Of a refusal it prints the details.
+func (c *Client) ask(ctx context.Context, r request, value any) (answer, error) {
+	status, a, err := c.exchange(ctx, r)
+	if err != nil {
+		return a, c.unreached(err)
+	}
+	var refusal admin.Error
+	switch {
+	case status == http.StatusOK && json.Unmarshal(a.body, value) == nil:
+		return a, nil
+	case status/100 == 2, json.Unmarshal(a.body, &refusal) != nil, refusal.Message == "":
+		return a, c.foreign(status, a)
+	case c.JSON:
+		c.printJSON(a)
+	default:
+		for _, problem := range refusal.Problems {
+			fmt.Fprintln(c.Err, printable(problem))
+		}
+	}
+	switch {
+	case status != http.StatusUnauthorized:
+		return a, &admin.Error{Status: status, Message: printable(refusal.Message)}
+	case c.token == "":
+		return a, fmt.Errorf("the gateway at %s needs its token: %s", c.url, c.tokenFrom)
+	default:
+		return a, fmt.Errorf("the gateway at %s refuses the token from %s", c.url, c.tokenFrom)
+	}
+}
+
+func (c *Client) exchange(ctx context.Context, r request) (status int, a answer, err error) {
+	ctx, cancel := context.WithTimeout(ctx, max(r.patience, answerTime))
+	defer cancel()
+	req, err := http.NewRequestWithContext(ctx, r.method, c.url+r.path, nil)
+	if err != nil {
+		return 0, a, err
+	}
+	req.URL.RawQuery = r.query.Encode()
+	req.Header.Set("From", c.user)
+	if c.token != "" {
+		req.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	res, err := c.http.Do(req)
+	if err != nil {
+		return 0, a, err
+	}
+	defer res.Body.Close()
+	a.header = res.Header
+	a.body, err = io.ReadAll(io.LimitReader(res.Body, maxAnswer))
+	return res.StatusCode, a, err
+}
+
+func (c *Client) unreached(err error) error {
+	if wrapped, ok := errors.AsType[*url.Error](err); ok {
+		err = wrapped.Err
+	}
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	switch cause := printable(err.Error()); {
+	case errors.Is(err, syscall.ECONNREFUSED):
+		return fmt.Errorf("nothing listens at %s: the gateway is not running, or has another admin.listen (give -c FILE or --admin URL)", c.url)
+	case untrusted:
+		return fmt.Errorf("the certificate of %s is not trusted (--ca FILE adds an authority): %s", c.url, cause)
+	default:
+		return fmt.Errorf("no answer from %s: %s", c.url, cause)
+	}
+}
+
+// foreign explains an answer that is not the API's.
+func (c *Client) foreign(status int, a answer) error {
+	if bytes.Contains(a.body, []byte("HTTP request to an HTTPS server")) {
+		return fmt.Errorf("%s wants TLS: write https://", c.url)
+	}
+	return fmt.Errorf("%s does not answer as a gateway's admin API does: %d %s", c.url, status, http.StatusText(status))
+}
+
+// show asks, and prints the JSON or what forPeople makes of it.
+func show[T any](ctx context.Context, c *Client, r request, forPeople func(T, http.Header)) (value T, _ error) {
+	a, err := c.ask(ctx, r, &value)
+	switch {
+	case err != nil:
+	case c.JSON:
+		c.printJSON(a)
+	default:
+		forPeople(value, a.header)
+	}
+	return value, err
+}

@@ -1,0 +1,154 @@
+package ctl
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/isthmus/isthmus/internal/operator/admin"
+	"github.com/isthmus/isthmus/isup"
+)
+
+// Status prints the gateway in a few lines.
+func (c *Client) Status(ctx context.Context) error {
+	_, err := show(ctx, c, get("/api/status"), func(s admin.Status, _ http.Header) {
+		state := "taking calls"
+		if !s.Ready {
+			state = "shutting down"
+		}
+		var trunks []string
+		for _, state := range []admin.State{admin.Up, admin.Standby, admin.Degraded, admin.Down, admin.Unknown} {
+			if n := s.Trunks[state]; n > 0 {
+				trunks = append(trunks, fmt.Sprint(n, " ", state))
+			}
+		}
+		loaded := "loaded " + s.Loaded.Format(time.RFC3339)
+		if s.ReloadRefused {
+			loaded += "; the last reload was refused"
+		}
+		c.printTable(table{
+			{"gateway", c.url + ", " + state},
+			{"version", s.Build.String()},
+			{"uptime", clock(s.Now.Sub(s.Started))},
+			{"config", loaded},
+			{"calls", fmt.Sprintf("%d of at most %d", s.Calls, s.MaxCalls)},
+			{"trunks", strings.Join(trunks, ", ")},
+			{"draining", strings.Join(s.Draining, ", ")},
+		})
+	})
+	return err
+}
+
+// trunk is what is read of one: the states of links can be written, but not parsed.
+type trunk struct {
+	admin.Trunk
+	SS7 *struct {
+		Idle, Busy, Unavailable int
+		Standby                 bool
+	} `json:"ss7"`
+}
+
+// Trunks prints a line for each trunk.
+func (c *Client) Trunks(ctx context.Context) error {
+	_, err := show(ctx, c, get("/api/trunks"), func(trunks []trunk, _ http.Header) {
+		rows := table{{"TRUNK", "TYPE", "STATE", "CALLS", "IDLE", "PEERS", "NOTE"}}
+		for _, t := range trunks {
+			state, idle, peers := string(t.State), "", t.Peers
+			if t.Draining {
+				state += ", draining"
+			}
+			if s := t.SS7; s != nil && !s.Standby {
+				idle = fmt.Sprintf("%d/%d", s.Idle, s.Idle+s.Busy+s.Unavailable)
+			}
+			if len(peers) > 2 {
+				peers = []string{peers[0], fmt.Sprintf("%d more", len(peers)-1)}
+			}
+			if n := len(t.Registrations); n > 0 {
+				peers = append(peers, fmt.Sprintf("%d registered", n))
+			}
+			rows.add(t.Name, t.Type, state, strconv.Itoa(t.Calls), idle, strings.Join(peers, ", "), t.Reason)
+		}
+		c.printTable(rows)
+	})
+	return err
+}
+
+// Filter chooses calls. Its zero value takes all.
+type Filter struct {
+	Trunk, Number, Phase string
+	OlderThan            time.Duration
+	Limit                int
+}
+
+func (f Filter) query() url.Values {
+	return url.Values{
+		"trunk": {f.Trunk}, "number": {f.Number}, "phase": {f.Phase}, "older_than": {f.OlderThan.String()}, "limit": {strconv.Itoa(f.Limit)},
+	}
+}
+
+// Calls prints calls in progress, the oldest first.
+func (c *Client) Calls(ctx context.Context, f Filter) error {
+	_, err := show(ctx, c, request{method: http.MethodGet, path: "/api/calls", query: f.query()}, func(calls []admin.Call, h http.Header) {
+		if len(calls) == 0 {
+			c.say("no calls")
+			return
+		}
+		now, _ := http.ParseTime(h.Get("Date")) // the gateway's clock, which ours may not match
+		now = cmp.Or(now, time.Now())
+		rows := table{{"ID", "FROM", "TO", "CALLING", "CALLED", "PHASE", "AGE"}}
+		for _, call := range calls {
+			if call.Emergency {
+				call.Called += " (emergency)"
+			}
+			age := now.Sub(call.Started.Truncate(time.Second))
+			rows.add(call.ID, side(call.From, call.FromCIC), side(call.To, call.ToCIC), call.Calling, call.Called, call.Phase, clock(age))
+		}
+		c.printTable(rows)
+		if total, _ := strconv.Atoi(h.Get(admin.TotalHeader)); total > len(calls) {
+			fmt.Fprintf(c.Err, "the oldest %d of %d calls: --limit 0 shows all\n", len(calls), total)
+		}
+	})
+	return err
+}
+
+func side(trunk string, cic *isup.CIC) string {
+	if cic == nil {
+		return trunk
+	}
+	return fmt.Sprintf("%s/%d", trunk, *cic)
+}
+
+// Circuits prints a trunk's circuits. Neighbours that are alike share a line.
+func (c *Client) Circuits(ctx context.Context, trunk string) error {
+	_, err := show(ctx, c, get(trunkPath(trunk)+"/circuits"), func(circuits []admin.Circuit, _ http.Header) {
+		rows := table{{"CIC", "STATE", "BLOCKED HERE", "BLOCKED THERE", "UNACKNOWLEDGED", "CALL"}}
+		var alike []isup.CIC
+		for i, circuit := range circuits {
+			alike = append(alike, circuit.CIC)
+			cells := cellsOf(circuit)
+			if i == len(circuits)-1 || !slices.Equal(cells, cellsOf(circuits[i+1])) {
+				rows.add(append([]string{ranges(alike)}, cells...)...)
+				alike = nil
+			}
+		}
+		c.printTable(rows)
+	})
+	return err
+}
+
+func cellsOf(c admin.Circuit) []string {
+	pending := make([]string, len(c.Pending))
+	for i, action := range c.Pending {
+		pending[i] = string(action)
+	}
+	return []string{
+		c.State, strings.Join(c.BlockedLocally, ", "), strings.Join(c.BlockedRemotely, ", "),
+		strings.Join(pending, ", "), strings.TrimSpace(c.CallID + " " + c.Call),
+	}
+}

@@ -1,0 +1,107 @@
+// Package metrics serves the gateway's counts and states to Prometheus.
+// docs/monitoring.md lists them.
+//
+// A call only adds to atomic counters. A scrape reads them as a Producer of the
+// OpenTelemetry SDK, since the SDK's own histograms can neither start at zero
+// nor forget a trunk.
+package metrics
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net/http"
+	"regexp"
+	"sync"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"github.com/prometheus/otlptranslator"
+	exporter "go.opentelemetry.io/otel/exporters/prometheus"
+	sdk "go.opentelemetry.io/otel/sdk/metric"
+	"go.opentelemetry.io/otel/sdk/metric/metricdata"
+	"go.opentelemetry.io/otel/sdk/resource"
+
+	"github.com/isthmus/isthmus/internal/cluster"
+	"github.com/isthmus/isthmus/internal/operator/admin"
+	"github.com/isthmus/isthmus/internal/report/cdr"
+	"github.com/isthmus/isthmus/internal/report/hep"
+)
+
+// maxScrapes bounds those at one time. Further ones get 503.
+const maxScrapes = 4
+
+// liveHeap adds the heap without its garbage, which alone shows a leak.
+var liveHeap = collectors.GoRuntimeMetricsRule{Matcher: regexp.MustCompile(`^/gc/heap/live:bytes$`)}
+
+// State is what a scrape needs to know beside the calls.
+type State struct {
+	Trunks       []admin.Trunk
+	Shed         map[string]uint64 // by SIP trunk
+	Refusals     admin.RefusalReport
+	MaxCalls     int
+	ShuttingDown bool
+
+	ReloadsApplied, ReloadsRefused int
+	LastReloadRefused              bool
+	Loaded                         time.Time
+
+	SpansDropped, LogLinesDropped uint64
+	Records                       cdr.Stats
+	HEP                           hep.Stats
+	Cluster                       *cluster.Stats // nil without one
+}
+
+// Metrics counts calls. Its zero value is ready, and it is safe for concurrent use.
+type Metrics struct {
+	trunks sync.Map // name → *trunk
+}
+
+// Handler returns the handler of /metrics, which calls state for each scrape.
+func (m *Metrics) Handler(state func() State, log *slog.Logger) (http.Handler, error) {
+	registry := prometheus.NewRegistry()
+	reader, err := exporter.New(
+		exporter.WithRegisterer(registry), exporter.WithProducer(producer{m, state}),
+		exporter.WithTranslationStrategy(otlptranslator.UnderscoreEscapingWithoutSuffixes),
+		exporter.WithoutScopeInfo(), exporter.WithoutTargetInfo())
+	err = errors.Join(err,
+		registry.Register(collectors.NewGoCollector(collectors.WithGoCollectorRuntimeMetrics(liveHeap))),
+		registry.Register(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{})))
+	if err != nil {
+		return nil, err
+	}
+	sdk.NewMeterProvider(sdk.WithReader(reader), sdk.WithResource(resource.Empty())) // it runs nothing that would need a shutdown
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{
+		MaxRequestsInFlight: maxScrapes, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}), nil
+}
+
+type producer struct {
+	*Metrics
+	state func() State
+}
+
+func (p producer) Produce(context.Context) ([]metricdata.ScopeMetrics, error) {
+	s := newScrape()
+	state := p.state()
+	s.gateway(state)
+	configured := map[string]bool{}
+	for _, t := range state.Trunks {
+		configured[t.Name] = true
+		s.calls(t.Name, p.trunk(t.Name))
+		s.trunk(t)
+	}
+	// A trunk that a reload has removed is shown until its calls have ended, and then forgotten.
+	for name, counts := range p.trunks.Range {
+		switch name, t := name.(string), counts.(*trunk); {
+		case configured[name]:
+		case t.in.inProgress.Load()+t.out.inProgress.Load() > 0:
+			s.calls(name, t)
+		default:
+			p.trunks.Delete(name)
+		}
+	}
+	return []metricdata.ScopeMetrics{{Metrics: s.metrics()}}, nil
+}

@@ -1,0 +1,105 @@
+// Package redact makes a call's messages fit to show and to hand on. It
+// overwrites their octets in place, so every length in them stays true, and what
+// is shown is decoded from the same octets that go into a capture.
+package redact
+
+import (
+	"strings"
+	"time"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/privacy/mask"
+)
+
+// Step is one record of a call, and the time since the call began.
+type Step struct {
+	At     time.Duration
+	Record call.Record
+	// SIP is a message's text, and ISUP the message on a circuit or in its body.
+	SIP  string
+	ISUP *ISUP
+}
+
+// redactor knows what one call restricts.
+type redactor struct {
+	mask mask.Mask
+	// names are the users and display names of restricted parties, in lower case.
+	names []string
+	// wary is set if the call restricts anything. Whatever cannot be checked for
+	// that, such as an unknown header or a location, is then hidden too.
+	wary     bool
+	withheld bool // the caller is, or may be
+	// blind is set if what the call restricts is unknown, and so every party is hidden.
+	blind bool
+}
+
+// Steps returns a call's steps fit to show, and overwrites their Wire. Unless they
+// are the whole call, every party is hidden. With reveal it hides only credentials.
+// It returns none while the call's first message may yet turn out to be restricted.
+func Steps(recorded []Step, whole, reveal bool) []Step {
+	r := &redactor{mask: mask.Mask{Reveal: reveal}}
+	messages := make([]*message, len(recorded))
+	for i, s := range recorded {
+		if m, ok := s.Record.(call.Message); ok {
+			messages[i] = parse(m)
+		}
+	}
+	if !reveal {
+		r.learn(recorded, whole, messages)
+		if whole && !r.mask.Settled() {
+			return nil
+		}
+	}
+	steps := make([]Step, 0, len(recorded))
+	for i, s := range recorded {
+		step := Step{At: s.At, Record: s.Record}
+		switch record := s.Record.(type) {
+		case call.Message:
+			step.SIP, step.ISUP = r.message(messages[i])
+			record.Name, record.Problem = r.prose(record.Name), r.prose(record.Problem)
+			step.Record = record
+		case call.Changed:
+			record.Restricted = record.Restricted || r.blind
+			record.Change = r.mask.Change(record.Change)
+			record.Before, record.After, record.Rule = r.prose(record.Before), r.prose(record.After), r.prose(record.Rule)
+			step.Record = record
+		case call.Failed:
+			record.Why = r.prose(record.Why)
+			step.Record = record
+		case call.Released:
+			record.Why = r.prose(record.Why)
+			step.Record = record
+		case call.Identified:
+			continue
+		}
+		steps = append(steps, step)
+	}
+	return steps
+}
+
+// prose masks what the gateway wrote, which may quote a peer.
+func (r *redactor) prose(text string) string {
+	t := newText([]byte(text))
+	r.hideIn(t)
+	return r.mask.Text(t.String())
+}
+
+// minNumber is the fewest digits that are taken for a party's number where
+// none is known, and that the mask finds inside a longer run.
+const minNumber = 6
+
+// hides reports whether a party's number or name is restricted.
+func (r *redactor) hides(party string) bool {
+	return party != "" && (r.blind || r.mask.Number(party) == mask.Hidden)
+}
+
+// holds reports whether a restricted number is among the digits of a text.
+func (r *redactor) holds(text string) bool {
+	digits := strings.Map(func(c rune) rune {
+		if c < '0' || c > '9' {
+			return -1
+		}
+		return c
+	}, text)
+	return len(digits) >= minNumber && r.hides(digits)
+}

@@ -1,0 +1,55 @@
+package cdr
+
+import (
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/privacy/mask"
+	"github.com/isthmus/isthmus/internal/report/ledger"
+)
+
+// NewRecord returns what a summary tells of a released call: all but the
+// attempts, and the statuses and numbers of the wire.
+func NewRecord(s *ledger.Summary, m *mask.Mask) *Record {
+	r := &Record{
+		ID: s.ID, TraceID: s.Trace.ID.String(), Resumed: s.Resumed,
+		Started: Time{s.Started}, Alerted: Time{s.Alerted}, Answered: Time{s.Answered}, Released: Time{s.Released},
+		Duration: s.Talked().Milliseconds(),
+		Calling:  showCaller(s.Identified.Calling, s, m), Called: m.Number(s.Identified.Called),
+		Presentation: presentationOf(s.Identified), Emergency: s.Identified.Emergency, User: showCaller(s.Identified.Account, s, m),
+		Outcome: s.Outcome(), Cause: Cause(s.Release.Cause), ReleasedBy: s.Release.By.String(), Reason: m.Text(s.Release.Why),
+		In: legOf(s.In, m), Attempts: []Attempt{},
+	}
+	if s.Out.Trunk != "" {
+		r.Out = new(legOf(s.Out, m))
+	}
+	return r
+}
+
+func legOf(l ledger.Leg, m *mask.Mask) Leg {
+	leg := Leg{Trunk: l.Trunk, Peer: l.Peer, CallID: m.Text(l.CallID)}
+	if c := l.Circuit; c != nil {
+		leg.Circuit = &Circuit{c.OPC, c.DPC, c.CIC}
+	}
+	return leg
+}
+
+func presentationOf(id call.Identified) Presentation {
+	switch {
+	case id == call.Identified{}:
+		return unknown
+	case id.Restricted:
+		return restricted
+	case id.Calling == "":
+		return unavailable
+	default:
+		return allowed
+	}
+}
+
+// showCaller masks whatever names a caller who is or may be withheld: an
+// extension or a user's name does that as well as the number that the mask knows.
+func showCaller(name string, s *ledger.Summary, m *mask.Mask) string {
+	if p := presentationOf(s.Identified); name != "" && !m.Reveal && (p == restricted || p == unknown) {
+		return mask.Hidden
+	}
+	return m.Number(name)
+}

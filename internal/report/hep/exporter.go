@@ -1,0 +1,123 @@
+// Package hep copies the messages of each call to Homer, as HEP3.
+package hep
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+const (
+	patience    = 5 * time.Second // for a connection, and for a write
+	redialAfter = time.Second
+	reportEvery = 30 * time.Second
+)
+
+// Config describes an Exporter.
+type Config struct {
+	Network, Address string // "udp" or "tcp", and a host and port
+	CaptureID        uint32
+	Password         string
+	RevealRestricted bool
+}
+
+// Stats count packets.
+type Stats struct{ Sent, Dropped uint64 }
+
+// Exporter has one goroutine that masks messages and one that sends them, so
+// that a collector that is down cannot make the first miss what a call
+// restricts. What does not fit a queue is dropped, counted and reported. It is
+// safe for concurrent use.
+type Exporter struct {
+	config Config
+	log    *slog.Logger
+
+	batches       queue[batch]
+	packets       queue[[]byte]
+	sent, dropped atomic.Uint64
+	reported      atomic.Int64  // when, in Unix seconds
+	logged        atomic.Uint64 // of the dropped, those that the log has
+
+	stop    func() // asks the goroutines to empty the queues and end
+	abandon func() // ends them at once
+	running sync.WaitGroup
+}
+
+// Start returns at once, whether or not the collector can be reached.
+func Start(c Config, log *slog.Logger) *Exporter {
+	e := &Exporter{config: c, log: cmp.Or(log, slog.New(slog.DiscardHandler))}
+	e.batches.init()
+	e.packets.init()
+	alive, abandon := context.WithCancel(context.Background())
+	masking, stopMasking := context.WithCancel(alive)
+	sending, stopSending := context.WithCancel(context.Background()) // only once nothing more is masked
+	e.stop, e.abandon = stopMasking, abandon
+	e.running.Go(func() {
+		defer stopSending()
+		for b, ok := e.batches.take(masking); ok; b, ok = e.batches.take(masking) {
+			if alive.Err() != nil {
+				e.dropped.Add(uint64(len(b.times)))
+			} else {
+				e.export(b)
+			}
+		}
+	})
+	e.running.Go(func() { e.run(sending, alive) })
+	return e
+}
+
+// Stats returns the counts. A nil Exporter has none.
+func (e *Exporter) Stats() Stats {
+	if e == nil {
+		return Stats{}
+	}
+	return Stats{e.sent.Load(), e.dropped.Load()}
+}
+
+// Close sends what is queued, until ctx ends or the collector fails. It counts
+// the rest, and logs the sum if the log does not have it yet.
+func (e *Exporter) Close(ctx context.Context) {
+	defer e.abandon()
+	defer context.AfterFunc(ctx, e.abandon)()
+	e.stop()
+	e.running.Wait()
+	if e.dropped.Load() > e.logged.Load() {
+		e.warn(errClosing)
+	}
+}
+
+var (
+	errQueueFull = errors.New("the queue is full: the collector is not keeping up")
+	errTooLong   = errors.New("a message is too long for HEP")
+	errClosing   = errors.New("the gateway is shutting down")
+)
+
+func (e *Exporter) send(p packet) {
+	if b := p.encode(&e.config); len(b) > maxPacket {
+		e.drop(1, errTooLong)
+	} else if !e.packets.put(b, len(b)) {
+		e.drop(1, errQueueFull)
+	}
+}
+
+func (e *Exporter) drop(packets int, why error) {
+	e.dropped.Add(uint64(packets))
+	e.report(why)
+}
+
+func (e *Exporter) report(why error) {
+	now, last := time.Now().Unix(), e.reported.Load()
+	if now-last >= int64(reportEvery.Seconds()) && e.reported.CompareAndSwap(last, now) {
+		e.warn(why)
+	}
+}
+
+func (e *Exporter) warn(why error) {
+	dropped := e.dropped.Load()
+	e.logged.Store(dropped)
+	e.log.Warn("HEP packets are not delivered", "collector", e.config.Address, "dropped", dropped, "error", why)
+}

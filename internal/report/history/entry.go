@@ -1,0 +1,103 @@
+package history
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/report/ledger"
+	"github.com/isthmus/isthmus/isup"
+)
+
+// Live is the outcome of a call that has not been released.
+const Live ledger.Outcome = "live"
+
+// Entry is a call as a list shows it. It has only what the ledger has masked.
+type Entry struct {
+	ID                    string
+	Trace                 ledger.Trace
+	Called, Calling       string
+	Restricted, Emergency bool
+	In, Out               Leg
+
+	Phase   call.Phase
+	Outcome ledger.Outcome
+	Release call.Released
+
+	Started time.Time
+	// These count from the start, and are zero until they have come.
+	Alerted, Answered, Released time.Duration
+
+	last  position // of its records
+	moved bool     // those are on the shelf of failed calls
+}
+
+// Leg is where one side of a call is.
+type Leg struct {
+	Trunk, CallID string
+	Peer          netip.AddrPort
+	OnCircuit     bool
+	CIC           isup.CIC
+}
+
+func entryOf(s *ledger.Summary) Entry {
+	since := func(t time.Time) time.Duration {
+		if t.IsZero() {
+			return 0
+		}
+		return max(t.Sub(s.Started), 1)
+	}
+	e := Entry{
+		ID: s.ID, Trace: s.Trace, Called: s.Called, Calling: s.Calling, Restricted: s.Identified.Restricted, Emergency: s.Identified.Emergency,
+		In: legOf(&s.In), Out: legOf(&s.Out), Phase: s.Phase, Outcome: Live, Release: s.Release,
+		Started: s.Started, Alerted: since(s.Alerted), Answered: since(s.Answered), Released: since(s.Released),
+	}
+	if e.Released != 0 {
+		e.Outcome = s.Outcome()
+	}
+	return e
+}
+
+// liveEntry leaves out the Call-ID of a call whose caller has not been read.
+func liveEntry(s *ledger.Summary) Entry {
+	e := entryOf(s)
+	if s.Identified.Called == "" {
+		e.In.CallID = ""
+	}
+	return e
+}
+
+func legOf(l *ledger.Leg) Leg {
+	leg := Leg{Trunk: l.Trunk, CallID: l.CallID, Peer: l.Peer}
+	if l.Circuit != nil {
+		leg.OnCircuit, leg.CIC = true, l.Circuit.CIC
+	}
+	return leg
+}
+
+func appendEntry(b []byte, e *Entry) []byte {
+	b = appendTexts(append(b, e.Trace.ID[:]...), e.ID, e.Called, e.Calling, string(e.Outcome), e.Release.Why)
+	b = appendFlags(b, e.Restricted, e.Emergency, e.Trace.Exported, e.moved)
+	b = appendNumbers(b, uint64(e.Phase), uint64(e.Release.By), uint64(e.Release.Cause), uint64(e.last),
+		uint64(e.Started.UnixNano()), uint64(e.Alerted), uint64(e.Answered), uint64(e.Released))
+	return appendLeg(appendLeg(b, &e.In), &e.Out)
+}
+
+func appendLeg(b []byte, l *Leg) []byte {
+	return appendNumbers(appendFlags(appendAddress(appendTexts(b, l.Trunk, l.CallID), l.Peer), l.OnCircuit), uint64(l.CIC))
+}
+
+func (r *reader) entry() (e Entry) {
+	*r = (*r)[copy(e.Trace.ID[:], *r):]
+	e.ID, e.Called, e.Calling, e.Outcome, e.Release.Why = r.text(), r.text(), r.text(), ledger.Outcome(r.text()), r.text()
+	e.Restricted, e.Emergency, e.Trace.Exported, e.moved = r.flag(), r.flag(), r.flag(), r.flag()
+	e.Phase, e.Release.By, e.Release.Cause, e.last = call.Phase(r.number()), call.Party(r.number()), isup.Cause(r.number()), position(r.number())
+	e.Started = time.Unix(0, int64(r.number()))
+	e.Alerted, e.Answered, e.Released = time.Duration(r.number()), time.Duration(r.number()), time.Duration(r.number())
+	e.In, e.Out = r.leg(), r.leg()
+	return e
+}
+
+func (r *reader) leg() Leg {
+	return Leg{Trunk: r.text(), CallID: r.text(), Peer: r.address(), OnCircuit: r.flag(), CIC: isup.CIC(r.number())}
+}

@@ -1,0 +1,81 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/isthmus/isthmus/internal/tool/simulator"
+	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/sip"
+)
+
+const perthNumber = "0855501234"
+
+// fromAbroad is a payphone's call from London, as a G500:2002 exchange passes it
+// on. G500:2000 can take little of it as it is.
+func fromAbroad() *isup.Message {
+	return isup.New(isup.IAM,
+		isup.NatureOfConnectionIndicators{ContinuityCheck: isup.ContinuityOnPreviousCircuit},
+		isup.ForwardCallIndicators{International: true, ISUPAllTheWay: true},
+		isup.CategoryPayphone,
+		isup.Medium3k1Audio,
+		isup.CalledPartyNumber{Nature: isup.UnknownNumber, Plan: isup.PlanISDN, Digits: perthNumber},
+		isup.TransitNetworkSelection{Type: isup.NetworkIdentificationNational, Digits: "14563"},
+		isup.CallingPartyNumber{Nature: isup.InternationalNumber, Plan: isup.PlanISDN, Screening: isup.NetworkProvided, Digits: "442079460123"},
+		isup.HopCounter{Count: 20},
+	)
+}
+
+// startEditions starts an exchange of either edition, and fills their addresses
+// into the configuration.
+func (n *network) startEditions(ctx context.Context, gateway sip.Endpoint, configuration string) (string, error) {
+	sydney, err := n.startPhone(ctx, gateway, &n.sydney, true)
+	if err != nil {
+		return "", err
+	}
+	perth, err := n.startExchange(ctx, gateway, "au")
+	return strings.NewReplacer("$SYDNEY", sydney.String(), "$PERTH", perth.String()).Replace(configuration), err
+}
+
+// crossEditions places a call to which G549:2002 section 13 applies.
+func (n *network) crossEditions(ctx context.Context, out io.Writer, title string) error {
+	result, err := n.sydney.Call(ctx, simulator.Call{To: perthNumber, IAM: fromAbroad()})
+	if err != nil {
+		return err
+	}
+	select {
+	case c := <-n.ladders:
+		printTitle(out, title)
+		fmt.Fprint(out, c.Text("G500:2002", "G500:2000"))
+	case <-ctx.Done():
+		return errors.New("the gateway did not finish the call")
+	}
+
+	fmt.Fprintf(out, "\n  The caller, at a payphone in London, got %s.\n", describeResult(result))
+	select {
+	case a := <-n.arrivals:
+		fmt.Fprintf(out, "  The older exchange saw the digits %s, category %d and the special number %s.\n", a.Called.Digits, a.Category, a.Calling.Digits)
+		return checkCrossing(result, a)
+	default:
+		return errors.New("the call did not reach the exchange")
+	}
+}
+
+func checkCrossing(result simulator.Result, a simulator.Arrival) error {
+	const called, special, internationalPayphone = "14563" + perthNumber, "011222000", 10 // 5.1.3, 6.1.4 and table 13-1
+	switch {
+	case a.Category != internationalPayphone:
+		return fmt.Errorf("the IAM has category %d, want %d", a.Category, internationalPayphone)
+	case a.Called.Digits != called:
+		return fmt.Errorf("the IAM calls %s, want %s", a.Called.Digits, called)
+	case a.Calling.Digits != special || a.Calling.Presentation != isup.PresentationRestricted:
+		return fmt.Errorf("the IAM does not carry the special number %s, restricted", special)
+	case result != talked:
+		return fmt.Errorf("the caller got %s; want %s", describeResult(result), describeResult(talked))
+	default:
+		return nil
+	}
+}
