@@ -5,8 +5,8 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -36,7 +36,7 @@ func (l *leg) modify(e call.Modify) {
 // reoffer has a description offered to the peer as soon as it can be, unless it has it.
 func (l *leg) reoffer(description []byte) {
 	l.changes.own = nil
-	if len(description) > 0 && (l.changes.sent != nil || !sdptext.Same(description, l.session.local)) {
+	if len(description) > 0 && (l.changes.sent != nil || !sdp.Same(description, l.session.local)) {
 		l.session.pin()
 		l.changes.own = &change{Modify: call.Modify{Signal: interwork.Signal{SDP: description}, Update: l.state == inviting}}
 	}
@@ -88,7 +88,7 @@ func (l *leg) standIn() {
 		return
 	}
 	l.changes.relayed = nil
-	if !sdptext.Answers(l.session.remote, c.SDP) {
+	if !sdp.Answers(l.session.remote, c.SDP) {
 		l.port.Emit(call.Modified{Signal: interwork.Signal{Status: 488}})
 		return
 	}
@@ -169,7 +169,7 @@ func (l *leg) changed(c *change, offered []byte, s interwork.Signal) {
 	case c == cs.relayed:
 		cs.relayed = nil
 		l.port.Emit(call.Modified{Signal: s})
-	case offered != nil && s.SDP != nil && cs.relayed == nil && !cs.told && sdptext.Moved(before, s.SDP):
+	case offered != nil && s.SDP != nil && cs.relayed == nil && !cs.told && sdp.Moved(before, s.SDP):
 		cs.told = true // the other party did not ask, but must know
 		l.port.Emit(call.Modify{Signal: interwork.Signal{SDP: s.SDP}})
 	}

@@ -150,6 +150,7 @@ func TestEmergencyCallWithALateOfferNeedsNoPRACK(t *testing.T) {
 		b.Respond(180)
 		a.Expect("180")
 		b.Respond(183, offer, siptest.Reliable(1))
+		equal(t, "an unreliable offer", a.Expect("183").SDP(), "")
 		answerLate(t, a, b)
 	})
 	byDefault(t, "when the offer comes with the answer", func(t *testing.T, _ *gateway, caller, called *siptest.Peer) {

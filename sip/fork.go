@@ -11,7 +11,6 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/interwork/sdp"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
@@ -117,7 +116,7 @@ func rseqOf(res *wire.Message) uint32 {
 // describe takes the SDP of a response of the fork in front. A repeat of what
 // it stated before does not undo an UPDATE.
 func (l *outgoing) describe(f *fork, description []byte) {
-	if description != nil && (!l.session.agreed || !sdptext.Same(description, f.stated)) {
+	if description != nil && (!l.session.agreed || !sdp.Same(description, f.stated)) {
 		f.stated, l.session.remote = description, description
 	}
 }
@@ -187,7 +186,7 @@ func (l *outgoing) acknowledge(f *fork, rseq uint32, described bool) {
 // answer, or else with one that lets no media flow until a later offer.
 func (l *outgoing) prackOffer(answer []byte) {
 	if answer == nil {
-		answer = sdptext.Inactive(l.session.remote)
+		answer = sdp.InactiveAnswer(l.session.remote)
 	}
 	l.session.local, l.session.agreed = answer, true
 	l.session.pin()

@@ -72,7 +72,7 @@ func (l *incoming) begin() {
 	switch scheme, _, _ := strings.Cut(strings.ToLower(r.RequestURI), ":"); {
 	case scheme == "sips" && !l.dialog.secure && !l.urgent:
 		l.refuseCall(errSIPS)
-	case scheme != "sip" && scheme != "sips" && scheme != "tel" && scheme != "urn": // RFC 3261 8.2.2.1
+	case scheme != "sip" && scheme != "sips" && scheme != "tel" && scheme != "urn" && !l.urgent: // RFC 3261 8.2.2.1
 		l.refuseCall(errScheme)
 	case objection != nil:
 		l.refuseCall(objection.Refusal, objection.advice)
@@ -119,6 +119,9 @@ func (l *incoming) refuseCall(why error, headers ...wire.Header) {
 // reject gives the first INVITE its failure, and waits for the ACK.
 func (l *incoming) reject(e call.Release, headers ...wire.Header) {
 	m := l.write(e.Signal)
+	if m.Status == 403 && l.user { // The phone has logged in, and would take a 403 for a wrong password.
+		m.Status, m.Phrase = 603, "Decline"
+	}
 	if m.Status == 415 && len(headers) == 0 {
 		headers = append(headers, l.trunk.accept())
 	}

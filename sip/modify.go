@@ -9,7 +9,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
@@ -138,7 +138,7 @@ func (l *leg) confirm(answer interwork.Signal) {
 	}
 	l.ours = nil
 	if invite.late && answer.SDP == nil && l.state != confirmed && l.session.remote != nil {
-		answer.SDP = sdptext.Inactive(l.session.remote)
+		answer.SDP = sdp.InactiveAnswer(l.session.remote)
 	}
 	answer.SDP = l.session.stamp(answer.SDP)
 	l.session.agree(answer.SDP, nil)

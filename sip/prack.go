@@ -9,8 +9,8 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
 )
 
 // This file holds an incoming leg's wait for a PRACK (RFC 3262).
@@ -84,7 +84,7 @@ var errNoSDPAnswer = &interwork.Refusal{Cause: isup.CauseInterworking, Status: 4
 func (l *incoming) pracked(r *received, m interwork.Message) {
 	l.timer.Stop()
 	l.early.open, r.sdp = false, m.Body.SDP
-	if r.sdp != nil && l.session.agreed && !sdptext.Same(r.sdp, l.session.remote) && l.asked == nil && !l.awaitsAnswer(false) {
+	if r.sdp != nil && l.session.agreed && !sdp.Same(r.sdp, l.session.remote) && l.asked == nil && !l.awaitsAnswer(false) {
 		l.relayOffer(r, m)
 		return
 	}

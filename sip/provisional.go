@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -30,7 +30,7 @@ type provisionals struct {
 // ownFork stands for the gateway, whose offer lets no media flow. No tag has a blank.
 const ownFork = "the gateway"
 
-var ownOffer = sdptext.Inactive([]byte("m=audio 9 RTP/AVP 8 0\r\n"))
+var ownOffer = sdp.InactiveAnswer([]byte("m=audio 9 RTP/AVP 8 0\r\n"))
 
 func (l *incoming) newProvisionals(invite *wire.Message) provisionals {
 	use := l.trunk.PRACK
@@ -50,7 +50,7 @@ func (l *incoming) news(fork string, description []byte) []byte {
 		return nil
 	}
 	repeated := p.reliable && p.given != nil && fork == p.givenBy &&
-		(sdptext.Same(description, p.given) || sdptext.Same(description, l.session.local))
+		(sdp.Same(description, p.given) || sdp.Same(description, l.session.local))
 	if repeated {
 		return nil
 	}
@@ -86,6 +86,11 @@ func (l *incoming) deliver(e call.Event) bool {
 
 func (l *incoming) progress(e call.Progress) {
 	p := &l.early
+	if l.theirs.late && !p.reliable && e.SDP != nil {
+		// An emergency call has given up on PRACK, and an offer must come reliably (RFC 3261 13.2.1).
+		e.SDP = nil
+		l.port.Emit(call.Confirm{})
+	}
 	e.SDP = l.show(e.Fork, e.SDP)
 	// A caller's first reliable response needs the offer that its INVITE lacked
 	// (RFC 3262 5). If ours must serve, the called side's comes as another fork's.
@@ -118,7 +123,7 @@ func (l *incoming) show(fork string, description []byte) []byte {
 		return nil
 	}
 	invite := l.theirs
-	if l.session.local != nil && fork != l.early.shownBy && (invite.sdp == nil || !sdptext.Same(description, l.session.local)) {
+	if l.session.local != nil && fork != l.early.shownBy && (invite.sdp == nil || !sdp.Same(description, l.session.local)) {
 		l.abandonChanges()
 		l.dialog.branchOff(invite.CSeq)
 		l.session, invite.late = session{remote: invite.sdp}, invite.sdp == nil

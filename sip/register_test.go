@@ -68,6 +68,14 @@ func TestUserCallsAndIsCalled(t *testing.T) {
 	})
 }
 
+func TestUserIsDeclinedAndNeverForbidden(t *testing.T) {
+	_, alice, _, carrier := office(t, udp)
+	a, b := dialAs(alice, "alice", "0701740605"), carrier.Accept()
+	b.Respond(403, siptest.ISUP(rel(57)))
+	b.Expect("ACK")
+	released(t, a.ExpectFailure(603), plain, 57)
+}
+
 func TestUserWhoCannotBeCalled(t *testing.T) {
 	_, _, _, carrier := office(t, udp)
 	released(t, carrier.Invite(number, offer).ExpectFailure(480), sipI, 20)

@@ -9,8 +9,8 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
 	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -103,7 +103,7 @@ func (l *resumed) Start(port *call.Port) {
 		l.dialog.localSeq += leap
 		l.session.pin()
 		if l.session.origin != "" {
-			l.session.origin = sdptext.Skip(l.session.origin, leap)
+			l.session.origin = sdp.SkipVersions(l.session.origin, leap)
 		}
 		if e.interval == 0 {
 			l.checkIn(checkSpread/2+rand.N(checkSpread/2), spent)

@@ -1,6 +1,6 @@
 package sip
 
-import "github.com/isthmus/isthmus/sip/internal/sdptext"
+import "github.com/isthmus/isthmus/interwork/sdp"
 
 // session is the offer and answer (RFC 3264) of one dialog, in plain values.
 type session struct {
@@ -18,7 +18,7 @@ type session struct {
 // pin makes every later description a version of the current one.
 func (s *session) pin() {
 	if s.origin == "" {
-		s.origin = sdptext.Origin(s.local)
+		s.origin = sdp.OriginLine(s.local)
 	}
 }
 
@@ -27,11 +27,11 @@ func (s *session) stamp(description []byte) []byte {
 	if s.origin == "" || len(description) == 0 {
 		return description
 	}
-	if sdptext.Same(description, s.local) && sdptext.Origin(s.local) == s.origin {
+	if sdp.Same(description, s.local) && sdp.OriginLine(s.local) == s.origin {
 		return s.local
 	}
-	description = sdptext.Succeeding(s.origin, description)
-	s.origin = sdptext.Origin(description)
+	description = sdp.Succeeding(s.origin, description)
+	s.origin = sdp.OriginLine(description)
 	return description
 }
 

@@ -4,8 +4,8 @@ import (
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -28,7 +28,7 @@ func (s strays) Answered(invite *transaction.Client, res *wire.Message) {
 	l.dialog.establish(res)
 	ack := l.dialog.request(sipgo.ACK, res.CSeq)
 	if offer := interwork.ParseMessage(res.Status, "", res.Lines, res.Body).Body.SDP; s.late && offer != nil {
-		ack.Headers, ack.Body = encode(l.write(interwork.Signal{SDP: sdptext.Inactive(offer)}), nil)
+		ack.Headers, ack.Body = encode(l.write(interwork.Signal{SDP: sdp.InactiveAnswer(offer)}), nil)
 	}
 	invite.Acknowledge(res.To.Tag, ack.Bytes(), l.flow())
 	bye := l.dialog.next(sipgo.BYE)

@@ -172,11 +172,12 @@ func (c *Coder) AddrPort(fields ...*netip.AddrPort) {
 		var room [24]byte
 		octets, _ := field.AppendBinary(room[:0]) // it has no error to give
 		n := c.length(len(octets))
-		if !c.reading {
+		switch {
+		case !c.reading:
 			c.data = append(c.data, octets...)
-		} else if field.UnmarshalBinary(c.data[:n]) != nil {
+		case field.UnmarshalBinary(c.data[:n]) != nil:
 			c.Fail(ErrDamaged)
-		} else {
+		default:
 			c.data = c.data[n:]
 		}
 	}

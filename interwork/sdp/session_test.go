@@ -1,11 +1,10 @@
-package sdptext_test
+package sdp_test
 
 import (
 	"strings"
 	"testing"
 
 	"github.com/isthmus/isthmus/interwork/sdp"
-	"github.com/isthmus/isthmus/sip/internal/sdptext"
 )
 
 const audio = "v=0\r\no=a 7 3 IN IP4 192.0.2.1\r\nc=IN IP4 192.0.2.1\r\nm=audio 4000 RTP/AVP 8 101\r\na=rtpmap:101 telephone-event/8000\r\n"
@@ -20,7 +19,7 @@ func TestSucceeding(t *testing.T) {
 		"o=a 7 soon IN IP4 192.0.2.99": "o=a 7 1 IN IP4 192.0.2.99",
 		"o=":                           "o=- 0 1 IN IP4 0.0.0.0",
 	} {
-		if got := sdptext.Succeeding(last, []byte(audio)); string(got) != string(edited("o=a 7 3 IN IP4 192.0.2.1", want)) {
+		if got := sdp.Succeeding(last, []byte(audio)); string(got) != string(edited("o=a 7 3 IN IP4 192.0.2.1", want)) {
 			t.Errorf("after %q: got %q, want it with %q", last, got, want)
 		}
 	}
@@ -41,7 +40,7 @@ func TestComparisons(t *testing.T) {
 		{"a=", "m=image 4002 udptl t38\r\na=", false, true, false},
 	} {
 		a, b := []byte(audio), edited(c.from, c.to)
-		if got := [...]bool{sdptext.Same(a, b), sdptext.Moved(a, b), sdptext.Answers(a, b)}; got != [...]bool{c.same, c.moved, c.answers} {
+		if got := [...]bool{sdp.Same(a, b), sdp.Moved(a, b), sdp.Answers(a, b)}; got != [...]bool{c.same, c.moved, c.answers} {
 			t.Errorf("%+v: got %v", c, got)
 		}
 	}
@@ -51,7 +50,7 @@ func FuzzEdits(f *testing.F) {
 	f.Add([]byte(audio), "o=- 1 1 IN IP4 0.0.0.0")
 	f.Add([]byte("m=image 0 udptl t38\nm=\nm=audio 1 x 8\na=fmtp:8 a\rb"), "o=")
 	f.Fuzz(func(t *testing.T, offer []byte, origin string) {
-		answer := sdp.Read(sdptext.Inactive(offer))
+		answer := sdp.Read(sdp.InactiveAnswer(offer))
 		if want := len(sdp.Read(offer)); len(answer) != want {
 			t.Errorf("%d streams answer %d", len(answer), want)
 		}
@@ -60,7 +59,7 @@ func FuzzEdits(f *testing.F) {
 				t.Errorf("media would flow in %+v", s)
 			}
 		}
-		if next := sdptext.Succeeding("o="+origin, offer); len(sdp.Read(next)) != len(answer) {
+		if next := sdp.Succeeding("o="+origin, offer); len(sdp.Read(next)) != len(answer) {
 			t.Errorf("a new origin changed the streams: %q", next)
 		}
 	})

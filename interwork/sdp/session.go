@@ -1,6 +1,4 @@
-// Package sdptext compares and edits session descriptions line by line, so that
-// T.38 and untidy SDP, which strict parsers refuse, keep all that is not edited.
-package sdptext
+package sdp
 
 import (
 	"bytes"
@@ -8,8 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
 // cutOrigin splits a description around its o= line, whose line end stays in after.
@@ -25,8 +21,8 @@ func cutOrigin(description []byte) (before, origin, after []byte) {
 	return description, nil, nil
 }
 
-// Origin returns a description's o= line, or "".
-func Origin(description []byte) string {
+// OriginLine returns a description's o= line, or "".
+func OriginLine(description []byte) string {
 	_, origin, _ := cutOrigin(description)
 	return string(origin)
 }
@@ -61,15 +57,15 @@ func Succeeding(origin string, description []byte) []byte {
 	return fmt.Appendf(nil, "%s%s %d %s%s", before, head, version+1, tail, after)
 }
 
-// Skip returns an o= line with its version raised by n.
-func Skip(origin string, n uint64) string {
+// SkipVersions returns an o= line with its version raised by n.
+func SkipVersions(origin string, n uint64) string {
 	head, version, tail := splitOrigin(origin)
 	return fmt.Sprintf("%s %d %s", head, version+n, tail)
 }
 
 // Moved reports whether media would have to go elsewhere, or stop or start.
 func Moved(from, to []byte) bool {
-	return !slices.EqualFunc(sdp.Read(from), sdp.Read(to), func(a, b sdp.Stream) bool {
+	return !slices.EqualFunc(Read(from), Read(to), func(a, b Stream) bool {
 		return a.Address == b.Address && a.Port == b.Port && a.Direction == b.Direction
 	})
 }
@@ -77,21 +73,21 @@ func Moved(from, to []byte) bool {
 // Answers reports whether a description that was written earlier could serve
 // as the answer to an offer.
 func Answers(description, offer []byte) bool {
-	return len(description) > 0 && slices.EqualFunc(sdp.Read(description), sdp.Read(offer), func(a, o sdp.Stream) bool {
-		shared := slices.ContainsFunc(a.Formats, func(f sdp.Format) bool {
-			return f.Encoding != sdp.TelephoneEvent && slices.Contains(o.Formats, f)
+	return len(description) > 0 && slices.EqualFunc(Read(description), Read(offer), func(a, o Stream) bool {
+		shared := slices.ContainsFunc(a.Formats, func(f Format) bool {
+			return f.Encoding != TelephoneEvent && slices.Contains(o.Formats, f)
 		})
 		flows := (o.Direction.Receives() || !a.Direction.Sends()) && (o.Direction.Sends() || !a.Direction.Receives())
 		return a.Media == o.Media && (a.Port == 0 || o.Port != 0 && shared && flows)
 	})
 }
 
-// Inactive returns an answer that accepts each stream of an offer and lets no
+// InactiveAnswer returns an answer that accepts each stream of an offer and lets no
 // media flow. It stands in where an answer is due and the real one is not known.
-func Inactive(offer []byte) []byte {
+func InactiveAnswer(offer []byte) []byte {
 	const discardPort = 9
 	lines := slices.Collect(strings.Lines(string(offer)))
-	streams, nowhere := sdp.Read(offer), "IN IP4 0.0.0.0"
+	streams, nowhere := Read(offer), "IN IP4 0.0.0.0"
 	if len(streams) > 0 && streams[0].Address.Is6() {
 		nowhere = "IN IP6 ::"
 	}
