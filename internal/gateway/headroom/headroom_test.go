@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"runtime/metrics"
 	"testing"
+	"time"
 )
 
 func TestPercent(t *testing.T) {
@@ -14,15 +15,30 @@ func TestPercent(t *testing.T) {
 	}
 }
 
+func gcPercent() uint64 {
+	setting := []metrics.Sample{{Name: "/gc/gogc:percent"}}
+	metrics.Read(setting)
+	return setting[0].Value.Uint64()
+}
+
+// expectPercent runs collections until the collector's setting is the one wanted.
+func expectPercent(t *testing.T, when string, want uint64) {
+	t.Helper()
+	for deadline := time.Now().Add(10 * time.Second); gcPercent() != want; runtime.GC() {
+		if time.Now().After(deadline) {
+			t.Fatalf("%s: GOGC is %d, want %d", when, gcPercent(), want)
+		}
+	}
+}
+
 func TestKeepFollowsTheHeap(t *testing.T) {
 	t.Setenv("GOGC", "")
 	Keep()
+	expectPercent(t, "with a small heap", 1200)
+
 	held := make([]byte, 200<<20)
-	for setting := []metrics.Sample{{Name: "/gc/gogc:percent"}}; ; runtime.GC() { // until the test's deadline
-		metrics.Read(setting)
-		if setting[0].Value.Uint64() == leastShare {
-			break
-		}
-	}
+	expectPercent(t, "with 200 MiB live", 50)
 	runtime.KeepAlive(held)
+
+	expectPercent(t, "after the heap has shrunk", 1200)
 }
