@@ -11,7 +11,31 @@ import (
 // the call is routed, and a redirect to an emergency number can make it one later.
 func (p *Port) Emergency() bool { return p.call.emergency }
 
-// Emergencies returns how many emergency calls have been admitted and not yet released.
+// AwaitsEmergency says that the incoming leg holds back what is an emergency call by
+// its digits so far. A stop then waits for it as for one that has been routed.
+func (p *Port) AwaitsEmergency() {
+	if c := p.call; !c.held.awaited && !c.held.admitted && c.phase != Releasing {
+		c.held.awaited = true
+		c.owner.addEmergencies(1)
+	}
+}
+
+// stopAwaiting undoes AwaitsEmergency, once the call has been admitted or released.
+func (c *call) stopAwaiting() {
+	if c.held.awaited {
+		c.held.awaited = false
+		c.owner.addEmergencies(-1)
+	}
+}
+
+func (s *Switch) addEmergencies(n int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.emergencies += n
+	s.signalEnd()
+}
+
+// Emergencies returns how many emergency calls are in progress.
 func (s *Switch) Emergencies() int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -20,13 +44,10 @@ func (s *Switch) Emergencies() int {
 
 // becomeEmergency makes an emergency call of one that was admitted as an ordinary one.
 func (c *call) becomeEmergency() {
-	if c.emergency {
-		return
+	if !c.emergency {
+		c.emergency = true
+		c.owner.addEmergencies(1)
 	}
-	c.emergency = true
-	c.owner.mu.Lock()
-	defer c.owner.mu.Unlock()
-	c.owner.emergencies++
 }
 
 // routeOf returns the route of a call from a trunk, or nil. The setup becomes an

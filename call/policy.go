@@ -87,6 +87,7 @@ func (l *load) idle() bool {
 // holdings are what a call gives back when it is released.
 type holdings struct {
 	admitted bool  // by the switch and the incoming trunk
+	awaited  bool  // as an emergency call that its leg still holds back
 	out      *load // of the trunk being tried
 	anchor   Anchor
 }
@@ -100,6 +101,7 @@ func (c *call) admit() error {
 		return err
 	}
 	c.held.admitted = true
+	c.stopAwaiting()
 	return nil
 }
 
@@ -109,6 +111,7 @@ func (c *call) leaveTrunk() {
 }
 
 func (c *call) vacate() {
+	c.stopAwaiting()
 	c.leaveTrunk()
 	if c.held.admitted {
 		c.in.trunk.load.vacate()

@@ -58,8 +58,8 @@ type Switch struct {
 	mu          sync.Mutex
 	calls       roster.Roster[call] // by id
 	admitted    int                 // of those calls; refused and released ones take no room
-	emergencies int                 // of the admitted calls
-	loads       map[string]*load    // by trunk
+	emergencies int
+	loads       map[string]*load // by trunk
 	ending      ending
 }
 

@@ -1,6 +1,7 @@
 package e1bridge_test
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"testing"
@@ -142,5 +143,21 @@ func TestEmergencyCallWaitsBrieflyForItsCaller(t *testing.T) {
 		time.Sleep(time.Nanosecond)
 		synctest.Wait()
 		equal(t, "the called number", g.called.setup.Called.String(), "112")
+	})
+}
+
+func TestStopWaitsForAnEmergencyCallThatIsHeldBack(t *testing.T) {
+	run(t, nil, func(g *gateway) {
+		g.receive(1, iam("379112274", isup.NatureOfConnectionIndicators{ContinuityCheck: isup.ContinuityOnPreviousCircuit}))
+		g.receive(2, iam("112"))
+		stopped := make(chan error, 1)
+		go func() { stopped <- g.calls.DrainEmergencies(context.Background()) }()
+		g.receive(2, isup.New(isup.SAM, isup.SubsequentNumber{Digits: "345678"}))
+		g.receive(1, isup.New(isup.COT, isup.ContinuityIndicators{Successful: true}))
+		synctest.Wait()
+		equal(t, "the circuits", g.states(), "routing, releasing, idle, idle")
+		equal(t, "the stop has gone on", len(stopped), 0)
+		g.called.hangUp()
+		equal(t, "the stop's result", <-stopped, nil)
 	})
 }

@@ -99,6 +99,8 @@ func (l *leg) on(c *circuit, o q764.Output) {
 	case l.released:
 	case o.Kind == q764.Picked:
 		l.picked()
+	case o.Kind == q764.EmergencyWaits:
+		l.port.AwaitsEmergency()
 	case o.Kind == q764.Setup:
 		l.offered(o.Message)
 	case o.Kind == q764.Progress:

@@ -20,6 +20,7 @@ type Bridge struct {
 	emergency      bool
 	wantsConnected bool // the caller has asked for the connected number
 	diverting      *diverting
+	barred         bool // A diverting party has forbidden that the caller learn where the call goes (Q.763 3.6).
 
 	origin g500.Origin               // of the caller, for a later INF
 	owed   isup.UserToUserIndicators // a response to the caller, if Response is set
@@ -153,6 +154,11 @@ func (b *Bridge) learn(s Signal) {
 		b.secrets.add(secret)
 	}
 	b.secrets.learn(s.ISUP)
+	b.barred = b.barred || s.ISUP != nil && barsRedirectionNumber(s.ISUP)
+	if b.barred {
+		n, _ := isup.Get[isup.RedirectionNumber](s.ISUP)
+		b.secrets.add(string(n.Digits))
+	}
 	if e := s.extras; e != nil {
 		b.private = b.private || e.divertedTo.restricted || slices.ContainsFunc(e.diversions, func(d diversion) bool { return d.restricted })
 	}

@@ -68,19 +68,29 @@ var errNotE164 = &Refusal{Cause: isup.CauseInvalidNumberFormat, Why: "Q.763 3.9:
 
 // decodeCalled reads a Called Party Number by the trunk's plan, which knows only
 // E.164 numbers. No indicator keeps a call from the emergency service.
-func (p Profile) decodeCalled(address numberfmt.Address, plan isup.NumberingPlan) (numberfmt.Number, numberfmt.Rule, error) {
-	n, rule, err := p.plan().Decode(address, p.Numbers)
-	if plan != isup.PlanISDN && address.Digits != "" && !n.Emergency() {
-		return n, "", errNotE164
+func (p Profile) decodeCalled(address numberfmt.Address, plan isup.NumberingPlan) (carried reading) {
+	// An exchange may pass on the # that ended dialling, as code 12.
+	if digits, ended := strings.CutSuffix(string(address.Digits), "C"); ended {
+		shorter := address
+		shorter.Digits = isup.Digits(digits)
+		if carried = p.decodeCalled(shorter, plan); carried.emergency {
+			return carried
+		}
 	}
-	return n, rule, err
+	carried.Number, carried.rule, carried.err = p.plan().Decode(address, p.Numbers)
+	carried.emergency = carried.Emergency() || p.planFor(address) != p.plan()
+	if plan != isup.PlanISDN && address.Digits != "" && !carried.emergency {
+		carried.err = errNotE164
+	}
+	return carried
 }
 
-// A reading is what the trunk's plan makes of a Request-URI or a Called Party Number.
+// A reading is what the trunk's plans make of a Request-URI or a Called Party Number.
 type reading struct {
 	numberfmt.Number
-	rule numberfmt.Rule
-	err  error
+	rule      numberfmt.Rule
+	err       error
+	emergency bool
 }
 
 // readCalled takes the called number from the IAM, unless the Request-URI
@@ -93,16 +103,15 @@ func (s *Setup) readCalled(requestURI string) ([]Change, error) {
 	if !hasIAM {
 		return s.routeOnURI(requestURI, p.orEmergency(user, named), nil)
 	}
-	var carried reading
-	carried.Number, carried.rule, carried.err = p.decodeCalled(address, plan)
+	carried := p.decodeCalled(address, plan)
 	number, same := reconcile(named.Number, carried.Number)
 	if !same {
 		number, same = carried.Number, p.spells(user, address, carried.Number)
 	}
 	// Digits that only begin like an emergency number yield to a Request-URI that has the rest.
-	overrules := carried.Emergency() && (named.Kind != numberfmt.Global || named.Emergency() || !p.Ambiguous(s.ISUP))
+	overrules := carried.emergency && (named.Kind != numberfmt.Global || named.Emergency() || !p.Ambiguous(s.ISUP))
 	if carried.err == nil && (same || overrules || errors.Is(named.err, numberfmt.ErrNotNumber)) {
-		s.Called, s.arrival.address = number, address
+		s.Called, s.emergency, s.arrival.address = number, carried.emergency, address
 		if number.String() != carried.String() {
 			s.arrival.signalled = carried.Number
 		}
@@ -110,7 +119,7 @@ func (s *Setup) readCalled(requestURI string) ([]Change, error) {
 	}
 	named = p.orEmergency(user, named)
 	switch otherPlan := errors.Is(carried.err, errNotE164); {
-	case carried.err == nil, named.Emergency(), address.Digits == "" && (user != "" || !same), otherPlan && user != "" && !same:
+	case carried.err == nil, named.emergency, address.Digits == "" && (user != "" || !same), otherPlan && user != "" && !same:
 	case otherPlan && (p.Lenient || p.plan() == e164):
 		s.Called = numberfmt.Number{Kind: numberfmt.Opaque, Nature: address.Nature, Digits: string(address.Digits)}
 		return s.excuse(address, carried.err), nil
@@ -134,7 +143,7 @@ func (s *Setup) readCalled(requestURI string) ([]Change, error) {
 func (s *Setup) routeOnURI(requestURI string, named reading, changes []Change) ([]Change, error) {
 	switch user := userOf(requestURI); {
 	case named.err == nil:
-		s.Called, s.arrival.uri = named.Number, requestURI
+		s.Called, s.emergency, s.arrival.uri = named.Number, named.emergency, requestURI
 		// A service URN has no user.
 		return append(changes, Change{Field: fieldCalled, Before: cmp.Or(user, requestURI), After: named.String(), Rule: named.rule.String()}), nil
 	case errors.Is(named.err, numberfmt.ErrNotNumber) && user != "":
@@ -150,9 +159,10 @@ func (s *Setup) routeOnURI(requestURI string, named reading, changes []Change) (
 func (p Profile) orEmergency(user string, named reading) reading {
 	if !named.Emergency() {
 		if n, rule := p.emergencyTarget(user, named.Number); n.Kind != numberfmt.None {
-			return reading{Number: n, rule: rule}
+			named = reading{Number: n, rule: rule}
 		}
 	}
+	named.emergency = named.Emergency() || p.placed(named.Number).Emergency()
 	return named
 }
 
@@ -161,7 +171,9 @@ func (p Profile) orEmergency(user string, named reading) reading {
 func (p Profile) spells(user string, address numberfmt.Address, carried numberfmt.Number) bool {
 	user = string(withoutST(isup.Digits(strings.ToUpper(user))))
 	country := p.plan().CountryCode(p.Numbers)
-	if user == p.userOfAddress(address, isup.PlanISDN) || strings.TrimPrefix(user, "+") == string(address.Digits) {
+	bare := strings.TrimPrefix(user, "+")
+	if user == p.userOfAddress(address, isup.PlanISDN) || bare == string(address.Digits) ||
+		address.Nature != isup.InternationalNumber && address.Nature != isup.SubscriberNumber && bare == country+string(address.Digits) {
 		return true
 	}
 	national, isNational := carried.Digits, carried.Kind == numberfmt.National

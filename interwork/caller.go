@@ -153,35 +153,46 @@ func (s *Setup) putCaller(id identity) []Change {
 	return []Change{id.change(fieldCalling, s.caller.withheld)}
 }
 
-// identifyByFrom gives an emergency call from a trusted trunk the number in From,
-// if its IAM has none. The emergency service must be able to call back (ITS 7).
-func (s *Setup) identifyByFrom(inv Invite) []Change {
-	from := s.profile.readParty(inv.From.URI)
-	if !s.profile.Trusted || callingIn(s.ISUP).Digits != "" || !from.public() {
-		return nil
-	}
-	from.screening = isup.UserProvidedVerified
-	return append(s.putCaller(from), s.applyCallers()...)
+// lacksCallback reports whether the IAM has no number by which its caller could be called back.
+func (s *Setup) lacksCallback() bool {
+	const shortestNational = 7
+	had := callingIn(s.ISUP)
+	return had.Digits == "" || len(had.Digits) < shortestNational && !had.incomplete && !(identity{number: s.profile.numberOf(had)}).global()
 }
 
-// provideCaller falls back to the incoming trunk's own number in an IAM that the
-// gateway makes. It does so if the outgoing plan has refused the caller's number, or
-// if an emergency call has only a short one that nobody could call back.
-func (s *Setup) provideCaller(from Profile, settings numberfmt.Settings) []Change {
-	const shortestNational = 7
-	if !s.derived || from.Caller.Kind == numberfmt.None {
+// identifyForEmergency looks in every header of a trusted trunk for a public number,
+// if the IAM has none. The emergency service must be able to call back (ITS 7).
+func (s *Setup) identifyForEmergency(inv Invite) []Change {
+	if !s.profile.Trusted || !s.lacksCallback() {
 		return nil
 	}
-	to, had := s.profile, callingIn(s.ISUP)
-	if had.Digits != "" && (!s.Emergency() || len(had.Digits) >= shortestNational || had.incomplete || to.numberOf(had).Kind == numberfmt.Global) {
+	headers := *s
+	headers.derived = true // So From counts too.
+	id := headers.networkIdentity(inv, s.profile.readParty(inv.From.URI))
+	if !id.public() || id.number == s.profile.numberOf(callingIn(s.ISUP)) {
 		return nil
 	}
-	a, _, err := to.plan().EncodeParty(from.Caller, settings)
-	if err != nil || a == had.Address {
-		return nil
+	return append(s.putCaller(id), s.applyCallers()...)
+}
+
+// provideCaller falls back to the number that the incoming trunk's profile has. It
+// does so if the outgoing plan has refused the caller's number in an IAM that the
+// gateway makes, or if an emergency call has none that could be called back.
+func (s *Setup) provideCaller(from Profile, settings numberfmt.Settings) (changes []Change) {
+	for _, n := range [...]numberfmt.Number{from.Caller, from.TrunkCaller} {
+		if n.Kind == numberfmt.None {
+			continue
+		}
+		had := callingIn(s.ISUP)
+		if needed := s.derived && had.Digits == "" || s.Emergency() && s.lacksCallback(); !needed {
+			break
+		}
+		if a, _, err := s.profile.plan().EncodeParty(n, settings); err == nil && a != had.Address {
+			s.ISUP.Set(isup.CallingPartyNumber{
+				Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentationOf(s.caller.withheld), Screening: isup.NetworkProvided, Digits: a.Digits,
+			})
+			changes = []Change{{Field: fieldCalling, Before: string(had.Digits), After: a.String(), Rule: ruleProvided, Restricted: s.caller.withheld}}
+		}
 	}
-	s.ISUP.Set(isup.CallingPartyNumber{
-		Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentationOf(s.caller.withheld), Screening: isup.NetworkProvided, Digits: a.Digits,
-	})
-	return []Change{{Field: fieldCalling, Before: string(had.Digits), After: a.String(), Rule: ruleProvided, Restricted: s.caller.withheld}}
+	return changes
 }

@@ -37,10 +37,11 @@ func Convert(m *isup.Message, from, to Profile) (*isup.Message, []Change, error)
 func (s *Setup) convertCalled(from Profile, settings numberfmt.Settings) ([]Change, error) {
 	to := s.profile
 	before, plan, _ := calledIn(s.ISUP)
-	number, _, err := from.decodeCalled(before, plan)
-	if err != nil {
-		return []Change{unplaced(before, err)}, nil
+	carried := from.decodeCalled(before, plan)
+	if carried.err != nil {
+		return []Change{unplaced(before, carried.err)}, nil
 	}
+	number := carried.Number
 	s.Called, s.arrival = number, arrivalOn(from)
 	if settings.Get("transit") == "" {
 		_ = settings.Set("transit", "keep") // nothing is routed, so no transit has taken place

@@ -48,7 +48,7 @@ func (s *Setup) readDiversions(inv Invite) (changes []Change) {
 	}
 	last := &h.diversions[len(h.diversions)-1]
 	if !p.Trusted {
-		last.user, last.number = p.Caller.String(), p.Caller
+		last.user, last.number, last.plan = p.Caller.String(), p.Caller, isup.PlanISDN
 		if last.restricted {
 			s.secrets.add(last.user)
 		}
@@ -89,7 +89,7 @@ func (s *Setup) putDiversions(diversions []diversion) {
 	first, last := diversions[0], diversions[len(diversions)-1]
 	numberOf := func(d diversion) (isup.OriginalCalledNumber, bool) {
 		a, ok := s.profile.partyAddress(d.number)
-		return isup.OriginalCalledNumber{Nature: a.Nature, Plan: cmp.Or(d.plan, isup.PlanISDN), Presentation: presentationOf(d.restricted), Digits: a.Digits}, ok
+		return isup.OriginalCalledNumber{Nature: a.Nature, Plan: d.plan, Presentation: presentationOf(d.restricted), Digits: a.Digits}, ok
 	}
 	information := isup.RedirectionInformation{Indicator: isup.CallDiverted, Counter: uint8(min(countOf(diversions), maxDiversions)), Reason: last.reason}
 	if first.restricted && last.restricted {

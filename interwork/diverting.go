@@ -1,7 +1,6 @@
 package interwork
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/isthmus/isthmus/isup"
@@ -22,7 +21,7 @@ func (p Profile) readDiverting(s *Signal, lines Services) {
 		if !h.target.restricted {
 			information.Notification = isup.NotifyWithNumber
 		}
-		s.ISUP.Set(isup.RedirectionNumber{Nature: a.Nature, Plan: cmp.Or(h.target.plan, isup.PlanISDN), Digits: a.Digits})
+		s.ISUP.Set(isup.RedirectionNumber{Nature: a.Nature, Plan: h.target.plan, Digits: a.Digits})
 		s.ISUP.Set(isup.RedirectionNumberRestriction{Presentation: presentationOf(h.target.restricted)})
 	}
 	s.ISUP.Set(information)
@@ -83,7 +82,7 @@ type diverting struct {
 // It precedes what the Bridge learns from that message.
 func (b *Bridge) consent(s Signal) (allowed *diverting) {
 	d := b.diverting
-	if d == nil {
+	if d == nil || b.barred {
 		return nil
 	}
 	restricted := slices.Clone(s.secrets)

@@ -25,6 +25,49 @@ func (s Setup) Toward(to Profile, route numberfmt.Settings) Setup {
 	return s
 }
 
+// emergencyPlan returns the national plan that knows the emergency numbers of a
+// trunk with the plan e164, or nil.
+func (p Profile) emergencyPlan() numberfmt.Plan {
+	switch {
+	case p.plan() != e164:
+		return nil
+	case p.EmergencyPlan != nil:
+		return p.EmergencyPlan
+	default:
+		return nationalPlans[e164.CountryCode(p.Numbers)]
+	}
+}
+
+// nationalPlans has the plans by their country codes.
+var nationalPlans = func() map[string]numberfmt.Plan {
+	plans := map[string]numberfmt.Plan{}
+	for _, name := range numberfmt.Names() {
+		if plan, _ := numberfmt.Lookup(name); plan != e164 {
+			plans[plan.CountryCode(numberfmt.Settings{})] = plan
+		}
+	}
+	return plans
+}()
+
+// planFor returns the plan that judges a Called Party Number: the emergency plan
+// if that finds an emergency number in it, and otherwise the trunk's own.
+func (p Profile) planFor(address numberfmt.Address) numberfmt.Plan {
+	if plan := p.emergencyPlan(); plan != nil {
+		if n, _, _ := plan.Decode(address, p.Numbers); n.Emergency() {
+			return plan
+		}
+	}
+	return p.plan()
+}
+
+// placed returns a number as the emergency plan reads it, if the trunk has one.
+func (p Profile) placed(n numberfmt.Number) numberfmt.Number {
+	if plan := p.emergencyPlan(); plan != nil {
+		n, _, _ = plan.Place(n, p.Numbers)
+	}
+	return n
+}
+
 func isPlaced(n numberfmt.Number) bool {
 	return n.Kind == numberfmt.Global || n.Kind == numberfmt.Short
 }
@@ -33,7 +76,10 @@ func isPlaced(n numberfmt.Number) bool {
 // plan has read as the ordinary number named, or not at all. It returns the zero
 // Number if there is none.
 func (p Profile) emergencyTarget(user string, named numberfmt.Number) (numberfmt.Number, numberfmt.Rule) {
-	digits := strings.TrimRight(user, "#Ff") // A terminal adapter may leave in the key or the signal that ended dialling.
+	digits := strings.TrimRight(user, "#Ff")                   // A terminal adapter may leave in the key or the signal that ended dialling.
+	for _, code := range [...]string{"#31#", "*31#", "*31*"} { // A phone may put a code for CLIR before every number.
+		digits = strings.TrimPrefix(digits, code)
+	}
 	if digits != user {
 		if n, rule, _ := p.plan().Parse(digits, p.Numbers); n.Emergency() {
 			return n, rule
@@ -61,7 +107,7 @@ func (p Profile) emergencyTarget(user string, named numberfmt.Number) (numberfmt
 // begin an ordinary number. Such a call waits for ST or T10 on any circuit.
 func (p Profile) Ambiguous(iam *isup.Message) bool {
 	address, _, _ := calledIn(iam)
-	return !endsInST(iam) && numberfmt.OverlapOf(p.plan(), address, p.Numbers).Ambiguous()
+	return !endsInST(iam) && numberfmt.OverlapOf(p.planFor(address), address, p.Numbers).Ambiguous()
 }
 
 // SalvageIAM returns what can be read of an IAM whose optional part is damaged,

@@ -6,6 +6,7 @@ import (
 
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/numberfmt"
 )
 
 // iamFor returns the octets of an IAM with a called number and an unknown parameter.
@@ -68,7 +69,7 @@ func TestRequestURISpellsItsIAM(t *testing.T) {
 		}
 		want(t, "a national number for an international one", routed(from, "sip:846500412@h", iamFor(4, 1, "46846500412")), "+46846500412")
 	}
-	for _, user := range []string{"46701740605", "701740605", "+220701740605"} {
+	for _, user := range []string{"46701740605", "701740605", "+220701740605", "+46220701740605", "46220701740605"} {
 		want(t, user+" for a ported number", routed(carrier, "sip:"+user+"@h", iamFor(8, 1, "220701740605")), "+46701740605")
 	}
 	for _, user := range []string{"46846500412", "0846500412"} {
@@ -107,4 +108,42 @@ func TestAustrianServices(t *testing.T) {
 			want(t, fmt.Sprint("sos", service, " between ", pair), called.Digits, code)
 		}
 	}
+}
+
+func TestEmergencyPlanServesATrunkWithoutOne(t *testing.T) {
+	toward := func(plan string) interwork.Profile {
+		p := transit
+		p.EmergencyPlan = trunk(plan).Plan
+		return p
+	}
+	want(t, "another numbering plan", routed(toward("at"), "sip:h", iamFor(2, 0, "144")), "144!")
+	want(t, "beside an ordinary URI", routed(toward("au"), calledURI, iamFor(2, 1, "14112000")), "14112000!")
+	want(t, "a national number that is known to be whole", routed(toward("se"), calledURI, iamFor(3, 1, "379112274")), "379112274!")
+	want(t, "a URI alone", routed(toward("at"), "sip:144@h", ""), "144!")
+	want(t, "an extension", routed(transit, "sip:144@h", ""), "144")
+
+	sweden := trunk("e164 sip-i trusted country_code=46")
+	for _, tc := range []struct {
+		trunk     interwork.Profile
+		iam       string
+		has       numberfmt.Completeness
+		ambiguous bool
+	}{
+		{toward("at"), iamFor(2, 1, "144"), numberfmt.Complete, false},
+		{toward("se"), iamFor(3, 1, "379112274"), numberfmt.Complete, false},
+		{sweden, iamFor(3, 1, "379112"), numberfmt.Possible, false},
+		{sweden, iamFor(3, 1, "394220112"), numberfmt.Possible, true},
+		{sweden, iamFor(4, 1, "46394220112"), numberfmt.Possible, true},
+		{trunk("au sip-i"), iamFor(2, 1, "14"), numberfmt.TooShort, false},
+		{trunk("au sip-i"), iamFor(2, 1, "141"), numberfmt.TooShort, false},
+	} {
+		iam := must(isup.Decode(unhex(tc.iam)))
+		want(t, tc.iam, fmt.Sprint(tc.trunk.Completeness(iam), tc.trunk.Ambiguous(iam)), fmt.Sprint(tc.has, tc.ambiguous))
+	}
+}
+
+func TestKeysAroundAnEmergencyNumber(t *testing.T) {
+	want(t, "code 12 in an IAM", routed(trunk("at sip-i"), "sip:h", iamFor(2, 1, "144CF")), "144!")
+	want(t, "code 12 under e164", routed(transit, "sip:h", iamFor(2, 1, "112C")), "112!")
+	want(t, "a code for CLIR", routed(phone, "sip:%2331%23112@h", ""), "112!")
 }

@@ -104,7 +104,7 @@ func ParseInvite(requestURI string, h Headers, body []byte) Invite {
 // request. A body that cannot be taken apart counts as none.
 func ParseMessage(status int, phrase string, h Headers, body []byte) Message {
 	m := Message{Status: status, Phrase: phrase, Services: h.servicesOf(status)}
-	if status == 0 || status >= 300 {
+	if status == 0 || status == 183 || status >= 300 {
 		m.Reasons, m.Warnings = h.list("Reason"), h.list("Warning")
 	}
 	m.Body, m.BodyError = h.body(body)

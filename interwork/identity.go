@@ -99,17 +99,29 @@ type identity struct {
 
 func (id identity) known() bool { return id.number.Kind != numberfmt.None }
 
+// global reports whether the identity is long enough for an E.164 number. Some PBXs put a plus before an extension.
+func (id identity) global() bool {
+	const shortestGlobal = 6 // Austria has national numbers of four digits.
+	return id.number.Kind == numberfmt.Global && len(id.number.Digits) >= shortestGlobal
+}
+
 // public reports whether the identity is known, and more than a PBX's extension.
 func (id identity) public() bool {
 	const shortestSubscriber = 5
-	n := id.number
-	return id.known() && (n.Kind != numberfmt.Dialled || len(n.Digits) >= shortestSubscriber && !strings.ContainsAny(n.Digits, "*#"))
+	switch n := id.number; n.Kind {
+	case numberfmt.Global:
+		return id.global()
+	case numberfmt.Dialled:
+		return len(n.Digits) >= shortestSubscriber && !strings.ContainsAny(n.Digits, "*#")
+	default:
+		return id.known()
+	}
 }
 
 // rank orders the identities of one party. A number that was written with its
 // country code is the most certain, since the plan has had to add nothing.
 func (id identity) rank() (rank int) {
-	for _, holds := range [...]bool{id.known(), id.public(), id.number.Kind == numberfmt.Global, id.known() && strings.HasPrefix(id.text, "+")} {
+	for _, holds := range [...]bool{id.known(), id.public(), id.global(), id.global() && strings.HasPrefix(id.text, "+")} {
 		if holds {
 			rank++
 		}

@@ -22,6 +22,8 @@ func TestCallerFromEachHeader(t *testing.T) {
 		{"the global number second", pbx, calledURI, "P-Asserted-Identity: <sip:46500001@h>, <tel:+46701740605>", provided + mobile},
 		{"the global number first", pbx, calledURI, "P-Asserted-Identity: <tel:+46701740605>|P-Asserted-Identity: <sip:46500001@h>", provided + mobile},
 		{"a national number behind an extension", pbx, calledURI, "P-Asserted-Identity: <sip:1001@h>, <sip:0701740605@h>", provided + mobile},
+		{"an extension with a plus", pbx, calledURI, "P-Asserted-Identity: <sip:+201@h>, <tel:+46701740605>", provided + mobile},
+		{"Remote-Party-ID, private without quotes", pbx, calledURI, rpid + ";privacy=name,uri;screen=yes", providedRestricted + mobile},
 		{"an extension", withNumber, calledURI, "P-Asserted-Identity: <sip:1001@h>", provided + switchboard},
 		{"an extension beside From", pbx, calledURI, "P-Asserted-Identity: <sip:1001@h>|From: " + isMobile, verified + mobile},
 		{"digits that the outgoing plan refuses", withNumber, calledURI, "P-Asserted-Identity: <sip:1234567890123@h>", provided + switchboard},
@@ -85,6 +87,18 @@ func TestEmergencyServiceGetsAnyNumberOfTheCaller(t *testing.T) {
 	wantISUP(t, newCall(t, carrier, carrier).invite(inv).Body, theirIAM+to112+"fe 01 55"+verified+mobile+"00")
 }
 
+func TestEmergencyCallFindsANumberToCallBack(t *testing.T) {
+	for _, useless := range []string{"0a 04 81 13 02 01", "0a 00"} { // The extension 201, and a malformed parameter.
+		inv := invite("tel:112", theirIAM+to112+useless+"00")
+		inv.Asserted = addresses(mobileURI)
+		calling, _ := isup.Get[isup.CallingPartyNumber](decoded(newCall(t, carrier, carrier).invite(inv).Body))
+		want(t, "the caller beside "+useless, calling.Digits, "701740605")
+	}
+	user := trunk("se origin=274 caller=202")
+	user.TrunkCaller = must(user.Parse("0846500499"))
+	wantISUP(t, newCall(t, user, carrier).invite(invite("tel:112", "")).Body, ourIAM+to112+hops30+aLaw+provided+switchboard+"00")
+}
+
 // overSIP returns an INVITE as the next gateway receives it.
 func overSIP(out interwork.Invite) interwork.Invite {
 	headers, body, _ := out.Encode("tag")
@@ -119,7 +133,7 @@ func TestNumbersReadBackFromSIP(t *testing.T) {
 		exchange, hop := trunk(network.plan+" sip-i trusted"), trunk(pick(p, network.hops...)+" trusted")
 		a, b := pick(p, network.numbers...), pick(p, network.numbers...)
 		plan := func() isup.NumberingPlan {
-			return pick(p, isup.PlanISDN, isup.PlanISDN, isup.PlanPrivate, isup.PlanData)
+			return pick(p, isup.PlanISDN, isup.PlanISDN, isup.PlanPrivate, isup.PlanData, 0)
 		}
 		calling := isup.CallingPartyNumber{Nature: a.nature, Plan: plan(), Digits: a.digits, Screening: isup.NetworkProvided}
 		if p.IntN(2) == 0 { // Q.1912.5 gives a number that may be shown no place for the other values.

@@ -98,7 +98,7 @@ func (s Setup) withNumbers(inv Invite) (Setup, []Change, error) {
 		return Setup{}, nil, err
 	}
 	if s.Emergency() {
-		caller = append(caller, s.identifyByFrom(inv)...)
+		caller = append(caller, s.identifyForEmergency(inv)...)
 	}
 	routing := s.steer()
 	services := s.readServices(inv)

@@ -10,7 +10,7 @@ import (
 // Completeness says how far the called number of an IAM has come.
 func (p Profile) Completeness(iam *isup.Message) numberfmt.Completeness {
 	address, _, _ := calledIn(iam)
-	has := numberfmt.CompletenessOf(p.plan(), address, p.Numbers)
+	has := numberfmt.CompletenessOf(p.planFor(address), address, p.Numbers)
 	if has == numberfmt.TooShort && p.Lenient && address.Digits != "" {
 		if _, _, broken := p.plan().Decode(address, p.Numbers); broken != nil {
 			return numberfmt.Possible // the trunk takes what its plan refuses
@@ -25,9 +25,9 @@ func (s Setup) Completeness() numberfmt.Completeness {
 	switch {
 	case s.Called.Kind == numberfmt.None, endsInST(s.ISUP):
 		return numberfmt.Complete
-	case s.Called.Emergency() && s.overlap().EmergencyMayGoOn():
+	case s.Emergency() && s.overlap().EmergencyMayGoOn():
 		return numberfmt.Possible
-	case s.Called.Emergency():
+	case s.Emergency():
 		return numberfmt.Complete
 	}
 	p := s.profile
@@ -46,12 +46,12 @@ func (s Setup) Completeness() numberfmt.Completeness {
 func (s Setup) overlap() numberfmt.Overlap {
 	p, uri := s.profile, s.arrival.uri
 	if uri == "" {
-		return numberfmt.OverlapOf(p.plan(), s.arrival.address, p.Numbers)
+		return numberfmt.OverlapOf(p.planFor(s.arrival.address), s.arrival.address, p.Numbers)
 	}
 	start := strings.IndexByte(uri, ':') + 1
 	end := start + strings.IndexAny(uri[start:]+";", ";:@")
 	return func(more string) numberfmt.Number {
 		longer := uri[:end] + more + uri[end:]
-		return p.orEmergency(userOf(longer), p.parseTarget(longer)).Number
+		return p.placed(p.orEmergency(userOf(longer), p.parseTarget(longer)).Number)
 	}
 }

@@ -5,11 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/mime"
 )
 
 var (
-	isupType = regexp.MustCompile(`(?i)application\s*/\s*isup`)
+	isupType = regexp.MustCompile(`(?i)application\s*/\s*(x-)?isup`)
 	// innerEncoding finds the header of a nested part that cannot be searched.
 	innerEncoding = regexp.MustCompile(`(?i)content-encoding\s*:|content-transfer-encoding\s*:\s*(base64|quoted|uu|x-)`)
 )
@@ -26,6 +27,9 @@ func mayHoldISUP(part mime.Part) bool {
 		return true
 	}
 	major, _, _ := strings.Cut(part.MediaType(), "/")
+	if m, err := isup.Decode(part.Content); err == nil && m.Type.Known() && len(Restricted(m)) > 0 {
+		return true // It is ISUP under another name, such as application/octet-stream.
+	}
 	return (major == "multipart" || major == "message") &&
 		(isEncoded(part) || isupType.Match(part.Content) || innerEncoding.Match(part.Content))
 }

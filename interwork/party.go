@@ -108,12 +108,18 @@ func restrictsDiversions(m *isup.Message) bool {
 func restrictsRedirectionNumber(m *isup.Message) bool {
 	return !m.Has(isup.CodeRedirectionNumberRestriction) ||
 		!allAllow(m, func(r isup.RedirectionNumberRestriction) bool { return r.Presentation == isup.PresentationAllowed }) ||
-		!allAllow(m, func(d isup.CallDiversionInformation) bool {
-			return d.Notification == isup.NotifyUnknown || d.Notification == isup.NotifyWithNumber
-		}) ||
+		barsRedirectionNumber(m) ||
 		!allAllow(m, func(r isup.RedirectionInformation) bool {
 			return r.Indicator == isup.NoRedirection || r.Indicator == isup.CallRerouted || r.Indicator == isup.CallDiverted
 		})
+}
+
+// barsRedirectionNumber reports whether m's Call Diversion Information forbids that
+// the caller learn the number to which the call is diverted.
+func barsRedirectionNumber(m *isup.Message) bool {
+	return !allAllow(m, func(d isup.CallDiversionInformation) bool {
+		return d.Notification == isup.NotifyUnknown || d.Notification == isup.NotifyWithNumber
+	})
 }
 
 // allAllow reports whether every parameter of type P in m can be read, and allows presentation.

@@ -18,6 +18,9 @@ type Profile struct {
 	// Plan and Numbers say how the trunk writes numbers.
 	Plan    numberfmt.Plan
 	Numbers numberfmt.Settings
+	// EmergencyPlan, unless nil, tells a trunk with the plan e164 which of its calls are
+	// emergency calls. It is the plan of the trunk that those calls are routed to.
+	EmergencyPlan numberfmt.Plan
 	// WireDigits is set if the users of a plain SIP trunk's Request-URIs are the
 	// digits that an IAM would hold, routing prefixes included.
 	WireDigits bool
@@ -29,6 +32,9 @@ type Profile struct {
 	// Caller is the number that the network provides for a call from this
 	// trunk when none is asserted.
 	Caller numberfmt.Number
+	// TrunkCaller is the trunk's own number in a user's profile. It stands in for a
+	// Caller that is only an extension.
+	TrunkCaller numberfmt.Number
 	// Causes maps between the trunk's statuses and causes.
 	Causes CauseTable
 	// Diversion chooses the headers that tell the trunk of diversions.

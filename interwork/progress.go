@@ -18,6 +18,11 @@ func (r *Responses) Read(p Profile, m Message) Signal {
 	switch {
 	case s.ISUP == nil:
 		s.ISUP, s.derived = r.progress(m.Status, len(s.SDP) > 0), true
+		for _, reason := range m.Reasons { // This is how plain SIP announces a failure (RFC 6432).
+			if cause, _ := parseReason(reason); cause != 0 && !isUnspecific(cause) {
+				s.ISUP.Set(isup.CauseIndicators{Location: isup.LocationBeyondInterworking, Value: cause})
+			}
+		}
 	case s.ISUP.Type == isup.ACM && r.addressComplete:
 		s.ISUP = asCPG(s.ISUP)
 	}

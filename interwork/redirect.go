@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/mime"
 )
 
 // Redirect is a called party's wish that its call go to another, as in a 302.
@@ -75,7 +76,7 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 	})
 	change := Change{Field: fieldCalled, Before: s.User + s.Called.String(), After: to.User + to.Called.String(), Rule: ruleRedirected}
 	changes := append([]Change{change}, to.steer()...) // as if that party had dialled
-	s.emergency = s.Emergency()
+	s.emergency = s.Emergency() || to.emergency
 	s.Called, s.User, s.arrival = to.Called, to.User, to.arrival
 	return s, changes, nil
 }
@@ -85,7 +86,11 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 func (r Redirect) Told(response Message) Redirect {
 	privacy := response.Services.privacy()
 	h := Profile{}.readHistory(response.Services, privacy, new(secrets))
-	r.Restricted = r.Restricted || h.private || withholdsParty(response.Services)
+	r.Restricted = r.Restricted || h.private || withholdsParty(response.Services) || hidesDiverter(response.Body)
+	// An entry that records no diversion may still be that of the party who redirects.
+	for _, e := range entriesOf(response.Services.list(headerHistory)) {
+		r.Restricted = r.Restricted || e.private() && userOf(e.URI) != userOf(r.URI)
+	}
 	if n := len(h.diversions); n > 0 {
 		r.Reason, r.Restricted = cmp.Or(h.diversions[n-1].reason, r.Reason), r.Restricted || h.diversions[n-1].restricted
 	}
@@ -94,6 +99,16 @@ func (r Redirect) Told(response Message) Redirect {
 		r.Reason = reason
 	}
 	return r
+}
+
+// hidesDiverter reports whether the ISUP of a 3xx restricts the party who redirects, or cannot be read.
+func hidesDiverter(body mime.Body) bool {
+	if body.ISUP == nil {
+		return slices.ContainsFunc(body.Other, mayHoldISUP)
+	}
+	m, err := isup.Decode(body.ISUP.Message)
+	redirecting, _ := isup.Get[isup.RedirectingNumber](m)
+	return err != nil || restrictsDiversions(m) || redirecting.Presentation != isup.PresentationAllowed
 }
 
 // Continue returns a progress or an answer as it must follow those given

@@ -148,3 +148,9 @@ func TestUnspecificCauseYieldsToTheStatus(t *testing.T) {
 	want(t, "the status from plain SIP", m.Status, 486)
 	wantISUP(t, m.Body, "0c 02 00 02 8a 91")
 }
+
+func TestReasonInProgressIsAnAnnouncedCause(t *testing.T) {
+	c := newCall(t, carrier, pbx)
+	m := c.backward(c.responses.Read, interwork.ParseMessage(183, "", headersOf("Reason: Q.850;cause=1"), nil))
+	wantISUP(t, m.Body, "06 02 01 01 12 02 8a 81 00")
+}

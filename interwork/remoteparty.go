@@ -27,7 +27,13 @@ type remoteParty struct {
 // remotePartyIn reads the values that are about the sender of a message, who has
 // the given role. A value that names no role is about the sender.
 func remotePartyIn(lines Services, sender role) (party remoteParty) {
-	for _, value := range lines.list(headerRemoteParty) {
+	values := lines.list(headerRemoteParty)
+	for i := len(values) - 1; i > 0; i-- {
+		if !strings.Contains(values[i], ":") { // The comma was that of an unquoted privacy=name,uri.
+			values = slices.Replace(values, i-1, i+1, values[i-1]+","+values[i])
+		}
+	}
+	for _, value := range values {
 		address, params := cutUnquoted(value, ';')
 		given := map[string]string{}
 		for params != "" {

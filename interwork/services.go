@@ -41,7 +41,7 @@ func (h Headers) servicesOf(status int) Services {
 	case status == 100:
 		return nil
 	case status == 181, status/100 == 3:
-		return h.services(headerUserToUser, headerPrivacy, headerHistory, headerDiversion)
+		return h.services(headerUserToUser, headerPrivacy, headerHistory, headerDiversion, headerRemoteParty)
 	case status/100 == 2:
 		return h.services(headerUserToUser, headerPrivacy, headerAsserted, headerRemoteParty)
 	default:

@@ -43,7 +43,7 @@ func (s *Setup) steer() (changes []Change) {
 	p, brought := s.profile, s.Called.Settings
 	rule := ruleNotDialable
 	switch {
-	case p.DropRouting && !s.Called.Emergency():
+	case p.DropRouting && !s.Emergency():
 		s.Called.Settings, s.Called.CarrierCountry, rule = numberfmt.Settings{}, "", ruleSpent
 	case !p.Trusted:
 		s.Called = s.Called.Dialable()
@@ -70,7 +70,7 @@ func (s *Setup) steer() (changes []Change) {
 func (s *Setup) portable() bool {
 	n, home := s.Called, s.arrival.country
 	own := n.Kind == numberfmt.Short || n.Kind == numberfmt.Global && len(n.Digits) > len(home) && n.Digits[:len(home)] == home
-	return own && !n.Emergency() && !n.Routed() && s.arrival.broken == nil
+	return own && !s.Emergency() && !n.Routed() && s.arrival.broken == nil
 }
 
 // settingsFor returns the settings under which the call's numbers are written

@@ -53,6 +53,8 @@ func (p planter) awkwardInvite() interwork.Invite {
 		}
 	case 2:
 		part.Headers = append(part.Headers, mime.Header{Name: "Content-Encoding", Value: "gzip"})
+	case 4:
+		part.Headers[0].Value = pick(p, "application/x-isup", "application/octet-stream")
 	case 3:
 		part.Content = nil
 		lines = append(lines, pick(p,
@@ -100,4 +102,27 @@ func TestUnreadableAnswerRestrictsItsParty(t *testing.T) {
 	c.invite(invite(calledURI, ""))
 	m := interwork.Message{Status: 200, Body: body(audio, "09 01 21 07 83 17"), Services: interwork.Services{{Name: "P-Asserted-Identity", Value: isMobile}}}
 	want(t, "the headers", fmt.Sprint(c.backward(c.responses.Read, m).Services), "[{Privacy id}]")
+}
+
+func TestRedirectRestrictsItsSender(t *testing.T) {
+	const entry = "History-Info: <" + calledURI + "?Privacy=history>;index=1"
+	for name, response := range map[string]interwork.Message{
+		"an entry alone":         interwork.ParseMessage(302, "", headersOf(entry), nil),
+		"an entry before others": interwork.ParseMessage(302, "", headersOf(entry+","+isMobile+";index=1.1"), nil),
+		"Remote-Party-ID":        interwork.ParseMessage(302, "", headersOf("Remote-Party-ID: <"+calledURI+">;party=called;privacy=full"), nil),
+		"a REL":                  {Status: 302, Body: body("", "0c 02 04 02 80 97 13 02 04 31 00")},
+		"a REL cut short":        {Status: 302, Body: body("", "0c 02 04 02 80 97 13 02")},
+	} {
+		want(t, name, interwork.Redirect{URI: mobileURI}.Told(response).Restricted, true)
+	}
+	want(t, "a bare REL", interwork.Redirect{URI: mobileURI}.Told(interwork.Message{Status: 302, Body: body("", "0c 02 00 02 80 97")}).Restricted, false)
+}
+
+func TestBarredNotificationOutlastsItsMessage(t *testing.T) {
+	for option, cpg := range map[string]string{"19": "", "1b": "", "1a": "0c 07 83 10" + mobile} {
+		c := newCall(t, stranger, carrier)
+		c.invite(invite(calledURI, ""))
+		c.respond(183, body("", "06 12 14 01 36 01"+option+"00"))
+		wantISUP(t, c.respond(180, body("", "2c 01 01 0c 07 83 10"+mobile+"40 01 00 00")).Body, "2c 01 01"+cpg+"40 01 00 00")
+	}
 }

@@ -74,9 +74,9 @@ func CompletenessOf(p Plan, a Address, s Settings) Completeness {
 }
 
 // mendable reports whether further digits would make the plan take an address
-// that it refuses. It tries each next digit, and the ends of 112.
+// that it refuses. It tries each next digit, and the ends of 112 and of 1455 2 000.
 func mendable(p Plan, a Address, s Settings) bool {
-	for next := range strings.FieldsSeq("5 0 1 2 3 4 6 7 8 9 12 112") {
+	for next := range strings.FieldsSeq("5 0 1 2 3 4 6 7 8 9 12 112 52000 552000") {
 		longer := a
 		for longer.Digits += isup.Digits(next); len(longer.Digits) <= len(a.Digits)+MaxE164Digits; longer.Digits += "5" {
 			if _, _, err := p.Decode(longer, s); err == nil {

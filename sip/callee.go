@@ -10,6 +10,7 @@ import (
 // ProfileOf returns the profile by which the calls of one of the trunk's users are read.
 func (t Trunk) ProfileOf(u User) interwork.Profile {
 	p := t.Profile
+	p.TrunkCaller = p.Caller
 	p.Numbers, p.User, p.Caller = u.Numbers.Or(p.Numbers), u.Numbers, cmp.Or(u.Number, p.Caller)
 	return p
 }

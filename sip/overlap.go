@@ -84,6 +84,9 @@ func (l *incoming) collect(setup call.Setup, overtaken bool) {
 	case has == numberfmt.Complete:
 		l.port.Emit(setup)
 	default:
+		if setup.Emergency() {
+			l.port.AwaitsEmergency()
+		}
 		l.timer = l.port.After(cmp.Or(l.trunk.NextDigit, DefaultNextDigit), func() {
 			l.urgent = setup.Emergency()
 			l.port.Emit(setup)

@@ -23,6 +23,7 @@ func (r *reader) checkEmergencyCalls(items []value) {
 	}
 	for _, name := range r.names {
 		from := r.trunks[name]
+		r.chooseEmergencyPlan(from)
 		taken, unrouted := from.emergencyRoutes(r.config.Routes)
 		if !r.mayCallForHelp(from, taken) {
 			continue
@@ -41,6 +42,38 @@ func (r *reader) checkEmergencyCalls(items []value) {
 			}
 		}
 	}
+}
+
+// chooseEmergencyPlan lets a trunk that has no country recognise the emergency
+// numbers of the national trunk to which its emergency calls are routed.
+func (r *reader) chooseEmergencyPlan(from *trunk) {
+	for _, route := range r.config.Routes {
+		if from.country() != "" || from.Profile.EmergencyPlan != nil {
+			return
+		}
+		if route.From != from.Name || strings.HasPrefix(route.Prefix, "+") || len(route.Prefix) > len("112") {
+			continue
+		}
+		for _, name := range route.To {
+			to := r.trunks[name]
+			takes := func(number string) bool { return strings.HasPrefix(number, route.Prefix) }
+			if plan := planOf(to.country()); plan != nil && from.Profile.EmergencyPlan == nil && slices.ContainsFunc(dialledForHelp(plan), takes) {
+				from.Profile.EmergencyPlan = plan
+				r.config.Trunks[slices.Index(r.names, from.Name)].Profile.EmergencyPlan = plan
+			}
+		}
+	}
+}
+
+// dialledForHelp returns the digits that call an emergency service under a plan. Every such number is below 200.
+func dialledForHelp(plan numberfmt.Plan) (dialled []string) {
+	for code := range 200 {
+		digits := fmt.Sprintf("%03d", code)
+		if n, _, _ := plan.Parse(digits, numberfmt.Settings{}); n.Emergency() {
+			dialled = append(dialled, digits)
+		}
+	}
+	return dialled
 }
 
 func (r *reader) warnOfEmergency(v value, format string, args ...any) {
@@ -70,10 +103,10 @@ func (r *reader) mayCallForHelp(from *trunk, taken []int) bool {
 	return false
 }
 
-// emergencyNumbers returns the trunk's emergency numbers as they are routed. Every one is below 200.
+// emergencyNumbers returns the trunk's emergency numbers as they are routed.
 func (t *trunk) emergencyNumbers() (numbers []string) {
-	for code := range 200 {
-		if n, _ := t.Profile.Parse(fmt.Sprintf("%03d", code)); n.Emergency() && !slices.Contains(numbers, n.String()) {
+	for _, digits := range dialledForHelp(cmp.Or(t.Profile.EmergencyPlan, planOf(t.country()), t.Profile.Plan)) {
+		if n, _ := t.Profile.Parse(digits); !slices.Contains(numbers, n.String()) {
 			numbers = append(numbers, n.String())
 		}
 	}
@@ -112,7 +145,7 @@ func (t *trunk) country() string { return t.Profile.Plan.CountryCode(t.Profile.N
 // withoutNumber names callers on the trunk for whom the gateway has no public number, or none.
 func (t *trunk) withoutNumber() string {
 	for _, u := range t.Users {
-		if !t.isPublic(cmp.Or(u.Number, t.Profile.Caller)) {
+		if !t.isPublic(u.Number) && !t.isPublic(t.Profile.Caller) {
 			return fmt.Sprintf("user %q", u.Name)
 		}
 	}
@@ -126,7 +159,8 @@ func (t *trunk) withoutNumber() string {
 // isPublic reports whether a number is more than an extension. Without a country,
 // the trunk cannot place even a national number, which its prefix then shows.
 func (t *trunk) isPublic(n numberfmt.Number) bool {
-	return n.Kind == numberfmt.Global || n.Kind == numberfmt.Dialled && t.country() == "" && strings.HasPrefix(n.Digits, "0")
+	const shortest = 7
+	return n.Kind == numberfmt.Global && len(n.Digits) >= shortest || n.Kind == numberfmt.Dialled && t.country() == "" && strings.HasPrefix(n.Digits, "0")
 }
 
 // emergencyFaults says what can go wrong with an emergency call between two trunks.

@@ -61,9 +61,13 @@ func (r *Relation) acceptIAM(c *Circuit) bool {
 	return iam != nil
 }
 
-// hurryINF shortens an emergency call's wait for an INF.
-func (r *Relation) hurryINF(c *Circuit) {
-	if c.running(informationSlot) && c.isEmergency() {
+// noteWait tells the user of an emergency call that is held back, and shortens its wait for an INF.
+func (r *Relation) noteWait(c *Circuit) {
+	if !c.isEmergency() {
+		return
+	}
+	r.emit(c, EmergencyWaits, nil)
+	if c.running(informationSlot) && !c.running(stateSlot) {
 		c.Due[informationSlot] = min(c.Due[informationSlot], r.now+emergencyINFTime)
 		r.schedule(c)
 	}

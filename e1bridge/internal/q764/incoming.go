@@ -145,11 +145,11 @@ func (r *Relation) informed(c *Circuit, inf *isup.Message) {
 
 // proceed passes the call on, unless it still waits for something.
 func (r *Relation) proceed(c *Circuit) {
-	if c.running(stateSlot) || !r.acceptIAM(c) {
+	if !c.running(stateSlot) && !r.acceptIAM(c) {
 		return
 	}
-	r.hurryINF(c)
-	if c.running(continuitySlot) || c.running(segmentSlot) || c.running(informationSlot) {
+	if c.running(stateSlot) || c.running(continuitySlot) || c.running(segmentSlot) || c.running(informationSlot) {
+		r.noteWait(c)
 		return
 	}
 	r.enter(c, Routing)

@@ -14,23 +14,24 @@ type Kind uint8
 
 // The kinds of output. A call's first is Picked or Seized, and its last is Freed or Parted.
 const (
-	Send     Kind = iota // Data, which holds the CIC and Message, goes to the far end
-	Received             // Message has come; for the record only
-	Picked               // the circuit is reserved, and waits for Relation.Seize
-	Seized               // an IAM has started a call
-	Setup                // Message is that IAM, with all that it waited for
-	Progress             // Message is an ACM or a CPG
-	Answer               // Message is an ANM or a CON
-	Info                 // Message leaves the call's state alone
-	Cleared              // the call is over, though its user did not ask; Message is a REL
-	Freed                // the circuit no longer belongs to the call
-	Yielding             // the circuit is about to go to another exchange
-	Parted               // it has, with its answered call: in place of Cleared and Freed
-	Loop                 // the circuit's sound must be sent back into it
-	Unloop               // and no longer
-	Check                // the check tone must be sent, and Relation.Checked be told the result
-	Notice               // something was amiss, and has been dealt with
-	Alert                // something needs an operator
+	Send           Kind = iota // Data, which holds the CIC and Message, goes to the far end
+	Received                   // Message has come; for the record only
+	Picked                     // the circuit is reserved, and waits for Relation.Seize
+	Seized                     // an IAM has started a call
+	EmergencyWaits             // The call is an emergency call by its digits so far, and waits for more digits, a COT, an INF or an SGM.
+	Setup                      // Message is that IAM, with all that it waited for
+	Progress                   // Message is an ACM or a CPG
+	Answer                     // Message is an ANM or a CON
+	Info                       // Message leaves the call's state alone
+	Cleared                    // the call is over, though its user did not ask; Message is a REL
+	Freed                      // the circuit no longer belongs to the call
+	Yielding                   // the circuit is about to go to another exchange
+	Parted                     // it has, with its answered call: in place of Cleared and Freed
+	Loop                       // the circuit's sound must be sent back into it
+	Unloop                     // and no longer
+	Check                      // the check tone must be sent, and Relation.Checked be told the result
+	Notice                     // something was amiss, and has been dealt with
+	Alert                      // something needs an operator
 )
 
 // Recourse says what may still become of an outgoing call that was cleared.
