@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/e1bridge/internal/logbound"
 	"github.com/isthmus/isthmus/e1bridge/internal/q764"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -40,7 +40,7 @@ func New(c Config) (*Exchange, error) {
 		return nil, errors.New("the exchange has no MTP provider")
 	}
 	x := &Exchange{provider: c.Provider, epoch: time.Now(), trunks: map[string]*trunk{}, relations: map[route]*relation{}}
-	x.log.out = logbound.New(c.Logger)
+	x.log.out = loglimit.New(c.Logger, loglimit.Signalling)
 	for _, config := range c.Trunks {
 		if err := x.addTrunk(config); err != nil {
 			return nil, fmt.Errorf("trunk %s: %w", config.Name, err)

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/sip/internal/wire"
@@ -20,10 +21,10 @@ type overload struct {
 	// refused holds the hashes of the latest INVITEs, so that a repeat that crossed
 	// its 503 does not start a call which its caller has given up.
 	refused [1 << 15]atomic.Uint64
-	logged  atomic.Int64 // when, in seconds
+	logged  loglimit.Limiter
 }
 
-const overloadLogEvery = 10 // seconds
+const overloadLogEvery = 10 * time.Second
 
 // shedding is how one trunk's calls are refused.
 type shedding struct {
@@ -90,7 +91,7 @@ func (s *Server) shed(req request, t *trunk, profile *interwork.Profile) bool {
 	if !repeat {
 		slot.Store(hash)
 		t.shedding.count.Add(1)
-		if now, last := time.Now().Unix(), s.overload.logged.Load(); now-last >= overloadLogEvery && s.overload.logged.CompareAndSwap(last, now) {
+		if s.overload.logged.Allow(time.Now(), overloadLogEvery) {
 			s.log.Warn("overloaded: new calls are refused, but for emergency calls", "listener", req.from.Local)
 		}
 	}

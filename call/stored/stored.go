@@ -1,50 +1,52 @@
 // Package stored writes and reads the state of answered calls.
 //
-// State is a row of fields without names. One function lists a struct's fields
+// The state is a row of fields without names. One function lists a struct's fields
 // for both directions, so that the two cannot disagree. Each part begins with
 // its version, and a field is added by raising that.
 package stored
 
 import (
-	"encoding/binary"
 	"errors"
 	"net/netip"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/varint"
 )
 
 var (
-	// ErrNewer says that a later release wrote the state, which may yet read it.
+	// ErrNewer says that a later release wrote the state. A node of that release may still read it.
 	ErrNewer = errors.New("the stored state is of a newer version")
 	// ErrDamaged says that no release can read the state.
 	ErrDamaged = errors.New("the stored state is damaged")
 )
 
-// Coder writes the fields that it is given, or fills them. After an error it
-// leaves them as they are.
+// Coder writes the fields that it is given, or fills them from stored state. After
+// an error, the fields that are still to be read have no useful value.
 type Coder struct {
-	data    []byte // what has been written, or is still to be read
+	out     varint.Writer
+	in      varint.Reader[[]byte]
 	reading bool
 	err     error
 }
 
 // Writer returns a coder that appends to a buffer.
-func Writer(buffer []byte) *Coder { return &Coder{data: buffer} }
+func Writer(buffer []byte) *Coder { return &Coder{out: buffer} }
 
 // Reader returns a coder that fills fields. They share no memory with data.
-func Reader(data []byte) *Coder { return &Coder{data: data, reading: true} }
+func Reader(data []byte) *Coder { return &Coder{in: varint.Reader[[]byte]{Rest: data}, reading: true} }
 
 // Reading reports whether the coder fills fields.
 func (c *Coder) Reading() bool { return c.reading }
 
 // Written returns a writer's buffer.
-func (c *Coder) Written() []byte { return c.data }
+func (c *Coder) Written() []byte { return c.out }
 
 // Err returns the first error.
 func (c *Coder) Err() error { return c.err }
 
-// End is Err for a reader that must have nothing left.
+// End returns the first error, or ErrDamaged if a reader has octets left.
 func (c *Coder) End() error {
-	if len(c.data) > 0 {
+	if len(c.in.Rest) > 0 {
 		c.Fail(ErrDamaged)
 	}
 	return c.err
@@ -53,7 +55,7 @@ func (c *Coder) End() error {
 // Fail notes an error, unless there is one already.
 func (c *Coder) Fail(err error) {
 	if c.err == nil {
-		c.err, c.data = err, nil
+		c.err, c.out, c.in.Rest = err, nil, nil
 	}
 }
 
@@ -73,18 +75,18 @@ func (c *Coder) Version(latest int) int {
 // Int codes a number that is not negative, in as few octets as it needs.
 func Int[T ~int | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64](c *Coder, field *T) {
 	if !c.reading {
-		c.data = binary.AppendUvarint(c.data, uint64(*field))
+		c.out = c.out.Uint(uint64(*field))
 		return
 	}
-	n, size := binary.Uvarint(c.data)
-	if size <= 0 || T(n) < 0 || uint64(T(n)) != n {
+	n := c.in.Uint()
+	if c.in.Damaged || T(n) < 0 || uint64(T(n)) != n {
 		c.Fail(ErrDamaged)
 		return
 	}
-	*field, c.data = T(n), c.data[size:]
+	*field = T(n)
 }
 
-// Flags codes up to 64 truths as one number, the first in the lowest bit.
+// Flags codes up to 64 booleans as one number, the first in the lowest bit.
 func (c *Coder) Flags(fields ...*bool) {
 	var bits uint64
 	for i, field := range fields {
@@ -100,50 +102,51 @@ func (c *Coder) Flags(fields ...*bool) {
 	}
 }
 
-// length codes how many octets or items follow.
-func (c *Coder) length(n int) int {
-	Int(c, &n)
-	if c.reading && (c.err != nil || n > len(c.data)) {
+// next reads a field of octets, which shares the memory of the state.
+func (c *Coder) next() []byte {
+	field := c.in.Bytes()
+	if c.in.Damaged {
 		c.Fail(ErrDamaged)
-		return 0
 	}
-	return n
+	return field
 }
 
-// Bytes codes octets. None are read as nil.
+// Bytes codes octets. An empty field is read as nil.
 func (c *Coder) Bytes(field *[]byte) {
-	n := c.length(len(*field))
 	if c.reading {
-		*field, c.data = append([]byte(nil), c.data[:n]...), c.data[n:]
+		*field = append([]byte(nil), c.next()...)
 	} else {
-		c.data = append(c.data, *field...)
+		c.out = c.out.Bytes(*field)
 	}
 }
 
 // Rest codes octets that end the state, and so need no length.
 func (c *Coder) Rest(field *[]byte) {
 	if c.reading {
-		*field, c.data = append([]byte(nil), c.data...), nil
+		*field, c.in.Rest = append([]byte(nil), c.in.Rest...), nil
 	} else {
-		c.data = append(c.data, *field...)
+		c.out = append(c.out, *field...)
 	}
 }
 
 // String codes each of the fields.
 func (c *Coder) String(fields ...*string) {
 	for _, field := range fields {
-		n := c.length(len(*field))
 		if c.reading {
-			*field, c.data = string(c.data[:n]), c.data[n:]
+			*field = string(c.next())
 		} else {
-			c.data = append(c.data, *field...)
+			c.out = c.out.Text(*field)
 		}
 	}
 }
 
 // List codes how long a list is, and returns it for its items to be coded.
 func List[T any](c *Coder, field *[]T) []T {
-	if n := c.length(len(*field)); c.reading && n > 0 {
+	n := len(*field)
+	Int(c, &n)
+	if c.reading && (c.err != nil || n > len(c.in.Rest)) { // Each item takes at least one octet.
+		c.Fail(ErrDamaged)
+	} else if c.reading && n > 0 {
 		*field = make([]T, n)
 	}
 	return *field
@@ -169,16 +172,11 @@ func (c *Coder) Strings(field *[]string) {
 // AddrPort codes each of the fields, which may be zero.
 func (c *Coder) AddrPort(fields ...*netip.AddrPort) {
 	for _, field := range fields {
-		var room [24]byte
-		octets, _ := field.AppendBinary(room[:0]) // it has no error to give
-		n := c.length(len(octets))
-		switch {
-		case !c.reading:
-			c.data = append(c.data, octets...)
-		case field.UnmarshalBinary(c.data[:n]) != nil:
+		if !c.reading {
+			octets, _ := field.AppendBinary(make([]byte, 0, 24)) // It cannot fail.
+			c.out = c.out.Bytes(octets)
+		} else if field.UnmarshalBinary(c.next()) != nil {
 			c.Fail(ErrDamaged)
-		default:
-			c.data = c.data[n:]
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/transport"
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
 // peer is what is remembered of the far end. A configured one outlasts its associations.
@@ -42,12 +43,12 @@ type association struct {
 	inquired bool // the ASP has gone down and up, for an NTFY
 	beats    bool // the peer has answered one, so its silence means something
 
-	heard       time.Time
-	probedAt    time.Time // when the BEAT went out, if nothing has come since
-	ackAt       time.Time // T(ack)
-	auditAt     time.Time
-	stragglers  time.Time // until then, DATA that was under way is still taken
-	complaining throttle
+	heard      time.Time
+	probedAt   time.Time // when the BEAT went out, if nothing has come since
+	ackAt      time.Time // T(ack)
+	auditAt    time.Time
+	stragglers time.Time // until then, DATA that was under way is still taken
+	warnings   loglimit.Limiter
 }
 
 // enqueue reports whether the message fitted.
@@ -76,5 +77,12 @@ func (a *association) wakeWriter() {
 	select {
 	case a.wake <- struct{}{}:
 	default:
+	}
+}
+
+// warn logs what the peer has caused, at most once a second.
+func (a *association) warn(now time.Time, message string, args ...any) {
+	if a.warnings.Allow(now, time.Second) {
+		a.log.Warn(message, args...)
 	}
 }

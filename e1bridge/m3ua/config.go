@@ -9,10 +9,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/isthmus/isthmus/e1bridge/internal/logbound"
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/transport"
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
 // Config describes one application server. It needs Destinations, and either
@@ -128,7 +128,7 @@ func (c *Config) addresses() []Address {
 
 // complete fills in the defaults, and checks the whole.
 func (c *Config) complete() error {
-	c.Logger = logbound.New(c.Logger)
+	c.Logger = loglimit.New(c.Logger, loglimit.Signalling)
 	c.Peers, c.Allow, c.Own = slices.Clone(c.Peers), slices.Clone(c.Allow), slices.Clone(c.Own)
 	c.Destinations = slices.Compact(slices.Sorted(slices.Values(c.Destinations)))
 	switch {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/transport"
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
 const (
@@ -61,16 +62,16 @@ func (e *Endpoint) accept(listener transport.Listener) {
 		listener.Close()
 	})
 	var (
-		log         = e.config.Logger
-		slots       = make(chan struct{}, maxAssociations)
-		complaining throttle
+		log      = e.config.Logger
+		slots    = make(chan struct{}, maxAssociations)
+		warnings = loglimit.New(log, 1)
 	)
 	for {
 		conn, err := listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
 		} else if err != nil { // such as a shortage of descriptors
-			complaining.warn(log, time.Now(), "M3UA association cannot be accepted", "error", err)
+			warnings.Warn("M3UA association cannot be accepted", "error", err)
 			e.pause(firstRetry)
 			continue
 		}
@@ -84,7 +85,7 @@ func (e *Endpoint) accept(listener transport.Listener) {
 				<-slots
 			})
 		default:
-			complaining.warn(log, time.Now(), "M3UA association is refused", "peer", p.name, "error", "there are too many")
+			warnings.Warn("M3UA association is refused", "peer", p.name, "error", "there are too many")
 			conn.Abort()
 		}
 	}
@@ -92,11 +93,11 @@ func (e *Endpoint) accept(listener transport.Listener) {
 
 // admitter returns the listener's test of a source address.
 func (e *Endpoint) admitter() func(netip.Addr) bool {
-	var complaining throttle
+	warnings := loglimit.New(e.config.Logger, 1)
 	return func(source netip.Addr) bool {
 		allowed := e.config.allows(source)
 		if !allowed {
-			complaining.warn(e.config.Logger, time.Now(), "M3UA association is refused", "peer", source, "error", "the address is not allowed")
+			warnings.Warn("M3UA association is refused", "peer", source, "error", "the address is not allowed")
 		}
 		return allowed
 	}

@@ -1,10 +1,5 @@
 package m3ua
 
-import (
-	"log/slog"
-	"time"
-)
-
 const (
 	maxAssociations = 64
 	maxDestinations = 1024 // which fit one DAUD
@@ -15,22 +10,3 @@ const (
 	// managementRoom is the octets that other messages may add to a full queue.
 	managementRoom = 64 << 10
 )
-
-// throttle keeps a peer from filling the log.
-type throttle struct {
-	next    time.Time
-	skipped int
-}
-
-// warn logs at most once a second, and says how many it left out before.
-func (t *throttle) warn(log *slog.Logger, now time.Time, message string, args ...any) {
-	if now.Before(t.next) {
-		t.skipped++
-		return
-	}
-	if t.skipped > 0 {
-		args = append(args, "not_logged", t.skipped)
-	}
-	*t = throttle{next: now.Add(time.Second)}
-	log.Warn(message, args...)
-}

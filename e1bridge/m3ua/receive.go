@@ -79,7 +79,7 @@ func (m *machine) manage(a *association, in *wire.Message) *wire.Error {
 	case wire.ERR:
 		m.counters.PeerErrors++
 		a.peer.problem = fmt.Errorf("the peer reports: %v", in.Code.Value)
-		a.complaining.warn(a.log, m.now, "M3UA peer reports an error", "error", in.Code.Value.String())
+		a.warn(m.now, "M3UA peer reports an error", "error", in.Code.Value.String())
 		m.fire(a, gotError, nil)
 	case wire.BEAT:
 		a.send(wire.Message{Kind: wire.BEATAck, Heartbeat: in.Heartbeat})
@@ -104,7 +104,7 @@ func unexpected(kind wire.Kind, s state) *wire.Error {
 func (m *machine) refuse(a *association, in *wire.Message, raw []byte, fault *wire.Error) {
 	const diagnosticLength = 40
 	m.counters.Refused++
-	a.complaining.warn(a.log, m.now, "M3UA message is refused", "error", fault.Error())
+	a.warn(m.now, "M3UA message is refused", "error", fault.Error())
 	if in.Kind == wire.ERR {
 		return
 	}

@@ -121,7 +121,7 @@ func (m *machine) announced(a *association, destination mtp.PointCode) {
 // report passes on trouble at a destination that is not paused.
 func (m *machine) report(a *association, destination mtp.PointCode, status mtp.Status) {
 	if m.reachable[destination] {
-		a.complaining.warn(a.log, m.now, "M3UA destination is in trouble", "dpc", uint32(destination), "status", status.String())
+		a.warn(m.now, "M3UA destination is in trouble", "dpc", uint32(destination), "status", status.String())
 		m.indications = append(m.indications, indication{destination, status})
 	}
 }

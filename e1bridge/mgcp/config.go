@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
-	"github.com/isthmus/isthmus/e1bridge/internal/logbound"
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
@@ -45,7 +45,7 @@ func (c Config) withDefaults() Config {
 		c.Codecs = bearer.Codecs{sdp.PCMA}
 	}
 	c.Timeout, c.Probe = cmp.Or(c.Timeout, 5*time.Second), cmp.Or(c.Probe, 5*time.Second)
-	c.Logger = logbound.New(c.Logger).With("gateway", c.Gateway)
+	c.Logger = loglimit.New(c.Logger, loglimit.Signalling).With("gateway", c.Gateway)
 	return c
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/internal/timing"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
 // level2 is what the machine needs of an [mtp2.Link].
@@ -39,9 +40,9 @@ type machine struct {
 	restart    restart
 	stopped    bool
 
-	out    []primitive
-	counts Counts
-	quiet  time.Time // until when discarded messages are only counted
+	out        []primitive
+	counts     Counts
+	refusalLog loglimit.Limiter
 }
 
 // primitive is a message for the user or, if that has no Data, a status of its DPC.

@@ -11,16 +11,15 @@ const (
 	firstUserPart mtp.Service = 3 // lower service indicators are MTP's own
 	// unequipped is the cause in a UPU for a user part that we never have.
 	unequipped = 1
-	// quietTime lies between two warnings of refused messages.
-	quietTime = 10 * time.Second
+	// refusalLogPeriod is the least time between two warnings of refused messages.
+	refusalLogPeriod = 10 * time.Second
 )
 
 // receive is message discrimination and distribution.
 func (m *machine) receive(via *link, msu []byte) {
 	if err := m.distribute(via, msu); err != nil {
 		m.counts.Refused++
-		if !m.now.Before(m.quiet) {
-			m.quiet = m.now.Add(quietTime)
+		if m.refusalLog.Allow(m.now, refusalLogPeriod) {
 			via.log.Warn("signalling message refused", "reason", err.Error(), "total", m.counts.Refused)
 		}
 	}

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
 // The packets that wait for NATS, and those from it that wait for the SIP server,
@@ -43,7 +45,7 @@ type Link struct {
 	connected atomic.Bool // since the connection's own method may wait for a write
 	outbox    chan *nats.Msg
 	queued    atomic.Int64 // the octets in it
-	warned    atomic.Int64 // when, from the node's birth
+	warned    loglimit.Limiter
 
 	phones phones
 }
@@ -165,8 +167,7 @@ func token(name string) string {
 
 // warn logs at most once a minute.
 func (l *Link) warn(what string, err error) {
-	last, now := l.warned.Load(), time.Since(l.node.born)
-	if (last == 0 || now-time.Duration(last) > time.Minute) && l.warned.CompareAndSwap(last, int64(now)) {
+	if l.warned.Allow(time.Now(), time.Minute) {
 		l.node.log.Warn(what, "error", err)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/gateway/ss7"
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 	"github.com/isthmus/isthmus/internal/report/ledger"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/sip"
@@ -80,13 +81,13 @@ func NewServer(s Sources, log *slog.Logger) *http.Server {
 		mux.handleFunc(pattern, handler.ServeHTTP)
 	}
 
-	strangers := &sparing{Handler: log.Handler()}
+	strangers := loglimit.New(log, 1) // Anyone who can reach the port can cause these lines.
 	return &http.Server{
-		Handler:        &guard{next: mux, token: s.token, log: slog.New(strangers)},
+		Handler:        &guard{next: mux, token: s.token, log: strangers},
 		ReadTimeout:    5 * time.Second,
 		WriteTimeout:   30 * time.Second,
 		IdleTimeout:    time.Minute,
 		MaxHeaderBytes: 16 << 10,
-		ErrorLog:       slog.NewLogLogger(strangers, slog.LevelWarn),
+		ErrorLog:       slog.NewLogLogger(strangers.Handler(), slog.LevelWarn),
 	}
 }

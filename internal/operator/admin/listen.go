@@ -4,10 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
-	"log/slog"
 	"net"
-	"sync/atomic"
-	"time"
 
 	"golang.org/x/net/netutil"
 
@@ -36,27 +33,4 @@ func Listen(ctx context.Context, inForce func() *config.Config) (net.Listener, e
 			return inForce().Admin.Certificate, nil
 		},
 	}), nil
-}
-
-// oncePerSecond limits the log lines that any stranger can cause.
-type oncePerSecond struct {
-	last atomic.Int64 // in seconds
-}
-
-func (o *oncePerSecond) allow() bool {
-	now := time.Now().Unix()
-	return o.last.Swap(now) != now
-}
-
-// sparing passes on one line a second.
-type sparing struct {
-	slog.Handler
-	oncePerSecond
-}
-
-func (s *sparing) Handle(ctx context.Context, r slog.Record) error {
-	if !s.allow() {
-		return nil
-	}
-	return s.Handler.Handle(ctx, r)
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 	"github.com/isthmus/isthmus/sip"
 )
 
@@ -52,7 +53,7 @@ type Refusals struct {
 type refusalList struct {
 	added  uint64
 	ring   [keptRefusals]timedRefusal
-	logged oncePerSecond
+	logged loglimit.Limiter
 }
 
 type timedRefusal struct {
@@ -75,13 +76,14 @@ func (r *Refusals) Add(refusal sip.Refusal) {
 	if refusal.Emergency {
 		list = &r.emergency
 	}
+	now := time.Now()
 	r.mu.Lock()
 	r.counts[refusal.Reason]++
 	total := r.counts[refusal.Reason]
-	list.ring[list.added%keptRefusals] = timedRefusal{refusal, time.Now()}
+	list.ring[list.added%keptRefusals] = timedRefusal{refusal, now}
 	list.added++
 	r.mu.Unlock()
-	if list.logged.allow() {
+	if list.logged.Allow(now, time.Second) {
 		r.warn(refusal, total)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"log/slog"
 	"sync/atomic"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
 // reportEvery is the least time between two reports of a trouble that lasts.
@@ -14,7 +16,8 @@ type troubles struct {
 	log   *slog.Logger
 	count atomic.Uint64
 
-	failed, warned time.Time // when each was last logged; failed is zero while writing works
+	failed time.Time // when a failure was last logged, or zero while writing works
+	warned loglimit.Limiter
 }
 
 // fail notes that records could not be written.
@@ -39,8 +42,7 @@ func (t *troubles) warn(err error) {
 		return
 	}
 	t.count.Add(1)
-	if time.Since(t.warned) >= reportEvery {
-		t.warned = time.Now()
+	if t.warned.Allow(time.Now(), reportEvery) {
 		t.log.Warn("cannot maintain the files of call records", "error", err)
 	}
 }

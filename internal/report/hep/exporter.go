@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
 const (
@@ -39,7 +41,7 @@ type Exporter struct {
 	batches       queue[batch]
 	packets       queue[[]byte]
 	sent, dropped atomic.Uint64
-	reported      atomic.Int64  // when, in Unix seconds
+	reported      loglimit.Limiter
 	logged        atomic.Uint64 // of the dropped, those that the log has
 
 	stop    func() // asks the goroutines to empty the queues and end
@@ -110,8 +112,7 @@ func (e *Exporter) drop(packets int, why error) {
 }
 
 func (e *Exporter) report(why error) {
-	now, last := time.Now().Unix(), e.reported.Load()
-	if now-last >= int64(reportEvery.Seconds()) && e.reported.CompareAndSwap(last, now) {
+	if e.reported.Allow(time.Now(), reportEvery) {
 		e.warn(why)
 	}
 }

@@ -205,7 +205,7 @@ func TestCloseCountsAndLogsWhatIsLeft(t *testing.T) {
 	must(t, s.listener.Close())
 	var log strings.Builder
 	e := Start(s.config, slog.New(slog.NewTextHandler(&log, nil)))
-	e.reported.Store(time.Now().Unix()) // as if the collector had just been reported
+	e.reported.Allow(time.Now(), reportEvery) // as if the collector had just been reported
 	play := follow(e)
 	play(call.LegOpened{}, call.Identified{}, call.LegOpened{Leg: 1})
 	const packets = 1000

@@ -1,8 +1,9 @@
 package history
 
 import (
-	"encoding/binary"
 	"net/netip"
+
+	"github.com/isthmus/isthmus/internal/lib/varint"
 )
 
 // The rings' format never leaves the process, and so has no version.
@@ -11,58 +12,23 @@ import (
 // one, so a number that the cut leaves unrecognisable is not shown either.
 const maxText = 2048
 
-func appendNumbers(b []byte, numbers ...uint64) []byte {
-	for _, n := range numbers {
-		b = binary.AppendUvarint(b, n)
-	}
-	return b
-}
-
-func appendTexts(b []byte, texts ...string) []byte {
+func appendTexts(w varint.Writer, texts ...string) varint.Writer {
 	for _, text := range texts {
-		text = text[:min(len(text), maxText)]
-		b = append(binary.AppendUvarint(b, uint64(len(text))), text...)
+		w = w.Text(text[:min(len(text), maxText)])
 	}
-	return b
-}
-
-func appendFlags(b []byte, flags ...bool) []byte {
-	for _, set := range flags {
-		b = append(b, 0)
-		if set {
-			b[len(b)-1] = 1
-		}
-	}
-	return b
+	return w
 }
 
 // appendAddress leaves out an IPv6 zone.
-func appendAddress(b []byte, a netip.AddrPort) []byte {
-	start := len(b)
-	b, _ = a.Addr().WithZone("").AppendBinary(append(b, 0)) // it cannot fail
-	b[start] = byte(len(b) - start - 1)
-	return appendNumbers(b, uint64(a.Port()))
+func appendAddress(w varint.Writer, a netip.AddrPort) varint.Writer {
+	ip, _ := a.Addr().WithZone("").AppendBinary(make([]byte, 0, 16)) // It cannot fail.
+	return w.Bytes(ip).Uint(uint64(a.Port()))
 }
 
-// reader reads what the functions above have written. Its texts share its memory.
-type reader string
-
-func (r *reader) number() uint64 {
-	n, size := binary.Uvarint([]byte((*r)[:min(len(*r), binary.MaxVarintLen64)]))
-	*r = (*r)[size:]
-	return n
-}
-
-func (r *reader) flag() bool { return r.number() != 0 }
-
-func (r *reader) text() string {
-	size := r.number()
-	text := (*r)[:size]
-	*r = (*r)[size:]
-	return string(text)
-}
+// reader reads a copy of an entry in a ring. The texts that it returns share that copy's memory.
+type reader struct{ varint.Reader[string] }
 
 func (r *reader) address() netip.AddrPort {
-	ip, _ := netip.AddrFromSlice([]byte(r.text()))
-	return netip.AddrPortFrom(ip, uint16(r.number()))
+	ip, _ := netip.AddrFromSlice([]byte(r.Text()))
+	return netip.AddrPortFrom(ip, uint16(r.Uint()))
 }

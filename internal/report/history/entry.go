@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/lib/varint"
 	"github.com/isthmus/isthmus/internal/report/ledger"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -75,29 +76,29 @@ func legOf(l *ledger.Leg) Leg {
 	return leg
 }
 
-func appendEntry(b []byte, e *Entry) []byte {
+func appendEntry(b varint.Writer, e *Entry) []byte {
 	b = appendTexts(append(b, e.Trace.ID[:]...), e.ID, e.Called, e.Calling, string(e.Outcome), e.Release.Why)
-	b = appendFlags(b, e.Restricted, e.Emergency, e.Trace.Exported, e.moved)
-	b = appendNumbers(b, uint64(e.Phase), uint64(e.Release.By), uint64(e.Release.Cause), uint64(e.last),
+	b = b.Bool(e.Restricted, e.Emergency, e.Trace.Exported, e.moved)
+	b = b.Uint(uint64(e.Phase), uint64(e.Release.By), uint64(e.Release.Cause), uint64(e.last),
 		uint64(e.Started.UnixNano()), uint64(e.Alerted), uint64(e.Answered), uint64(e.Released))
 	return appendLeg(appendLeg(b, &e.In), &e.Out)
 }
 
-func appendLeg(b []byte, l *Leg) []byte {
-	return appendNumbers(appendFlags(appendAddress(appendTexts(b, l.Trunk, l.CallID), l.Peer), l.OnCircuit), uint64(l.CIC))
+func appendLeg(b varint.Writer, l *Leg) varint.Writer {
+	return appendAddress(appendTexts(b, l.Trunk, l.CallID), l.Peer).Bool(l.OnCircuit).Uint(uint64(l.CIC))
 }
 
 func (r *reader) entry() (e Entry) {
-	*r = (*r)[copy(e.Trace.ID[:], *r):]
-	e.ID, e.Called, e.Calling, e.Outcome, e.Release.Why = r.text(), r.text(), r.text(), ledger.Outcome(r.text()), r.text()
-	e.Restricted, e.Emergency, e.Trace.Exported, e.moved = r.flag(), r.flag(), r.flag(), r.flag()
-	e.Phase, e.Release.By, e.Release.Cause, e.last = call.Phase(r.number()), call.Party(r.number()), isup.Cause(r.number()), position(r.number())
-	e.Started = time.Unix(0, int64(r.number()))
-	e.Alerted, e.Answered, e.Released = time.Duration(r.number()), time.Duration(r.number()), time.Duration(r.number())
+	r.Rest = r.Rest[copy(e.Trace.ID[:], r.Rest):]
+	e.ID, e.Called, e.Calling, e.Outcome, e.Release.Why = r.Text(), r.Text(), r.Text(), ledger.Outcome(r.Text()), r.Text()
+	e.Restricted, e.Emergency, e.Trace.Exported, e.moved = r.Bool(), r.Bool(), r.Bool(), r.Bool()
+	e.Phase, e.Release.By, e.Release.Cause, e.last = call.Phase(r.Uint()), call.Party(r.Uint()), isup.Cause(r.Uint()), position(r.Uint())
+	e.Started = time.Unix(0, int64(r.Uint()))
+	e.Alerted, e.Answered, e.Released = time.Duration(r.Uint()), time.Duration(r.Uint()), time.Duration(r.Uint())
 	e.In, e.Out = r.leg(), r.leg()
 	return e
 }
 
 func (r *reader) leg() Leg {
-	return Leg{Trunk: r.text(), CallID: r.text(), Peer: r.address(), OnCircuit: r.flag(), CIC: isup.CIC(r.number())}
+	return Leg{Trunk: r.Text(), CallID: r.Text(), Peer: r.address(), OnCircuit: r.Bool(), CIC: isup.CIC(r.Uint())}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/lib/varint"
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
@@ -105,7 +106,7 @@ func (h *History) chain(r *ring, at position) iter.Seq[reader] {
 		for {
 			h.mu.Lock()
 			entry, previous := r.get(at)
-			copied := reader(entry)
+			copied := reader{varint.Reader[string]{Rest: string(entry)}}
 			h.mu.Unlock()
 			if entry == nil || !yield(copied) {
 				return

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/lib/varint"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -28,61 +29,61 @@ const (
 )
 
 // appendStep returns a SIP message's octets as a tail, so that they are copied only once.
-func appendStep(b []byte, at time.Duration, record call.Record) (head, tail []byte) {
-	b = appendNumbers(b, uint64(at))
+func appendStep(b varint.Writer, at time.Duration, record call.Record) (head, tail []byte) {
+	b = b.Uint(uint64(at))
 	switch r := record.(type) {
 	case call.Message:
 		if r.Circuit == nil {
 			b = appendTexts(appendAddress(appendAddress(appendMessage(b, kindSIP, &r), r.Peer), r.Local), r.Transport)
 			return b, r.Wire
 		}
-		b = appendNumbers(appendMessage(b, kindISUP, &r), uint64(r.Circuit.OPC), uint64(r.Circuit.DPC), uint64(r.Circuit.CIC))
+		b = appendMessage(b, kindISUP, &r).Uint(uint64(r.Circuit.OPC), uint64(r.Circuit.DPC), uint64(r.Circuit.CIC))
 		b, _ = r.ISUP.AppendBinary(b) // one that was never sent for that reason leaves its name
 	case call.LegOpened:
-		b = appendTexts(appendNumbers(b, kindLegOpened, uint64(r.Leg)), r.Trunk)
+		b = appendTexts(b.Uint(kindLegOpened, uint64(r.Leg)), r.Trunk)
 	case call.Identified:
-		b = appendFlags(appendTexts(append(b, kindIdentified), r.Called, r.Calling), r.Restricted, r.Emergency)
+		b = appendTexts(b.Uint(kindIdentified), r.Called, r.Calling).Bool(r.Restricted, r.Emergency)
 	case call.Changed:
-		b = appendFlags(appendTexts(appendNumbers(b, kindChanged, uint64(r.Leg)), r.Field, r.Before, r.After, r.Rule), r.Restricted)
+		b = appendTexts(b.Uint(kindChanged, uint64(r.Leg)), r.Field, r.Before, r.After, r.Rule).Bool(r.Restricted)
 	case call.Failed:
-		b = appendFlags(appendTexts(appendNumbers(b, kindFailed, uint64(r.Cause)), r.Trunk, r.Why), r.Redirected)
+		b = appendTexts(b.Uint(kindFailed, uint64(r.Cause)), r.Trunk, r.Why).Bool(r.Redirected)
 	case call.Released:
-		b = appendTexts(appendNumbers(b, kindReleased, uint64(r.By), uint64(r.Cause)), r.Why)
+		b = appendTexts(b.Uint(kindReleased, uint64(r.By), uint64(r.Cause)), r.Why)
 	case call.Panicked:
-		b = append(b, kindPanicked) // the log has the rest
+		b = b.Uint(kindPanicked) // the log has the rest
 	}
 	return b, nil
 }
 
-func appendMessage(b []byte, kind uint64, m *call.Message) []byte {
-	return appendTexts(appendFlags(appendNumbers(b, kind, uint64(m.Leg)), m.Sent, m.Private), m.Name, m.Problem)
+func appendMessage(b varint.Writer, kind uint64, m *call.Message) varint.Writer {
+	return appendTexts(b.Uint(kind, uint64(m.Leg)).Bool(m.Sent, m.Private), m.Name, m.Problem)
 }
 
 func (r *reader) step() Step {
-	s := Step{At: time.Duration(r.number())}
-	switch kind := r.number(); kind {
+	s := Step{At: time.Duration(r.Uint())}
+	switch kind := r.Uint(); kind {
 	case kindSIP, kindISUP:
-		m := call.Message{Leg: call.LegID(r.number()), Sent: r.flag(), Private: r.flag(), Name: r.text(), Problem: r.text()}
+		m := call.Message{Leg: call.LegID(r.Uint()), Sent: r.Bool(), Private: r.Bool(), Name: r.Text(), Problem: r.Text()}
 		if kind == kindSIP {
-			m.Peer, m.Local, m.Transport = r.address(), r.address(), r.text()
+			m.Peer, m.Local, m.Transport = r.address(), r.address(), r.Text()
 		} else {
-			m.Circuit = &call.Circuit{OPC: uint32(r.number()), DPC: uint32(r.number()), CIC: isup.CIC(r.number())}
+			m.Circuit = &call.Circuit{OPC: uint32(r.Uint()), DPC: uint32(r.Uint()), CIC: isup.CIC(r.Uint())}
 		}
-		m.Wire = []byte(*r)
+		m.Wire = []byte(r.Rest)
 		s.Record = m
 	case kindLegOpened:
-		s.Record = call.LegOpened{Leg: call.LegID(r.number()), Trunk: r.text()}
+		s.Record = call.LegOpened{Leg: call.LegID(r.Uint()), Trunk: r.Text()}
 	case kindIdentified:
-		s.Record = call.Identified{Called: r.text(), Calling: r.text(), Restricted: r.flag(), Emergency: r.flag()}
+		s.Record = call.Identified{Called: r.Text(), Calling: r.Text(), Restricted: r.Bool(), Emergency: r.Bool()}
 	case kindChanged:
 		s.Record = call.Changed{
-			Leg:    call.LegID(r.number()),
-			Change: interwork.Change{Field: r.text(), Before: r.text(), After: r.text(), Rule: r.text(), Restricted: r.flag()},
+			Leg:    call.LegID(r.Uint()),
+			Change: interwork.Change{Field: r.Text(), Before: r.Text(), After: r.Text(), Rule: r.Text(), Restricted: r.Bool()},
 		}
 	case kindFailed:
-		s.Record = call.Failed{Cause: isup.Cause(r.number()), Trunk: r.text(), Why: r.text(), Redirected: r.flag()}
+		s.Record = call.Failed{Cause: isup.Cause(r.Uint()), Trunk: r.Text(), Why: r.Text(), Redirected: r.Bool()}
 	case kindReleased:
-		s.Record = call.Released{By: call.Party(r.number()), Cause: isup.Cause(r.number()), Why: r.text()}
+		s.Record = call.Released{By: call.Party(r.Uint()), Cause: isup.Cause(r.Uint()), Why: r.Text()}
 	case kindPanicked:
 		s.Record = call.Panicked{}
 	}

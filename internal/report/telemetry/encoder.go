@@ -12,7 +12,7 @@ import (
 
 // The fields of OTLP's trace.proto and common.proto, each as the octet that starts it.
 const (
-	varint, fixed64, delimited = byte(protowire.VarintType), byte(protowire.Fixed64Type), byte(protowire.BytesType)
+	varintType, fixed64, delimited = byte(protowire.VarintType), byte(protowire.Fixed64Type), byte(protowire.BytesType)
 
 	scopeSpansSpan = 2<<3 | delimited
 
@@ -20,7 +20,7 @@ const (
 	spanID        = 2<<3 | delimited
 	spanParentID  = 4<<3 | delimited
 	spanName      = 5<<3 | delimited
-	spanKind      = 6<<3 | varint
+	spanKind      = 6<<3 | varintType
 	spanStart     = 7<<3 | fixed64
 	spanEnd       = 8<<3 | fixed64
 	spanAttribute = 9<<3 | delimited
@@ -32,13 +32,13 @@ const (
 	eventAttribute = 3<<3 | delimited
 
 	statusMessage = 2<<3 | delimited
-	statusCode    = 3<<3 | varint
+	statusCode    = 3<<3 | varintType
 
 	attributeKey   = 1<<3 | delimited
 	attributeValue = 2<<3 | delimited
 	valueString    = 1<<3 | delimited
-	valueBool      = 2<<3 | varint
-	valueInt       = 3<<3 | varint
+	valueBool      = 2<<3 | varintType
+	valueInt       = 3<<3 | varintType
 )
 
 // encoder writes spans in protobuf, as the fields of an OTLP ScopeSpans. The

@@ -16,8 +16,7 @@ func (t *callTrace) writeEvents(e *encoder, i spanIndex) (count int) {
 		if span != i {
 			continue
 		}
-		r := entryReader{entry}
-		since, kind := r.head()
+		r, since, kind := readEntry(entry)
 		at := t.unixNano(since)
 		switch kind {
 		case messageEvent:

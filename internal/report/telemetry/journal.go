@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/lib/varint"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -60,17 +61,22 @@ const (
 // with returns the journal and one more entry, or as it was if that is too long.
 func (j journal) with(span spanIndex, at time.Duration, record call.Record) journal {
 	start := len(j)
-	j = journal(binary.BigEndian.AppendUint32(j, uint32(span)<<16)).number(int(at / time.Microsecond))
+	w := varint.Writer(binary.BigEndian.AppendUint32(j, uint32(span)<<16)).Uint(uint64(at / time.Microsecond))
 	switch r := record.(type) {
 	case call.Message:
-		j = append(j, byte(messageEvent)).number(int(r.Leg)).flag(r.Sent).text(r.Name).text(r.Problem).circuit(r.Circuit).isup(r.ISUP)
+		w = w.Uint(uint64(messageEvent), uint64(r.Leg)).Bool(r.Sent).Text(r.Name, r.Problem).Bool(r.Circuit != nil)
+		if c := r.Circuit; c != nil {
+			w = w.Uint(uint64(c.OPC), uint64(c.DPC), uint64(c.CIC))
+		}
+		w = appendISUP(w, r.ISUP)
 	case call.Changed:
-		j = append(j, byte(changeEvent)).number(int(r.Leg)).flag(r.Restricted).text(r.Field).text(r.Before).text(r.After).text(r.Rule)
+		w = w.Uint(uint64(changeEvent), uint64(r.Leg)).Bool(r.Restricted).Text(r.Field, r.Before, r.After, r.Rule)
 	case call.Failed:
-		j = append(j, byte(failureEvent), byte(r.Cause)).text(r.Trunk).text(r.Why)
+		w = w.Uint(uint64(failureEvent), uint64(r.Cause)).Text(r.Trunk, r.Why)
 	case call.Panicked:
-		j = append(j, byte(panicEvent)).text(r.Value).text(r.Stack)
+		w = w.Uint(uint64(panicEvent)).Text(r.Value, r.Stack)
 	}
+	j = journal(w)
 	if len(j)-start > math.MaxUint16 {
 		return j[:start]
 	}
@@ -78,36 +84,19 @@ func (j journal) with(span spanIndex, at time.Duration, record call.Record) jour
 	return j
 }
 
-func (j journal) number(n int) journal  { return binary.AppendUvarint(j, uint64(n)) }
-func (j journal) text(s string) journal { return append(j.number(len(s)), s...) }
-
-func (j journal) flag(set bool) journal {
-	if set {
-		return append(j, 1)
-	}
-	return append(j, 0)
-}
-
-func (j journal) circuit(c *call.Circuit) journal {
-	if c == nil {
-		return j.flag(false)
-	}
-	return j.flag(true).number(int(c.OPC)).number(int(c.DPC)).number(int(c.CIC))
-}
-
-// isup copies the parameters as they stand: that is cheaper than encoding, and cannot fail.
-func (j journal) isup(m *isup.Message) journal {
+// appendISUP copies the parameters as they stand: that is cheaper than encoding, and cannot fail.
+func appendISUP(w varint.Writer, m *isup.Message) varint.Writer {
 	if m == nil {
-		return append(j, noISUP)
+		return append(w, noISUP)
 	}
 	if body := m.Body(); len(body) > 0 {
-		return append(append(j, opaque, byte(m.Type)), body...)
+		return append(append(w, opaque, byte(m.Type)), body...)
 	}
-	j = append(j, parameters, byte(m.Type))
+	w = w.Uint(parameters, uint64(m.Type))
 	for _, p := range m.Parameters {
-		j = append(append(j, byte(p.Code)).number(len(p.Value)), p.Value...)
+		w = w.Uint(uint64(p.Code)).Bytes(p.Value)
 	}
-	return j
+	return w
 }
 
 // entries yields each entry whole, with its span.
