@@ -80,26 +80,6 @@ func userOf(uri string) string {
 	return cmp.Or(unescaped, user)
 }
 
-// uriParam finds a parameter of a URI, before or after the host.
-func uriParam(uri, name string) (string, bool) {
-	_, params, _ := strings.Cut(uri, ";")
-	params, _, _ = strings.Cut(params, "?")
-	ofUser, ofHost, _ := strings.Cut(params, "@")
-	if value, ok := lookupParam(ofUser, name); ok || ofHost == "" {
-		return value, ok
-	}
-	return lookupParam(ofHost, name)
-}
-
-func lookupParam(params, name string) (string, bool) {
-	for param := range strings.SplitSeq(params, ";") {
-		if key, value, _ := strings.Cut(param, "="); strings.EqualFold(strings.TrimSpace(key), name) {
-			return strings.TrimSpace(value), true
-		}
-	}
-	return "", false
-}
-
 // sipURI returns the URI of a user at host. Only a global number is marked
 // user=phone, since a local one would need a phone-context (RFC 3966 5.1.5).
 func sipURI(user, params, host string) string {

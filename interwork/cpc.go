@@ -3,6 +3,7 @@ package interwork
 import (
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/interwork/internal/g500"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -32,7 +33,7 @@ var categories = []struct {
 // categoryOf returns the category that the first address with a known cpc names.
 func categoryOf(addresses []Address) isup.CallingPartyCategory {
 	for _, a := range addresses {
-		cpc, _ := uriParam(a.URI, "cpc")
+		cpc, _ := sipuri.Param(a.URI, "cpc")
 		for _, row := range categories {
 			if strings.EqualFold(row.cpc, cpc) {
 				return row.category

@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -22,9 +23,9 @@ const (
 // readDiversions puts the headers' diversions into an IAM that has none.
 func (s *Setup) readDiversions(inv Invite) (changes []Change) {
 	p, lines := s.profile, inv.Services
-	if target, ok := uriParam(inv.RequestURI, "target"); ok && lines.list(headerDiversion) == nil && lines.list(headerHistory) == nil {
+	if target, ok := sipuri.Param(inv.RequestURI, "target"); ok && lines.list(headerDiversion) == nil && lines.list(headerHistory) == nil {
 		// A voicemail URI says what one Diversion would (RFC 4458).
-		cause, _ := uriParam(inv.RequestURI, "cause")
+		cause, _ := sipuri.Param(inv.RequestURI, "cause")
 		if target, err := url.PathUnescape(target); err == nil && cause != "" {
 			lines = with(nil, headerDiversion, "<"+target+">;reason="+cause)
 		}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -77,13 +78,13 @@ func entriesOf(values []string) (entries []entry) {
 }
 
 func (e entry) param(name string) string {
-	value, _ := lookupParam(e.params, name)
+	value, _ := sipuri.Lookup(e.params, name)
 	return strings.ToLower(unquote(value))
 }
 
 // private takes any privacy that it does not know for a restriction.
 func (e entry) private() bool {
-	inURI, _ := lookupParam(strings.ReplaceAll(e.headers, "&", ";"), "privacy")
+	inURI, _ := sipuri.Lookup(strings.ReplaceAll(e.headers, "&", ";"), "privacy")
 	return slices.ContainsFunc([]string{e.param("privacy"), strings.ToLower(inURI)}, func(p string) bool { return p != "" && p != "off" && p != "none" })
 }
 
@@ -120,7 +121,7 @@ func (p Profile) readHistory(lines Services, privacy string, secrets *secrets) h
 	parties := make([]diversion, len(entries))
 	for i, e := range entries {
 		parties[i] = read(e)
-		cause, _ := uriParam(e.URI, "cause")
+		cause, _ := sipuri.Param(e.URI, "cause")
 		reason, diverted := reasonOf(cause)
 		if !diverted {
 			continue

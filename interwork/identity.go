@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -153,7 +154,7 @@ func (p Profile) readParty(uri string) identity {
 	signalled = signalled && p.plan().CountryCode(p.Numbers) == "61"
 	if nature, ok := p.trustedParam(uri, paramNature, 7); ok && isAddressSignals(id.text) {
 		address.Nature, signalled = isup.NatureOfAddress(nature), true
-		_, id.incomplete = uriParam(uri, paramIncomplete)
+		_, id.incomplete = sipuri.Param(uri, paramIncomplete)
 		if plan, ok := p.trustedParam(uri, paramPlan, 3); ok {
 			id.plan = isup.NumberingPlan(plan)
 		}
@@ -172,7 +173,7 @@ func (p Profile) trustedParam(uri, name string, bits int) (uint64, bool) {
 	if !p.Trusted || !strings.Contains(uri, name) {
 		return 0, false
 	}
-	text, _ := uriParam(uri, name)
+	text, _ := sipuri.Param(uri, name)
 	value, err := strconv.ParseUint(text, 10, bits)
 	return value, err == nil
 }

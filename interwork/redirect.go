@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/mime"
 )
@@ -94,7 +95,7 @@ func (r Redirect) Told(response Message) Redirect {
 	if n := len(h.diversions); n > 0 {
 		r.Reason, r.Restricted = cmp.Or(h.diversions[n-1].reason, r.Reason), r.Restricted || h.diversions[n-1].restricted
 	}
-	cause, _ := uriParam(r.URI, "cause") // RFC 4458
+	cause, _ := sipuri.Param(r.URI, "cause") // RFC 4458
 	if reason, given := reasonOf(cause); given {
 		r.Reason = reason
 	}

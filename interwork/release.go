@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/interwork/internal/g500"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
@@ -178,7 +179,7 @@ func parseReason(value string) (cause isup.Cause, isQ850 bool) {
 	}
 	// The odd pieces between quotes are text, whatever they look like.
 	for i, piece := range strings.Split(strings.ReplaceAll(params, `\"`, ""), `"`) {
-		if text, ok := lookupParam(piece, "cause"); ok && i%2 == 0 {
+		if text, ok := sipuri.Lookup(piece, "cause"); ok && i%2 == 0 {
 			if n, err := strconv.ParseUint(text, 10, 7); err == nil {
 				return isup.Cause(n), true
 			}

@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -30,8 +31,8 @@ func (s *Setup) readSubaddresses(inv Invite) {
 
 // putSubaddress adds a URI's subaddress to m, unless m has one.
 func putSubaddress(m *isup.Message, id element, uri string) {
-	if value, ok := uriParam(uri, "isub"); ok && contentsOf(m, id) == nil {
-		encoding, _ := uriParam(uri, "isub-encoding")
+	if value, ok := sipuri.Param(uri, "isub"); ok && contentsOf(m, id) == nil {
+		encoding, _ := sipuri.Param(uri, "isub-encoding")
 		if nsap := nsapOf(value, strings.ToLower(encoding)); 1 < len(nsap) && len(nsap) <= maxNSAP {
 			putElement(m, id, append([]byte{typeNSAP}, nsap...))
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -43,7 +44,7 @@ func (s *Signal) readUserToUser(lines Services) {
 
 // hasValue reports whether a parameter is absent, or has one of the values.
 func hasValue(params, name string, values ...string) bool {
-	value, given := lookupParam(params, name)
+	value, given := sipuri.Lookup(params, name)
 	return !given || slices.Contains(values, strings.ToLower(unquote(value)))
 }
 

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"net/url"
 	"strings"
+
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 )
 
 const (
@@ -25,7 +27,7 @@ func withRouting(n Number, rule Rule, text, home string) (Number, Rule, error) {
 	if home == "" && n.Kind == Global {
 		home, _ = splitCountry(n.Digits)
 	}
-	if _, ok := uriParameter(params, "npdi"); ok {
+	if _, ok := sipuri.NumberParam(params, "npdi"); ok {
 		n.Settings = n.Settings.with(keyNPDI, yes)
 	}
 	// A carrier that was dialled beats cic, and cic beats rn.
@@ -55,12 +57,12 @@ func withRouting(n Number, rule Rule, text, home string) (Number, Rule, error) {
 // routingParameter returns the country and the rest of a parameter that is either
 // global, as rn=+46220, or local, as rn=220;rn-context=+46 (RFC 4694 4).
 func routingParameter(params, name, home string) (country, value string) {
-	value, ok := uriParameter(params, name)
+	value, ok := sipuri.NumberParam(params, name)
 	if !ok {
 		return "", ""
 	}
 	value = unescaped(value)
-	context, _ := uriParameter(params, name+"-context")
+	context, _ := sipuri.NumberParam(params, name+"-context")
 	if digits, global := strings.CutPrefix(value, "+"); global {
 		return splitCountry(digits)
 	}

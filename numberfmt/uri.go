@@ -4,6 +4,8 @@ import (
 	"net/url"
 	"strings"
 	"unicode"
+
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 )
 
 // parse reads a typed number or a URI for a caller in the country home, which
@@ -23,7 +25,7 @@ func parse(text, home, area string) (Number, Rule, error) {
 	case !ok || digits == "":
 		return refuse[Number](refuseName)
 	}
-	context, _ := uriParameter(params, "phone-context")
+	context, _ := sipuri.NumberParam(params, "phone-context")
 	if prefix, plus, ok := scanDigits(context); plus && ok && prefix != "" {
 		return dialInContext(digits, prefix, home, area)
 	}
@@ -64,21 +66,6 @@ func splitURI(text string) (user, params string) {
 		return text[:i], text[i:]
 	}
 	return text, ""
-}
-
-// uriParameter returns a parameter's value. Those of a number belong to a SIP URI's
-// user (RFC 3261 clause 19.1.6), but some senders put them after the host.
-func uriParameter(params, name string) (value string, found bool) {
-	params, _, _ = strings.Cut(params, "?")
-	for param := range strings.SplitSeq(params, ";") {
-		if rest, ok := cutPrefixFold(param, name); ok {
-			rest, _, _ = strings.Cut(rest, "@")
-			if rest == "" || rest[0] == '=' {
-				return strings.TrimPrefix(rest, "="), true
-			}
-		}
-	}
-	return "", false
 }
 
 // scanDigits undoes escapes and drops separators. It reports whether text starts

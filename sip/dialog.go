@@ -8,6 +8,7 @@ import (
 
 	sipgo "github.com/emiago/sipgo/sip"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -113,7 +114,7 @@ func (d *dialog) request(method wire.Method, cseq uint32) *wire.Request {
 	}
 	if len(d.routes) > 0 {
 		first := d.nextHop()
-		if _, loose := wire.URIParams(first).Lookup("lr"); !loose {
+		if _, loose := sipuri.HostParam(first, "lr"); !loose {
 			req.URI, req.Routes = first, append(slices.Clone(d.routes[1:]), "<"+d.target+">")
 		}
 	}
@@ -142,7 +143,7 @@ func (d *dialog) nextHop() string {
 func (d *dialog) flowVia(trusted func(netip.Addr) bool) transport.Flow {
 	flow, uri := d.currentFlow(), d.nextHop()
 	hop, ok := wire.HostPort(uri)
-	network, named := wire.URIParams(uri).Lookup("transport")
+	network, named := sipuri.HostParam(uri, "transport")
 	switch {
 	case named && !d.secure && !strings.EqualFold(network, string(flow.Network)):
 	case !ok || !trusted(hop.Addr()) || hop.Addr().Is4() != flow.Local.Addr().Is4():

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -65,7 +66,7 @@ func parseHop(uri string) hop {
 	if addr, ok := wire.HostPort(uri); ok {
 		h.addr = addr
 	}
-	network, _ := wire.URIParams(uri).Lookup("transport")
+	network, _ := sipuri.HostParam(uri, "transport")
 	h.network = transport.Network(strings.ToUpper(network))
 	if wire.IsSecure(uri) {
 		h.network = transport.TLS

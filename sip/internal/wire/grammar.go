@@ -5,6 +5,8 @@ import (
 	"net/netip"
 	"strconv"
 	"strings"
+
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 )
 
 // SIP's ports where a URI or Via names none (RFC 3261 19.1.2).
@@ -19,41 +21,12 @@ func IsSecure(uri string) bool {
 	return strings.EqualFold(scheme, "sips")
 }
 
-// cut splits s at the first separator outside quotes and angle brackets, and
-// trims both halves.
-func cut(s string, separator byte) (before, after string) {
-	quoted, bracketed := false, false
-	for i := 0; i < len(s); i++ {
-		switch c := s[i]; {
-		case quoted && c == '\\':
-			i++
-		case c == '"' && !bracketed:
-			quoted = !quoted
-		case quoted:
-		case c == separator && !bracketed:
-			return strings.TrimSpace(s[:i]), strings.TrimSpace(s[i+1:])
-		case c == '<':
-			bracketed = true
-		case c == '>':
-			bracketed = false
-		}
-	}
-	return strings.TrimSpace(s), ""
-}
-
-// Params is the text of semicolon-separated parameters.
+// Params is the text of a header's semicolon-separated parameters.
 type Params string
 
 // Lookup finds a parameter, whatever its letter case.
 func (p Params) Lookup(name string) (value string, ok bool) {
-	for rest := string(p); rest != ""; {
-		var param string
-		param, rest = cut(rest, ';')
-		if key, value := cut(param, '='); strings.EqualFold(key, name) {
-			return value, true
-		}
-	}
-	return "", false
+	return sipuri.HeaderParam(string(p), name)
 }
 
 // Address is the value of From, To, Contact and their like (RFC 3261 20.10),
@@ -66,9 +39,9 @@ type Address struct {
 
 // ParseAddress reads a name-addr or an addr-spec, and its parameters.
 func ParseAddress(s string) (Address, error) {
-	spec, params := cut(s, ';')
+	spec, params := sipuri.Cut(s, ';')
 	a := Address{URI: spec, Params: Params(params)}
-	if _, bracketed := cut(spec, '<'); bracketed != "" {
+	if _, bracketed := sipuri.Cut(spec, '<'); bracketed != "" {
 		uri, _, closed := strings.Cut(bracketed, ">")
 		if !closed {
 			return Address{}, errors.New("no closing >")
@@ -88,8 +61,8 @@ func breaksURI(r rune) bool { return r <= ' ' || r == 0x7f || r == '<' || r == '
 
 // HostPort returns where a SIP URI points, if its host is an IP address.
 func HostPort(uri string) (netip.AddrPort, bool) {
-	host, params := splitAfterUser(uri)
-	transport, _ := params.Lookup("transport")
+	host, params := sipuri.Host(uri)
+	transport, _ := sipuri.HeaderParam(params, "transport")
 	host, port, ok := splitPort(host, IsSecure(uri) || strings.EqualFold(transport, "tls"))
 	ip, err := netip.ParseAddr(host)
 	return netip.AddrPortFrom(ip.Unmap(), port), ok && err == nil
@@ -97,7 +70,7 @@ func HostPort(uri string) (netip.AddrPort, bool) {
 
 // Authority returns a SIP URI's host, as it is written, and its port.
 func Authority(uri string) string {
-	hostPort, _ := splitAfterUser(uri)
+	hostPort, _ := sipuri.Host(uri)
 	if strings.LastIndexByte(hostPort, ':') <= strings.LastIndexByte(hostPort, ']') {
 		hostPort += ":" + strconv.Itoa(DefaultPort)
 	}
@@ -111,22 +84,6 @@ func User(uri string) string {
 		return user
 	}
 	return ""
-}
-
-// URIParams returns the parameters after a SIP URI's host.
-func URIParams(uri string) Params {
-	_, params := splitAfterUser(uri)
-	return params
-}
-
-func splitAfterUser(uri string) (hostPort string, params Params) {
-	_, rest, _ := strings.Cut(uri, ":")
-	if _, afterUser, ok := strings.Cut(rest, "@"); ok {
-		rest = afterUser
-	}
-	rest, _, _ = strings.Cut(rest, "?")
-	hostPort, tail, _ := strings.Cut(rest, ";")
-	return hostPort, Params(tail)
 }
 
 func splitPort(s string, secure bool) (host string, port uint16, ok bool) {
@@ -154,8 +111,8 @@ type Via struct {
 }
 
 func parseVia(line string) (Via, error) {
-	top, _ := cut(line, ',')
-	hop, params := cut(top, ';')
+	top, _ := sipuri.Cut(line, ',')
+	hop, params := sipuri.Cut(top, ';')
 	transportAndHost := strings.TrimSpace(hop[strings.LastIndexByte(hop, '/')+1:])
 	blank := strings.IndexAny(transportAndHost, " \t")
 	host, port, ok := splitPort(transportAndHost[blank+1:], strings.EqualFold(transportAndHost[:max(blank, 0)], "TLS"))

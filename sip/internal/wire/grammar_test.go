@@ -3,6 +3,8 @@ package wire
 import (
 	"strings"
 	"testing"
+
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 )
 
 var addresses = map[string]Address{
@@ -44,7 +46,7 @@ func TestHostPort(t *testing.T) {
 			t.Errorf("%s: got %s, %t", uri, got, ok)
 		}
 	}
-	if _, loose := URIParams("sip:h;lr?X=y").Lookup("lr"); !loose {
+	if _, loose := sipuri.HostParam("sip:h;lr?X=y", "lr"); !loose {
 		t.Error("lr is not found before headers")
 	}
 }

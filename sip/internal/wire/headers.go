@@ -4,6 +4,8 @@ import (
 	"iter"
 	"slices"
 	"strings"
+
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 )
 
 // find returns the first line of a name from line i on, or -1.
@@ -54,7 +56,7 @@ func (m *Message) elements(name string) iter.Seq[string] {
 		for _, rest := range m.Lines(name) {
 			for rest != "" {
 				var element string
-				element, rest = cut(rest, ',')
+				element, rest = sipuri.Cut(rest, ',')
 				if element != "" && !yield(element) {
 					return
 				}

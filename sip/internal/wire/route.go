@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	sipgo "github.com/emiago/sipgo/sip"
+
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 )
 
 // InDialog reports whether the request has a To tag (RFC 3261 12.2).
@@ -32,7 +34,7 @@ func NextHopOf(request []byte) string {
 func nextHop(routes []string, requestURI string) string {
 	if len(routes) > 0 {
 		first, _ := ParseAddress(routes[0])
-		if _, loose := URIParams(first.URI).Lookup("lr"); loose {
+		if _, loose := sipuri.HostParam(first.URI, "lr"); loose {
 			return first.URI
 		}
 	}

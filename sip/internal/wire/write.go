@@ -8,6 +8,7 @@ import (
 
 	sipgo "github.com/emiago/sipgo/sip"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/mime"
 )
 
@@ -102,12 +103,12 @@ func stamp(text string, via Via, source netip.AddrPort) string {
 	if !via.RPort && via.Host == string(ip) {
 		return text
 	}
-	hop, rest := cut(text, ';')
+	hop, rest := sipuri.Cut(text, ';')
 	stamped := append(make([]string, 0, 4), hop)
 	for rest != "" {
 		var param string
-		param, rest = cut(rest, ';')
-		if name, _ := cut(param, '='); !strings.EqualFold(name, "rport") && !strings.EqualFold(name, "received") {
+		param, rest = sipuri.Cut(rest, ';')
+		if name, _ := sipuri.Cut(param, '='); !strings.EqualFold(name, "rport") && !strings.EqualFold(name, "received") {
 			stamped = append(stamped, param)
 		}
 	}
