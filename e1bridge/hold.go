@@ -3,11 +3,11 @@ package e1bridge
 import (
 	"bytes"
 	"fmt"
-	"strconv"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
 const (
@@ -86,26 +86,18 @@ func (l *leg) modified(outcome interwork.Signal) {
 	l.offerHold()
 }
 
-// direct returns a description of the bearer's as the hold has it. h may be nil.
-func (h *hold) direct(sdp []byte) []byte {
+// direct returns a description of the bearer's with the direction and the version
+// that the hold calls for. The hold may be nil.
+func (h *hold) direct(description []byte) []byte {
 	if h == nil {
-		return sdp
+		return description
 	}
 	if h.held {
-		sdp = bytes.Replace(sdp, []byte("a=sendrecv"), []byte("a=sendonly"), 1)
-		sdp = bytes.Replace(sdp, []byte("a=recvonly"), []byte("a=inactive"), 1)
+		description = sdp.Held(description)
 	}
-	before, _, after := cutVersion(sdp)
-	if !bytes.Equal(after, h.described) { // RFC 3264: by one, and only for a change
+	before, _, after := sdp.CutVersion(description)
+	if !bytes.Equal(after, h.described) { // A version rises by one, and only for a change (RFC 3264 8).
 		h.version, h.described = h.version+1, after
 	}
 	return fmt.Appendf(nil, "%s%d%s", before, h.version, after)
-}
-
-// cutVersion splits a description of the bearer's around the version in its o= line.
-func cutVersion(sdp []byte) (before []byte, version uint64, after []byte) {
-	head, _, _ := bytes.Cut(sdp, []byte(" IN "))
-	start := bytes.LastIndexByte(head, ' ') + 1
-	version, _ = strconv.ParseUint(string(head[start:]), 10, 64)
-	return sdp[:start], version, sdp[len(head):]
 }

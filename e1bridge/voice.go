@@ -5,6 +5,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -23,22 +24,22 @@ func (l *leg) disconnect() {
 
 // described returns a function for the bearer, which brings its result onto
 // the call's queue unless the connection has been closed by then.
-func (l *leg) described(then func(sdp []byte), failed func(error)) func([]byte, error) {
+func (l *leg) described(then func(description []byte), failed func(error)) func([]byte, error) {
 	attempt := l.call
-	return func(sdp []byte, err error) {
+	return func(description []byte, err error) {
 		l.port.Force(func() {
 			switch {
 			case l.call != attempt || l.voice == nil:
 			case err != nil:
 				failed(err)
 			default:
-				if sdp != nil {
-					_, l.version, _ = cutVersion(sdp)
+				if description != nil {
+					_, l.version, _ = sdp.CutVersion(description)
 					if l.keeping != nil && l.port.KeepsMedia() {
-						l.keeping.description = sdp
+						l.keeping.description = description
 					}
 				}
-				then(sdp)
+				then(description)
 			}
 		})
 	}

@@ -1,10 +1,6 @@
 package interwork
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-
 	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -17,7 +13,7 @@ const facsimile = "\x7d\x02\x91\x84"
 // offer at all, is 3.1 kHz audio, which every exchange accepts.
 func bearerOf(offer []byte) (isup.TransmissionMediumRequirement, []isup.Parameter) {
 	service := isup.UserServiceInformation{Capability: isup.Capability3k1Audio, Rate: isup.Rate64k}
-	for _, f := range firstStream(offer).Formats {
+	for _, f := range sdp.First(offer).Formats {
 		switch f.Encoding {
 		case sdp.ClearMode:
 			service.Capability = isup.CapabilityUnrestricted
@@ -39,25 +35,4 @@ func bearerOf(offer []byte) (isup.TransmissionMediumRequirement, []isup.Paramete
 func isDigital(iam *isup.Message) bool {
 	medium, _ := isup.Get[isup.TransmissionMediumRequirement](iam)
 	return medium == isup.Medium64kUnrestricted
-}
-
-// onlyClearMode narrows an offer to CLEARMODE, if it has that among others.
-// Plain SIP has no other way to say that a call must stay a data call.
-func onlyClearMode(offer []byte) []byte {
-	stream := firstStream(offer)
-	i := slices.IndexFunc(stream.Formats, func(f sdp.Format) bool { return f.Encoding == sdp.ClearMode })
-	if i < 0 || len(stream.Formats) == 1 {
-		return offer
-	}
-	keep := stream.Formats[i].ID
-	var out []byte
-	for n, line := range slices.Collect(strings.Lines(string(offer))) {
-		if n == stream.FirstLine {
-			line = fmt.Sprintf("m=%s %d %s %s\r\n", stream.Media, stream.Port, stream.Protocol, keep)
-		}
-		if id, ok := formatOf(line); !ok || id == keep || n < stream.FirstLine || n > stream.LastLine {
-			out = append(out, line...)
-		}
-	}
-	return out
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/isthmus/isthmus/interwork/internal/g500"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -79,7 +80,7 @@ func (b *Bridge) finish(s Setup, from Profile, settings numberfmt.Settings, chan
 	}
 	changes = append(changes, s.standIn(settings)...)
 	if !s.derived && !to.ISUP && isDigital(s.ISUP) {
-		s.SDP = onlyClearMode(s.SDP)
+		s.SDP = sdp.Only(s.SDP, sdp.ClearMode) // Plain SIP has no other way to say that a call must stay a data call.
 	}
 	s.liftDiversions()
 	changes = append(changes, s.liftLocation()...)

@@ -1,6 +1,9 @@
 package interwork
 
-import "github.com/isthmus/isthmus/isup"
+import (
+	"github.com/isthmus/isthmus/interwork/sdp"
+	"github.com/isthmus/isthmus/isup"
+)
 
 // Hold follows whether one party of an answered call holds the other, by the
 // direction of its media (RFC 3264), and words the changes in ISUP (Q.733).
@@ -43,7 +46,7 @@ func (h *Hold) Confirmed(answer []byte) *isup.Message {
 }
 
 func flowOf(description []byte) (sends, receives, ok bool) {
-	s := firstStream(description)
+	s := sdp.First(description)
 	// The address 0.0.0.0 is the hold of RFC 2543.
 	return s.Direction.Sends(), s.Direction.Receives() && !s.Address.IsUnspecified(), s.Port != 0
 }

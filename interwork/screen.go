@@ -1,10 +1,9 @@
 package interwork
 
 import (
-	"net/netip"
 	"slices"
-	"strings"
 
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -13,7 +12,9 @@ const ruleRestricted = "RFC 3325 7: a restricted number stays in the trust domai
 // screen takes out of a signal all that an untrusted trunk may not see.
 func (b *Bridge) screen(s *Signal) []Change {
 	if b.withheld || len(b.secrets) > 0 {
-		s.SDP = b.screenSDP(s.SDP)
+		if b.withheld || b.secrets.inText(string(s.SDP)) {
+			s.SDP = sdp.Anonymous(s.SDP, b.withheld, b.secrets.inText)
+		}
 		s.Parts = slices.DeleteFunc(slices.Clone(s.Parts), b.secrets.inPart)
 		if b.secrets.inText(s.Phrase) {
 			s.Phrase = ""
@@ -78,65 +79,4 @@ func (b *Bridge) reveals(m *isup.Message, raw isup.RawParameter) bool {
 	default:
 	}
 	return b.secrets.inOctets(raw.Value)
-}
-
-// screenSDP drops the lines that describe a person, and rids the others of
-// secrets. Lines that the media need are rewritten rather than dropped.
-func (b *Bridge) screenSDP(sdp []byte) []byte {
-	if !b.withheld && !b.secrets.inText(string(sdp)) {
-		return sdp
-	}
-	var out []byte
-	for line := range strings.FieldsFuncSeq(string(sdp), func(r rune) bool { return r == '\r' || r == '\n' }) {
-		if line = b.screenSDPLine(strings.TrimSpace(line)); line != "" {
-			out = append(append(out, line...), "\r\n"...)
-		}
-	}
-	return out
-}
-
-func (b *Bridge) screenSDPLine(line string) string {
-	kind, value, _ := strings.Cut(line, "=")
-	fields, secret := strings.Fields(value), b.secrets.inText(line)
-	switch {
-	case kind == "i", kind == "u", kind == "e", kind == "p":
-		return ""
-	case kind == "a" && strings.HasPrefix(value, "ssrc"): // its cname is often the user's URI
-		return ""
-	case kind == "s":
-		return "s=-"
-	case kind == "o" && (secret || b.withheld):
-		// Not for a secret found elsewhere: that may come in mid-call, and a
-		// session keeps its origin.
-		return b.secrets.anonymousOrigin(fields)
-	case !secret:
-		return line
-	case kind == "c":
-		if _, err := netip.ParseAddr(fields[len(fields)-1]); err == nil && !b.secrets.in(line) {
-			return line // it only looks like the number
-		}
-		return "c=IN IP4 0.0.0.0"
-	case kind == "m":
-		return "m=" + strings.Join(slices.DeleteFunc(fields, b.secrets.inText), " ")
-	case kind == "t":
-		return "t=0 0"
-	default:
-		return ""
-	}
-}
-
-// anonymousOrigin returns an o= line without its user. As far as it can it
-// keeps the version, by which a peer tells that the media have changed.
-func (s secrets) anonymousOrigin(fields []string) string {
-	const blank = "o=- 0 0 IN IP4 0.0.0.0"
-	if len(fields) < 3 {
-		return blank
-	}
-	fields = fields[max(len(fields)-5, 1):] // the user may hold blanks
-	for _, line := range [...]string{"o=- " + strings.Join(fields, " "), "o=- 0 " + fields[1] + " IN IP4 0.0.0.0"} {
-		if !s.inText(line) {
-			return line
-		}
-	}
-	return blank
 }

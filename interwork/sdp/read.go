@@ -108,3 +108,19 @@ func encodingOf(rtpmap string) Encoding {
 	}
 	return ""
 }
+
+// First returns the first audio or image stream that is not disabled, or the zero Stream.
+func First(description []byte) Stream {
+	for _, s := range Read(description) {
+		if (s.Media == "audio" || s.Media == "image") && s.Port != 0 {
+			return s
+		}
+	}
+	return Stream{}
+}
+
+// formatOf returns the format that an rtpmap or fmtp line describes.
+func formatOf(line string) (id string, ok bool) {
+	name, rest, _ := strings.Cut(line, ":")
+	return append(strings.Fields(rest), "")[0], name == "a=rtpmap" || name == "a=fmtp"
+}

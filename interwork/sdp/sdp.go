@@ -1,6 +1,8 @@
-// Package sdp reads and writes as much of a session description (RFC 8866) as a
-// circuit needs. It reads line by line and in any order, because strict parsers
-// refuse T.38 and much untidy SDP whose calls must still pass.
+// Package sdp holds all that the gateway does with session descriptions (RFC 8866).
+//
+// The descriptions that the gateway makes are written by pion/sdp. A peer's are read
+// and edited line by line instead, because pion/sdp refuses T.38 and much untidy SDP
+// whose calls must still pass. Every line that no edit concerns stays as it came.
 package sdp
 
 import "net/netip"

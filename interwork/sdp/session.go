@@ -35,14 +35,15 @@ func Same(a, b []byte) bool {
 	return bytes.Equal(beforeA, beforeB) && bytes.Equal(afterA, afterB)
 }
 
-// splitOrigin counts from the end, since the user may hold blanks.
+// splitOrigin splits an o= line around its version. It counts the fields from the
+// end, since the user name may hold blanks.
 func splitOrigin(origin string) (head string, version uint64, tail string) {
 	fields := strings.Fields(origin)
 	at := len(fields) - 4
 	if at < 1 {
 		return "o=- 0", 0, "IN IP4 0.0.0.0"
 	}
-	version, _ = strconv.ParseUint(fields[at], 10, 63) // one that is no number starts again
+	version, _ = strconv.ParseUint(fields[at], 10, 63) // A version that is no number starts again from 0.
 	return strings.Join(fields[:at], " "), version, strings.Join(fields[at+1:], " ")
 }
 
@@ -82,32 +83,10 @@ func Answers(description, offer []byte) bool {
 	})
 }
 
-// InactiveAnswer returns an answer that accepts each stream of an offer and lets no
-// media flow. It stands in where an answer is due and the real one is not known.
-func InactiveAnswer(offer []byte) []byte {
-	const discardPort = 9
-	lines := slices.Collect(strings.Lines(string(offer)))
-	streams, nowhere := Read(offer), "IN IP4 0.0.0.0"
-	if len(streams) > 0 && streams[0].Address.Is6() {
-		nowhere = "IN IP6 ::"
-	}
-	answer := fmt.Appendf(nil, "v=0\r\no=- 1 1 %s\r\ns=-\r\nc=%[1]s\r\nt=0 0\r\n", nowhere)
-	for _, s := range streams {
-		if len(s.Formats) == 0 { // an m= line that cannot be read still needs one in its place
-			answer = append(answer, "m=audio 0 RTP/AVP 0\r\n"...)
-			continue
-		}
-		answer = fmt.Appendf(answer, "m=%s %d %s", s.Media, min(s.Port, 1)*discardPort, s.Protocol)
-		for _, f := range s.Formats {
-			answer = append(append(answer, ' '), f.ID...)
-		}
-		answer = append(answer, "\r\n"...)
-		for _, line := range lines[s.FirstLine : s.LastLine+1] {
-			if strings.HasPrefix(line, "a=rtpmap:") || strings.HasPrefix(line, "a=fmtp:") {
-				answer = append(append(answer, strings.TrimSpace(line)...), "\r\n"...)
-			}
-		}
-		answer = append(answer, "a=inactive\r\n"...)
-	}
-	return answer
+// CutVersion splits a description that [Write] has made around the version in its o= line.
+func CutVersion(description []byte) (before []byte, version uint64, after []byte) {
+	head, _, _ := bytes.Cut(description, []byte(" IN "))
+	start := bytes.LastIndexByte(head, ' ') + 1
+	version, _ = strconv.ParseUint(string(head[start:]), 10, 64)
+	return description[:start], version, description[len(head):]
 }

@@ -69,29 +69,28 @@ func indexOf(p call.Party) int {
 // Carry implements [call.Anchor].
 func (a *anchor) Carry(from call.Party, description []byte) []byte {
 	own, other := indexOf(from), 1-indexOf(from)
-	d := read(description)
-	ports := make([]uint16, len(d.streams))
-	for i, m := range d.streams[:min(len(d.streams), maxStreams)] {
+	return sdp.Relayed(description, a.sides[other].Public, func(i int, m sdp.Stream, rtcp netip.AddrPort) uint16 {
+		if i >= maxStreams {
+			return 0
+		}
 		wanted := m.Port != 0 && isDatagram(m)
 		if wanted && a.streams[i] == nil {
-			a.streams[i], _ = a.relay.open(a.sides) // or it is disabled, and the call goes on
+			a.streams[i], _ = a.relay.open(a.sides) // Without ports the stream is disabled, and the call goes on.
 		}
 		s := a.streams[i]
 		switch {
 		case s == nil:
-			continue
+			return 0
 		case !wanted:
 			s.ends[own].disable()
-			continue
-		case m.Address.IsUnspecified(): // the old way to hold a call, which moves nothing
-		default:
-			for kind, declared := range [...]netip.AddrPort{netip.AddrPortFrom(m.Address, m.Port), d.rtcp(m)} {
+			return 0
+		case !m.Address.IsUnspecified(): // The address 0.0.0.0 is the old way to hold a call, and moves nothing.
+			for kind, declared := range [...]netip.AddrPort{netip.AddrPortFrom(m.Address, m.Port), rtcp} {
 				s.ends[own].sockets[kind].declare(declared, a.reachOf(a.sides[own], declared))
 			}
 		}
-		ports[i] = s.ends[other].port
-	}
-	return d.rewrite(a.sides[other].Public, ports)
+		return s.ends[other].port
+	})
 }
 
 func isDatagram(m sdp.Stream) bool { return !strings.HasPrefix(strings.ToUpper(m.Protocol), "TCP") }

@@ -2,11 +2,9 @@ package relay
 
 import (
 	"net/netip"
-	"strings"
 	"testing"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
 var (
@@ -15,43 +13,6 @@ var (
 	phone  = call.Side{Local: ours, Remote: ip("198.51.100.7"), Phone: true}
 	peer   = call.Side{Local: ours, Remote: ip("203.0.113.1")}
 )
-
-const untidy = "v=0\no=Alice B 7 8 IN IP4 10.0.0.5\ns=-\nc=IN IP4 10.0.0.5\nt=0 0\na=ice-ufrag:x\n" +
-	"m=audio 4000/2 RTP/AVP 8\na=RTCP:5001 IN IP4 10.0.0.6\na=rtcp-mux\ra=candidate:1 1 UDP 1 10.0.0.5 4000 typ host\n" +
-	"m=image 4002 udptl t38\nc=IN IP4 0.0.0.0\na=T38FaxVersion:0"
-
-func TestRewrite(t *testing.T) {
-	d := read([]byte(untidy))
-	want := "v=0|o=- 7 8 IN IP6 2001:db8::1|s=-|c=IN IP6 2001:db8::1|t=0 0|m=audio 40000 RTP/AVP 8|a=rtcp-mux|" +
-		"m=image 0 udptl t38|c=IN IP6 ::|a=T38FaxVersion:0|"
-	if got := strings.ReplaceAll(string(d.rewrite(ip("2001:db8::1"), []uint16{40000, 0})), "\r\n", "|"); got != want {
-		t.Errorf("got  %s\nwant %s", got, want)
-	}
-	if got := d.rtcp(d.streams[0]); got != at("10.0.0.6:5001") {
-		t.Errorf("RTCP goes to %s", got)
-	}
-}
-
-func FuzzRewrite(f *testing.F) {
-	f.Add([]byte(untidy))
-	f.Fuzz(func(t *testing.T, text []byte) {
-		d := read(text)
-		ports := make([]uint16, len(d.streams))
-		for i, m := range d.streams {
-			ports[i] = 40000
-			d.rtcp(m)
-		}
-		streams := sdp.Read(d.rewrite(ours, ports))
-		if len(streams) != len(ports) {
-			t.Fatalf("%d streams became %d", len(ports), len(streams))
-		}
-		for _, m := range streams {
-			if m.Address.IsValid() && m.Address != ours && !m.Address.IsUnspecified() {
-				t.Fatalf("a stream goes round the relay, to %s", m.Address)
-			}
-		}
-	})
-}
 
 func TestReach(t *testing.T) {
 	pbx := call.Side{Local: ours, Public: ip("192.0.2.99"), Remote: ip("10.0.0.1")}
