@@ -40,7 +40,7 @@ func TestStoredCallsGoOn(t *testing.T) {
 			n.resume(t, e)
 		}
 		n.ss7.Shared().TakeOver(true)
-		siptest.Eventually(t, "the association is up", func() bool { return n.ss7.Shared().Standing().Reach > 0 })
+		siptest.Eventually(t, "the association is up", func() bool { return n.ss7.Shared().ASCounts().Reachable > 0 })
 		n.ss7.Shared().Activate()
 		siptest.Eventually(t, "the far exchange is reached", func() bool { return n.ss7.Status("stp").Reachable })
 

@@ -40,7 +40,7 @@ func BenchmarkStoredCall(b *testing.B) {
 	alone.leave()
 	h := start(b, server, "a", direct)
 	with := run(h)
-	writes := must(h.term.Load().stream.Info(b.Context())).State.LastSeq
+	writes := must(h.epoch.Load().stream.Info(b.Context())).State.LastSeq
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(with-without, "added-µs/call")
 	b.ReportMetric(float64(writes)/float64(b.N), "writes/call")

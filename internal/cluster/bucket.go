@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	epochKey        = "isthmus_epoch"
+	bucketIDKey     = "isthmus_epoch"
 	operationHeader = "KV-Operation"
 )
 
@@ -24,11 +24,11 @@ var errConflict = errors.New("the key has another revision")
 // bucket is the cluster's key-value bucket. It is used through its stream, since
 // the client's own API can neither write asynchronously nor say who deleted a key.
 type bucket struct {
-	js     jetstream.JetStream
-	stream jetstream.Stream
-	name   string
-	prefix string // of the subjects
-	epoch  string // differs once NATS has lost the bucket, and every revision with it
+	js       jetstream.JetStream
+	stream   jetstream.Stream
+	name     string
+	prefix   string // the prefix of its keys' subjects
+	bucketID string // a random id, which changes if NATS loses the bucket and with it every revision
 }
 
 // openBucket creates the bucket if there is none, and leaves one that exists as it is.
@@ -40,27 +40,29 @@ func openBucket(ctx context.Context, js jetstream.JetStream, c Config) (*bucket,
 		b.stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
 			Name: "KV_" + b.name, Subjects: []string{b.prefix + ">"}, Replicas: c.Replicas, Storage: jetstream.FileStorage,
 			MaxMsgsPerSubject: 1, Discard: jetstream.DiscardNew, DenyDelete: true, AllowRollup: true,
-			AllowMsgTTL: true,  // for the marks of deleted keys
-			AllowDirect: false, // a replica could answer with a revision that is past
-			Metadata:    map[string]string{epochKey: rand.Text()},
+			// Tombstones and registrations expire.
+			AllowMsgTTL: true,
+			// A direct read could go to a replica, and return an old revision.
+			AllowDirect: false,
+			Metadata:    map[string]string{bucketIDKey: rand.Text()},
 		})
 	}
 	if err != nil {
 		return nil, err
 	}
 	config := b.stream.CachedInfo().Config
-	b.epoch = config.Metadata[epochKey]
-	if b.epoch == "" || !config.AllowMsgTTL {
+	b.bucketID = config.Metadata[bucketIDKey]
+	if b.bucketID == "" || !config.AllowMsgTTL {
 		return nil, fmt.Errorf("the bucket %s was not made by a node, or by a NATS server older than 2.11", b.name)
 	}
 	return b, nil
 }
 
-// entry is what a key holds. Its revision is 0 if that is nothing.
+// entry is what a key holds. Its revision is 0 if the key does not exist.
 type entry struct {
 	value    []byte
 	revision uint64
-	deleted  bool // the value then names who deleted it
+	deleted  bool // whether it is a tombstone, whose value names the lease that deleted the key
 }
 
 func (b *bucket) get(ctx context.Context, key string) (entry, error) {
@@ -75,9 +77,10 @@ func (b *bucket) get(ctx context.Context, key string) (entry, error) {
 	}
 }
 
-// keys returns those that match a pattern, deleted ones among them.
+// keys returns the keys that match a pattern, including deleted ones.
 func (b *bucket) keys(ctx context.Context, pattern string) (keys []string, err error) {
-	stream, err := b.js.Stream(ctx, "KV_"+b.name) // Info changes the stream that it is called on
+	// Info modifies its receiver, so it needs a handle of its own.
+	stream, err := b.js.Stream(ctx, "KV_"+b.name)
 	if err != nil {
 		return nil, err
 	}
@@ -91,8 +94,7 @@ func (b *bucket) keys(ctx context.Context, pattern string) (keys []string, err e
 	return keys, nil
 }
 
-// swap is a compare-and-swap on its way. After any error but errConflict it may
-// have happened or not.
+// swap is a compare-and-swap in flight. After any error but errConflict, the write may or may not have happened.
 type swap struct {
 	future jetstream.PubAckFuture
 	err    error
@@ -103,9 +105,9 @@ func (b *bucket) put(key string, revision uint64, value []byte) swap {
 	return b.publish(key, revision, value, nats.Header{})
 }
 
-// delete leaves a mark with the deleter's name, which NATS removes after a time.
-func (b *bucket) delete(key string, revision uint64, by string, lasts time.Duration) swap {
-	return b.publish(key, revision, []byte(by), nats.Header{operationHeader: {"DEL"}, jetstream.MsgTTLHeader: {lasts.String()}})
+// delete leaves a tombstone with the deleter's name, which NATS removes after the given time.
+func (b *bucket) delete(key string, revision uint64, by string, ttl time.Duration) swap {
+	return b.publish(key, revision, []byte(by), nats.Header{operationHeader: {"DEL"}, jetstream.MsgTTLHeader: {ttl.String()}})
 }
 
 func (b *bucket) publish(key string, revision uint64, value []byte, header nats.Header) swap {

@@ -21,13 +21,13 @@ func TestScanPassesADeadServer(t *testing.T) {
 	a := start(t, servers[0], "a", replicated, func(h *host) { h.config.Lease = 5 * time.Second })
 	a.connect(10)
 	a.expectCalls(10)
-	in, victim := a.term.Load(), servers[1]
+	in, victim := a.epoch.Load(), servers[1]
 	if in.stream.CachedInfo().Cluster.Leader == "n1" {
 		victim = servers[2]
 	}
 	victim.Kill()
-	scan := func(patience time.Duration) (calls int, err error) {
-		err = in.scan(t.Context(), callPrefix+">", patience, func(string, entry) error { calls++; return nil })
+	scan := func(timeout time.Duration) (calls int, err error) {
+		err = in.scan(t.Context(), callPrefix+">", timeout, func(string, entry) error { calls++; return nil })
 		return calls, err
 	}
 	a.until("find the servers with their leaders again", func() bool { _, err := scan(time.Second); return err == nil })
@@ -81,9 +81,9 @@ func TestCallThatWaitsForASilentPeerIsNotLeftBehind(t *testing.T) {
 	if live := slices.Collect(a.ledger.Live()); len(live) != 1 || live[0].Phase != call.Releasing {
 		t.Fatalf("the node has %+v", live)
 	}
-	key := a.all()[0].key()
+	key := a.ownedCalls()[0].key()
 	a.leave()
-	if e := must(start(t, server, "b", patient).term.Load().get(t.Context(), key)); !e.deleted || a.records.Load() != 1 {
+	if e := must(start(t, server, "b", patient).epoch.Load().get(t.Context(), key)); !e.deleted || a.records.Load() != 1 {
 		t.Errorf("%d records were written, and the key has %+v", a.records.Load(), e)
 	}
 }
@@ -96,15 +96,15 @@ func BenchmarkClaim(b *testing.B) {
 	gone.expectCalls(b.N)
 	gone.leave()
 	b.ResetTimer()
-	heir := start(b, servers[1], "b", replicated, patient)
-	heir.until("claim the calls", func() bool { return heir.kept() == b.N })
+	successor := start(b, servers[1], "b", replicated, patient)
+	successor.until("claim the calls", func() bool { return successor.kept() == b.N })
 }
 
 func TestNodeLingersForItsDispatcher(t *testing.T) {
 	t.Parallel()
 	server := natstest.Start(t)
 	a, b := start(t, server, "a", func(h *host) { h.config.Lease = 5 * time.Second }), start(t, server, "b", patient)
-	a.until("count on b", a.hasHeir)
+	a.until("count on b", a.hasSuccessor)
 	began := time.Now()
 	a.HandOver(t.Context())
 	if time.Since(began) < lingerTime {

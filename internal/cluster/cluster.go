@@ -1,10 +1,3 @@
-// Package cluster lets answered calls outlive their node, through a key-value
-// bucket of NATS JetStream.
-//
-// Each node renews a lease, and stores its answered calls under it. When a lease
-// lapses or is given up, another node claims those calls. Every write names the
-// revision that it replaces, so the store alone decides who has a call, and who
-// writes its record. docs/cluster.md has the reasoning and the format.
 package cluster
 
 import (
@@ -21,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/lib/loglimit"
 	"github.com/isthmus/isthmus/internal/report/cdr"
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
@@ -31,14 +25,14 @@ type Config struct {
 	Servers    []string
 	Replicas   int
 	Lease      time.Duration
-	// Secret is what the nodes share, and NATS never sees.
+	// Secret is shared by the nodes, and is never sent to NATS.
 	Secret string
 
 	// At most one way to log in is set. NKey and Credentials are the contents of files.
 	User, Password, Token string
 	NKey, Credentials     []byte
 
-	// TLS makes it a must. CAs are in PEM, and nil stands for the host's.
+	// TLS requires an encrypted connection. CAs are in PEM, and nil stands for the host's trusted roots.
 	TLS         bool
 	CAs         []byte
 	Certificate *tls.Certificate
@@ -46,54 +40,54 @@ type Config struct {
 
 // Node is one process in a cluster. It is safe for concurrent use.
 type Node struct {
-	config  Config
-	log     *slog.Logger
-	ledger  *ledger.Ledger
-	process string // tells this run from all others, and names the book of its calls
-	born    time.Time
-	seed    maphash.Seed
-	records *cdr.Pending
-	renewed atomic.Pointer[Config]
+	config       Config
+	log          *slog.Logger
+	ledger       *ledger.Ledger
+	process      string // a random name for this run, and for the shard of the calls that it answers
+	started      time.Time
+	seed         maphash.Seed
+	records      *cdr.Pending
+	latestConfig atomic.Pointer[Config]
 
-	// Fixed by Join.
+	// Join sets these fields, and they do not change after it.
 	calls    *call.Switch
 	resumers []call.Resumer
-	seat     *seat // nil unless it shares circuits
+	election *election // nil unless the node shares circuits
 	conn     *nats.Conn
 	js       jetstream.JetStream
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 
-	// Each wakes one goroutine.
-	tickDue, writeDue, sweepDue signal
+	// Each of these signals wakes one goroutine.
+	renewDue, writeDue, claimDue signal
 
-	renewing   sync.Mutex // held while the lease is written
-	revision   uint64     // of the lease
-	term       atomic.Pointer[term]
-	sureUntil  atomic.Int64 // from born: no other node deposes this one before then
-	inTouch    atomic.Bool  // the last renewal succeeded
-	newsworthy atomic.Bool  // the others should read the next renewal at once
-	leaving    atomic.Pointer[time.Time]
-	stopped    atomic.Bool           // nothing is written any more
-	problem    atomic.Pointer[error] // the last that the connection had
-	claimed    atomic.Uint64
-	refused    time.Time // when the writer last logged a failure
+	renewing       sync.Mutex // held while the lease is written
+	revision       uint64     // the revision of the lease's key
+	epoch          atomic.Pointer[epoch]
+	validUntil     atomic.Int64 // the time since started before which no other node can take the lease for expired
+	storeReachable atomic.Bool  // whether the last renewal and reading of the leases succeeded
+	announce       atomic.Bool  // whether the other nodes should read the next renewal at once
+	leaving        atomic.Pointer[time.Time]
+	stopped        atomic.Bool           // set once nothing more will be written
+	connErr        atomic.Pointer[error] // the connection's last error
+	claimed        atomic.Uint64
+	errorLog       loglimit.Limiter
 
-	mu      sync.Mutex
-	tenures map[string]*tenure // by the call's id
-	dirty   []*tenure
-	adopted map[string]int // how many of the tenures are in each book of another process
-	writing int            // of the dirty, those that the writer has taken
-	handed  int
-	view    view
+	mu            sync.Mutex
+	owned         map[string]*ownedCall // keyed by call id
+	dirty         []*ownedCall
+	foreignShards map[string]int // the number of owned calls in each shard other than this process's own
+	writing       int            // the number of changed calls in the batch that is being written
+	handedOver    int
+	members       membership
 }
 
 // New returns a node that has opened nothing yet. The ledger must observe its switch.
 func New(c Config, accounts *ledger.Ledger, log *slog.Logger) *Node {
 	return &Node{
-		config: c, log: log, ledger: accounts, process: rand.Text()[:10], born: time.Now(), seed: maphash.MakeSeed(),
-		tickDue: newSignal(), writeDue: newSignal(), sweepDue: newSignal(),
-		tenures: map[string]*tenure{}, adopted: map[string]int{}, view: view{peers: map[string]*peer{}},
+		config: c, log: log, ledger: accounts, process: rand.Text()[:10], started: time.Now(), seed: maphash.MakeSeed(),
+		renewDue: newSignal(), writeDue: newSignal(), claimDue: newSignal(),
+		owned: map[string]*ownedCall{}, foreignShards: map[string]int{}, members: membership{peers: map[string]*peer{}},
 	}
 }
 
@@ -106,22 +100,22 @@ func (n *Node) Join(calls *call.Switch, resumers ...call.Resumer) error {
 	}
 	var ctx context.Context
 	ctx, n.stop = context.WithCancel(context.Background())
-	n.running.Go(func() { n.tick(ctx) })
+	n.running.Go(func() { n.maintainLease(ctx) })
 	n.running.Go(func() { n.write(ctx) })
-	n.running.Go(func() { n.sweep(ctx) })
-	n.running.Go(func() { n.settleLeftovers(ctx) })
-	if n.seat != nil {
-		n.running.Go(func() { n.seat.run(ctx) })
+	n.running.Go(func() { n.claimOrphans(ctx) })
+	n.running.Go(func() { n.settlePendingRecords(ctx) })
+	if n.election != nil {
+		n.running.Go(func() { n.election.run(ctx) })
 	}
 	return nil
 }
 
-// beat is the time between renewals.
-func (n *Node) beat() time.Duration { return n.config.Lease / 5 }
+// renewInterval is the time between two renewals of the lease.
+func (n *Node) renewInterval() time.Duration { return n.config.Lease / 5 }
 
-// bounded limits a request, so that another can follow within the lease.
-func (n *Node) bounded(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(ctx, 2*n.beat())
+// withTimeout limits a request to the store, so that a second try still fits within the lease.
+func (n *Node) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, 2*n.renewInterval())
 }
 
 // signal wakes a goroutine once, however often it is raised meanwhile.
@@ -136,7 +130,7 @@ func (s signal) raise() {
 	}
 }
 
-// await reports false if the context ends first. A nil signal never comes, nor does a nil timeout.
+// await waits for the signal or the timeout, either of which may be nil. It reports false if the context has ended.
 func (s signal) await(ctx context.Context, timeout <-chan time.Time) bool {
 	select {
 	case <-s:

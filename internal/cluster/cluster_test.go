@@ -11,10 +11,12 @@ import (
 	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
-// patient gives a node a lease that no busy machine lets lapse.
+// patient gives a node a lease that no busy machine lets expire.
 func patient(h *host) { h.config.Lease = 20 * time.Second }
 
-func (h *host) keys(pattern string) []string { return must(h.term.Load().keys(h.t.Context(), pattern)) }
+func (h *host) keys(pattern string) []string {
+	return must(h.epoch.Load().keys(h.t.Context(), pattern))
+}
 
 func (h *host) expectState(name string, state State) {
 	h.t.Helper()
@@ -42,7 +44,7 @@ func TestSurvivorsRaceAndEachCallHasOne(t *testing.T) {
 	a.connect(1000)
 	a.expectCalls(1000)
 	a.kill()
-	first, second := start(t, server, "a"), start(t, server, "a") // so that both are heirs
+	first, second := start(t, server, "a"), start(t, server, "a") // so that both are successors
 	first.expectLog("another node has this node's name")
 	first.expectState("a", Duplicate)
 	first.until("share the calls", func() bool { return first.kept()+second.kept() >= 1000 })
@@ -50,7 +52,7 @@ func TestSurvivorsRaceAndEachCallHasOne(t *testing.T) {
 		t.Errorf("%d calls were claimed", claims)
 	}
 
-	first.kill() // the calls stay in the first process's book
+	first.kill() // the calls stay in the first process's shard
 	second.expectCalls(1000)
 	second.hangUp()
 	expectRecords(t, 1000, second)
@@ -76,7 +78,7 @@ func TestNewerCallsAreLeftAndDamagedOnesDeleted(t *testing.T) {
 	a, b := start(t, server, "a", later, patient), start(t, server, "b", patient)
 	a.connect(3)
 	a.expectCalls(3)
-	in := a.term.Load()
+	in := a.epoch.Load()
 	must(in.put(callPrefix+a.process+".DAMAGED", 0, []byte{1, 200}).result(t.Context()))
 	a.leave()
 	b.expectLog("left for a node that can read them\" node=a calls=3")
@@ -95,7 +97,7 @@ func TestCallsEndAtBothNodesOfAPartition(t *testing.T) {
 			a.connect(20)
 			a.expectCalls(20)
 			a.way.Cut()
-			b.until("claim the calls", func() bool { b.tickDue.raise(); return b.kept() == 20 })
+			b.until("claim the calls", func() bool { b.renewDue.raise(); return b.kept() == 20 })
 			a.hangUp()
 			if endsAtSurvivor {
 				b.hangUp()

@@ -6,25 +6,24 @@ import (
 	"sync/atomic"
 )
 
-// readers is how many keys are read at once.
-const readers = 16
+// parallelReads is how many keys are read at once.
+const parallelReads = 16
 
 // contested reports whether another node may have, or have had, the call.
-func (t *tenure) contested(in *term) bool { return t.claimed || t.term.Load() != in.number }
+func (t *ownedCall) contested(in *epoch) bool { return t.claimed || t.epoch.Load() != in.number }
 
-// resolve reads the keys that were not as their writes expected, and reports
-// whether it could.
-func (n *Node) resolve(ctx context.Context, in *term, conflicts []change) bool {
+// resolve reads the keys whose compare-and-swap has failed, acts on what they hold, and reports whether it could read them.
+func (n *Node) resolve(ctx context.Context, in *epoch, conflicts []change) bool {
 	if len(conflicts) == 0 {
 		return true
 	}
 	entries := make([]entry, len(conflicts))
 	var failed atomic.Bool
 	var reading sync.WaitGroup
-	for first := range min(readers, len(conflicts)) {
+	for first := range min(parallelReads, len(conflicts)) {
 		reading.Go(func() {
-			for i := first; i < len(conflicts) && !failed.Load(); i += readers {
-				ctx, cancel := n.bounded(ctx)
+			for i := first; i < len(conflicts) && !failed.Load(); i += parallelReads {
+				ctx, cancel := n.withTimeout(ctx)
 				var err error
 				if entries[i], err = in.get(ctx, conflicts[i].key()); err != nil {
 					failed.Store(true)
@@ -34,10 +33,11 @@ func (n *Node) resolve(ctx context.Context, in *term, conflicts []change) bool {
 		})
 	}
 	reading.Wait()
-	ctx, cancel := n.bounded(ctx)
+	ctx, cancel := n.withTimeout(ctx)
 	defer cancel()
-	b, err := openBucket(ctx, n.js, n.config) // in a new one, a missing key means nothing
-	read := !failed.Load() && err == nil && b.epoch == in.epoch
+	// A missing key means nothing if the bucket is a new one.
+	b, err := openBucket(ctx, n.js, n.config)
+	read := !failed.Load() && err == nil && b.bucketID == in.bucketID
 	for i, c := range conflicts {
 		c.sum = 0
 		if read {
@@ -50,24 +50,25 @@ func (n *Node) resolve(ctx context.Context, in *term, conflicts []change) bool {
 }
 
 // resolve acts on what a call's key holds instead of the expected revision.
-func (c change) resolve(in *term, e entry) {
-	h, _ := readHeading(e.value)
+func (c change) resolve(in *epoch, e entry) {
+	h, _ := readCallHeader(e.value)
 	switch {
 	case e.deleted:
-		c.settle(c.node.isOurs(string(e.value)))
+		c.postEnd(c.node.isOurs(string(e.value)))
 	case e.revision == 0 && c.contested(in):
-		// The mark has gone. If it may have been ours, two records are better than none.
-		c.settle(c.unanswered)
-	case e.revision == 0, c.node.isOurs(h.owner): // the answer to a write was lost
+		// The tombstone has expired. If it may have been ours, two call records are better than none.
+		c.postEnd(c.deleteUnanswered)
+	case e.revision == 0, c.node.isOurs(h.owner): // The answer to one of our writes was lost.
 		c.revision = e.revision
 		c.Changed()
-	case c.delete: // the parties hung up here, so the call's new node holds a husk
+	case c.delete: // The parties hung up here, so the new owner holds a call that has ended.
 		c.revision, c.claimed = e.revision, true
 		c.Changed()
-	case c.seated() && !c.leaving(): // the circuits must go first, or the call's would be released
-		c.node.seat.recheck()
+	case c.onSharedCircuit() && !c.handingOver():
+		// The node must step down first, or dropping the call would release its circuit.
+		c.node.election.recheck()
 		c.Changed()
 	default:
-		c.settle(false)
+		c.postEnd(false)
 	}
 }

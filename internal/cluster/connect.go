@@ -10,23 +10,24 @@ import (
 	"github.com/nats-io/nkeys"
 )
 
-// dial returns a connection, which may be yet to come about.
+// dial returns a connection without waiting for it to be established.
 func (n *Node) dial(options ...nats.Option) (*nats.Conn, error) {
 	c := n.config
-	login, err := c.login(n.renewed.Load)
+	login, err := c.login(n.latestConfig.Load)
 	if err != nil {
 		return nil, err
 	}
 	options = append(options,
 		login, nats.Name("isthmus "+c.Node), nats.IgnoreDiscoveredServers(),
 		// A server that has gone silent is left for another within the lease, and no failure is final.
-		nats.PingInterval(n.beat()), nats.MaxPingsOutstanding(2), nats.Timeout(2*n.beat()), nats.FlusherTimeout(2*n.beat()),
+		nats.PingInterval(n.renewInterval()), nats.MaxPingsOutstanding(2), nats.Timeout(2*n.renewInterval()), nats.FlusherTimeout(2*n.renewInterval()),
 		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
-		nats.ReconnectWait(n.beat()/2), nats.ReconnectJitter(n.beat()/4, n.beat()/4),
-		nats.ReconnectBufSize(-1), // what could not be sent is written anew, as it is by then
+		nats.ReconnectWait(n.renewInterval()/2), nats.ReconnectJitter(n.renewInterval()/4, n.renewInterval()/4),
+		// Nothing is buffered during an outage, because the state is written anew afterwards.
+		nats.ReconnectBufSize(-1),
 	)
 	if c.TLS {
-		options = append(options, security(n.renewed.Load))
+		options = append(options, tlsOption(n.latestConfig.Load))
 	}
 	return nats.Connect(strings.Join(c.Servers, ","), options...)
 }
@@ -35,10 +36,10 @@ func (n *Node) connect() (err error) {
 	n.Renew(n.config)
 	note := func(_ *nats.Conn, err error) {
 		if err != nil {
-			n.problem.Store(&err)
+			n.connErr.Store(&err)
 		}
 	}
-	connected := func(*nats.Conn) { n.tickDue.raise() }
+	connected := func(*nats.Conn) { n.renewDue.raise() }
 	n.conn, err = n.dial(
 		nats.ConnectHandler(connected), nats.ReconnectHandler(connected),
 		nats.DisconnectErrHandler(note), nats.ReconnectErrHandler(note),
@@ -47,8 +48,8 @@ func (n *Node) connect() (err error) {
 	if err != nil {
 		return fmt.Errorf("cluster: %w", err)
 	}
-	if n.js, err = jetstream.New(n.conn, jetstream.WithPublishAsyncTimeout(2*n.beat())); err == nil {
-		_, err = n.conn.Subscribe(n.newsSubject(), func(m *nats.Msg) { n.hear(string(m.Data)) })
+	if n.js, err = jetstream.New(n.conn, jetstream.WithPublishAsyncTimeout(2*n.renewInterval())); err == nil {
+		_, err = n.conn.Subscribe(n.notifySubject(), func(m *nats.Msg) { n.onNotification(string(m.Data)) })
 	}
 	if err != nil {
 		n.conn.Close()
@@ -90,16 +91,17 @@ func userKey(file []byte) (key nkeys.KeyPair, public string, err error) {
 	return key, public, nil
 }
 
-// News only hastens what a node would find in the bucket anyway, so it may be lost.
-func (n *Node) newsSubject() string { return "isthmus." + n.config.Name + ".news" }
+// notifySubject carries notifications. They only hasten what a node would find in the bucket anyway, so they may be lost.
+func (n *Node) notifySubject() string { return "isthmus." + n.config.Name + ".news" }
 
-// tell has the others look at a call, or with "" at the leases.
-func (n *Node) tell(id string) { _ = n.conn.Publish(n.newsSubject(), []byte(id)) }
+// notify has the other nodes check who owns a call. With an empty id it has them renew and read the leases.
+func (n *Node) notify(id string) { _ = n.conn.Publish(n.notifySubject(), []byte(id)) }
 
-func (n *Node) hear(id string) {
+func (n *Node) onNotification(id string) {
 	if id == "" {
-		if n.leaving.Load() == nil { // or two that leave would wake each other for ever
-			n.tickDue.raise()
+		// Two nodes that are leaving would otherwise wake each other for ever.
+		if n.leaving.Load() == nil {
+			n.renewDue.raise()
 		}
 	} else if t := n.find(id); t != nil {
 		t.suspect.Store(true)
@@ -107,9 +109,9 @@ func (n *Node) hear(id string) {
 	}
 }
 
-// explain replaces the error of a request by that of the connection, if that is down.
-func (n *Node) explain(err error) error {
-	if problem := n.problem.Load(); problem != nil && !n.conn.IsConnected() {
+// rootCause returns the connection's error in place of a request's, if the connection is down.
+func (n *Node) rootCause(err error) error {
+	if problem := n.connErr.Load(); problem != nil && !n.conn.IsConnected() {
 		return *problem
 	}
 	return err

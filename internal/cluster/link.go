@@ -16,8 +16,8 @@ import (
 	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
-// The packets that wait for NATS, and those from it that wait for the SIP server,
-// are each bounded by both. More are lost, as datagrams would be.
+// These limits apply to the packets that wait for NATS, and again to those that wait for the SIP server. Further packets are
+// lost, as datagrams would be.
 const (
 	maxPackets = 16_384
 	maxOctets  = 32 << 20
@@ -26,7 +26,7 @@ const (
 // SIP is what a Link needs of a sip.Server.
 type SIP interface {
 	Hear(packet []byte) error
-	Bindings(user string) (record []byte, lasts time.Duration)
+	Bindings(user string) (record []byte, ttl time.Duration)
 	Learn(record []byte) (user string, err error)
 }
 
@@ -36,26 +36,26 @@ type SIP interface {
 type Link struct {
 	node *Node
 
-	// Fixed by Open.
+	// Open sets these fields, and they do not change after it.
 	sip     SIP
 	conn    *nats.Conn
 	stop    context.CancelFunc
 	running sync.WaitGroup
 
-	connected atomic.Bool // since the connection's own method may wait for a write
+	connected atomic.Bool // a copy of conn.IsConnected, which may block during a write
 	outbox    chan *nats.Msg
-	queued    atomic.Int64 // the octets in it
+	queued    atomic.Int64 // the octets in outbox
 	warned    loglimit.Limiter
 
-	phones phones
+	registrations registrations
 }
 
 // NewLink returns a link that has opened nothing yet.
 func (n *Node) NewLink() *Link {
-	return &Link{node: n, outbox: make(chan *nats.Msg, maxPackets), phones: phones{due: newSignal(), own: map[string]bool{}, dirty: map[string]bool{}}}
+	return &Link{node: n, outbox: make(chan *nats.Msg, maxPackets), registrations: registrations{due: newSignal(), own: map[string]bool{}, dirty: map[string]bool{}}}
 }
 
-// Open follows the node's Join. Like that, it does not wait for NATS.
+// Open connects to NATS without waiting for it. Call it after the node's Join.
 func (l *Link) Open(server SIP) (err error) {
 	l.sip = server
 	note := func(conn *nats.Conn) { l.connected.Store(conn.IsConnected()) }
@@ -76,11 +76,11 @@ func (l *Link) Open(server SIP) (err error) {
 	var ctx context.Context
 	ctx, l.stop = context.WithCancel(context.Background())
 	l.running.Go(func() { l.publish(ctx) })
-	l.running.Go(func() { l.sharePhones(ctx) })
+	l.running.Go(func() { l.shareRegistrations(ctx) })
 	return nil
 }
 
-// Close may come without Open.
+// Close closes the link, which need not have been opened.
 func (l *Link) Close() {
 	if l.stop != nil {
 		l.stop()
@@ -95,7 +95,7 @@ func (l *Link) Name() string { return l.node.config.Node }
 // Secret implements sip.Cluster.
 func (l *Link) Secret() string { return l.node.config.Secret }
 
-// Others implements sip.Cluster. While only the store is away, they stay as they last were.
+// Others implements sip.Cluster. While NATS carries packets but its store is unavailable, the list stays as it last was.
 func (l *Link) Others() (names []string) {
 	if !l.connected.Load() {
 		return nil
@@ -103,7 +103,7 @@ func (l *Link) Others() (names []string) {
 	n := l.node
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	for _, p := range n.view.peers {
+	for _, p := range n.members.peers {
 		if !p.gone() && p.Name != l.Name() && !slices.Contains(names, p.Name) {
 			names = append(names, p.Name)
 		}
@@ -132,7 +132,7 @@ func (l *Link) publish(ctx context.Context) {
 		select {
 		case m := <-l.outbox:
 			l.queued.Add(-int64(len(m.Data)))
-			_ = l.conn.PublishMsg(m) // SIP repeats it or times out, and the node logs an outage
+			_ = l.conn.PublishMsg(m) // SIP retransmits or times out, and the node logs an outage.
 		case <-ctx.Done():
 			return
 		}

@@ -199,7 +199,7 @@ func TestStoredRegistrationExpires(t *testing.T) {
 			if stored {
 				a.register("alice", "x")
 			}
-			revision, err := a.link.lastPhone(t.Context(), a.term.Load().bucket)
+			revision, err := a.link.lastRegistration(t.Context(), a.epoch.Load().bucket)
 			return err == nil && (revision != 0) == stored
 		})
 	}

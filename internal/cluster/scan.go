@@ -18,9 +18,10 @@ var (
 )
 
 // scan visits the keys that match a pattern, and gives up if the next takes too long.
-func (b *bucket) scan(ctx context.Context, pattern string, patience time.Duration, visit func(key string, e entry) error) error {
-	// The consumer's server may be behind the leader, and must not pass for complete before it has this.
-	bounded, cancel := context.WithTimeout(ctx, patience)
+func (b *bucket) scan(ctx context.Context, pattern string, timeout time.Duration, visit func(key string, e entry) error) error {
+	// The consumer's server may lag behind the stream's leader, so the scan is not complete before it has seen this
+	// revision.
+	bounded, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	last, err := b.get(bounded, pattern)
 	if err != nil || last.revision == 0 {
@@ -31,8 +32,8 @@ func (b *bucket) scan(ctx context.Context, pattern string, patience time.Duratio
 		return err
 	}
 	for wait := firstWait; ; wait += wait / 2 {
-		s := scanner{last: last.revision, wait: wait, patience: patience, visit: visit}
-		if err := s.run(ctx, kv, pattern); !errors.Is(err, errNoConsumer) || wait > patience {
+		s := scanner{last: last.revision, wait: wait, timeout: timeout, visit: visit}
+		if err := s.run(ctx, kv, pattern); !errors.Is(err, errNoConsumer) || wait > timeout {
 			return err
 		}
 	}
@@ -40,9 +41,9 @@ func (b *bucket) scan(ctx context.Context, pattern string, patience time.Duratio
 
 // scanner is one consumer's part of a scan.
 type scanner struct {
-	last           uint64
-	wait, patience time.Duration // for the consumer, and for each key
-	visit          func(key string, e entry) error
+	last          uint64
+	wait, timeout time.Duration // the timeouts for creating the consumer, and for each key
+	visit         func(key string, e entry) error
 }
 
 func (s scanner) run(ctx context.Context, kv jetstream.KeyValue, pattern string) error {
@@ -56,12 +57,13 @@ func (s scanner) run(ctx context.Context, kv jetstream.KeyValue, pattern string)
 	}
 	defer func() {
 		cancel(nil)
-		for range watcher.Updates() { // its goroutine blocks until the channel is read
+		for range watcher.Updates() { // The watcher's goroutine blocks until the channel is read.
 		}
 	}()
 	stalled.Stop()
-	stalled = time.AfterFunc(s.patience, func() { cancel(errStalled) })
-	var begun, reached bool // all that its server had at the start has come, and so has the leader's last
+	stalled = time.AfterFunc(s.timeout, func() { cancel(errStalled) })
+	// begun is set once the consumer's server has sent all that it had, and reached once s.last has come.
+	var begun, reached bool
 	for e := range watcher.Updates() {
 		stalled.Stop()
 		begun = begun || e == nil
@@ -74,7 +76,7 @@ func (s scanner) run(ctx context.Context, kv jetstream.KeyValue, pattern string)
 		if err != nil || begun && reached {
 			return err
 		}
-		stalled.Reset(s.patience)
+		stalled.Reset(s.timeout)
 	}
 	return errStalled
 }

@@ -6,18 +6,18 @@ import (
 	"time"
 )
 
-// State is what a node is to the others.
+// State is the state of a node, as another node sees it.
 type State string
 
-// The states. A lease holds one of the first four.
+// A lease holds one of the first four states. The others appear only in [Node.Members].
 const (
 	Up        State = "up"
 	Leaving   State = "leaving"
 	Left      State = "left"
 	Lost      State = "lost"
-	CutOff    State = "cut_off"   // this node, from the store
-	Unknown   State = "unknown"   // any other, meanwhile
-	Duplicate State = "duplicate" // up, under the name of another that is
+	CutOff    State = "cut_off"   // This node cannot reach the store.
+	Unknown   State = "unknown"   // This node is cut off, and so cannot tell another's state.
+	Duplicate State = "duplicate" // The node is up, and so is another of the same name.
 )
 
 // Member is a node as this one last saw it.
@@ -31,27 +31,27 @@ type Member struct {
 	Kept  int `json:"kept"`
 }
 
-// Members lists the nodes by name, without those that have gone and are back.
+// Members lists the nodes by name. It leaves out the old lease of a node that has started again.
 func (n *Node) Members() []Member {
-	inTouch := n.writable()
-	self := Member{Name: n.config.Node, Self: true, State: n.state(), Started: n.born.UTC(), Calls: n.calls.Admitted(), Kept: n.kept()}
-	if !inTouch {
+	reachable := n.writable()
+	self := Member{Name: n.config.Node, Self: true, State: n.state(), Started: n.started.UTC(), Calls: n.calls.Admitted(), Kept: n.kept()}
+	if !reachable {
 		self.State = CutOff
 	}
 	members := []Member{self}
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	serving := map[string]int{self.Name: 1}
-	for _, p := range n.view.peers {
+	for _, p := range n.members.peers {
 		m := Member{Name: p.Name, State: p.State, Started: p.Started, Calls: p.Calls, Kept: p.Kept}
 		switch {
-		case p.gone() && n.isBack(p):
+		case p.gone() && n.hasRestarted(p):
 			continue
 		case p.gone():
 			m.Calls, m.Kept = 0, 0
-		case !inTouch:
+		case !reachable:
 			m.State = Unknown
-		case n.serves(p):
+		case n.isLive(p):
 			serving[p.Name]++
 		}
 		members = append(members, m)
@@ -65,9 +65,9 @@ func (n *Node) Members() []Member {
 	return members
 }
 
-// isBack reports whether a later lease has the name of one that has gone. The caller holds n.mu.
-func (n *Node) isBack(gone *peer) bool {
-	for _, p := range n.view.peers {
+// hasRestarted reports whether a node whose lease has ended has a later one. The caller holds n.mu.
+func (n *Node) hasRestarted(gone *peer) bool {
+	for _, p := range n.members.peers {
 		if p.Name == gone.Name && (!p.gone() || p.revision > gone.revision) {
 			return true
 		}
@@ -80,7 +80,7 @@ type Stats struct {
 	InTouch bool
 	// Unsaved counts the calls whose last change, or end, waits to be written.
 	Unsaved int
-	// Resumed counts those that the node has claimed since its start.
+	// Resumed counts the calls that the node has claimed since its start.
 	Resumed uint64
 }
 

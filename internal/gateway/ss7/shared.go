@@ -66,8 +66,8 @@ func (s *Shared) Digest() uint32 { return s.digest }
 // Changes implements [cluster.Circuits].
 func (s *Shared) Changes() <-chan struct{} { return s.changes }
 
-// Standing implements [cluster.Circuits].
-func (s *Shared) Standing() (all cluster.Standing) {
+// ASCounts implements [cluster.Circuits].
+func (s *Shared) ASCounts() (all cluster.ASCounts) {
 	for _, e := range s.endpoints {
 		switch e.Standing() {
 		case m3ua.Detached:
@@ -80,7 +80,7 @@ func (s *Shared) Standing() (all cluster.Standing) {
 			all.Overridden = true
 		case m3ua.Unheard, m3ua.Served, m3ua.Withdrawing:
 		}
-		all.Reach++
+		all.Reachable++
 	}
 	return all
 }

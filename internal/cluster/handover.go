@@ -8,7 +8,7 @@ import (
 
 const (
 	pollTime = 10 * time.Millisecond
-	// lingerTime is the least that a node stays while it leaves its calls to others.
+	// lingerTime is the least time for which a node stays after it has begun to hand over.
 	lingerTime = 2 * time.Second
 )
 
@@ -20,12 +20,12 @@ func (n *Node) HandOver(ctx context.Context) {
 	for n.mustServe() && sleep(ctx, pollTime) { //nolint:revive // it only waits
 	}
 	if n.leaving.CompareAndSwap(nil, new(time.Now())) {
-		n.touchAll()
-		n.tickDue.raise()
-		n.seat.wake()
+		n.markAllDirty()
+		n.renewDue.raise()
+		n.election.wake()
 	}
-	// Until a dispatcher has probed it, requests still come here, and it passes them on.
-	if n.hasHeir() {
+	// Until a dispatcher has probed this node, requests still come here, and the node forwards them.
+	if n.hasSuccessor() {
 		sleep(ctx, lingerTime)
 	}
 }
@@ -34,13 +34,13 @@ func (n *Node) HandOver(ctx context.Context) {
 // It would also give up the circuits, under an emergency call that still rings.
 func (n *Node) mustServe() bool {
 	emergencies := n.calls.Emergencies()
-	if !n.hasHeir() {
+	if !n.hasSuccessor() {
 		return emergencies > 0 || n.calls.Admitted() > n.kept()
 	}
 	if emergencies == 0 {
 		return false
 	}
-	for _, t := range n.all() {
+	for _, t := range n.ownedCalls() {
 		if t.emergency {
 			emergencies--
 		}
@@ -48,11 +48,11 @@ func (n *Node) mustServe() bool {
 	return emergencies > 0
 }
 
-func (n *Node) hasHeir() bool {
+func (n *Node) hasSuccessor() bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	for _, p := range n.view.peers {
-		if n.serves(p) {
+	for _, p := range n.members.peers {
+		if n.isLive(p) {
 			return true
 		}
 	}
@@ -62,12 +62,11 @@ func (n *Node) hasHeir() bool {
 func (n *Node) kept() int {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	return len(n.tenures)
+	return len(n.owned)
 }
 
-// Leave completes the hand-over, for as long as that makes progress, and then
-// gives up the lease. Of what is left, a call that is in the store is abandoned
-// to whoever reads that next, and the others are for the switch to release.
+// Leave completes the hand-over, for as long as that makes progress, and then gives up the lease. Any remaining call that is
+// in the store is left there for the next node that reads it. The switch must release the other calls.
 func (n *Node) Leave(ctx context.Context) {
 	ended, end := context.WithCancel(ctx)
 	end()
@@ -75,7 +74,7 @@ func (n *Node) Leave(ctx context.Context) {
 	if n.stop == nil {
 		return
 	}
-	n.seat.leave()
+	n.election.leave()
 	n.awaitWriter()
 	if n.writable() {
 		n.closeReleased()
@@ -83,23 +82,23 @@ func (n *Node) Leave(ctx context.Context) {
 	n.stop()
 	n.running.Wait()
 	n.stopped.Store(true)
-	for _, t := range n.all() {
+	for _, t := range n.ownedCalls() {
 		t.call.Do(func() {
 			if t.closed || t.revision != 0 {
-				t.endAlone()
-			} else if t.call.Up() && t.term.Load() == 0 {
+				t.endWithoutStore()
+			} else if t.call.Up() && t.epoch.Load() == 0 {
 				t.account.Kept = false
 			}
 		})
 	}
 	if err := n.renew(context.WithoutCancel(ctx), Left); err != nil {
-		n.log.Warn("the lease could not be given up, and will lapse", "error", n.explain(err))
+		n.log.Warn("the lease could not be given up, and will expire", "error", n.rootCause(err))
 	}
-	_ = n.conn.FlushTimeout(n.beat()) // it only carries news
+	_ = n.conn.FlushTimeout(n.renewInterval()) // Only a notification can be lost.
 	n.conn.Close()
 }
 
-// awaitWriter waits until the node has no calls, for as long as they get fewer.
+// awaitWriter waits until the node has no calls, or until their number stops falling.
 func (n *Node) awaitWriter() {
 	progressed, least := time.Now(), n.kept()
 	for least > 0 && n.writable() && time.Since(progressed) < 3*quietTime {
@@ -110,12 +109,12 @@ func (n *Node) awaitWriter() {
 	}
 }
 
-// closeReleased ends the calls that only wait for a silent peer, or another node would take them for answered.
+// closeReleased ends the released calls that only wait for a silent peer. Another node would take them for answered calls.
 func (n *Node) closeReleased() {
 	var closed atomic.Bool
-	for _, t := range n.all() {
+	for _, t := range n.ownedCalls() {
 		t.call.Do(func() {
-			if !t.call.Up() && t.parting == nil {
+			if !t.call.Up() && t.handOverValue == nil {
 				t.call.Close()
 				closed.Store(true)
 			}

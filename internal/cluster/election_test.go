@@ -30,7 +30,7 @@ type asp struct {
 	name                 string
 	recalled             []byte
 	detached, overridden bool
-	recalling            func() // runs between the taking of the seat and that of its calls
+	recalling            func() // runs between the write of the leader key and the claims
 }
 
 func (s *stp) node(t *testing.T, server *natstest.Server, name string, lease time.Duration) *asp {
@@ -84,11 +84,11 @@ func (*asp) Confirm(bool)             {}
 func (a *asp) Save() []byte           { return []byte(a.name) }
 func (a *asp) Activate()              { a.override(a) }
 
-func (a *asp) Standing() (s Standing) {
+func (a *asp) ASCounts() (s ASCounts) {
 	a.do(func() {
-		switch s = (Standing{Reach: 1, Overridden: a.overridden}); {
+		switch s = (ASCounts{Reachable: 1, Overridden: a.overridden}); {
 		case a.detached:
-			s.Reach = 0
+			s.Reachable = 0
 		case a.active == nil:
 			s.Vacant = 1
 		case a.active == a:
@@ -134,12 +134,12 @@ func pair(t *testing.T, server *natstest.Server, lease time.Duration) (a, b *asp
 	b = s.node(t, server, "b", lease)
 	for _, n := range []*asp{a, b} {
 		n.host.until("see the other", func() bool {
-			a.host.tell("")
-			return n.host.hasHeir()
+			a.host.notify("")
+			return n.host.hasSuccessor()
 		})
 	}
 	a.host.until("store its state", func() bool {
-		e, _ := a.host.term.Load().get(t.Context(), a.host.seat.key)
+		e, _ := a.host.epoch.Load().get(t.Context(), a.host.election.key)
 		return bytes.HasSuffix(e.value, []byte("\x00a"))
 	})
 	return a, b
@@ -158,7 +158,7 @@ func TestVacancyHastensTheTakeOver(t *testing.T) {
 	b.expect(firstStart, `b from "a" with 3 calls, recent true`)
 }
 
-func TestHolderThatIsCutOffLosesTheSeatForGood(t *testing.T) {
+func TestLeaderThatIsCutOffIsDeposedForGood(t *testing.T) {
 	t.Parallel()
 	a, b := pair(t, natstest.Start(t), 2*time.Second)
 	a.host.way.Cut()
@@ -166,7 +166,7 @@ func TestHolderThatIsCutOffLosesTheSeatForGood(t *testing.T) {
 	a.host.until("lose touch", func() bool { return !a.host.writable() })
 	story := []string{firstStart, `b from "a" with 3 calls, recent false`}
 	b.expect(story...)
-	a.host.expectLog("this node leaves the circuits") // or it would store the call, and hand it over
+	a.host.expectLog("this node steps down") // or it would store the call, and hand it over
 	a.host.way.Mend()
 	a.host.expectCalls(0)
 	b.host.expectCalls(3)
@@ -187,7 +187,7 @@ func TestNodeThatIsCutOffWhileItTakesOverOverridesNobody(t *testing.T) {
 		}
 	})
 	a.detach()
-	a.host.until("take the circuits back", func() bool { return a.Standing().Active == 1 })
+	a.host.until("take the circuits back", func() bool { return a.ASCounts().Active == 1 })
 	resume()
 	b.host.until("give up", func() bool { return strings.Contains(b.host.output(), "the circuits") })
 	a.do(func() {
@@ -204,7 +204,7 @@ func TestForeignASPIsNotFought(t *testing.T) {
 	foreign := &asp{stp: a.stp, host: a.host}
 	a.override(foreign)
 	a.host.expectCalls(0)
-	time.Sleep(time.Second) // in which both look at the free seat
+	time.Sleep(time.Second) // in which both look at the released leader key
 	foreign.expect(firstStart)
 
 	a.host.leave()
@@ -216,12 +216,12 @@ func TestNodeWithoutTheCircuitsLeavesTheirCalls(t *testing.T) {
 	t.Parallel()
 	server := natstest.Start(t)
 	a, b := pair(t, server, time.Hour)
-	other := start(t, server, "a") // whose name makes it a's heir
+	other := start(t, server, "a") // whose name makes it a's successor
 	other.until("see both", func() bool { return len(other.Members()) == 3 })
 	a.host.leave()
 	b.expect(firstStart, `b from "a" with 3 calls, recent true`)
 
-	b.host.leave() // and no node is left to take the seat
+	b.host.leave() // and no node is left to become leader
 	other.expectCalls(3)
 }
 
@@ -235,17 +235,17 @@ func TestCallThatReachesTheStoreLateIsClaimed(t *testing.T) {
 	a.host.expectCalls(0)
 }
 
-func FuzzSeat(f *testing.F) {
+func FuzzLeaderKey(f *testing.F) {
 	const version1 = "\x01\x03A-1\x05state"
-	if h, state := readSeat(entry{value: []byte(version1)}); h != (seatHeading{owner: "A-1", free: true, ousted: true}) || string(state) != "state" {
+	if h, state := readLeader(entry{value: []byte(version1)}); h != (leaderHeader{owner: "A-1", resigned: true, overridden: true}) || string(state) != "state" {
 		f.Errorf("read %+v and %q", h, state)
 	}
 	f.Add([]byte(version1))
 	f.Fuzz(func(t *testing.T, value []byte) {
-		h, state := readSeat(entry{value: value})
+		h, state := readLeader(entry{value: value})
 		c := stored.Writer(nil)
 		h.walk(c, &state)
-		if again, same := readSeat(entry{value: c.Written()}); again != h || !bytes.Equal(same, state) {
+		if again, same := readLeader(entry{value: c.Written()}); again != h || !bytes.Equal(same, state) {
 			t.Errorf("%+v came back as %+v", h, again)
 		}
 	})

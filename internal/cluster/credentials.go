@@ -12,16 +12,16 @@ import (
 
 // Renew takes from a configuration the files that expire: Credentials, CAs and
 // Certificate. The connection stays, and the next one uses them.
-func (n *Node) Renew(c Config) { n.renewed.Store(&c) }
+func (n *Node) Renew(c Config) { n.latestConfig.Store(&c) }
 
 // Fixed returns the configuration without what Renew takes.
 func (c Config) Fixed() Config {
-	c.Credentials, c.CAs, c.Certificate = c.Credentials[:0], nil, nil // the way to log in is fixed
+	c.Credentials, c.CAs, c.Certificate = c.Credentials[:0], nil, nil // An empty slice keeps the way to log in, which is fixed.
 	return c
 }
 
-// security asks for the files at each handshake.
-func security(current func() *Config) nats.Option {
+// tlsOption reads the current certificates at each handshake.
+func tlsOption(current func() *Config) nats.Option {
 	config := &tls.Config{MinVersion: tls.VersionTLS12, GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
 		if own := current().Certificate; own != nil {
 			return own, nil
@@ -41,7 +41,7 @@ func security(current func() *Config) nats.Option {
 	}
 }
 
-// credentials asks for the file at each login.
+// credentials reads the current credentials at each login.
 func credentials(current func() *Config) (nats.Option, error) {
 	token := func() (string, error) {
 		jwt, err := nkeys.ParseDecoratedJWT(current().Credentials)

@@ -36,8 +36,8 @@ func TestRecordsThatARunLeavesPendingAreWrittenOnce(t *testing.T) {
 		"the deletes have no answer": {func(a, b *host) {
 			a.way.Deafen()
 			a.hangUp()
-			key := a.all()[0].key()
-			b.until("see the deletes", func() bool { e, _ := b.term.Load().get(b.t.Context(), key); return e.deleted || !a.writable() })
+			key := a.ownedCalls()[0].key()
+			b.until("see the deletes", func() bool { e, _ := b.epoch.Load().get(b.t.Context(), key); return e.deleted || !a.writable() })
 		}, calls},
 		"another node has claimed the calls": {func(a, b *host) {
 			a.way.Cut()

@@ -7,13 +7,13 @@ import (
 	"time"
 )
 
-// The parts after the heading have their samples in sip and internal/report/cdr.
+// The parts after the header have their samples in sip and internal/report/cdr.
 func TestVersion1(t *testing.T) {
 	const value = "\x01\x03A-1\x01rest"
-	if h, rest := readHeading([]byte(value)); rest.Err() != nil || h != (heading{owner: "A-1", handed: true}) {
+	if h, rest := readCallHeader([]byte(value)); rest.Err() != nil || h != (callHeader{owner: "A-1", handedOver: true}) {
 		t.Errorf("read %+v and %v", h, rest.Err())
 	}
-	if got := string(reheaded([]byte(value), heading{owner: "B-12"})); got != "\x01\x04B-12\x00rest" {
+	if got := string(withHeader([]byte(value), callHeader{owner: "B-12"})); got != "\x01\x04B-12\x00rest" {
 		t.Errorf("claimed as %q", got)
 	}
 

@@ -1,0 +1,291 @@
+package cluster
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/call/stored"
+)
+
+const (
+	leaderPrefix = "circuits."
+	// circuitShardPrefix begins the name of the shard of the calls on shared circuits.
+	circuitShardPrefix = "circuits-"
+	// octetTime paces the writes of the circuits' states to 250 kB a second.
+	octetTime = 4 * time.Microsecond
+)
+
+// Circuits are the trunks that only the leader serves, as the active ASP of their application servers (RFC 4666 4.3.4.3).
+// One goroutine calls all methods but the Resumer's, and none of them may block for long.
+type Circuits interface {
+	call.Resumer
+	// Name is the same at all nodes that share the circuits, and "" if there are none.
+	Name() string
+	// Digest is the same at nodes that have the very same circuits.
+	Digest() uint32
+	// Changes yields when ASCounts or Save may return something new.
+	Changes() <-chan struct{}
+	ASCounts() ASCounts
+	// Inquire tries to make peers that have sent no Notify say whether an application server has an active ASP.
+	Inquire()
+
+	// A take-over calls Recall, resumes the calls, and then calls TakeOver and Activate. The state is nil if none is stored.
+	Recall(state []byte) error
+	TakeOver(recent bool)
+	// Activate overrides any other node. It is needed again after a reconnection.
+	Activate()
+	Save() []byte
+	// Confirm says whether the circuits are known to be still this node's.
+	Confirm(sure bool)
+	// StandBy gives the circuits up, and returns their last states. Kept calls stay up.
+	StandBy() []byte
+}
+
+// ASCounts counts a node's application servers by the state that their peers report.
+type ASCounts struct {
+	// Reachable counts the application servers to which the node has an association.
+	Reachable int `json:"reach"`
+	// Vacant counts the servers that have no active ASP, and Active those where this node's ASP is active.
+	Vacant int `json:"vacant"`
+	Active int `json:"active"`
+	// Overridden is set if another ASP has taken the traffic of any server from this node.
+	Overridden bool `json:"-"`
+}
+
+func (s ASCounts) vacant() bool { return s.Reachable > 0 && s.Vacant == s.Reachable }
+
+// candidacy is what a lease says of its node's circuits.
+type candidacy struct {
+	Name   string `json:"name"`
+	Digest uint32 `json:"digest"`
+	ASCounts
+	// Leader is set once the node is the leader, and has claimed the calls on the circuits.
+	Leader bool `json:"holds"`
+}
+
+// leaderHeader begins the value of the leader key, and the circuits' states follow it. Later versions leave it as it is.
+type leaderHeader struct {
+	owner      string // the name of the leader's lease
+	resigned   bool   // The leader has stepped down.
+	stale      bool   // The circuits may have been in use long after the states were written.
+	overridden bool   // An ASP that the store knows nothing of has overridden the leader.
+}
+
+func (h *leaderHeader) walk(c *stored.Coder, state *[]byte) {
+	c.Version(1)
+	c.String(&h.owner)
+	c.Flags(&h.resigned, &h.stale, &h.overridden)
+	c.Rest(state)
+}
+
+// readLeader treats a key that is missing or damaged as one without a leader and without states.
+func readLeader(e entry) (h leaderHeader, state []byte) {
+	c := stored.Reader(e.value)
+	h.walk(c, &state)
+	if c.Err() != nil || e.deleted {
+		return leaderHeader{resigned: true, stale: true}, nil
+	}
+	return h, state
+}
+
+// election is the node's part in the leader election for the shared circuits. The leader key names the leader's lease. The
+// calls on the circuits have a shard of their own, so that they move with the leadership.
+type election struct {
+	node       *Node
+	circuits   Circuits
+	key, shard string
+	due        signal
+	final      atomic.Bool   // whether the node stops, even if it cannot hand over
+	done       chan struct{} // closed when the node has left the election for good
+
+	advertised atomic.Pointer[candidacy]
+	leading    atomic.Bool
+	suspect    atomic.Bool // whether another node has written or left calls in the shard
+	allOwnedAt time.Time   // the last time at which every call in the shard had an owner; guarded by node.mu
+
+	// Only the goroutine of run uses the fields below.
+	overridden  bool
+	confirmedIn *epoch    // the epoch in which the store last confirmed the leadership, or nil if it has not
+	revision    uint64    // the revision of the leader key
+	state       []byte    // the circuits' states as last read or written
+	electedAt   time.Time // when this node last became leader
+	writtenAt   time.Time
+	rescanAt    time.Time // when the shard is next searched for calls that were stored late
+	seen        observations
+}
+
+// Share has the node stand in the leader election for the circuits. Call it before Join.
+func (n *Node) Share(c Circuits) {
+	if name := c.Name(); name != "" {
+		n.election = &election{node: n, circuits: c, key: leaderPrefix + name, shard: circuitShardPrefix + name, due: newSignal(), done: make(chan struct{})}
+		n.election.advertised.Store(&candidacy{Name: name, Digest: c.Digest()})
+	}
+}
+
+func (s *election) run(ctx context.Context) {
+	defer close(s.done)
+	ticker := time.NewTicker(min(s.node.renewInterval(), time.Second) / 4)
+	defer ticker.Stop()
+	for {
+		counts := s.circuits.ASCounts()
+		s.seen.update(s.node, counts)
+		s.advertise(counts)
+		if s.leading.Load() {
+			s.lead(ctx, counts)
+		} else if s.node.leaving.Load() == nil {
+			s.campaign(ctx, counts)
+		}
+		if !s.leading.Load() && s.node.leaving.Load() != nil {
+			return
+		}
+		select {
+		case <-s.circuits.Changes():
+			sleep(ctx, gatherTime+time.Duration(len(s.state))*octetTime)
+		case <-s.due:
+		case <-ticker.C:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// advertise has a change of the candidacy written to the lease, and read by the other nodes, at once.
+func (s *election) advertise(counts ASCounts) {
+	last := *s.advertised.Load()
+	if next := (candidacy{last.Name, last.Digest, counts, s.leading.Load()}); next != last {
+		s.advertised.Store(&next)
+		s.node.announce.Store(true)
+		s.node.renewDue.raise()
+	}
+}
+
+// put writes the leader key by compare-and-swap against the revision that was last seen.
+func (s *election) put(ctx context.Context, in *epoch, h leaderHeader, state []byte) error {
+	ctx, cancel := s.node.withTimeout(ctx)
+	defer cancel()
+	c := stored.Writer(nil)
+	h.owner = in.owner
+	h.walk(c, &state)
+	revision, err := in.put(s.key, s.revision, c.Written()).result(ctx)
+	if err == nil {
+		s.revision, s.state, s.writtenAt = revision, state, time.Now()
+	}
+	return err
+}
+
+// read returns what a key holds now.
+func (s *election) read(ctx context.Context, in *epoch, key string) (entry, error) {
+	ctx, cancel := s.node.withTimeout(ctx)
+	defer cancel()
+	return in.get(ctx, key)
+}
+
+// anyCandidate reports whether the candidacy of another live node meets a test. It ignores a node that has been silent since
+// this one became leader, because that may be the dead former leader.
+func (s *election) anyCandidate(test func(candidacy) bool) bool {
+	n := s.node
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, p := range n.members.peers {
+		if c := p.Circuits; c != nil && circuitShardPrefix+c.Name == s.shard && n.isLive(p) && p.aliveAt.After(s.electedAt) && test(*c) {
+			return true
+		}
+	}
+	return false
+}
+
+// The rest of the node calls the methods below, and their receiver is nil if the node shares no circuits.
+
+func (s *election) candidacy() *candidacy {
+	if s == nil {
+		return nil
+	}
+	return s.advertised.Load()
+}
+
+func (s *election) wake() {
+	if s != nil {
+		s.due.raise()
+	}
+}
+
+// leave steps down, and says so in the store if that can be reached.
+func (s *election) leave() {
+	if s != nil {
+		s.final.Store(true)
+		s.wake()
+		<-s.done
+	}
+}
+
+// shardOf returns the shard for a call that has just been answered.
+func (n *Node) shardOf(c *call.Kept) string {
+	if s := n.election; s != nil && c.HasLeg(s.circuits.Kind()) {
+		return s.shard
+	}
+	return n.process
+}
+
+func (t *ownedCall) onSharedCircuit() bool {
+	return t.node.election != nil && t.shard == t.node.election.shard
+}
+
+// handingOver reports whether the call is to be handed over.
+func (t *ownedCall) handingOver() bool {
+	if t.onSharedCircuit() {
+		return !t.node.election.leading.Load()
+	}
+	return t.node.leaving.Load() != nil
+}
+
+// recheck has the leader key written, which shows who the leader is, and the circuits' shard searched.
+func (s *election) recheck() {
+	s.suspect.Store(true)
+	s.due.raise()
+}
+
+func (s *election) ownedCalls() []*ownedCall {
+	return slices.DeleteFunc(s.node.ownedCalls(), func(t *ownedCall) bool { return !t.onSharedCircuit() })
+}
+
+// leaveToLeader reports whether a shard's calls are left to the leader of their circuits. If no candidate for those circuits
+// remains, any node claims the calls, and so releases them.
+func (n *Node) leaveToLeader(shard string) bool {
+	if n.election != nil && n.election.shard == shard {
+		n.election.recheck()
+		return true
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, p := range n.members.peers {
+		if c := p.Circuits; c != nil && circuitShardPrefix+c.Name == shard && !p.gone() {
+			return true
+		}
+	}
+	return false
+}
+
+// resumed holds the time of [Node.Resumed] back while the leader changes. The delay is bounded, because no node may reach an
+// STP and so become leader. The caller holds node.mu.
+func (s *election) resumed(complete time.Time) time.Time {
+	if s == nil {
+		return complete
+	}
+	n := s.node
+	if s.advertised.Load().Leader {
+		s.allOwnedAt = complete
+	}
+	for _, p := range n.members.peers {
+		if c := p.Circuits; c != nil && circuitShardPrefix+c.Name == s.shard && c.Leader && p.aliveAt.After(s.allOwnedAt) {
+			s.allOwnedAt = p.aliveAt
+		}
+	}
+	timeout := (graceLeases + 1) * n.config.Lease
+	if s.allOwnedAt.Before(complete) && (time.Since(s.allOwnedAt) < timeout || time.Since(n.started) < timeout) {
+		return s.allOwnedAt
+	}
+	return complete
+}
