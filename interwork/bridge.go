@@ -3,6 +3,7 @@ package interwork
 import (
 	"slices"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/interwork/internal/g500"
 	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
@@ -13,7 +14,7 @@ import (
 // numbers are restricted, so that no later message gives them away. Its zero
 // value is ready for use.
 type Bridge struct {
-	secrets  secrets
+	secrets  privacy.Numbers
 	withheld bool // the caller is
 	hidden   bool // the caller's location is restricted
 	private  bool // a party to a diversion is, who may have no number to search for
@@ -88,7 +89,7 @@ func (b *Bridge) finish(s Setup, from Profile, settings numberfmt.Settings, chan
 		if b.withheld {
 			s.Parts = nil // they come from the caller, in forms that we cannot search
 		}
-		if b.secrets.inText(s.caller.display) || b.secrets.inText(s.caller.user) {
+		if b.secrets.InText(s.caller.display) || b.secrets.InText(s.caller.user) {
 			s.caller.display, s.caller.user = "", ""
 		}
 		changes = append(changes, b.screen(&s.Signal)...)
@@ -99,7 +100,7 @@ func (b *Bridge) finish(s Setup, from Profile, settings numberfmt.Settings, chan
 			return Setup{}, nil, errOversized
 		}
 	}
-	return s, b.secrets.mark(changes), nil
+	return s, markRestricted(changes, b.secrets), nil
 }
 
 // Relay returns any later signal, in either direction, as it must leave on
@@ -135,7 +136,7 @@ func (b *Bridge) Relay(s Signal, from, to Profile) (Signal, []Change) {
 	if to.ISUP {
 		s.ISUP = writable(s.ISUP)
 	}
-	return s, b.secrets.mark(changes)
+	return s, markRestricted(changes, b.secrets)
 }
 
 // respond tells the caller, in the first ACM, CON or ANM, of the user-to-user
@@ -152,13 +153,13 @@ func (b *Bridge) respond(x *crossing, m *isup.Message) {
 
 func (b *Bridge) learn(s Signal) {
 	for _, secret := range s.secrets {
-		b.secrets.add(secret)
+		b.secrets.Add(secret)
 	}
-	b.secrets.learn(s.ISUP)
-	b.barred = b.barred || s.ISUP != nil && barsRedirectionNumber(s.ISUP)
+	b.secrets.Learn(s.ISUP)
+	b.barred = b.barred || s.ISUP != nil && privacy.BarsRedirectionNumber(s.ISUP)
 	if b.barred {
 		n, _ := isup.Get[isup.RedirectionNumber](s.ISUP)
-		b.secrets.add(string(n.Digits))
+		b.secrets.Add(string(n.Digits))
 	}
 	if e := s.extras; e != nil {
 		b.private = b.private || e.divertedTo.restricted || slices.ContainsFunc(e.diversions, func(d diversion) bool { return d.restricted })

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -56,21 +57,21 @@ func (s *Setup) readCaller(inv Invite) []Change {
 	if remotePartyIn(inv.Services, roleCalling).nameWithheld {
 		s.caller.display = ""
 	}
-	s.secrets.learn(received)
-	return s.secrets.mark(changes)
+	s.secrets.Learn(received)
+	return markRestricted(changes, s.secrets)
 }
 
 // keepSecret notes every number that a withheld caller goes by.
 func (s *Setup) keepSecret(inv Invite, carried string) {
-	s.secrets.add(carried)
-	s.secrets.add(s.profile.Caller.Digits)
+	s.secrets.Add(carried)
+	s.secrets.Add(s.profile.Caller.Digits)
 	// From may hold the number that the IAM offers in place of its own.
 	from, shown := userOf(inv.From.URI), additionalCaller(s.ISUP)
-	if carried == "" || shown.presentation != isup.PresentationAllowed || tailOf(string(shown.Digits)) != tailOf(from) {
-		s.secrets.add(from)
+	if carried == "" || shown.presentation != isup.PresentationAllowed || privacy.Tail(string(shown.Digits)) != privacy.Tail(from) {
+		s.secrets.Add(from)
 	}
 	for _, a := range slices.Concat(inv.Asserted, remotePartyIn(inv.Services, roleCalling).addresses, inv.Services.addresses(headerPreferred)) {
-		s.secrets.add(userOf(a.URI))
+		s.secrets.Add(userOf(a.URI))
 	}
 }
 

@@ -1,6 +1,7 @@
 package interwork
 
 import (
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -13,7 +14,7 @@ func (p Profile) readConnected(s *Signal, lines Services) {
 	e.withheld = withholdsParty(lines)
 	if e.withheld {
 		for _, a := range asserted {
-			s.secrets.add(userOf(a.URI))
+			s.secrets.Add(userOf(a.URI))
 		}
 	}
 	if !p.Trusted {
@@ -36,7 +37,7 @@ func (p Profile) readConnected(s *Signal, lines Services) {
 }
 
 func withholdsParty(lines Services) bool {
-	return asksFor(lines.privacy(), "id", "user", "header") || remotePartyIn(lines, roleCalled).withheld
+	return privacy.AsksFor(lines.privacy(), "id", "user", "header") || remotePartyIn(lines, roleCalled).withheld
 }
 
 // restrictBackward applies a response's Privacy to the ISUP that it encapsulates.
@@ -48,7 +49,7 @@ func restrictBackward(m *isup.Message, lines Services) {
 			}
 		})
 	}
-	if asksFor(lines.privacy(), "history", "header") && m.Has(isup.CodeRedirectionNumber) {
+	if privacy.AsksFor(lines.privacy(), "history", "header") && m.Has(isup.CodeRedirectionNumber) {
 		m.Set(isup.RedirectionNumberRestriction{Presentation: isup.PresentationRestricted})
 	}
 }
@@ -56,7 +57,7 @@ func restrictBackward(m *isup.Message, lines Services) {
 // Private reports whether a response's Privacy header restricts a connected or
 // redirection number, whatever its ISUP says.
 func (m Message) Private() bool {
-	return m.Services != nil && (withholdsParty(m.Services) || asksFor(m.Services.privacy(), "history"))
+	return m.Services != nil && (withholdsParty(m.Services) || privacy.AsksFor(m.Services.privacy(), "history"))
 }
 
 func isAnswer(m *isup.Message) bool { return m != nil && (m.Type == isup.ANM || m.Type == isup.CON) }
@@ -64,7 +65,7 @@ func isAnswer(m *isup.Message) bool { return m != nil && (m.Type == isup.ANM || 
 // liftConnected notes a restriction, which must outlast the screening of its number.
 func (s *Signal) liftConnected() {
 	if n, _ := isup.Get[isup.ConnectedNumber](s.ISUP); isAnswer(s.ISUP) && n.Presentation != isup.PresentationAllowed &&
-		(n.Digits != "" || isRestricted(n.Presentation)) {
+		(n.Digits != "" || privacy.Restricts(n.Presentation)) {
 		s.extend().withheld = true
 	}
 }

@@ -3,6 +3,7 @@ package interwork
 import (
 	"slices"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -75,11 +76,9 @@ func unplaced(a numberfmt.Address, why error) Change {
 // was written as it stood in m.
 func withoutRepeats(changes []Change, m *isup.Message) []Change {
 	for _, raw := range m.Parameters {
-		if read := parties[raw.Code]; read != nil {
-			if p, err := read(raw.Value); err == nil {
-				was := numberfmt.Address{Nature: *p.nature, Digits: withoutST(*p.digits)}.String()
-				changes = slices.DeleteFunc(changes, func(c Change) bool { return c.Field == p.field && c.After == was })
-			}
+		if p, ok := privacy.ReadParty(raw); ok {
+			was := numberfmt.Address{Nature: *p.Nature, Digits: withoutST(*p.Digits)}.String()
+			changes = slices.DeleteFunc(changes, func(c Change) bool { return c.Field == p.Field && c.After == was })
 		}
 	}
 	return changes

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/isthmus/isthmus/internal/lib/sipuri"
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -51,7 +52,7 @@ func (s *Setup) readDiversions(inv Invite) (changes []Change) {
 	if !p.Trusted {
 		last.user, last.number, last.plan = p.Caller.String(), p.Caller, isup.PlanISDN
 		if last.restricted {
-			s.secrets.add(last.user)
+			s.secrets.Add(last.user)
 		}
 	}
 	s.putDiversions(h.diversions)
@@ -74,7 +75,7 @@ func shortened(diversions []diversion) []diversion {
 // restrictDiversions applies the headers' privacy to the IAM's own numbers.
 func (s *Setup) restrictDiversions(h history) (changes []Change) {
 	restrict := func(field string, presentation *isup.Presentation, digits isup.Digits) {
-		named := slices.ContainsFunc(h.diversions, func(d diversion) bool { return d.restricted && tailOf(d.user) == tailOf(string(digits)) })
+		named := slices.ContainsFunc(h.diversions, func(d diversion) bool { return d.restricted && privacy.Tail(d.user) == privacy.Tail(string(digits)) })
 		if *presentation == isup.PresentationAllowed && (h.private || named) {
 			*presentation = isup.PresentationRestricted
 			changes = append(changes, Change{Field: field, Before: string(digits), After: string(digits), Rule: rulePrivacy, Restricted: true})
@@ -146,10 +147,10 @@ func (p Profile) partyIn(m *isup.Message, code isup.ParameterCode) diversion {
 	if i := slices.IndexFunc(m.Parameters, func(raw isup.RawParameter) bool { return raw.Code == code }); i >= 0 {
 		raw = m.Parameters[i]
 	}
-	n, err := parties[code](raw.Value)
-	d := diversion{count: 1, restricted: n.restrictedIn(m, raw)}
-	if err == nil {
-		d.user, d.params = p.writeParty(partyNumber{Address: numberfmt.Address{Nature: *n.nature, Digits: withoutST(*n.digits)}, plan: n.plan})
+	n, ok := privacy.ReadParty(raw)
+	d := diversion{count: 1, restricted: n.RestrictedIn(m, raw)}
+	if ok {
+		d.user, d.params = p.writeParty(partyNumber{Address: numberfmt.Address{Nature: *n.Nature, Digits: withoutST(*n.Digits)}, plan: n.Plan})
 	}
 	return d
 }

@@ -3,6 +3,7 @@ package interwork
 import (
 	"slices"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -86,7 +87,7 @@ func (b *Bridge) consent(s Signal) (allowed *diverting) {
 		return nil
 	}
 	restricted := slices.Clone(s.secrets)
-	restricted.learn(s.ISUP)
+	restricted.Learn(s.ISUP)
 	if slices.Contains(restricted, d.secret) {
 		b.diverting = nil
 		return nil
@@ -105,7 +106,7 @@ func (b *Bridge) consent(s Signal) (allowed *diverting) {
 
 // liftDiverting notes for the trunk's headers what a backward message says of a
 // diversion. known are the secrets of the call before that message.
-func (b *Bridge) liftDiverting(s *Signal, to Profile, allowed *diverting, known secrets) {
+func (b *Bridge) liftDiverting(s *Signal, to Profile, allowed *diverting, known privacy.Numbers) {
 	if s.ISUP == nil || s.derived || s.ISUP.Type == isup.REL {
 		return
 	}
@@ -128,16 +129,16 @@ func (b *Bridge) liftDiverting(s *Signal, to Profile, allowed *diverting, known 
 }
 
 // awaitingConsent returns d if only the lack of a restriction hides m's redirection number.
-func awaitingConsent(m *isup.Message, d diverting, known secrets) *diverting {
+func awaitingConsent(m *isup.Message, d diverting, known privacy.Numbers) *diverting {
 	if m.Has(isup.CodeRedirectionNumberRestriction) {
 		return nil
 	}
 	number, _ := isup.Get[isup.RedirectionNumber](m)
 	consenting, others := m.Clone(), slices.Clone(known)
 	consenting.Set(isup.RedirectionNumberRestriction{Presentation: isup.PresentationAllowed})
-	others.learn(consenting)
-	d.secret = tailOf(string(number.Digits))
-	if len(d.secret) < minSecret || slices.Contains(others, d.secret) {
+	others.Learn(consenting)
+	d.secret = privacy.Tail(string(number.Digits))
+	if len(d.secret) < privacy.MinDigits || slices.Contains(others, d.secret) {
 		return nil
 	}
 	return &d

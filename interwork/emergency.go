@@ -3,6 +3,7 @@ package interwork
 import (
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -119,13 +120,9 @@ func SalvageIAM(octets []byte) *isup.Message {
 		return nil
 	}
 	for i, raw := range iam.Parameters {
-		read := parties[raw.Code]
-		if read == nil {
-			continue
-		}
-		if p, err := read(raw.Value); err == nil && *p.presentation == isup.PresentationAllowed {
-			*p.presentation = isup.PresentationRestricted
-			iam.Parameters[i] = p.encode()
+		if p, ok := privacy.ReadParty(raw); ok && *p.Presentation == isup.PresentationAllowed {
+			*p.Presentation = isup.PresentationRestricted
+			iam.Parameters[i] = p.Encode()
 		}
 	}
 	return iam

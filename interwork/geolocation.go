@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/interwork/internal/pidf"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/mime"
@@ -82,7 +83,7 @@ func (s *Setup) readPIDF(text []byte, e *extras) []Change {
 // hidesLocation reports whether the caller's location is restricted, in any form.
 func (s *Setup) hidesLocation() bool {
 	place, ok := isup.Get[isup.CallingGeodeticLocation](s.ISUP)
-	return isRestricted(place.Presentation) || !ok && s.ISUP.Has(isup.CodeCallingGeodeticLocation) || s.extras != nil && s.extras.hidden
+	return privacy.Restricts(place.Presentation) || !ok && s.ISUP.Has(isup.CodeCallingGeodeticLocation) || s.extras != nil && s.extras.hidden
 }
 
 // liftLocation gives a plain SIP trunk the IAM's location as PIDF-LO, unless the
@@ -99,7 +100,7 @@ func (s *Setup) liftLocation() []Change {
 		return nil
 	}
 	place, _ := isup.Get[isup.CallingGeodeticLocation](s.ISUP)
-	text := pidf.Document{Place: place, Restricted: isRestricted(place.Presentation) || s.caller.withheld}.Bytes()
+	text := pidf.Document{Place: place, Restricted: privacy.Restricts(place.Presentation) || s.caller.withheld}.Bytes()
 	if text == nil || place.Presentation == isup.AddressNotAvailable {
 		return nil
 	}

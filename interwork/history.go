@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/isthmus/isthmus/internal/lib/sipuri"
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -107,13 +108,13 @@ type history struct {
 
 // readHistory takes the header that knows of more diversions. What either
 // restricts joins the secrets.
-func (p Profile) readHistory(lines Services, privacy string, secrets *secrets) history {
-	h := history{private: asksFor(privacy, "history", "header")} // RFC 7044
+func (p Profile) readHistory(lines Services, privacyHeader string, secrets *privacy.Numbers) history {
+	h := history{private: privacy.AsksFor(privacyHeader, "history", "header")} // RFC 7044
 	read := func(e entry) diversion {
 		d := p.partyOf(e)
 		d.restricted = d.restricted || h.private
 		if d.restricted {
-			secrets.add(d.user)
+			secrets.Add(d.user)
 		}
 		return d
 	}

@@ -103,7 +103,7 @@ func (s Setup) withNumbers(inv Invite) (Setup, []Change, error) {
 	routing := s.steer()
 	services := s.readServices(inv)
 	if inv.Services != nil { // they may have restricted the caller's number too
-		caller = s.secrets.mark(caller)
+		caller = markRestricted(caller, s.secrets)
 	}
 	return s, slices.Concat(called, caller, routing, services), nil
 }

@@ -1,6 +1,7 @@
 package interwork
 
 import (
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/interwork/internal/g500"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/numberfmt"
@@ -57,7 +58,7 @@ func (s *Setup) locate(from, to Profile, settings numberfmt.Settings) ([]Change,
 	geodetic := isup.CodeCallingGeodeticLocation.String()
 	place, placed := isup.Get[isup.CallingGeodeticLocation](s.ISUP)
 	placed = placed && (len(place.Points) > 0 || place.Description != "")
-	restricted := s.caller.withheld || isRestricted(place.Presentation)
+	restricted := s.caller.withheld || privacy.Restricts(place.Presentation)
 
 	var changes []Change
 	note := func(before, after, rule string) {

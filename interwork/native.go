@@ -28,7 +28,7 @@ func (p Profile) ReadIAM(iam *isup.Message) (Setup, []Change, error) {
 func (p Profile) ReadISUP(m *isup.Message) Signal {
 	s := Signal{ISUP: m}
 	if !p.Trusted {
-		s.secrets.learn(m)
+		s.secrets.Learn(m)
 		s.ISUP = p.unasserted(m)
 	}
 	return s

@@ -11,7 +11,7 @@ import (
 func (s Setup) Calling() (calling string, restricted bool) {
 	p := s.profile
 	calling = cmp.Or(p.numberOf(callingIn(s.ISUP)).String(), p.numberOf(additionalCaller(s.ISUP)).String(), s.caller.user)
-	return calling, s.caller.withheld || s.secrets.inText(calling)
+	return calling, s.caller.withheld || s.secrets.InText(calling)
 }
 
 // writeCaller fills in From, P-Asserted-Identity and Privacy (Q.1912.5).

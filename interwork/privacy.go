@@ -1,9 +1,7 @@
 package interwork
 
 import (
-	"slices"
-	"strings"
-
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/mime"
 )
@@ -13,36 +11,26 @@ const (
 	ruleUnread  = "the INVITE has ISUP that is not used and may restrict the number"
 )
 
-// privacy is how much a caller asks SIP to withhold.
-type privacy uint8
+// privacyLevel is how much a caller asks SIP to withhold.
+type privacyLevel uint8
 
 const (
-	noPrivacy       privacy = iota
-	assertedPrivacy         // the asserted identity (RFC 3325 7)
-	fullPrivacy             // From as well (RFC 3323 4.2)
+	noPrivacy       privacyLevel = iota
+	assertedPrivacy              // the asserted identity (RFC 3325 7)
+	fullPrivacy                  // From as well (RFC 3323 4.2)
 )
 
 // privacyOf reads the Privacy header. An anonymous From speaks too, unless
 // that header says "none" or an encapsulated number speaks for itself.
-func privacyOf(inv Invite, numberCarried bool) privacy {
+func privacyOf(inv Invite, numberCarried bool) privacyLevel {
 	switch {
-	case asksFor(inv.Privacy, "user", "header"):
+	case privacy.AsksFor(inv.Privacy, "user", "header"):
 		return fullPrivacy
-	case asksFor(inv.Privacy, "id"), inv.From.isAnonymous() && !numberCarried && !asksFor(inv.Privacy, "none"):
+	case privacy.AsksFor(inv.Privacy, "id"), inv.From.isAnonymous() && !numberCarried && !privacy.AsksFor(inv.Privacy, "none"):
 		return assertedPrivacy
 	default:
 		return noPrivacy
 	}
-}
-
-// asksFor reports whether a Privacy header has one of the values.
-func asksFor(privacy string, values ...string) bool {
-	for given := range strings.FieldsFuncSeq(strings.ToLower(privacy), func(r rune) bool { return !isAlphanumeric(r) }) {
-		if slices.Contains(values, given) {
-			return true
-		}
-	}
-	return false
 }
 
 // restrictsCaller reports whether an IAM withholds its caller.
@@ -53,7 +41,7 @@ func restrictsCaller(iam *isup.Message) bool {
 	}
 	additional := additionalCaller(iam)
 	malformed := !ok && iam.Has(isup.CodeCallingPartyNumber) // it may have been restricted
-	return malformed || isRestricted(network.Presentation) || isRestricted(additional.presentation)
+	return malformed || privacy.Restricts(network.Presentation) || privacy.Restricts(additional.presentation)
 }
 
 // restrictCaller restricts those of the caller's numbers that are not yet.
@@ -76,14 +64,14 @@ func restrictCaller(iam *isup.Message) (changes []Change) {
 // unreadRestricts reports whether a body has ISUP that the call does not use, and
 // that restricts a number or may. Whatever cannot be read is taken to. With used,
 // the body's first ISUP part speaks for itself. The numbers found join the secrets.
-func (p Profile) unreadRestricts(body mime.Body, unparsed error, used bool, found *secrets) bool {
+func (p Profile) unreadRestricts(body mime.Body, unparsed error, used bool, found *privacy.Numbers) bool {
 	restricts := func(octets []byte) bool {
 		m, err := isup.Decode(octets)
 		if err != nil {
-			found.learn(SalvageIAM(octets))
+			found.Learn(SalvageIAM(octets))
 			return true
 		}
-		found.learn(m)
+		found.Learn(m)
 		return len(Restricted(m)) > 0 || restrictsCaller(m) || m.Body() != nil
 	}
 	unread := unparsed != nil && p.ISUP
@@ -98,4 +86,12 @@ func (p Profile) unreadRestricts(body mime.Body, unparsed error, used bool, foun
 		}
 	}
 	return unread
+}
+
+// markRestricted flags the changes that show a restricted number in another field.
+func markRestricted(changes []Change, secrets privacy.Numbers) []Change {
+	for i, c := range changes {
+		changes[i].Restricted = c.Restricted || secrets.InText(c.Before) || secrets.InText(c.After)
+	}
+	return changes
 }

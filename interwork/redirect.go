@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/isthmus/isthmus/internal/lib/sipuri"
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/mime"
 )
@@ -50,7 +51,7 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 
 	// What an earlier diversion has restricted stays so.
 	indicator, presentation := isup.CallDiverted, isup.PresentationAllowed
-	if r.Restricted || restrictsDiversions(s.ISUP) {
+	if r.Restricted || privacy.RestrictsDiversions(s.ISUP) {
 		indicator, presentation = isup.CallDivertedAllRestricted, isup.PresentationRestricted
 	}
 	s.ISUP = s.ISUP.Clone()
@@ -85,8 +86,8 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 // Told returns the redirect with the reason and the privacy that the headers of
 // its response give.
 func (r Redirect) Told(response Message) Redirect {
-	privacy := response.Services.privacy()
-	h := Profile{}.readHistory(response.Services, privacy, new(secrets))
+	header := response.Services.privacy()
+	h := Profile{}.readHistory(response.Services, header, new(privacy.Numbers))
 	r.Restricted = r.Restricted || h.private || withholdsParty(response.Services) || hidesDiverter(response.Body)
 	// An entry that records no diversion may still be that of the party who redirects.
 	for _, e := range entriesOf(response.Services.list(headerHistory)) {
@@ -109,7 +110,7 @@ func hidesDiverter(body mime.Body) bool {
 	}
 	m, err := isup.Decode(body.ISUP.Message)
 	redirecting, _ := isup.Get[isup.RedirectingNumber](m)
-	return err != nil || restrictsDiversions(m) || redirecting.Presentation != isup.PresentationAllowed
+	return err != nil || privacy.RestrictsDiversions(m) || redirecting.Presentation != isup.PresentationAllowed
 }
 
 // Continue returns a progress or an answer as it must follow those given

@@ -3,6 +3,8 @@ package interwork
 import (
 	"slices"
 	"strings"
+
+	"github.com/isthmus/isthmus/internal/privacy"
 )
 
 // This file reads and writes Remote-Party-ID. The header never left
@@ -42,15 +44,15 @@ func remotePartyIn(lines Services, sender role) (party remoteParty) {
 			name, value := cutUnquoted(strings.ToLower(param), '=')
 			given[name] += "," + value
 		}
-		if sender == roleCalling && asksFor(given["party"], string(roleCalled)) {
+		if sender == roleCalling && privacy.AsksFor(given["party"], string(roleCalled)) {
 			continue
 		}
 		party.withheld = party.withheld || coversNumber(given["privacy"])
-		party.nameWithheld = party.nameWithheld || asksFor(given["privacy"], "name")
+		party.nameWithheld = party.nameWithheld || privacy.AsksFor(given["privacy"], "name")
 		// A response may repeat the caller's value, or mislabel its own, so only its privacy counts.
-		if sender == roleCalling || !asksFor(given["party"], string(roleCalling)) {
+		if sender == roleCalling || !privacy.AsksFor(given["party"], string(roleCalling)) {
 			party.addresses = append(party.addresses, parseAddress(address))
-			party.unscreened = party.unscreened || asksFor(given["screen"], "no")
+			party.unscreened = party.unscreened || privacy.AsksFor(given["screen"], "no")
 		}
 	}
 	return party

@@ -3,8 +3,10 @@ package interwork
 import (
 	"slices"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/mime"
 )
 
 const ruleRestricted = "RFC 3325 7: a restricted number stays in the trust domain"
@@ -12,14 +14,14 @@ const ruleRestricted = "RFC 3325 7: a restricted number stays in the trust domai
 // screen takes out of a signal all that an untrusted trunk may not see.
 func (b *Bridge) screen(s *Signal) []Change {
 	if b.withheld || len(b.secrets) > 0 {
-		if b.withheld || b.secrets.inText(string(s.SDP)) {
-			s.SDP = sdp.Anonymous(s.SDP, b.withheld, b.secrets.inText)
+		if b.withheld || b.secrets.InText(string(s.SDP)) {
+			s.SDP = sdp.Anonymous(s.SDP, b.withheld, b.secrets.InText)
 		}
-		s.Parts = slices.DeleteFunc(slices.Clone(s.Parts), b.secrets.inPart)
-		if b.secrets.inText(s.Phrase) {
+		s.Parts = slices.DeleteFunc(slices.Clone(s.Parts), b.revealsInPart)
+		if b.secrets.InText(s.Phrase) {
 			s.Phrase = ""
 		}
-		if b.secrets.inText(s.reason) {
+		if b.secrets.InText(s.reason) {
 			s.reason = ""
 		}
 	}
@@ -60,16 +62,13 @@ func (b *Bridge) screen(s *Signal) []Change {
 // reveals reports whether a parameter of m holds, or may hold, a restricted
 // number or location.
 func (b *Bridge) reveals(m *isup.Message, raw isup.RawParameter) bool {
-	if read := parties[raw.Code]; read != nil {
-		p, err := read(raw.Value)
-		if err != nil || p.restrictedIn(m, raw) {
-			return true
-		}
+	if p, ok := privacy.ReadParty(raw); privacy.IsParty(raw.Code) && (!ok || p.RestrictedIn(m, raw)) {
+		return true
 	}
 	switch raw.Code {
 	case isup.CodeCallingGeodeticLocation:
 		location, err := isup.Parse[isup.CallingGeodeticLocation](raw.Value)
-		if err != nil || isRestricted(location.Presentation) || b.hidden || b.withheld {
+		if err != nil || privacy.Restricts(location.Presentation) || b.hidden || b.withheld {
 			return true
 		}
 	case isup.CodeDisplayInformation:
@@ -78,5 +77,11 @@ func (b *Bridge) reveals(m *isup.Message, raw isup.RawParameter) bool {
 		}
 	default:
 	}
-	return b.secrets.inOctets(raw.Value)
+	return b.secrets.InOctets(raw.Value)
+}
+
+// revealsInPart reports whether a part holds a restricted number, or might behind its encoding.
+func (b *Bridge) revealsInPart(part mime.Part) bool {
+	return len(b.secrets) > 0 && (isEncoded(part) || b.secrets.InOctets(part.Content) ||
+		slices.ContainsFunc(part.Headers, func(h mime.Header) bool { return b.secrets.InText(h.Name) || b.secrets.InText(h.Value) }))
 }

@@ -105,7 +105,7 @@ func (s *Setup) readServices(inv Invite) []Change {
 		return nil
 	}
 	s.readUserToUser(inv.Services)
-	return s.secrets.mark(append(s.readDiversions(inv), s.readLocation(inv.Services)...))
+	return markRestricted(append(s.readDiversions(inv), s.readLocation(inv.Services)...), s.secrets)
 }
 
 // readServices gives the signal of a response or a release what the headers say.
@@ -145,7 +145,7 @@ func (b *Bridge) screenExtras(s *Signal) {
 	}
 	e := s.extend()
 	hide := func(d *diversion) {
-		if d.restricted || b.secrets.inText(d.user) || b.secrets.inText(d.display) {
+		if d.restricted || b.secrets.InText(d.user) || b.secrets.InText(d.display) {
 			d.user, d.display, d.restricted = "", "", true
 		}
 	}
@@ -154,12 +154,12 @@ func (b *Bridge) screenExtras(s *Signal) {
 		hide(&e.diversions[i])
 	}
 	hide(&e.divertedTo)
-	if e.withheld || b.secrets.inText(e.connected.Display) || b.secrets.inText(userOf(e.connected.URI)) {
+	if e.withheld || b.secrets.InText(e.connected.Display) || b.secrets.InText(userOf(e.connected.URI)) {
 		e.connected = Address{}
 	}
 	if b.guarded() { // these come in encodings that we cannot search
 		e.userData = nil
-		e.locations = slices.DeleteFunc(slices.Clone(e.locations), func(uri string) bool { return !isContentID(uri) || b.secrets.inText(uri) })
+		e.locations = slices.DeleteFunc(slices.Clone(e.locations), func(uri string) bool { return !isContentID(uri) || b.secrets.InText(uri) })
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/mime"
 )
@@ -20,10 +21,10 @@ type Signal struct {
 	Status int
 	Phrase string
 
-	derived bool    // the ISUP message says no more than the SIP status did
-	own     bool    // it is the gateway's own release, and not yet in a trunk's variant
-	reason  string  // a Reason value of another protocol than Q.850
-	secrets secrets // of the message as it arrived
+	derived bool            // the ISUP message says no more than the SIP status did
+	own     bool            // it is the gateway's own release, and not yet in a trunk's variant
+	reason  string          // a Reason value of another protocol than Q.850
+	secrets privacy.Numbers // of the message as it arrived
 	extras  *extras
 }
 
@@ -86,7 +87,7 @@ func (p Profile) read(m Message, accept func(isup.MessageType) bool) Signal {
 	if carried, _ := p.Carried(&m); carried != nil && accept(carried.Type) {
 		s.ISUP = carried
 		if !p.Trusted {
-			s.secrets.learn(carried)
+			s.secrets.Learn(carried)
 			s.ISUP = p.unasserted(carried)
 		}
 	}

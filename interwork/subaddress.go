@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/isthmus/isthmus/internal/lib/sipuri"
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -48,7 +49,7 @@ func nsapOf(value, encoding string) []byte {
 		if isASCII(value) {
 			return append([]byte{afiIA5}, value...)
 		}
-	case encoding == "nsap-bcd" && only(value, isDigit) == value:
+	case encoding == "nsap-bcd" && privacy.Digits(value) == value:
 		digits, _ := hex.DecodeString(value + strings.Repeat("f", len(value)%2))
 		return append([]byte{afiBCD}, digits...)
 	case encoding == "nsap":
@@ -75,7 +76,7 @@ func subaddressParams(m *isup.Message, id element) string {
 		switch digits := strings.TrimSuffix(hex.EncodeToString(nsap[1:]), "f"); {
 		case nsap[0] == afiIA5 && isASCII(string(nsap[1:])):
 			return ";isub=" + escapeAll(nsap[1:])
-		case nsap[0] == afiBCD && only(digits, isDigit) == digits:
+		case nsap[0] == afiBCD && privacy.Digits(digits) == digits:
 			return ";isub=" + digits + ";isub-encoding=nsap-bcd"
 		default:
 			return fmt.Sprintf(";isub=%X;isub-encoding=nsap", nsap)
@@ -88,7 +89,7 @@ func subaddressParams(m *isup.Message, id element) string {
 func escapeAll(text []byte) string {
 	var b strings.Builder
 	for _, c := range text {
-		if isAlphanumeric(rune(c)) {
+		if '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'z' {
 			b.WriteByte(c)
 		} else {
 			fmt.Fprintf(&b, "%%%02X", c)

@@ -1,6 +1,10 @@
 package mask
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/isthmus/isthmus/internal/privacy"
+)
 
 // echoIn returns the end of the last seven digits in a row that a request's Call-ID shares
 // with another of its headers, and not with its URI, or 0. Some PBXs make a Call-ID of
@@ -12,10 +16,10 @@ func echoIn(callID string, request []byte) int {
 		run++
 		if callID[i] < '0' || callID[i] > '9' {
 			run = 0
-		} else if run >= tailLength {
-			digits := callID[i : i+tailLength]
+		} else if run >= privacy.TailLength {
+			digits := callID[i : i+privacy.TailLength]
 			if bytes.Count(headers, []byte(digits)) > 1 && !bytes.Contains(uri, []byte(digits)) {
-				return i + tailLength
+				return i + privacy.TailLength
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -64,18 +65,6 @@ func passedAlong(message *isup.Message) *isup.Message {
 	return inner
 }
 
-// Opaque parameters may name or place a party in a form that cannot be checked.
-// Of each, so many octets say only what kind of thing follows.
-var Opaque = map[isup.ParameterCode]int{
-	isup.CodeApplicationTransport:       3,
-	isup.CodeCallingGeodeticLocation:    2,
-	isup.CodeChargedPartyIdentification: 0,
-	isup.CodeDisplayInformation:         2,
-	isup.CodeGenericDigits:              1,
-	isup.CodeRemoteOperations:           1,
-	isup.CodeUserToUserInformation:      1,
-}
-
 // wary reports whether the call restricts a party, and so hides what cannot be checked.
 func (m *Mask) wary() bool { return m.withheld || len(m.secrets) > 0 }
 
@@ -94,7 +83,7 @@ func (m *Mask) hidesAll(raw isup.RawParameter, fields string) bool {
 		location, err := isup.Parse[isup.CallingGeodeticLocation](raw.Value)
 		return err != nil || location.Presentation != isup.PresentationAllowed || m.withheld
 	default: // a malformed number may be a restricted one
-		_, opaque := Opaque[raw.Code]
+		_, opaque := privacy.Opaque[raw.Code]
 		return m.wary() && (opaque || undecoded) || undecoded && strings.HasSuffix(raw.Code.String(), "_number")
 	}
 }
@@ -122,7 +111,7 @@ func (m *Mask) fields(fields string) string {
 
 func (m *Mask) field(f string) string {
 	key, value, _ := strings.Cut(f, "=")
-	if key == "digits" && m.hides(value) || len(value) >= minTail && m.inOctets(value) {
+	if key == "digits" && m.hides(value) || len(value) >= privacy.MinDigits && m.inOctets(value) {
 		return key + "=" + Hidden
 	}
 	return f
@@ -135,7 +124,7 @@ func hasHex(text string) bool {
 		run++
 		if (c < '0' || c > '9') && (c|0x20 < 'a' || c|0x20 > 'f') {
 			run = 0
-		} else if run == minTail {
+		} else if run == privacy.MinDigits {
 			return true
 		}
 	}
@@ -146,9 +135,5 @@ func hasHex(text string) bool {
 // two digits to an octet in either order.
 func (m *Mask) inOctets(text string) bool {
 	octets, _ := hex.DecodeString(text)
-	swapped := make([]byte, len(octets))
-	for i, octet := range octets {
-		swapped[i] = octet<<4 | octet>>4
-	}
-	return m.within(text) || m.within(hex.EncodeToString(swapped)) || m.within(digitsIn(string(octets)))
+	return m.within(text) || m.within(privacy.Signals(octets)) || m.within(privacy.Digits(string(octets)))
 }

@@ -4,23 +4,14 @@ package mask
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 )
 
 // Hidden stands in for what is masked, whatever its length.
 const Hidden = "[masked]"
-
-const (
-	// A number is recognised by its last digits, which are the same in every
-	// format. One shorter than minTail must match as a whole.
-	tailLength = 7
-	minTail    = 6
-	maxSecrets = 32 // beyond that, every number of the call is masked
-)
 
 // Mask knows the restricted numbers of one call. Its zero value is ready for use.
 //
@@ -30,14 +21,14 @@ type Mask struct {
 	// Reveal leaves restricted numbers in the clear.
 	Reveal bool
 
-	overflow bool
-	withheld bool // the caller is, or may be
-	known    bool // whether the caller is withheld
+	overflow bool // The list of secrets is full, so every number is masked.
+	withheld bool // The caller is withheld, or may be.
+	known    bool // It is known whether the caller is withheld.
 	settled  bool
-	echoEnd  uint16 // in callID, of digits that may be the caller's; 0 if there are none
-	secrets  []string
-	iam      *isup.Message // as it came in, until the call is identified
-	callID   string        // the incoming leg's
+	echoEnd  uint16          // in callID, of digits that may be the caller's; 0 if there are none
+	secrets  privacy.Numbers // It also holds names, and numbers too short for a tail.
+	iam      *isup.Message   // as it came in, until the call is identified
+	callID   string          // the incoming leg's
 }
 
 // Learn notes what a record restricts. It must see each record, in order.
@@ -54,28 +45,25 @@ func (m *Mask) Learn(r call.Record) {
 			}
 		}
 		if r.Private {
-			connected, _ := isup.Get[isup.ConnectedNumber](r.ISUP)
-			redirection, _ := isup.Get[isup.RedirectionNumber](r.ISUP)
-			m.add(string(connected.Digits))
-			m.add(string(redirection.Digits))
+			m.restrictAll(privacy.CalleeNumbers(r.ISUP))
 		}
 	case call.Identified:
 		if r.Restricted {
 			m.withhold()
-			m.add(r.Calling)
+			m.Restrict(r.Calling)
 		}
 		m.known, m.iam = true, nil
 	case call.Changed:
 		if r.Restricted {
-			m.add(numberOf(r.Before))
-			m.add(numberOf(r.After))
+			m.Restrict(numberOf(r.Before))
+			m.Restrict(numberOf(r.After))
 		}
 	case call.LegOpened:
 		m.settled = m.settled || r.Leg != call.Incoming
 	case call.Released, call.Panicked, call.Ended:
 		if !m.known { // refused before its Privacy header was read
 			m.withhold()
-			m.add(m.callID[max(m.echoEnd, tailLength)-tailLength : m.echoEnd])
+			m.Restrict(m.callID[max(m.echoEnd, privacy.TailLength)-privacy.TailLength : m.echoEnd])
 		}
 		m.known, m.iam, m.settled = true, nil, true
 	}
@@ -93,39 +81,36 @@ func (m *Mask) learnISUP(message *isup.Message) {
 	}
 	if m.withheld { // an INF may bring the number that the IAM lacked
 		calling, _ := isup.Get[isup.CallingPartyNumber](message)
-		m.add(string(calling.Digits))
+		m.Restrict(string(calling.Digits))
 	}
-	for _, digits := range interwork.Restricted(message) {
-		m.add(string(digits))
-	}
-	for _, digits := range interwork.Restricted(passedAlong(message)) {
-		m.add(string(digits))
-	}
+	m.restrictAll(privacy.Restricted(message))
+	m.restrictAll(privacy.Restricted(passedAlong(message)))
 }
 
 // withhold restricts the caller's numbers in an IAM that does not do so itself.
 func (m *Mask) withhold() {
 	m.withheld = !m.Reveal
 	calling, _ := isup.Get[isup.CallingPartyNumber](m.iam)
-	if calling.Presentation == isup.PresentationRestricted {
-		return
-	}
-	m.add(string(calling.Digits))
-	for n := range isup.All[isup.GenericNumber](m.iam) {
-		if n.Qualifier == isup.AdditionalCallingPartyNumber {
-			m.add(string(n.Digits))
-		}
+	if calling.Presentation != isup.PresentationRestricted {
+		m.restrictAll(privacy.CallerNumbers(m.iam))
 	}
 }
 
-func (m *Mask) add(number string) {
+func (m *Mask) restrictAll(numbers []isup.Digits) {
+	for _, digits := range numbers {
+		m.Restrict(string(digits))
+	}
+}
+
+// Restrict hides a number or a name from now on.
+func (m *Mask) Restrict(number string) {
 	secret := number
-	if digits := digitsIn(number); len(digits) >= minTail {
-		secret = digits[max(len(digits)-tailLength, 0):]
+	if tail := privacy.Tail(number); len(tail) >= privacy.MinDigits {
+		secret = tail
 	}
 	switch {
 	case m.Reveal || secret == "" || slices.Contains(m.secrets, secret):
-	case len(m.secrets) == maxSecrets:
+	case len(m.secrets) == privacy.MaxNumbers:
 		m.overflow = true
 	default:
 		m.secrets = append(m.secrets, secret)
@@ -134,7 +119,7 @@ func (m *Mask) add(number string) {
 
 // hides reports whether a number, in whatever format, is restricted.
 func (m *Mask) hides(number string) bool {
-	return len(m.secrets) > 0 && number != "" && (slices.Contains(m.secrets, number) || m.within(digitsIn(number)))
+	return len(m.secrets) > 0 && number != "" && (slices.Contains(m.secrets, number) || m.within(privacy.Digits(number)))
 }
 
 // within reports whether a restricted number is part of a run of characters.
@@ -142,16 +127,5 @@ func (m *Mask) within(run string) bool {
 	if m.overflow {
 		return run != ""
 	}
-	return slices.ContainsFunc(m.secrets, func(secret string) bool {
-		return len(secret) >= minTail && strings.Contains(run, secret)
-	})
-}
-
-func digitsIn(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r < '0' || r > '9' {
-			return -1
-		}
-		return r
-	}, text)
+	return m.secrets.InRun(run)
 }

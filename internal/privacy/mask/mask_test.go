@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -174,7 +175,7 @@ func TestTooManySecretsMaskEveryNumber(t *testing.T) {
 	for i := range 100 {
 		m.Learn(call.Changed{Change: interwork.Change{Before: fmt.Sprintf("8465004%02d", i), Restricted: true}})
 	}
-	if got := m.Number("846500499"); got != Hidden || len(m.secrets) > maxSecrets {
+	if got := m.Number("846500499"); got != Hidden || len(m.secrets) > privacy.MaxNumbers {
 		t.Errorf("got %s, with %d secrets", got, len(m.secrets))
 	}
 }

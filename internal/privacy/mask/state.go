@@ -6,7 +6,7 @@ import "github.com/isthmus/isthmus/call/stored"
 // A call that was revealed stays so, since its mask has learnt no secrets.
 func (m *Mask) Walk(c *stored.Coder) {
 	c.Version(1)
-	c.Strings(&m.secrets)
+	c.Strings((*[]string)(&m.secrets))
 	c.Flags(&m.Reveal, &m.overflow, &m.withheld)
 	if c.Reading() {
 		m.known, m.settled = true, true

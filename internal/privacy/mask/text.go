@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/interwork"
 )
 
@@ -51,11 +52,11 @@ func (m *Mask) Text(text string) string {
 }
 
 func (m *Mask) scatteredIn(text string) bool {
-	if plain, err := url.PathUnescape(text); err == nil && plain != text && m.within(digitsIn(plain)) {
+	if plain, err := url.PathUnescape(text); err == nil && plain != text && m.within(privacy.Digits(plain)) {
 		return true
 	}
-	digits := digitsIn(text)
-	return len(digits) >= minTail && m.within(digits)
+	digits := privacy.Digits(text)
+	return len(digits) >= privacy.MinDigits && m.within(digits)
 }
 
 // withoutName masks a name in any letter case, unless it is part of a longer word.
@@ -81,7 +82,7 @@ func (m *Mask) mayBeIn(text string) bool {
 			digits++
 		}
 	}
-	return m.overflow || digits >= minTail || slices.ContainsFunc(m.secrets, func(secret string) bool { return strings.Contains(text, secret) })
+	return m.overflow || digits >= privacy.MinDigits || slices.ContainsFunc(m.secrets, func(secret string) bool { return strings.Contains(text, secret) })
 }
 
 // Number masks a field that holds one number or name.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/internal/privacy/mask"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -93,7 +94,7 @@ func (r *redactor) parameter(p isup.RawParameter) {
 	alone := isup.Message{Type: isup.IAM, Parameters: []isup.RawParameter{p}}
 	_, fields, _ := strings.Cut(alone.Describe(), ": ")
 	undecoded := strings.HasPrefix(fields, "hex=")
-	keep, isOpaque := mask.Opaque[p.Code]
+	keep, isOpaque := privacy.Opaque[p.Code]
 	switch {
 	case strings.HasSuffix(p.Code.String(), "_number"):
 		r.number(p, undecoded)
@@ -126,7 +127,7 @@ func (r *redactor) number(p isup.RawParameter, malformed bool) {
 		return
 	}
 	packed, odd := p.Value[start:], int(p.Value[parity]>>7)
-	digits := strings.ToUpper(swapped(packed))[:2*len(packed)-odd]
+	digits := strings.ToUpper(privacy.Signals(packed))[:2*len(packed)-odd]
 	if malformed || r.hides(digits) || r.withheld && p.Code == isup.CodeLocationNumber {
 		copy(packed, bytes.Repeat([]byte{fillerDigits}, len(packed)))
 		packed[len(packed)-1] >>= 4 * odd
@@ -152,14 +153,5 @@ func clearSubaddresses(elements []byte) {
 // inOctets reports whether octets hold a restricted number: as text, or two
 // digits to an octet in either order.
 func (r *redactor) inOctets(octets []byte) bool {
-	return r.holds(string(octets)) || r.holds(swapped(octets)) || r.holds(hex.EncodeToString(octets))
-}
-
-// swapped returns octets in hex with the low half first, as address signals are.
-func swapped(octets []byte) string {
-	turned := make([]byte, len(octets))
-	for i, octet := range octets {
-		turned[i] = octet<<4 | octet>>4
-	}
-	return hex.EncodeToString(turned)
+	return r.holds(string(octets)) || r.holds(privacy.Signals(octets)) || r.holds(hex.EncodeToString(octets))
 }

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/internal/privacy/mask"
-	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -74,8 +74,7 @@ func (r *redactor) learnMessages(messages []*message, first bool) {
 
 // asks reports whether the Privacy header has one of the values (RFC 3323 4.2).
 func (m *message) asks(values ...string) bool {
-	given := strings.FieldsFunc(strings.ToLower(m.get("privacy")), func(c rune) bool { return c < 'a' || c > 'z' })
-	return slices.ContainsFunc(given, func(value string) bool { return slices.Contains(values, value) })
+	return privacy.AsksFor(m.get("privacy"), values...)
 }
 
 func (r *redactor) learnHeaders(m *message) {
@@ -107,20 +106,12 @@ func (r *redactor) learnISUP(m *message, decoded *isup.Message) {
 	if inner, err := isup.Decode(decoded.Body()); decoded.Type == isup.PAM && err == nil && inner.Type != isup.PAM {
 		r.learnISUP(m, inner)
 	}
-	numbers := interwork.Restricted(decoded)
-	connected, _ := isup.Get[isup.ConnectedNumber](decoded)
-	redirection, _ := isup.Get[isup.RedirectionNumber](decoded)
+	numbers := privacy.Restricted(decoded)
 	if m.Private {
-		numbers = append(numbers, connected.Digits, redirection.Digits)
+		numbers = append(numbers, privacy.CalleeNumbers(decoded)...)
 	}
 	if r.withheld {
-		calling, _ := isup.Get[isup.CallingPartyNumber](decoded)
-		numbers = append(numbers, calling.Digits)
-		for n := range isup.All[isup.GenericNumber](decoded) {
-			if n.Qualifier == isup.AdditionalCallingPartyNumber {
-				numbers = append(numbers, n.Digits)
-			}
-		}
+		numbers = append(numbers, privacy.CallerNumbers(decoded)...)
 	}
 	for _, digits := range numbers {
 		r.restrictNumber(string(digits))
@@ -134,7 +125,7 @@ func (r *redactor) learnISUP(m *message, decoded *isup.Message) {
 func (r *redactor) restrictNumber(number string) {
 	if number != "" {
 		r.wary = true
-		r.mask.Learn(call.Changed{Change: interwork.Change{Before: number, Restricted: true}})
+		r.mask.Restrict(number)
 	}
 }
 
@@ -148,7 +139,7 @@ func (r *redactor) restrict(a address) {
 			r.blind = true
 		default:
 			r.names = append(r.names, name)
-			if name == party || len(name) >= minNumber && mask.Written.FindString(name) == name {
+			if name == party || len(name) >= privacy.MinDigits && mask.Written.FindString(name) == name {
 				r.restrictNumber(name)
 			}
 		}

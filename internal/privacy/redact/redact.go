@@ -4,10 +4,10 @@
 package redact
 
 import (
-	"strings"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/internal/privacy/mask"
 )
 
@@ -84,10 +84,6 @@ func (r *redactor) prose(text string) string {
 	return r.mask.Text(t.String())
 }
 
-// minNumber is the fewest digits that are taken for a party's number where
-// none is known, and that the mask finds inside a longer run.
-const minNumber = 6
-
 // hides reports whether a party's number or name is restricted.
 func (r *redactor) hides(party string) bool {
 	return party != "" && (r.blind || r.mask.Number(party) == mask.Hidden)
@@ -95,11 +91,6 @@ func (r *redactor) hides(party string) bool {
 
 // holds reports whether a restricted number is among the digits of a text.
 func (r *redactor) holds(text string) bool {
-	digits := strings.Map(func(c rune) rune {
-		if c < '0' || c > '9' {
-			return -1
-		}
-		return c
-	}, text)
-	return len(digits) >= minNumber && r.hides(digits)
+	digits := privacy.Digits(text)
+	return len(digits) >= privacy.MinDigits && r.hides(digits)
 }

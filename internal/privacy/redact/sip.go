@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/mime"
 )
 
@@ -69,7 +70,7 @@ func (r *redactor) header(h header) {
 	case slices.Contains(credentialHeaders, h.name):
 		h.value.hideMatches(credentials)
 	case !r.wary:
-	case slices.Contains(framingHeaders, h.name) && (r.blind || len(h.value.octets) < minNumber):
+	case slices.Contains(framingHeaders, h.name) && (r.blind || len(h.value.octets) < privacy.MinDigits):
 	case slices.Contains(partyHeaders, h.name):
 		r.addresses(h.value)
 		r.hideIn(h.value)

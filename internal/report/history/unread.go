@@ -6,7 +6,6 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/privacy/mask"
-	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -32,7 +31,7 @@ func (h *History) completeUnread(e *Entry, m *mask.Mask) {
 	others := mask.Mask{Reveal: m.Reveal}
 	for _, user := range usersIn(wire) {
 		if user != dialled {
-			others.Learn(call.Changed{Change: interwork.Change{Before: user, Restricted: true}})
+			others.Restrict(user)
 		}
 	}
 	e.Called, e.In.CallID = m.Number(dialled), others.Text(e.In.CallID)

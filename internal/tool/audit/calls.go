@@ -3,6 +3,7 @@ package audit
 import (
 	"time"
 
+	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/privacy/mask"
 	"github.com/isthmus/isthmus/internal/tool/capture"
 	"github.com/isthmus/isthmus/interwork"
@@ -41,6 +42,18 @@ type setup struct {
 	numberingPlan         isup.NumberingPlan
 	calling               isup.CallingPartyNumber
 	hasCalling, hasCalled bool
+}
+
+// maskOf returns the mask of a call. Most calls of a large capture show no text, and need none.
+func (a *auditor) maskOf(s *setup) *mask.Mask {
+	if s.mask == nil {
+		s.mask = &mask.Mask{Reveal: a.Reveal}
+		s.mask.Learn(call.Message{ISUP: s.iam})
+		if s.invite != nil {
+			s.mask.LearnInvite(*s.invite, s.iam, callersOf(s.invite), a.profile)
+		}
+	}
+	return s.mask
 }
 
 // mandatory counts an IAM's first parameters, of which only the called number can be malformed.

@@ -1,0 +1,34 @@
+package mask
+
+import (
+	"strings"
+
+	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/isup"
+)
+
+// LearnInvite notes what an INVITE restricts that was seen in a capture, and so has no
+// records. iam is the message in its body, or nil, and callers are the users that its
+// headers give for the caller. The profile is that of the trunk it is taken to be on.
+func (m *Mask) LearnInvite(invite interwork.Invite, iam *isup.Message, callers []string, profile interwork.Profile) {
+	if mayWithhold(invite, iam) {
+		for _, caller := range callers {
+			m.Learn(call.Identified{Calling: caller, Restricted: true})
+		}
+	}
+	// Headers such as Diversion may restrict further numbers.
+	_, changes, _ := profile.ReadInvite(invite)
+	for _, change := range changes {
+		m.Learn(call.Changed{Change: change})
+	}
+}
+
+// mayWithhold reports whether an INVITE restricts its caller, or has a part that cannot be read and may do so.
+func mayWithhold(invite interwork.Invite, iam *isup.Message) bool {
+	header := strings.TrimSpace(invite.Privacy)
+	calling, readable := isup.Get[isup.CallingPartyNumber](iam)
+	return header != "" && !strings.EqualFold(header, "none") ||
+		calling.Presentation != isup.PresentationAllowed || !readable && iam.Has(isup.CodeCallingPartyNumber) ||
+		invite.BodyError != nil || invite.Body.ISUP != nil && iam == nil
+}
