@@ -14,9 +14,9 @@ import (
 	"github.com/emiago/sipgo/sip"
 )
 
-const noAnswer = 3 * time.Minute // sipgo has no timer once a call rings
+const noAnswer = 3 * time.Minute // sipgo has no timer of its own once a call rings.
 
-func init() { sip.UDPMTUSize = 8192 } // by default it sends no more than 1300 bytes
+func init() { sip.UDPMTUSize = 8192 } // By default sipgo sends no UDP message above 1300 bytes.
 
 type b2bua struct {
 	from, to    netip.AddrPort
@@ -27,7 +27,7 @@ type b2bua struct {
 type call struct {
 	in  *sipgo.DialogServerSession
 	out *sipgo.DialogClientSession
-	bye atomic.Pointer[sip.Request] // the one that ended the call
+	bye atomic.Pointer[sip.Request] // the BYE that ended the call
 }
 
 // serve handles calls until conn is closed.
@@ -73,7 +73,7 @@ func (b *b2bua) onInvite(req *sip.Request, tx sip.ServerTransaction) {
 }
 
 func (b *b2bua) connect(c *call) error {
-	caller := c.in.Context() // ends with a CANCEL or a BYE
+	caller := c.in.Context() // A CANCEL or a BYE ends this context.
 	sipI := &translator{received: c.in.InviteRequest}
 	invite, err := sipI.invite(b.ua.ContactHDR.Address.HostPort(), b.to.String())
 	if err == nil {
@@ -87,11 +87,11 @@ func (b *b2bua) connect(c *call) error {
 	defer stop()
 	err = c.out.WaitAnswer(ringing, sipgo.AnswerOptions{OnResponse: func(res *sip.Response) error {
 		if res.StatusCode > 100 && res.IsProvisional() {
-			_ = c.answer(sipI.response(res)) // the call can do without
+			_ = c.answer(sipI.response(res)) // The call can go on without a provisional response.
 		}
 		return nil
 	}})
-	final := c.out.InviteResponse // not err, which hides a 200 that crossed our CANCEL
+	final := c.out.InviteResponse // err would hide a 200 that crossed our CANCEL.
 	switch {
 	case final == nil || final.IsProvisional():
 		return errors.Join(err, c.answer(sipI.refusal(err)))
@@ -132,7 +132,7 @@ func (c *call) answer(res *sip.Response) error {
 
 func (b *b2bua) onAck(req *sip.Request, tx sip.ServerTransaction) {
 	if c := find(&b.byIn, sip.DialogIDFromRequestUAS, req); c != nil {
-		_ = c.in.ReadAck(req, tx) // an ACK gets no response, whatever is wrong with it
+		_ = c.in.ReadAck(req, tx) // An ACK gets no response, whatever is wrong with it.
 	}
 }
 
@@ -159,5 +159,5 @@ func find(calls *sync.Map, dialogID func(*sip.Request) (string, error), req *sip
 }
 
 func refuse(req *sip.Request, tx sip.ServerTransaction, status int, phrase string) {
-	_ = tx.Respond(sip.NewResponseFromRequest(req, status, phrase, nil)) // the peer will ask again
+	_ = tx.Respond(sip.NewResponseFromRequest(req, status, phrase, nil)) // If this is lost, the peer retransmits its request.
 }

@@ -15,7 +15,7 @@ var (
 	carrier   = interwork.Profile{Plan: sweden, Trusted: true, ISUP: true}
 )
 
-// A translator makes the messages of one call: it reads, relays and writes each.
+// A translator converts the messages of one call between SIP and SIP-I.
 type translator struct {
 	received  *sip.Request // the caller's INVITE
 	bridge    interwork.Bridge

@@ -9,14 +9,13 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// openHistory returns the follower that keeps calls for the console, or none
-// if nobody could look at them.
+// openHistory returns the follower that keeps calls for the console. It returns none if the admin API or the history is off.
 func (g *Gateway) openHistory(cfg *config.Config) []ledger.Follower {
 	if !cfg.Admin.Listen.IsValid() {
 		return nil
 	}
 	g.history = history.New(g.ledger, cfg.Console.HistoryMB<<20)
-	if !g.history.Keeping() {
+	if !g.history.Enabled() {
 		return nil
 	}
 	return []ledger.Follower{g.history.Follow}

@@ -1,4 +1,5 @@
-// Package gateway wires a configuration into a running gateway.
+// Package gateway builds a running gateway from a configuration: its SIP server, SS7 stack,
+// switch, reporting and admin API. It also reloads, drains and stops the gateway.
 package gateway
 
 import (
@@ -24,7 +25,7 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// flushTime is how long the last traces may take to leave.
+// flushTime is how long the last spans and HEP packets may take to be sent at shutdown.
 const flushTime = time.Second
 
 // Options are what a gateway needs beside its configuration.
@@ -33,7 +34,7 @@ type Options struct {
 	Logger *slog.Logger
 	// Followers follow every call, after the gateway's own.
 	Followers []ledger.Follower
-	// Level, unless nil, is the Logger's, which a reload sets.
+	// Level, unless nil, is the Logger's level. A reload sets it.
 	Level *slog.LevelVar
 }
 
@@ -68,8 +69,8 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 	}
 	g := &Gateway{log: cmp.Or(o.Logger, slog.New(slog.DiscardHandler))}
 	g.reloads.start(cfg, o)
-	g.reloads.turn.Lock() // the admin API serves before the start is complete
-	defer g.reloads.turn.Unlock()
+	g.reloads.running.Lock() // The admin API may ask for a reload before the start is complete.
+	defer g.reloads.running.Unlock()
 	logTables(g.log, cfg.Tables)
 	if err := g.open(ctx, cfg, o.Followers); err != nil {
 		return nil, errors.Join(err, g.close(ctx))
@@ -144,7 +145,7 @@ func (g *Gateway) sipConfig(cfg *config.Config) sip.Config {
 	}
 }
 
-// callTrunks gives each trunk its dialer, which one of the two has.
+// callTrunks gives each trunk its dialer, which comes from either the SS7 stack or the SIP server.
 func callTrunks(cfg *config.Config, ofSS7, ofSIP func(trunk string) call.Dialer) []call.Trunk {
 	trunks := make([]call.Trunk, len(cfg.Trunks))
 	for i, t := range cfg.Trunks {
@@ -153,8 +154,7 @@ func callTrunks(cfg *config.Config, ofSS7, ofSIP func(trunk string) call.Dialer)
 	return trunks
 }
 
-// sipTrunks puts the trunks that have routes first, since the calls of a peer
-// that trunks share belong to the first of them.
+// sipTrunks returns the SIP trunks, with those that have routes first. If trunks share a peer, its calls belong to the first.
 func sipTrunks(cfg *config.Config) []sip.Trunk {
 	hasRoutes := map[string]bool{}
 	for _, route := range cfg.Routes {
@@ -187,12 +187,11 @@ func (g *Gateway) Admin() string {
 	return g.adminListener.Addr().String()
 }
 
-// Drain refuses new calls, and gives those in progress the time of shutdown.drain
-// to end. Emergency calls are still admitted, and have as long as they take. In a
-// cluster, answered calls are handed over instead. The end of ctx cuts all of that
-// short, and Shutdown must follow.
+// Drain refuses new calls, and gives those in progress the time set by shutdown.drain to end.
+// Emergency calls are still admitted, and have no time limit. In a cluster, answered calls are
+// handed over to other nodes instead. Drain returns early if ctx ends, and Shutdown must follow it.
 func (g *Gateway) Drain(ctx context.Context) {
-	// This context has no deadline, near which the switch would refuse emergency calls.
+	// A timer cancels this context, because the switch refuses emergency calls when a context's deadline is near.
 	ordinary, timeUp := context.WithCancel(ctx)
 	defer time.AfterFunc(g.Config().Drain, timeUp).Stop()
 	defer timeUp()
@@ -241,13 +240,13 @@ func (g *Gateway) close(ctx context.Context) (err error) {
 		g.serving.Wait()
 	}
 	if g.adminListener != nil {
-		_ = g.adminListener.Close() // the server has done so, if it ever served
+		_ = g.adminListener.Close() // The server has closed it already, unless it never served.
 	}
 	g.closeMonitoring(ctx)
 	if g.telemetry != nil {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), flushTime)
 		defer cancel()
-		// A collector that is down is no fault of the gateway's.
+		// An unreachable collector does not make the shutdown fail.
 		if err := g.telemetry.Shutdown(ctx); err != nil {
 			g.log.Warn("the last traces were not delivered", "error", err)
 		}

@@ -18,14 +18,14 @@ import (
 // recordsTime is how long the last call records may take to reach their file.
 const recordsTime = 5 * time.Second
 
-// monitoring has what docs/monitoring.md describes. What is off is nil.
+// monitoring holds the outputs for metrics, call detail records and HEP. One that is switched off is nil.
 type monitoring struct {
 	metrics *metrics.Metrics
 	records *cdr.Writer
 	hep     *hep.Exporter
 }
 
-// openMonitoring returns a follower for each part that is on.
+// openMonitoring opens the outputs that are switched on, and returns a follower for each.
 func (g *Gateway) openMonitoring(cfg *config.Config) (followers []ledger.Follower, err error) {
 	m := &g.monitoring
 	if cfg.Admin.Listen.IsValid() {
@@ -33,7 +33,7 @@ func (g *Gateway) openMonitoring(cfg *config.Config) (followers []ledger.Followe
 		followers = append(followers, m.metrics.Follow)
 	}
 	if records := cfg.Records; records.Path != "" {
-		records.Node, _ = os.Hostname() // a record without it is better than none
+		records.Node, _ = os.Hostname() // A record without a node name is better than no record.
 		if cfg.Cluster != nil {
 			records.Node, records.Clustered = cfg.Cluster.Node, true
 		}
@@ -50,7 +50,7 @@ func (g *Gateway) openMonitoring(cfg *config.Config) (followers []ledger.Followe
 	return followers, nil
 }
 
-// metricsHandler shows the trunks as the admin API does.
+// metricsHandler returns the handler of /metrics. It reads the trunks from the admin API's sources, so that the two agree.
 func (g *Gateway) metricsHandler(s *admin.Sources) (http.Handler, error) {
 	m := &g.monitoring
 	return m.metrics.Handler(func() metrics.State {
@@ -75,7 +75,7 @@ func (g *Gateway) shed() map[string]uint64 {
 	return counts
 }
 
-// closeMonitoring follows the release of the last call.
+// closeMonitoring flushes and closes the outputs. It must run after the last call has been released.
 func (g *Gateway) closeMonitoring(ctx context.Context) {
 	ctx = context.WithoutCancel(ctx)
 	if records := g.monitoring.records; records != nil {

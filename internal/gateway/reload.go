@@ -19,13 +19,13 @@ import (
 type Reloaded struct {
 	At   time.Time // when it began
 	Took time.Duration
-	// Changes say what is different now, a line each. They hold no password.
+	// Changes describes each difference from the old configuration in one line, without any password.
 	Changes []string
 	// Warnings are those of the new configuration.
 	Warnings config.Problems
 	// Err says why the reload was refused, and is nil if it was not.
 	Err error
-	// Problems are those of Err that have a place in a file.
+	// Problems holds the parts of Err that refer to a place in a file.
 	Problems config.Problems
 }
 
@@ -34,7 +34,7 @@ type Reloads struct {
 	Applied, Refused int
 	// Loaded is when the configuration in force was read, at the start or since.
 	Loaded time.Time
-	// Last is nil before the first.
+	// Last is nil before the first reload.
 	Last *Reloaded
 }
 
@@ -43,8 +43,8 @@ type reloads struct {
 	config  atomic.Pointer[config.Config]
 	summary atomic.Pointer[Reloads]
 
-	turn     sync.Mutex // held for a whole reload
-	handOver func()     // of the last one's tables
+	running  sync.Mutex // held for a whole reload
+	handOver func()     // frees the tables that the last reload replaced
 
 	// committing is held for a reload's last step, which is all that Shutdown waits for.
 	committing sync.Mutex
@@ -66,15 +66,14 @@ func (r *reloads) end() {
 // Config returns the configuration in force, which must not be changed.
 func (g *Gateway) Config() *config.Config { return g.reloads.config.Load() }
 
-// Reloads does not wait for a reload that is under way.
+// Reloads returns the summary of reloads so far. It does not wait for a reload in progress.
 func (g *Gateway) Reloads() Reloads { return *g.reloads.summary.Load() }
 
-// Reload reads the configuration's file again, and has new calls go by it. After
-// an error, which is also the result's Err, nothing has changed. Calls in progress
-// go on in either case. Reloads take turns, and log their outcome.
+// Reload reads the configuration file again and applies it to new calls. Calls in progress are not affected. After
+// an error, which is also the result's Err, nothing has changed. Reloads run one at a time, and log their outcome.
 func (g *Gateway) Reload(ctx context.Context) (Reloaded, error) {
-	g.reloads.turn.Lock()
-	defer g.reloads.turn.Unlock()
+	g.reloads.running.Lock()
+	defer g.reloads.running.Unlock()
 	r := Reloaded{At: time.Now()}
 	old := g.Config()
 	r.Err = g.replace(ctx, old)
@@ -97,9 +96,9 @@ func (g *Gateway) Reload(ctx context.Context) (Reloaded, error) {
 	return r, r.Err
 }
 
-// replace does all that can fail before it changes anything.
+// replace loads and applies the new configuration. Every step that can fail comes before the first change.
 func (g *Gateway) replace(ctx context.Context, old *config.Config) error {
-	g.reloads.handOver() // so that no table is in memory three times
+	g.reloads.handOver() // Without this, three versions of a table could be in memory at once.
 	cfg, err := old.Reload()
 	if err != nil {
 		return err
@@ -165,7 +164,7 @@ func (g *Gateway) ReloadOn(ctx context.Context, signals <-chan os.Signal) {
 	for {
 		select {
 		case <-signals:
-			_, _ = g.Reload(ctx) // it logs its outcome
+			_, _ = g.Reload(ctx) // Reload logs its own outcome.
 		case <-ctx.Done():
 			return
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/isthmus/isthmus/internal/config"
 )
 
-// handoverDelay is ample for a call that came just before a reload to be routed.
+// handoverDelay gives a call that arrived just before a reload ample time to be routed with the old tables.
 const handoverDelay = time.Second
 
 func logTables(log *slog.Logger, tables []config.Table) {
@@ -22,8 +22,8 @@ func logTables(log *slog.Logger, tables []config.Table) {
 	}
 }
 
-// handOver frees the portability tables that a reload has replaced, after a
-// while. It returns a function that does so at once if it has not happened yet.
+// handOver frees the number portability tables that a reload has replaced, after
+// handoverDelay. It returns a function that frees them at once, if that has not happened yet.
 func handOver(steps []func()) (now func()) {
 	now = sync.OnceFunc(func() {
 		for _, step := range steps {

@@ -10,7 +10,7 @@ func sampling(cfg *config.Config) telemetry.Sampling {
 	return telemetry.Sampling{Ratio: cfg.Tracing.Sample, Always: cfg.Tracing.Always}
 }
 
-// tracer is nil without a collector, so that no leg reads or writes a trace context.
+// tracer returns nil if there is no collector, so that no leg reads or writes a trace context.
 func (g *Gateway) tracer() func(id string) call.Tracer {
 	if !g.telemetry.Exports() {
 		return nil

@@ -8,9 +8,9 @@ import (
 	"testing"
 )
 
-// Cable carries TCP connections to a target, and can be cut.
+// Cable is a TCP proxy to a target, with which a test can simulate a network failure.
 type Cable struct {
-	// Addr stands for the target.
+	// Addr is the address to connect to in place of the target.
 	Addr netip.AddrPort
 
 	mu   sync.Mutex
@@ -18,7 +18,7 @@ type Cable struct {
 	open map[*net.TCPConn]bool
 }
 
-// NewCable listens on host, and connects from there too.
+// NewCable starts a proxy that listens on host, and connects to the target from that address too.
 func NewCable(t testing.TB, host netip.Addr, target netip.AddrPort) *Cable {
 	t.Helper()
 	local := &net.TCPAddr{IP: host.AsSlice()}

@@ -11,7 +11,7 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 )
 
-// Capture holds what passed its taps, and so needs no privilege. Its zero value
+// Capture records the packets that pass through its taps, which needs no privilege. Its zero value
 // is ready, and it is safe for concurrent use.
 type Capture struct {
 	mu      sync.Mutex

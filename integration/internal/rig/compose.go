@@ -17,7 +17,7 @@ type Compose struct {
 	env     []string
 }
 
-// NewCompose starts nothing yet. The variables fill the file in. The end of the
+// NewCompose fills in a compose file's variables, and starts nothing. The end of the
 // test takes the project down, and shows its logs if the test has failed.
 func NewCompose(t testing.TB, file string, variables Vars) *Compose {
 	t.Helper()
@@ -39,7 +39,7 @@ func NewCompose(t testing.TB, file string, variables Vars) *Compose {
 	return c
 }
 
-// Command returns one of Compose's, such as "exec", for the project.
+// Command returns a "docker compose" command, such as "exec", for the project.
 func (c *Compose) Command(args ...string) *exec.Cmd {
 	cmd := exec.Command(c.command[0], slices.Concat(c.command[1:], args)...)
 	cmd.Env = c.env
@@ -52,7 +52,7 @@ func (c *Compose) Do(args ...string) string {
 	return Run(c.t, c.Command(args...))
 }
 
-// Container returns that of a service.
+// Container returns the container of a service.
 func (c *Compose) Container(service string) Container {
 	c.t.Helper()
 	return Container{c.Do("ps", "--all", "--quiet", service), c.t}

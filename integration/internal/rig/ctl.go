@@ -13,7 +13,7 @@ type Ctl struct {
 	stdout output
 }
 
-// StartCtl starts one. It has a token in its environment only if env gives one.
+// StartCtl starts "b2bua ctl". It has a token in its environment only if env gives one.
 func StartCtl(t testing.TB, env []string, args ...string) *Ctl {
 	t.Helper()
 	c, cmd := new(Ctl), B2BUA(t, append([]string{"ctl"}, args...)...)

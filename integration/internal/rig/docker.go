@@ -36,13 +36,13 @@ func Docker(t testing.TB, args ...string) string {
 // uniqueName is for a container, an image or a project that is this test's alone.
 func uniqueName() string { return "isthmus-test-" + strings.ToLower(rand.Text()[:10]) }
 
-// Container is one that a test has started.
+// Container is a Docker container that a test has started.
 type Container struct {
 	Name string
 	t    testing.TB
 }
 
-// StartContainer starts one with the arguments of "docker run". The end of the
+// StartContainer starts a container with the arguments of "docker run". The end of the
 // test removes it, and shows its log if the test has failed.
 func StartContainer(t testing.TB, args ...string) Container {
 	t.Helper()
@@ -96,7 +96,7 @@ func FreeSubnet(t testing.TB) string {
 	return ""
 }
 
-// Eventually waits for something that a container does.
+// Eventually polls done until it returns true, with a time limit that suits containers.
 func Eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
 	const limit = 3 * patience

@@ -13,7 +13,7 @@ import (
 // Exchange is a simulated Swedish SIP-I exchange, which answers every call and
 // echoes its audio.
 type Exchange struct {
-	// URL is the exchange as a configuration names a peer.
+	// URL is the exchange's address, for a trunk's peers.
 	URL string
 
 	t        testing.TB

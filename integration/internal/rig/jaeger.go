@@ -28,7 +28,7 @@ exporters:
   jaeger_storage_exporter: {trace_storage: store}
 `
 
-// JaegerStore is where Jaeger keeps its traces, as its configuration says it.
+// JaegerStore is where Jaeger keeps its traces, as written in its configuration.
 type JaegerStore string
 
 // The stores that need no other program.
@@ -37,7 +37,7 @@ const (
 	JaegerBadger JaegerStore = "{badger: {ephemeral: true}}"
 )
 
-// Jaeger is a real one.
+// Jaeger is a running Jaeger server.
 type Jaeger struct {
 	*Process
 	// OTLP is the base URL of its collector.
@@ -56,7 +56,7 @@ type JaegerTrace struct {
 	}
 }
 
-// StartJaeger skips the test outside "make test-jaeger", which builds the program.
+// StartJaeger starts Jaeger. It skips the test outside "make test-jaeger", which builds the program.
 func StartJaeger(t testing.TB, store JaegerStore) *Jaeger {
 	t.Helper()
 	program := os.Getenv("ISTHMUS_TEST_JAEGER")

@@ -40,7 +40,7 @@ func NewKamailio(t testing.TB) *Kamailio {
 	return &Kamailio{t: t, path: testenv.Tool(t, "kamailio"), Addr: loopback(freePorts(t))}
 }
 
-// URL returns Kamailio as a configuration names a peer.
+// URL returns Kamailio's address, for a trunk's peers.
 func (k *Kamailio) URL() string { return "udp://" + k.Addr.String() }
 
 // Start starts Kamailio, and waits until it listens. script is a template of

@@ -167,5 +167,5 @@ func (p *Linphone) Quit() {
 	p.process.Wait()
 }
 
-// Kill ends Linphone without a word to the gateway.
+// Kill ends Linphone without sending anything to the gateway.
 func (p *Linphone) Kill() { p.process.Kill() }

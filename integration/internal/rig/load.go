@@ -11,9 +11,9 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// Load is callers on plain SIP who each dial again as soon as their call has ended.
+// Load is a group of callers on plain SIP, each of whom dials again as soon as their call has ended.
 type Load struct {
-	// URL is the callers as a configuration names a peer.
+	// URL is the callers' address, for a trunk's peers.
 	URL string
 
 	t       testing.TB
@@ -46,7 +46,7 @@ func (g *Gateway) Load() *Load {
 	return l
 }
 
-// Start has so many callers dial a number.
+// Start has the given number of callers dial a number.
 func (l *Load) Start(callers int, number string) {
 	for range callers {
 		l.calling.Go(func() {
@@ -65,7 +65,7 @@ func (l *Load) Start(callers int, number string) {
 	}
 }
 
-// ExpectMore waits until so many further calls have ended.
+// ExpectMore waits until the given number of further calls have ended.
 func (l *Load) ExpectMore(calls int) {
 	l.t.Helper()
 	ended := func() int {

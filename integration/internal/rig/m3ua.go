@@ -32,7 +32,7 @@ var m3uaAcks = map[uint16]uint16{m3uaUp: 0x0304, m3uaDown: 0x0305, m3uaBeat: 0x0
 // shares no code with package m3ua. By itself it acknowledges the requests of one
 // ASP, and group resets.
 type SGP struct {
-	// URL is the SGP as a configuration names a peer.
+	// URL is the SGP's address, for a trunk's peers.
 	URL string
 
 	t        testing.TB
@@ -48,7 +48,7 @@ type circuitMessage struct {
 	hex string
 }
 
-// ListenSGP starts an SGP whose exchange is opc, and sends to dpc.
+// ListenSGP starts an SGP whose exchange has point code opc, and sends to point code dpc.
 func ListenSGP(t testing.TB, opc, dpc uint32) *SGP {
 	t.Helper()
 	listener, err := net.Listen("tcp", loopback(0).String())

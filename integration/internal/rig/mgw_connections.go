@@ -12,7 +12,7 @@ import (
 	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
-// ExpectConnections waits until the console of an osmo-mgw of [StartMGW] lists so many.
+// ExpectConnections waits until the console of an osmo-mgw of [StartMGW] lists want connections.
 func ExpectConnections(t testing.TB, mgw netip.AddrPort, want int) {
 	t.Helper()
 	const vtyPort = 4243

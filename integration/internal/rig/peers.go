@@ -34,7 +34,7 @@ func (g *Gateway) RelayPorts() string {
 	return fmt.Sprint(first, "-", first+7)
 }
 
-// ExpectAddresses waits until /api/trunks shows a trunk's addresses so, each as
+// ExpectAddresses waits until /api/trunks shows the wanted addresses for a trunk, each as
 // "udp://127.0.0.1:5060 up", with " registered" if it is.
 func (g *Gateway) ExpectAddresses(trunk string, want ...string) {
 	g.t.Helper()

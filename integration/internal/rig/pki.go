@@ -22,7 +22,7 @@ type CA struct {
 	key string
 }
 
-// Certificate names the files of one that a CA has issued.
+// Certificate names the files of a certificate that a CA has issued.
 type Certificate struct{ File, Key string }
 
 // NewCA makes an authority that lasts for the test.
@@ -48,7 +48,7 @@ func newCertificate(t testing.TB, args ...string) Certificate {
 	return c
 }
 
-// Keys returns the certificate as a configuration names it.
+// Keys returns the YAML keys that name the certificate in a configuration.
 func (c Certificate) Keys() string { return "certificate: " + c.File + ", key: " + c.Key }
 
 // Config returns the TLS of a peer that shows own, unless that is zero, and

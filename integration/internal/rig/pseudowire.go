@@ -20,7 +20,7 @@ type Pseudowire struct {
 	capture Capture
 }
 
-// NewPseudowire starts to relay.
+// NewPseudowire starts relaying packets between the two spans.
 func NewPseudowire(t testing.TB) *Pseudowire {
 	t.Helper()
 	w, port := &Pseudowire{t: t}, freePorts(t)
@@ -63,7 +63,7 @@ func (w *Pseudowire) Cut() { w.cut.Store(true) }
 // Mend undoes Cut.
 func (w *Pseudowire) Mend() { w.cut.Store(false) }
 
-// Forget drops the packets that have passed, which a long test must.
+// Forget discards the recorded packets. A long test must call it to bound its memory.
 func (w *Pseudowire) Forget() {
 	w.capture.mu.Lock()
 	defer w.capture.mu.Unlock()

@@ -37,7 +37,7 @@ func NewSIPp(t testing.TB, scenario string) *SIPp {
 	return &SIPp{Addr: loopback(port), t: t, cmd: cmd}
 }
 
-// URL returns SIPp as a configuration names a peer.
+// URL returns SIPp's address, for a trunk's peers.
 func (s *SIPp) URL() string { return "udp://" + s.Addr.String() }
 
 // Start starts SIPp with further arguments, and waits until it listens.

@@ -25,7 +25,7 @@ type Dissection struct {
 	// M3UA are the M3UA messages, each with its ISUP.
 	M3UA []Fields
 	// Complaints name each frame that is malformed, is neither SIP nor SCTP, or has an expert
-	// warning or error other than that of blamedForBody.
+	// warning or error that blamedForBody does not excuse.
 	Complaints []string
 }
 

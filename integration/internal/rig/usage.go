@@ -11,10 +11,10 @@ import (
 
 // This file holds what benchmarks measure and limit. It needs Linux.
 
-// Meter reads what some processes have used, from their folders in /proc.
+// Meter reads the CPU time and memory that some processes have used, from their folders in /proc.
 type Meter []string
 
-// Meter returns that of the process and its present children.
+// Meter returns a meter for the process and its current children.
 func (p *Process) Meter() Meter {
 	self := "/proc/" + strconv.Itoa(p.cmd.Process.Pid)
 	folders := []string{self}

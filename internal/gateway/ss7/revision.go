@@ -10,15 +10,15 @@ import (
 // Revision is an [e1bridge.Revision] for each exchange of a stack.
 type Revision []*e1bridge.Revision
 
-// Prepare checks the profiles of a configuration whose links, circuits and
-// bearers are the stack's. It changes nothing.
+// Prepare checks the trunk profiles of a new configuration, whose links, circuits and
+// bearers must be unchanged. It changes nothing until Commit.
 func (s *Stack) Prepare(cfg *config.Config) (Revision, error) {
 	profiles := map[string]interwork.Profile{}
 	for _, t := range cfg.Trunks {
 		profiles[t.Name] = t.Profile
 	}
-	r := make(Revision, len(s.carriers))
-	for i, c := range s.carriers {
+	r := make(Revision, len(s.paths))
+	for i, c := range s.paths {
 		var err error
 		if r[i], err = c.exchange.Prepare(profiles); err != nil {
 			return nil, err
@@ -37,7 +37,7 @@ func (r Revision) Dialer(name string) call.Dialer {
 	return nil
 }
 
-// Commit is [e1bridge.Revision.Commit].
+// Commit calls [e1bridge.Revision.Commit] for each exchange.
 func (r Revision) Commit(routing *call.Routing) {
 	for _, exchange := range r {
 		exchange.Commit(routing)

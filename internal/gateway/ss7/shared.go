@@ -11,13 +11,12 @@ import (
 	"github.com/isthmus/isthmus/internal/cluster"
 )
 
-// withdrawTime is how long ASPIA may wait for its acknowledgement. It spends a
-// part of the STP's T(r), for which traffic waits for the next ASP.
+// withdrawTime is how long to wait for the acknowledgement of ASP Inactive (ASPIA). The wait uses up part
+// of the STP's recovery timer T(r), during which it buffers traffic for the next ASP (RFC 4666 4.3.2).
 const withdrawTime = 500 * time.Millisecond
 
-// Shared is the trunks that are an ASP, which the nodes of a cluster serve in
-// turn. They move together, since a call may pass from one to another. It
-// implements [cluster.Circuits].
+// Shared is the group of M3UA trunks on which the gateway is an ASP. One node of a cluster serves them at a
+// time, and they move together, because a call may pass from one to another. It implements [cluster.Circuits].
 type Shared struct {
 	*e1bridge.Group
 	name      string
@@ -26,20 +25,20 @@ type Shared struct {
 	changes   chan struct{}
 }
 
-// Shared returns nil outside a cluster.
+// Shared returns the trunks that a cluster shares, or nil outside a cluster.
 func (s *Stack) Shared() *Shared { return s.shared }
 
-func (s *Shared) gather(carriers []*carrier) {
+func (s *Shared) gather(paths []*signallingPath) {
 	var exchanges []*e1bridge.Exchange
 	var names []string
-	for _, c := range carriers {
+	for _, c := range paths {
 		if !c.shared {
 			continue
 		}
 		exchanges, s.endpoints = append(exchanges, c.exchange), append(s.endpoints, c.provider.(*m3ua.Endpoint))
 		for _, t := range c.trunks {
 			names = append(names, fmt.Sprintf("%d-%05d", t.Network, t.OPC))
-			for _, cic := range t.Circuits { // a sum, since their order does not count
+			for _, cic := range t.Circuits { // A sum makes the digest independent of the circuits' order.
 				s.digest += crc32.ChecksumIEEE(fmt.Append(nil, t.Network, t.OPC, t.DPC, cic))
 			}
 		}
@@ -99,8 +98,8 @@ func (s *Shared) Inquire() {
 	}
 }
 
-// StandBy implements [cluster.Circuits]. What the STP sent before it acknowledged
-// ASPIA is in the state, and what it got afterwards waits there for the next ASP.
+// StandBy implements [cluster.Circuits]. The returned state includes all that the STP sent
+// before it acknowledged ASPIA. The STP buffers later traffic for the next ASP.
 func (s *Shared) StandBy() []byte {
 	s.Yield()
 	for _, e := range s.endpoints {

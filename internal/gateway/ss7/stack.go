@@ -15,25 +15,24 @@ import (
 	"github.com/isthmus/isthmus/internal/config"
 )
 
-// Stack is all of a gateway's SS7. It is safe for concurrent use.
+// Stack holds all of a gateway's SS7 trunks. It is safe for concurrent use.
 type Stack struct {
 	log           *slog.Logger
 	spans         map[string]*span.Span
 	spanBearers   []*span.Bearer
 	mediaGateways map[*mgcp.Config]*mgcp.Gateway
-	carriers      []*carrier
+	paths         []*signallingPath
 	trunks        map[string]trunk
 	shared        *Shared // nil outside a cluster
 }
 
 type trunk struct {
 	*config.SS7Trunk
-	carrier *carrier
-	spans   []string // that its links and circuits are on
+	path  *signallingPath
+	spans []string // the spans that carry its links and circuits
 }
 
-// Open builds the stack. Only the media gateways are spoken to before Start.
-// After an error nothing is left open.
+// Open builds the stack. Nothing is sent before Start, except to media gateways. After an error nothing is left open.
 func Open(cfg *config.Config, log *slog.Logger) (*Stack, error) {
 	s := &Stack{log: log, spans: map[string]*span.Span{}, mediaGateways: map[*mgcp.Config]*mgcp.Gateway{}, trunks: map[string]trunk{}}
 	if err := s.build(cfg); err != nil {
@@ -62,20 +61,20 @@ func (s *Stack) build(cfg *config.Config) error {
 			return fmt.Errorf("trunk %s: %w", t.Name, err)
 		}
 	}
-	for _, c := range s.carriers {
+	for _, c := range s.paths {
 		var err error
 		if c.exchange, err = e1bridge.New(e1bridge.Config{Provider: c.provider, Trunks: c.trunks, Logger: s.log}); err != nil {
 			return err
 		}
 	}
 	if s.shared != nil {
-		s.shared.gather(s.carriers)
+		s.shared.gather(s.paths)
 	}
 	return nil
 }
 
 func (s *Stack) add(t config.Trunk) error {
-	c, err := s.carrier(t.SS7.Signalling)
+	c, err := s.path(t.SS7.Signalling)
 	if err != nil {
 		return err
 	}
@@ -89,21 +88,20 @@ func (s *Stack) add(t config.Trunk) error {
 // Dialer returns what makes a trunk's outgoing legs, or nil if the trunk is not one of the stack's.
 func (s *Stack) Dialer(name string) call.Dialer {
 	if t, ok := s.trunks[name]; ok {
-		return t.carrier.exchange.Dialer(name)
+		return t.path.exchange.Dialer(name)
 	}
 	return nil
 }
 
-// Start opens the spans and the signalling, and passes calls to the switch. It
-// fails for what this host lacks, such as a device, a free port or kernel SCTP.
-// A far end that is away is no error, and is tried until Close.
+// Start opens the spans and the signalling, and passes calls to the switch. It fails if this host lacks something,
+// such as a device, a free port or kernel SCTP. An unreachable far end is not an error, and is retried until Close.
 func (s *Stack) Start(calls *call.Switch) error {
 	for _, e1 := range s.spans {
 		if err := e1.Start(); err != nil {
 			return err
 		}
 	}
-	for _, c := range s.carriers {
+	for _, c := range s.paths {
 		c.exchange.Serve(calls)
 		if err := c.provider.Start(c.exchange); err != nil {
 			return fmt.Errorf("trunk %s: %w", c.trunks[0].Name, err)
@@ -112,16 +110,15 @@ func (s *Stack) Start(calls *call.Switch) error {
 	return nil
 }
 
-// Close stops each layer before the one that it rests on: the circuits, then the
-// bearers and the signalling, which both send what is queued, and last the spans.
-// To end calls properly, shut the switch down first.
+// Close stops the layers from the top down: the circuits, then the bearers and the signalling, which both send
+// what they have queued, and last the spans. Shut the switch down first, so that calls are released properly.
 func (s *Stack) Close() (err error) {
 	var links sync.WaitGroup
-	for _, c := range s.carriers {
+	for _, c := range s.paths {
 		if c.exchange != nil {
 			c.exchange.Close()
 		}
-		links.Go(c.provider.Close) // each may wait for its far end
+		links.Go(c.provider.Close) // They close in parallel, as each may wait for its far end.
 	}
 	for _, b := range s.spanBearers {
 		b.Close()

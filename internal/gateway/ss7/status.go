@@ -18,10 +18,10 @@ type Status struct {
 	Bearer    config.BearerType `json:"bearer"`
 	Reachable bool              `json:"reachable"`
 	Congested bool              `json:"congested"`
-	// Standby is set while the circuits are left to another node.
+	// Standby is set while another node of the cluster serves the circuits.
 	Standby bool `json:"standby,omitempty"`
 
-	// Each circuit counts once, unless on standby. An idle one could take an outgoing call now.
+	// Each circuit is counted in one of these, except on standby. An idle circuit could take an outgoing call now.
 	Idle        int `json:"idle"`
 	Busy        int `json:"busy"`
 	Unavailable int `json:"unavailable"`
@@ -46,12 +46,12 @@ type SpanStatus struct {
 type CircuitStatus struct {
 	CIC   isup.CIC `json:"cic"`
 	State string   `json:"state"`
-	// Call is "incoming" or "outgoing" if there is one.
+	// Call is "incoming" or "outgoing" if the circuit has a call.
 	Call string `json:"call,omitempty"`
-	// The reasons are "maintenance" and "hardware".
+	// These list the reasons for blocking: "maintenance" and "hardware".
 	BlockedLocally  []string `json:"blocked_locally,omitempty"`
 	BlockedRemotely []string `json:"blocked_remotely,omitempty"`
-	// Pending is what the far end has yet to acknowledge.
+	// Pending lists the actions that the far end has not acknowledged yet.
 	Pending []Action `json:"pending,omitempty"`
 }
 
@@ -61,12 +61,12 @@ func (s *Stack) Status(name string) *Status {
 	if !ok {
 		return nil
 	}
-	live, _ := t.carrier.exchange.Status(name) // it has the trunk
+	live, _ := t.path.exchange.Status(name) // The exchange was built with this trunk.
 	status := &Status{OPC: t.OPC, DPC: t.DPC, Network: t.Network.String(), Bearer: t.Bearer.Type, Reachable: live.Reachable, Congested: live.Congested, Standby: live.Standby}
 	for _, c := range live.Circuits {
 		status.add(c)
 	}
-	switch p := t.carrier.provider.(type) {
+	switch p := t.path.provider.(type) {
 	case *m3ua.Endpoint:
 		status.M3UA = new(p.Status())
 	case *mtp3.Linkset:

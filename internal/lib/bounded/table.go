@@ -1,14 +1,14 @@
-// Package bounded holds containers that cannot outgrow their limit, for state
-// whose keys a stranger chooses. None is safe for concurrent use.
+// Package bounded holds containers with a fixed size limit, for state whose keys come from
+// untrusted input. None of them is safe for concurrent use.
 package bounded
 
-// Table is a map that makes room by evicting the entry that was used least recently.
+// Table is an LRU cache: a map that makes room by evicting the least recently used entry.
 type Table[K comparable, V any] struct {
 	limit   int
 	evicted func(V)
 	entries map[K]*entry[K, V]
-	spare   *entry[K, V] // those removed, chained by next, for Put to use again
-	ring    entry[K, V]  // its next is the oldest entry, and its previous the newest
+	spare   *entry[K, V] // a free list of removed entries, linked by next
+	ring    entry[K, V]  // the list's sentinel: next is the oldest entry, previous the newest
 }
 
 type entry[K comparable, V any] struct {
@@ -17,15 +17,14 @@ type entry[K comparable, V any] struct {
 	previous, next *entry[K, V]
 }
 
-// NewTable returns a table of at most limit entries. It hands each one that it
-// evicts to evicted, unless that is nil.
+// NewTable returns a table of at most limit entries. It calls evicted, unless that is nil, with each value that it evicts.
 func NewTable[K comparable, V any](limit int, evicted func(V)) *Table[K, V] {
 	t := &Table[K, V]{limit: limit, evicted: evicted, entries: map[K]*entry[K, V]{}}
 	t.ring.previous, t.ring.next = &t.ring, &t.ring
 	return t
 }
 
-// Get returns a key's value, or the zero value, and counts as a use.
+// Get returns a key's value, or the zero value, and marks the key as recently used.
 func (t *Table[K, V]) Get(key K) (value V) {
 	if newest := t.ring.previous; newest != &t.ring && newest.key == key {
 		return newest.value

@@ -6,18 +6,18 @@ import (
 	"slices"
 )
 
-// MaxKinds is how many kinds a [Tally] tells apart.
+// MaxKinds is the number of different kinds that a [Tally] counts separately.
 const MaxKinds = 1000
 
 // Count says how often something was seen in a capture.
 type Count struct {
 	Name  string `json:"name"`
 	Count int    `json:"count"`
-	// Frame is the first that shows it.
+	// Frame is the number of the first frame in which it was seen.
 	Frame int `json:"first_frame"`
 }
 
-// Add counts one more, and returns how many there now are.
+// Add counts one occurrence in a frame, and returns the new count.
 func (c *Count) Add(frame int) int {
 	c.Count++
 	if c.Count == 1 || frame < c.Frame {
@@ -35,13 +35,12 @@ type Tally[K comparable] struct {
 	lastKind K
 }
 
-// Add counts one more of a kind, and returns how many there now are of it.
+// Add counts one occurrence of a kind in a frame, and returns the kind's new count.
 func (t *Tally[K]) Add(kind K, frame int) int { return t.Of(kind).Add(frame) }
 
-// Of returns the count of a kind, for the caller to add to. The kinds beyond
-// MaxKinds share one.
+// Of returns the count of a kind, for the caller to add to. All kinds beyond MaxKinds share one count.
 func (t *Tally[K]) Of(kind K) *Count {
-	if t.last != nil && t.lastKind == kind { // traffic is monotonous
+	if t.last != nil && t.lastKind == kind { // The same kind often comes many times in a row.
 		return t.last
 	}
 	c := t.kinds[kind]

@@ -14,14 +14,13 @@ type Info struct {
 	// Version is the module's: a tag, or a pseudo-version between tags, with
 	// "+dirty" if files had been changed. It is "devel" if the build does not say.
 	Version string `json:"version"`
-	// Commit is empty if the build does not say, as after go install of a tag.
+	// Commit is empty if the build does not record it, as after go install of a tag.
 	Commit   string `json:"commit"`
 	Go       string `json:"go"`
 	Platform string `json:"platform"`
 }
 
-// stamp is the version of a build that cannot see the repository, such as the
-// Dockerfile's. The linker's -X sets it.
+// stamp is set with the linker's -X flag by a build that cannot see the repository, such as the Dockerfile's.
 var stamp string
 
 // Get returns the running build's Info.

@@ -13,10 +13,10 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// maxCause is the highest that Q.850 has room for.
+// maxCause is the highest value of Q.850's seven-bit cause field.
 const maxCause = 127
 
-// Released is the answer to the release of a call.
+// Released is the response to the release of a call.
 type Released struct {
 	ID    string `json:"id"`
 	Cause int    `json:"cause"`
@@ -47,24 +47,24 @@ func (a *api) drain(action string, on bool) func(*http.Request) (Trunk, error) {
 	}
 }
 
-// Reloaded is the answer to a reload that was applied.
+// Reloaded is the response to a reload that was applied.
 type Reloaded struct {
 	Changes  []string `json:"changes"`
 	Warnings []string `json:"warnings"`
 }
 
-// ReloadTime is how long the answer to a reload may take: tables may have millions of rows.
+// ReloadTime is how long a reload may take to respond. Tables may have millions of rows.
 const ReloadTime = 10 * time.Minute
 
 func (a *api) serveReload(w http.ResponseWriter, r *http.Request) {
-	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(ReloadTime)) // it fails only if the client has gone
-	answer(a.reload)(w, r)
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(ReloadTime)) // This fails only if the client has gone.
+	jsonHandler(a.reload)(w, r)
 }
 
 func (a *api) reload(r *http.Request) (Reloaded, error) {
 	err := paramsOf(r).err
 	a.audit(r, "reload", err)
-	if err != nil { // the reload logs its own outcome
+	if err != nil { // Otherwise the reload logs its own outcome.
 		return Reloaded{}, err
 	}
 	changes, warnings, err := a.Reload(r.Context())
@@ -84,11 +84,11 @@ func lines(problems config.Problems) []string {
 	return list
 }
 
-// audit logs an action, with pairs of a key and the client's text. The user is
-// who the client says it is: all share one token.
+// audit logs an action. pairs holds keys and values, and the values come from the client.
+// The user name is not authenticated, because all clients share one token.
 func (a *api) audit(r *http.Request, action string, err error, pairs ...string) {
 	user, _, _ := r.BasicAuth()
-	if same(user, a.token()) { // typed into both of a browser's fields
+	if tokensEqual(user, a.token()) { // The token was typed into both fields of a browser's login dialog.
 		user = ""
 	}
 	pairs = append(pairs, "user", cmp.Or(r.Header.Get("From"), user))

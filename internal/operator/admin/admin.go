@@ -1,4 +1,4 @@
-// Package admin serves the gateway's health, state and controls over HTTP.
+// Package admin serves the HTTP admin API: the gateway's health, the state of its trunks and calls, and the operator's actions.
 package admin
 
 import (
@@ -32,18 +32,18 @@ type Sources struct {
 	// Loaded says when the configuration in force was read, and whether a reload has been refused since.
 	Loaded func() (at time.Time, refused bool)
 
-	// Release reports whether there is such a call, and Drain fails if there is no such trunk.
+	// Release ends a call, and reports whether it exists. Drain fails if there is no such trunk.
 	Release  func(id string, cause isup.Cause) bool
 	Drain    func(trunk string, on bool) error
 	Maintain func(trunk string, action ss7.Action, circuits []isup.CIC) error
 	Reload   func(context.Context) (changes []string, warnings config.Problems, err error)
 
-	// Routes are further handlers, by their [http.ServeMux] pattern such as
-	// "GET /metrics". They stand behind the same guard as the API's own.
+	// Routes holds further handlers by their [http.ServeMux] pattern, such as "GET /metrics".
+	// The API's access checks apply to them too.
 	Routes map[string]http.Handler
 }
 
-// api is the routes that act.
+// api serves the routes that change something, and so must be logged.
 type api struct {
 	Sources
 	log *slog.Logger
@@ -64,17 +64,17 @@ func NewServer(s Sources, log *slog.Logger) *http.Server {
 		}
 	})
 	mux.handleFunc("GET /api/status", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.status()) })
-	mux.handleFunc("GET /api/calls", fewAtOnce(maxLists, s.serveCalls))
+	mux.handleFunc("GET /api/calls", limitConcurrency(maxLists, s.serveCalls))
 	mux.handleFunc("GET /api/refusals", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Refusals()) })
 	mux.handleFunc("GET /api/trunks", func(w http.ResponseWriter, _ *http.Request) { WriteJSON(w, s.Trunks()) })
-	mux.handleFunc("GET /api/trunks/{name}", answer(s.getTrunk))
-	mux.handleFunc("GET /api/trunks/{name}/circuits", answer(s.getCircuits))
+	mux.handleFunc("GET /api/trunks/{name}", jsonHandler(s.getTrunk))
+	mux.handleFunc("GET /api/trunks/{name}/circuits", jsonHandler(s.getCircuits))
 
-	mux.handleFunc("DELETE /api/calls/{id}", answer(a.release))
-	mux.handleFunc("POST /api/trunks/{name}/drain", answer(a.drain("drain", true)))
-	mux.handleFunc("POST /api/trunks/{name}/undrain", answer(a.drain("undrain", false)))
+	mux.handleFunc("DELETE /api/calls/{id}", jsonHandler(a.release))
+	mux.handleFunc("POST /api/trunks/{name}/drain", jsonHandler(a.drain("drain", true)))
+	mux.handleFunc("POST /api/trunks/{name}/undrain", jsonHandler(a.drain("undrain", false)))
 	for _, action := range []ss7.Action{ss7.Block, ss7.Unblock, ss7.Reset} {
-		mux.handleFunc("POST /api/trunks/{name}/circuits/"+string(action), answer(a.maintain(action)))
+		mux.handleFunc("POST /api/trunks/{name}/circuits/"+string(action), jsonHandler(a.maintain(action)))
 	}
 	mux.handleFunc("POST /api/reload", a.serveReload)
 	for pattern, handler := range s.Routes {

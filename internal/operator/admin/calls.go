@@ -9,7 +9,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// masked stands for a number that may not be presented.
+// masked replaces a number whose presentation is restricted (CLIR).
 const masked = "restricted"
 
 // Call is an element of /api/calls.
@@ -31,7 +31,7 @@ type Call struct {
 func statusOf(s ledger.Summary) Call {
 	status := Call{
 		ID: s.ID, From: s.In.Trunk, To: s.Out.Trunk, FromCIC: cicOf(s.In), ToCIC: cicOf(s.Out),
-		Calling: show(s.Calling), Restricted: s.Identified.Restricted, Called: show(s.Called), Emergency: s.Identified.Emergency,
+		Calling: displayNumber(s.Calling), Restricted: s.Identified.Restricted, Called: displayNumber(s.Called), Emergency: s.Identified.Emergency,
 		Phase: s.Phase.String(), Started: s.Started.UTC(),
 	}
 	if status.Restricted {
@@ -50,8 +50,8 @@ func cicOf(leg ledger.Leg) *isup.CIC {
 	return &leg.Circuit.CIC
 }
 
-// show hides a restricted number in any field: a withheld caller may dial their own.
-func show(number string) string {
+// displayNumber labels a masked number in either field, since a restricted caller may dial their own number.
+func displayNumber(number string) string {
 	if number == mask.Hidden {
 		return masked
 	}

@@ -27,7 +27,7 @@ func (s Sources) getCircuits(r *http.Request) ([]Circuit, error) {
 
 // circuitTrunk returns the SS7 trunk that a request's path names.
 func (s Sources) circuitTrunk(r *http.Request) (name string, _ *ss7.Status, _ error) {
-	t, err := s.named(r)
+	t, err := s.trunkFromPath(r)
 	if err != nil {
 		return "", nil, err
 	}

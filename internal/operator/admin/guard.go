@@ -16,10 +16,10 @@ const maxBody = 64 << 10
 
 var errTooLarge = refuse(http.StatusRequestEntityTooLarge, "the body is larger than %d KiB", maxBody>>10)
 
-// guard stands before every route.
+// guard is the middleware that checks the token, the origin and the size of every request.
 type guard struct {
 	next    http.Handler
-	token   func() string // the one in force, or ""
+	token   func() string // returns the token in force, or "" if there is none
 	log     *slog.Logger
 	origins http.CrossOriginProtection
 }
@@ -29,7 +29,7 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	h.Set("Cache-Control", "no-store")
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("X-Frame-Options", "DENY")
-	// Over plain HTTP to another host, a browser does not say who asks, but heeds this.
+	// Over plain HTTP to another host, browsers send no Sec-Fetch-Site header, but they do obey this one.
 	h.Set("Cross-Origin-Resource-Policy", "same-origin")
 	if refusal := g.check(r); refusal != nil {
 		if refusal.Status == http.StatusUnauthorized {
@@ -51,9 +51,9 @@ func (g *guard) check(r *http.Request) *Error {
 	case g.isCrossSite(r):
 		return g.refuse(r, http.StatusForbidden, "a page of another site may not use the admin API")
 	case token == "", r.URL.Path == "/healthz", r.URL.Path == "/readyz":
-	case given == "": // as in any browser's first request, so not worth a line
+	case given == "": // Every browser's first request lacks the token, so this is not logged.
 		return refuse(http.StatusUnauthorized, "the admin API needs its token")
-	case !same(given, token):
+	case !tokensEqual(given, token):
 		return g.refuse(r, http.StatusUnauthorized, "the token is wrong")
 	}
 	if r.ContentLength > maxBody {
@@ -80,7 +80,8 @@ func isLocal(r *http.Request) bool {
 	return ip.IsLoopback() || strings.EqualFold(host, "localhost") || r.Host == ""
 }
 
-// isCrossSite judges a read as strictly as a write, but lets a link lead to a page.
+// isCrossSite reports whether a page of another site made the request. It checks reads as
+// strictly as writes, but allows following a link to a page of the console.
 func (g *guard) isCrossSite(r *http.Request) bool {
 	if r.Method == http.MethodGet && r.Header.Get("Sec-Fetch-Dest") == "document" && !isAPI(r.URL.Path) {
 		return false
@@ -99,8 +100,8 @@ func credentials(r *http.Request) string {
 	return password
 }
 
-// same compares digests, so that its time does not even tell the token's length.
-func same(given, token string) bool {
+// tokensEqual compares in constant time. It compares digests, so that its timing does not even reveal the token's length.
+func tokensEqual(given, token string) bool {
 	a, b := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(token))
 	return subtle.ConstantTimeCompare(a[:], b[:]) == 1
 }

@@ -7,11 +7,11 @@ import (
 	"net/http"
 )
 
-// Error is the body of every refusal.
+// Error is the body of every error response.
 type Error struct {
 	Status  int    `json:"-"`
 	Message string `json:"error"`
-	// Problems are a refused configuration's, each as "file:line:column: ...".
+	// Problems lists what is wrong with a refused configuration, each as "file:line:column: ...".
 	Problems []string `json:"problems,omitempty"`
 }
 
@@ -21,10 +21,10 @@ func refuse(status int, format string, args ...any) *Error {
 	return &Error{Status: status, Message: fmt.Sprintf(format, args...)}
 }
 
-// WriteJSON answers a request with a value.
+// WriteJSON responds with a value as JSON.
 func WriteJSON(w http.ResponseWriter, value any) { write(w, http.StatusOK, value) }
 
-// WriteError refuses a request.
+// WriteError responds with an [Error].
 func WriteError(w http.ResponseWriter, status int, message string) {
 	write(w, status, Error{Message: message})
 }
@@ -32,11 +32,11 @@ func WriteError(w http.ResponseWriter, status int, message string) {
 func write(w http.ResponseWriter, status int, value any) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(value) // it fails only if the client has gone
+	_ = json.NewEncoder(w).Encode(value) // This fails only if the client has gone.
 }
 
-// answer makes a handler of a function that gives a value or an error.
-func answer[T any](get func(*http.Request) (T, error)) http.HandlerFunc {
+// jsonHandler makes a handler of a function that returns a value or an error.
+func jsonHandler[T any](get func(*http.Request) (T, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if value, err := get(r); err != nil {
 			fail(w, err)

@@ -15,20 +15,19 @@ import (
 	"github.com/isthmus/isthmus/internal/config"
 )
 
-// TotalHeader says how many calls match, when a limit may have cut the list.
+// TotalHeader is the response header that says how many calls match, including those beyond the limit.
 const TotalHeader = "X-Total-Count"
 
 var phases = []string{call.SettingUp.String(), call.Alerting.String(), call.Answered.String(), call.Releasing.String()}
 
-// filter chooses calls by what the API shows of them, so that no search finds
-// a restricted number.
+// filter selects calls by their masked fields, so that no search finds a restricted number.
 type filter struct {
 	trunk, number, phase string
-	before               time.Time // or zero
-	limit                int       // or 0
+	before               time.Time // zero for calls of any age
+	limit                int       // 0 for no limit
 }
 
-// separators are what people write between digits.
+// separators removes the characters that people write between digits.
 var separators = strings.NewReplacer(" ", "", "-", "", "(", "", ")", "")
 
 func (s Sources) filterOf(r *http.Request) (filter, error) {
@@ -50,21 +49,22 @@ func (s Sources) filterOf(r *http.Request) (filter, error) {
 	return f, p.err
 }
 
-func (f *filter) takes(c *Call) bool {
+func (f *filter) matches(c *Call) bool {
 	return (f.trunk == "" || c.From == f.trunk || c.To == f.trunk) &&
 		(f.phase == "" || c.Phase == f.phase) &&
 		(f.before.IsZero() || !c.Started.After(f.before)) &&
 		(hasNumber(c.Called, f.number) || hasNumber(c.Calling, f.number))
 }
 
-// hasNumber also finds an international number by its national form, as +468 by 08.
+// hasNumber reports whether a number contains part. It also finds an international number by
+// its national form, such as +468 by 08.
 func hasNumber(number, part string) bool {
 	bare := strings.TrimLeft(part, "0")
 	return strings.Contains(number, part) || bare != "" && strings.HasPrefix(number, "+") && strings.Contains(number, bare)
 }
 
-// calls returns the oldest that match, in that order, and how many match in
-// all. With a limit its memory does not grow with their number.
+// calls returns the oldest calls that match, oldest first, and the total number of matches.
+// With a limit, its memory does not grow with the number of calls.
 func (s Sources) calls(f filter) (list []Call, total int) {
 	keepOldest := func() {
 		slices.SortFunc(list, func(a, b Call) int { return cmp.Or(a.Started.Compare(b.Started), cmp.Compare(a.ID, b.ID)) })
@@ -75,10 +75,10 @@ func (s Sources) calls(f filter) (list []Call, total int) {
 	if f == (filter{}) {
 		list = make([]Call, 0, s.Calls.Len())
 	}
-	var last Call // once the list has been cut, no call that began later has a place
+	var last Call // Once the list has been cut, calls that began after this one are skipped.
 	for summary := range s.Calls.Live() {
 		c := statusOf(summary)
-		if !f.takes(&c) {
+		if !f.matches(&c) {
 			continue
 		}
 		total++
@@ -97,8 +97,8 @@ func (s Sources) calls(f filter) (list []Call, total int) {
 // maxLists bounds the lists of calls that are in memory at once.
 const maxLists = 4
 
-// fewAtOnce has the requests beyond n wait their turn.
-func fewAtOnce(n int, next http.HandlerFunc) http.HandlerFunc {
+// limitConcurrency serves n requests at a time, and has further ones wait.
+func limitConcurrency(n int, next http.HandlerFunc) http.HandlerFunc {
 	turns := make(chan struct{}, n)
 	return func(w http.ResponseWriter, r *http.Request) {
 		select {
@@ -110,7 +110,7 @@ func fewAtOnce(n int, next http.HandlerFunc) http.HandlerFunc {
 	}
 }
 
-// serveCalls writes a call at a time, since all of them may be tens of megabytes.
+// serveCalls encodes one call at a time, because the whole list may be tens of megabytes.
 func (s Sources) serveCalls(w http.ResponseWriter, r *http.Request) {
 	f, err := s.filterOf(r)
 	if err != nil {
@@ -127,7 +127,7 @@ func (s Sources) serveCalls(w http.ResponseWriter, r *http.Request) {
 		if i > 0 {
 			out.WriteByte(',')
 		}
-		text, _ := json.Marshal(&list[i]) // each of its fields has a form in JSON
+		text, _ := json.Marshal(&list[i]) // No field of a Call can fail to encode.
 		if _, err := out.Write(text); err != nil {
 			return
 		}

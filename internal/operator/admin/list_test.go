@@ -64,7 +64,7 @@ func TestALimitKeepsTheOldest(t *testing.T) {
 
 func TestListsTakeTurns(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		slow, start := fewAtOnce(2, func(http.ResponseWriter, *http.Request) { time.Sleep(time.Second) }), time.Now()
+		slow, start := limitConcurrency(2, func(http.ResponseWriter, *http.Request) { time.Sleep(time.Second) }), time.Now()
 		var all sync.WaitGroup
 		for range 5 {
 			all.Go(func() { slow(discard{}, newRequest("GET /api/calls", nil)) })

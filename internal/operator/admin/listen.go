@@ -11,14 +11,14 @@ import (
 	"github.com/isthmus/isthmus/internal/config"
 )
 
-// maxConnections bounds those that are served at once. Further ones wait.
+// maxConnections bounds the connections that are served at once. Further ones wait.
 const maxConnections = 128
 
-// Listen opens the API's socket. With TLS it shows the certificate in force.
+// Listen opens the API's socket. With TLS, each handshake uses the certificate of the configuration in force.
 func Listen(ctx context.Context, inForce func() *config.Config) (net.Listener, error) {
 	first, network := inForce().Admin, "tcp"
 	if first.Listen.Addr().Is4() {
-		network = "tcp4" // or 0.0.0.0 would take IPv6 too
+		network = "tcp4" // With "tcp", 0.0.0.0 would accept IPv6 too.
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, network, first.Listen.String())
 	if err != nil {

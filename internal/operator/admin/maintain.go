@@ -11,20 +11,20 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// How long a request waits for the far end's acknowledgement.
+// These set how long a request waits for the far end's acknowledgement, and how often it checks.
 const (
 	DefaultTimeout = 5 * time.Second
-	MaxTimeout     = 20 * time.Second // within the server's WriteTimeout
-	lookInterval   = 20 * time.Millisecond
+	MaxTimeout     = 20 * time.Second // less than the server's WriteTimeout
+	pollInterval   = 20 * time.Millisecond
 )
 
-// Maintenance is the answer to a block, an unblock or a reset, which is in
-// force at our end whatever the far end has said.
+// Maintenance is the response to a block, an unblock or a reset. The action is in force at
+// our end whether or not the far end has acknowledged it.
 type Maintenance struct {
 	Trunk     string     `json:"trunk"`
 	Action    ss7.Action `json:"action"`
 	Reachable bool       `json:"reachable"`
-	// Each circuit is in one list. The far end does not have those that are Unequipped.
+	// Each circuit is in one of these lists. Unequipped circuits are those that the far end does not have.
 	Acknowledged []isup.CIC `json:"acknowledged"`
 	Pending      []isup.CIC `json:"pending"`
 	Unequipped   []isup.CIC `json:"unequipped"`
@@ -58,7 +58,8 @@ func (a *api) maintain(action ss7.Action) func(*http.Request) (Maintenance, erro
 	}
 }
 
-// chosenCircuits has no default, so that no slip resets a whole trunk.
+// chosenCircuits returns the circuits that a request names. There is no default, so that an
+// omission cannot reset a whole trunk.
 func chosenCircuits(p *params, status *ss7.Status) (cics []isup.CIC) {
 	var err error
 	switch list := p.text("circuits"); list {
@@ -76,8 +77,8 @@ func chosenCircuits(p *params, status *ss7.Status) (cics []isup.CIC) {
 	return cics
 }
 
-// await returns once the far end has answered for all of the circuits, which
-// are sorted, or cannot be reached, or ctx has ended.
+// await waits until the far end has acknowledged the action for all of the circuits, or is
+// unreachable, or ctx has ended. cics must be sorted.
 func (a *api) await(ctx context.Context, trunk string, action ss7.Action, cics []isup.CIC) (Maintenance, error) {
 	for {
 		status := a.SS7(trunk)
@@ -101,8 +102,8 @@ func (a *api) await(ctx context.Context, trunk string, action ss7.Action, cics [
 		}
 		select {
 		case <-ctx.Done():
-			return m, nil // with what is still pending
-		case <-time.After(lookInterval):
+			return m, nil
+		case <-time.After(pollInterval):
 		}
 	}
 }

@@ -9,13 +9,13 @@ import (
 	"time"
 )
 
-// params reads a request's query and form, and keeps the first fault.
+// params reads the parameters of a request's query and form, and keeps the first error.
 type params struct {
 	request *http.Request
 	err     error
 }
 
-// paramsOf refuses what would otherwise be ignored, such as a misspelt filter.
+// paramsOf parses a request's parameters. It rejects any that is not known, so that a misspelt filter is not silently ignored.
 func paramsOf(r *http.Request, known ...string) *params {
 	p := &params{request: r}
 	err := r.ParseForm()

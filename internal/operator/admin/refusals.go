@@ -12,16 +12,16 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// keptRefusals is how many are listed of each reason, and of emergency calls.
+// keptRefusals is how many refusals are listed for each reason, and for emergency calls.
 const keptRefusals = 32
 
-// RefusalReport is the answer of /api/refusals.
+// RefusalReport is the response of /api/refusals.
 type RefusalReport struct {
-	// Counts has every reason, with the refusals since the start.
+	// Counts has the number of refusals since the start for every reason.
 	Counts map[sip.RefusalReason]uint64 `json:"counts"`
-	// Emergency is how many of those were emergency calls.
+	// Emergency is how many of the refusals were emergency calls.
 	Emergency uint64 `json:"emergency"`
-	// Latest has the newest first.
+	// Latest lists the recent refusals, newest first.
 	Latest []Refusal `json:"latest"`
 }
 
@@ -61,7 +61,7 @@ type timedRefusal struct {
 	at time.Time
 }
 
-// NewRefusals returns one that has seen none.
+// NewRefusals returns an empty Refusals that logs to log.
 func NewRefusals(log *slog.Logger) *Refusals {
 	r := &Refusals{log: log, counts: map[sip.RefusalReason]uint64{}, lists: map[sip.RefusalReason]*refusalList{}}
 	for _, reason := range sip.RefusalReasons() {

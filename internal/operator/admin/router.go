@@ -8,7 +8,7 @@ import (
 
 func isAPI(path string) bool { return strings.HasPrefix(path, "/api/") }
 
-// router keeps /api/ apart, so that a page mounted on / does not answer for it.
+// router has a separate mux for /api/, so that a page mounted on / does not answer for unknown API routes.
 type router struct{ api, pages http.ServeMux }
 
 func (m *router) handleFunc(pattern string, handler http.HandlerFunc) {

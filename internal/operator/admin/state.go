@@ -12,16 +12,16 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// State sums up whether a trunk can carry calls. Draining is apart from it.
+// State summarises whether a trunk can carry calls. Draining is reported separately.
 type State string
 
 // The states.
 const (
 	Up       State = "up"
-	Degraded State = "degraded" // it carries calls, and a part of it is out of service
+	Degraded State = "degraded" // The trunk carries calls, but part of it is out of service.
 	Down     State = "down"
-	Unknown  State = "unknown" // nothing probes its peers, and nobody is registered
-	Standby  State = "standby" // another node of the cluster has its circuits
+	Unknown  State = "unknown" // Its peers are not probed, and no user is registered.
+	Standby  State = "standby" // Another node of the cluster serves its circuits.
 )
 
 // sipState returns a SIP trunk's state, and the reason for any but Up.
@@ -31,7 +31,7 @@ func sipState(c config.Trunk, t Trunk) (State, string) {
 	registered := slices.ContainsFunc(t.Addresses, func(a Address) bool { return a.Registered })
 	lost := Down
 	if len(t.Registrations) > 0 {
-		lost = Degraded // its users can still be called
+		lost = Degraded // Its registered users can still be called.
 	}
 	switch {
 	case all == 0 && len(c.Peers) > 0:
@@ -51,8 +51,8 @@ func sipState(c config.Trunk, t Trunk) (State, string) {
 	}
 }
 
-// ss7State is sipState for a trunk of circuits. One that is only between two
-// calls does not count as out of service.
+// ss7State returns an SS7 trunk's state, and the reason for any but Up. A circuit that is
+// only being released does not count as out of service.
 func ss7State(s *ss7.Status) (State, string) {
 	out := count(s.Circuits, func(c ss7.CircuitStatus) bool {
 		return len(c.BlockedLocally)+len(c.BlockedRemotely) > 0 || c.State == unequipped
@@ -97,7 +97,7 @@ func count[T any](list []T, matches func(T) bool) (n int) {
 	return n
 }
 
-// listStandby names the trunks whose circuits another node has. This one is ready all the same, for its other trunks.
+// listStandby names the trunks whose circuits another node serves. This node is still ready, for its other trunks.
 func (s Sources) listStandby(w io.Writer) {
 	cfg := s.Config()
 	if cfg.Cluster == nil {

@@ -6,14 +6,14 @@ import (
 	"github.com/isthmus/isthmus/internal/lib/version"
 )
 
-// Status is the answer of /api/status.
+// Status is the response of /api/status.
 type Status struct {
 	Build   version.Info `json:"build"`
 	Started time.Time    `json:"started_at"`
 	Loaded  time.Time    `json:"loaded_at"`
-	// ReloadRefused is set if the last reload was.
+	// ReloadRefused is set if the last reload was refused.
 	ReloadRefused bool `json:"reload_refused"`
-	// Now is the gateway's clock, for a client to tell ages by.
+	// Now is the time by the gateway's clock, from which a client can compute ages.
 	Now time.Time `json:"now"`
 	// Ready is false once the gateway is shutting down.
 	Ready    bool          `json:"ready"`

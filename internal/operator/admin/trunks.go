@@ -41,7 +41,7 @@ type Registration struct {
 	Contact string    `json:"contact"`
 	Source  string    `json:"source"`
 	Expires time.Time `json:"expires_at"`
-	// Node is the one that the phone has registered at, in a cluster.
+	// Node is the cluster node at which the phone has registered.
 	Node string `json:"node,omitempty"`
 }
 
@@ -56,7 +56,7 @@ func (s Sources) Trunks() []Trunk {
 	return list
 }
 
-// trunk leaves the calls uncounted.
+// trunk returns a trunk's state, without the count of its calls.
 func (s Sources) trunk(c config.Trunk) Trunk {
 	t := Trunk{
 		Name: c.Name, Type: string(c.Type), Trusted: c.Profile.Trusted, Plan: c.Profile.Plan.Name(), Draining: s.Draining(c.Name),
@@ -65,7 +65,7 @@ func (s Sources) trunk(c config.Trunk) Trunk {
 	if c.SS7 != nil {
 		t.Peers, t.State = c.SS7.Signalling.Peers(), Unknown
 		t.SS7 = s.SS7(c.Name)
-		if t.SS7 != nil { // a reload may just have removed it
+		if t.SS7 != nil { // A reload may just have removed the trunk.
 			t.State, t.Reason = ss7State(t.SS7)
 		}
 		return t
@@ -83,8 +83,8 @@ func (s Sources) trunk(c config.Trunk) Trunk {
 	return t
 }
 
-// named returns the trunk that a request's path names.
-func (s Sources) named(r *http.Request) (config.Trunk, error) {
+// trunkFromPath returns the trunk that a request's path names.
+func (s Sources) trunkFromPath(r *http.Request) (config.Trunk, error) {
 	name := r.PathValue("name")
 	for _, t := range s.Config().Trunks {
 		if t.Name == name {
@@ -97,7 +97,7 @@ func (s Sources) named(r *http.Request) (config.Trunk, error) {
 func noTrunk(name string) error { return refuse(http.StatusNotFound, "there is no trunk %q", name) }
 
 func (s Sources) getTrunk(r *http.Request) (Trunk, error) {
-	c, err := s.named(r)
+	c, err := s.trunkFromPath(r)
 	if err != nil {
 		return Trunk{}, err
 	}

@@ -14,8 +14,8 @@ import (
 //go:embed web
 var web embed.FS
 
-// policy lets a page load only its own files, and has the browser refuse to make
-// markup of a string. The pages set only text.
+// policy is the Content Security Policy. It lets a page load only the console's own files,
+// and stops the browser from parsing strings as markup, which the pages never need.
 const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
@@ -24,11 +24,11 @@ type Console struct {
 	// Config returns the configuration in force.
 	Config  func() *config.Config
 	History *history.History
-	// Reveal is the ledger's, so that a call's summary and its messages agree.
+	// Reveal must equal the ledger's setting, so that a call's summary and its messages are masked alike.
 	Reveal bool
 }
 
-// Routes returns the handlers by their [http.ServeMux] pattern. They have no guard of their own.
+// Routes returns the handlers by their [http.ServeMux] pattern. They check no token, which is left to package admin.
 func (c Console) Routes() map[string]http.Handler {
 	return map[string]http.Handler{
 		"GET /{$}":                   http.HandlerFunc(serveFile),

@@ -10,30 +10,30 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// explanation is what "b2bua explain --json" writes, and words for what is in it.
+// explanation is the result of "b2bua explain --json", with its ISUP messages and causes decoded for display.
 type explanation struct {
 	*explain.Result
-	// Decoded has each ISUP message by its hex, and Causes each cause's name.
+	// Decoded holds each ISUP message by its hex, and Causes the name of each cause.
 	Decoded map[string]*decoded `json:"decoded"`
 	Causes  map[int]string      `json:"causes"`
 }
 
 func (c Console) explain(w http.ResponseWriter, r *http.Request) {
-	result, err := c.place(newForm(r.URL))
+	result, err := c.runExplain(newForm(r.URL))
 	if err != nil {
 		admin.WriteError(w, http.StatusBadRequest, err.Error())
 		return
 	}
 	e := explanation{result, map[string]*decoded{}, map[int]string{}}
-	e.word(result.Arrives, result.Refusal)
+	e.addNames(result.Arrives, result.Refusal)
 	for _, a := range result.Attempts {
-		e.word(a.Leaves, a.Refusal)
+		e.addNames(a.Leaves, a.Refusal)
 	}
 	admin.WriteJSON(w, e)
 }
 
-// place takes the parameters that the command has as flags.
-func (c Console) place(f *form) (*explain.Result, error) {
+// runExplain explains the call that the query describes. Its parameters are the flags of "b2bua explain".
+func (c Console) runExplain(f *form) (*explain.Result, error) {
 	q := explain.Query{
 		From: f.text("from"), User: f.text("user"), Dialled: f.text("dialled"), Calling: f.text("calling"),
 		Withheld: f.choice("privacy", "true", "false") == "true", TNS: f.text("tns"),
@@ -62,13 +62,13 @@ func (c Console) place(f *form) (*explain.Result, error) {
 	return explainer.Explain(q)
 }
 
-func (e explanation) word(m *explain.Message, refusal *explain.Refusal) {
+func (e explanation) addNames(m *explain.Message, refusal *explain.Refusal) {
 	if m != nil && m.ISUP != nil {
-		octets, _ := m.ISUP.MarshalBinary() // Hex was made of them
+		octets, _ := m.ISUP.MarshalBinary() // This has succeeded before, when Hex was made.
 		e.Decoded[m.Hex] = decodedOf(m.ISUP.Type.String(), (&mask.Mask{Reveal: true}).ISUP(m.ISUP).Parameters, octets)
 	}
 	if refusal != nil {
 		e.Causes[int(refusal.Cause)] = refusal.Cause.String()
-		e.word(refusal.Leaves, nil)
+		e.addNames(refusal.Leaves, nil)
 	}
 }

@@ -10,9 +10,9 @@ import (
 	"strings"
 )
 
-// form reads a query's parameters, and keeps the first fault.
+// form reads the parameters of a query, and keeps the first error.
 type form struct {
-	values url.Values // those not read yet
+	values url.Values // the parameters that have not been read yet
 	err    error
 }
 
@@ -26,7 +26,7 @@ func (f *form) text(name string) string {
 	return strings.TrimSpace(f.values.Get(name))
 }
 
-// number reports false for a parameter that is absent or empty.
+// number returns a numeric parameter, and false if it is absent or empty.
 func (f *form) number(name string, least, most int) (int, bool) {
 	text := f.text(name)
 	n, err := strconv.Atoi(text)
@@ -48,7 +48,8 @@ func (f *form) fail(name, format string, args ...any) {
 	f.err = cmp.Or(f.err, fmt.Errorf("%s: %s", name, fmt.Sprintf(format, args...)))
 }
 
-// finish refuses a parameter that nothing has read: a filter that is misspelt must not match all.
+// finish returns the first error. It rejects a parameter that was not read, so that a
+// misspelt filter does not match every call.
 func (f *form) finish() error {
 	if unknown := slices.Sorted(maps.Keys(f.values)); f.err == nil && len(unknown) > 0 {
 		return fmt.Errorf("there is no parameter %.40q", unknown[0])

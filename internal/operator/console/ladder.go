@@ -14,18 +14,18 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// ladder is the answer of /api/history/{id}.
+// ladder is the response of /api/history/{id}.
 type ladder struct {
 	summary
 	Verdict  verdict `json:"verdict"`
 	TraceID  string  `json:"trace_id"`
 	TraceURL string  `json:"trace_url,omitempty"`
-	// Whole is false if the first steps, or all, are no longer kept.
+	// Whole is false if some or all of the steps are no longer kept.
 	Whole bool   `json:"whole"`
 	Steps []step `json:"steps"`
 }
 
-// step has the fields of its kind.
+// step is one event of a call. Only the fields of its kind are set.
 type step struct {
 	Kind string     `json:"kind"` // "message", "change", "leg", "failed", "redirected", "released" or "fault"
 	At   float64    `json:"at"`   // seconds since the call began
@@ -78,15 +78,15 @@ func decodedOf(messageType string, parameters []mask.Parameter, octets []byte) *
 	return d
 }
 
-// shownCall is a call with nothing in it that must be hidden.
-type shownCall struct {
+// redactedCall is a call from which restricted numbers and credentials have been removed.
+type redactedCall struct {
 	history.Entry
 	whole bool
 	steps []redact.Step
 }
 
-// withCall is the only way from the history's records to a client.
-func (c Console) withCall(serve func(http.ResponseWriter, *shownCall)) http.HandlerFunc {
+// withCall finds and redacts the call that a request names. It is the only way by which the history's records reach a client.
+func (c Console) withCall(serve func(http.ResponseWriter, *redactedCall)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		found := c.History.Find(r.PathValue("id"))
 		if found == nil {
@@ -97,12 +97,12 @@ func (c Console) withCall(serve func(http.ResponseWriter, *shownCall)) http.Hand
 		for i, s := range found.Steps {
 			steps[i] = redact.Step{At: s.At, Record: s.Record}
 		}
-		serve(w, &shownCall{found.Entry, found.Whole, redact.Steps(steps, found.Whole, c.Reveal)})
+		serve(w, &redactedCall{found.Entry, found.Whole, redact.Steps(steps, found.Whole, c.Reveal)})
 	}
 }
 
-func (c Console) describe(w http.ResponseWriter, shown *shownCall) {
-	l := ladder{summary: summaryOf(&shown.Entry), Verdict: judge(shown), TraceID: shown.Trace.ID.String(), Whole: shown.whole, Steps: []step{}}
+func (c Console) describe(w http.ResponseWriter, shown *redactedCall) {
+	l := ladder{summary: summaryOf(&shown.Entry), Verdict: verdictOf(shown), TraceID: shown.Trace.ID.String(), Whole: shown.whole, Steps: []step{}}
 	if ui := c.Config().Tracing.UI; ui != "" && shown.Trace.Exported {
 		l.TraceURL = ui + "/trace/" + l.TraceID
 	}

@@ -14,16 +14,15 @@ import (
 	"github.com/isthmus/isthmus/internal/operator/admin"
 )
 
-// A frame of LINKTYPE_WIRESHARK_UPPER_PDU names its dissector and its addresses
-// in tags. SIP is thus read as SIP on any port and from inside TLS, MTP3 shares
-// the file, and no packet is made up that was never on the wire.
+// A frame of LINKTYPE_WIRESHARK_UPPER_PDU names its dissector and its addresses in tags. Wireshark therefore
+// decodes SIP on any port and from inside TLS, MTP3 can share the file, and no IP packet has to be invented.
 const (
 	linkUpperPDU = 252
 	snapLength   = 1 << 18
 
 	tagEnd             = 0
 	tagDissector       = 12
-	tagIPv4Source      = 20 // and the destination's is the next
+	tagIPv4Source      = 20 // The destination's tag is one higher, for IPv6 too.
 	tagIPv6Source      = 22
 	tagPortType        = 24
 	tagSourcePort      = 25
@@ -35,10 +34,10 @@ const (
 
 var be = binary.BigEndian
 
-func (c Console) capture(w http.ResponseWriter, shown *shownCall) {
+func (c Console) capture(w http.ResponseWriter, shown *redactedCall) {
 	var file bytes.Buffer
 	writer := pcapgo.NewWriter(&file)
-	_ = writer.WriteFileHeader(snapLength, linkUpperPDU) // a buffer takes all
+	_ = writer.WriteFileHeader(snapLength, linkUpperPDU) // Writing to a buffer cannot fail.
 	empty := file.Len()
 	networks := map[call.LegID]mtp.Network{call.Incoming: c.networkOf(shown.In.Trunk)}
 	for _, s := range shown.steps {
@@ -47,7 +46,7 @@ func (c Console) capture(w http.ResponseWriter, shown *shownCall) {
 			networks[r.Leg] = c.networkOf(r.Trunk)
 		case call.Message:
 			network, known := networks[r.Leg]
-			if !known { // the leg's start is no longer kept
+			if !known { // The leg's first record is no longer kept.
 				network = c.networkOf(shown.Out.Trunk)
 			}
 			frame := frameOf(r, network)
@@ -62,7 +61,7 @@ func (c Console) capture(w http.ResponseWriter, shown *shownCall) {
 	}
 	w.Header().Set("Content-Type", "application/vnd.tcpdump.pcap")
 	w.Header().Set("Content-Disposition", `attachment; filename="call-`+shown.ID+`.pcap"`)
-	_, _ = file.WriteTo(w) // it fails only if the client has gone
+	_, _ = file.WriteTo(w) // This fails only if the client has gone.
 }
 
 func (c Console) networkOf(trunk string) mtp.Network {
@@ -86,7 +85,7 @@ func frameOf(m call.Message, network mtp.Network) (b []byte) {
 	if peer.Is4() {
 		tag, unspecified = tagIPv4Source, netip.IPv4Unspecified()
 	}
-	if local.BitLen() != peer.BitLen() { // a listener on every address of both families
+	if local.BitLen() != peer.BitLen() { // The listener is bound to the wildcard of both address families.
 		local = unspecified
 	}
 	from, to := netip.AddrPortFrom(peer, m.Peer.Port()), netip.AddrPortFrom(local, m.Local.Port())

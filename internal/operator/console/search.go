@@ -19,7 +19,7 @@ const (
 	maxLimit     = 500
 )
 
-// page is the answer of /api/history.
+// page is the response of /api/history.
 type page struct {
 	Calls    []summary              `json:"calls"`
 	Before   int                    `json:"before"`
@@ -27,7 +27,7 @@ type page struct {
 	Outcomes map[ledger.Outcome]int `json:"outcomes"`
 	// Next is the value of "after" for the next page, if there is one.
 	Next string `json:"next,omitempty"`
-	// Keeping is false if calls are forgotten as they end.
+	// Keeping is false if the history is off, so that only calls in progress are listed.
 	Keeping bool `json:"keeping"`
 }
 
@@ -69,12 +69,12 @@ func (c Console) search(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	found := c.History.Search(q)
-	p := page{Calls: []summary{}, Before: found.Before, Total: found.Total, Outcomes: found.Outcomes, Keeping: c.History.Keeping()}
+	p := page{Calls: []summary{}, Before: found.Before, Total: found.Total, Outcomes: found.Outcomes, Keeping: c.History.Enabled()}
 	for _, e := range found.Calls {
 		p.Calls = append(p.Calls, summaryOf(&e))
 	}
 	if n := len(found.Calls); found.Before+n < found.Total {
-		last := found.Calls[n-1].Place()
+		last := found.Calls[n-1].Cursor()
 		p.Next = fmt.Sprintf("%d.%s", last.Started, last.ID)
 	}
 	admin.WriteJSON(w, p)
@@ -92,7 +92,7 @@ func queryOf(f *form) (history.Query, error) {
 	if after := f.text("after"); after != "" {
 		started, id, _ := strings.Cut(after, ".")
 		nanoseconds, err := strconv.ParseInt(started, 10, 64)
-		q.After = (history.Place{Started: nanoseconds, ID: id})
+		q.After = (history.Cursor{Started: nanoseconds, ID: id})
 		if err != nil {
 			f.fail("after", "want the value of next from the page before, found %.40q", after)
 		}

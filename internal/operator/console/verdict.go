@@ -25,9 +25,9 @@ var titles = map[ledger.Outcome]string{
 	ledger.Declined:  "The called party declined",
 }
 
-func judge(c *shownCall) verdict {
+func verdictOf(c *redactedCall) verdict {
 	if c.Outcome == history.Live {
-		return judgeLive(c)
+		return liveVerdict(c)
 	}
 	if c.Outcome == ledger.Moved {
 		return verdict{Title: "Moved to another node", Detail: "That node knows how the call ends."}
@@ -36,7 +36,7 @@ func judge(c *shownCall) verdict {
 	if by == call.Called {
 		trunk = c.Out.Trunk
 	}
-	v := verdict{Title: titles[c.Outcome], Step: c.lastWord()}
+	v := verdict{Title: titles[c.Outcome], Step: c.releasingMessage()}
 	switch {
 	case c.Outcome == ledger.Answered && by == call.Caller:
 		v.Title = "Answered, and the caller hung up"
@@ -65,7 +65,7 @@ func judge(c *shownCall) verdict {
 	return v
 }
 
-func judgeLive(c *shownCall) verdict {
+func liveVerdict(c *redactedCall) verdict {
 	switch {
 	case c.Out.Trunk == "":
 		return verdict{Title: "Setting up", Detail: "The call has not been routed yet."}
@@ -78,8 +78,8 @@ func judgeLive(c *shownCall) verdict {
 	}
 }
 
-// lastWord finds the last message that the releasing party sent before the release.
-func (c *shownCall) lastWord() (last *int) {
+// releasingMessage returns the index of the last message that the releasing party sent before the release, or nil.
+func (c *redactedCall) releasingMessage() (last *int) {
 	for i, s := range c.steps {
 		switch r := s.Record.(type) {
 		case call.Message:
@@ -93,8 +93,9 @@ func (c *shownCall) lastWord() (last *int) {
 	return nil
 }
 
-// why prefers the step's reason, of which more may be masked than of the summary's.
-func (c *shownCall) why() string {
+// why returns the reason for the release. It prefers the step's text to the summary's,
+// because it may be masked more thoroughly.
+func (c *redactedCall) why() string {
 	for _, s := range c.steps {
 		if r, ok := s.Record.(call.Released); ok {
 			return r.Why
@@ -103,10 +104,10 @@ func (c *shownCall) why() string {
 	return c.Release.Why
 }
 
-// failures names the attempts before the one that settled the call.
-func (c *shownCall) failures() string {
+// failures lists the failed attempts before the call's last one.
+func (c *redactedCall) failures() string {
 	var failed []string
-	tried := 0 // of those, before the last leg
+	tried := 0 // the number of failures before the last leg
 	for _, s := range c.steps {
 		switch r := s.Record.(type) {
 		case call.Failed:

@@ -19,25 +19,25 @@ import (
 )
 
 const (
-	connectTime = 5 * time.Second
-	answerTime  = 30 * time.Second
-	// maxAnswer has room for four million calls.
-	maxAnswer = 1 << 30
+	connectTime  = 5 * time.Second
+	responseTime = 30 * time.Second
+	// maxResponse has room for four million calls.
+	maxResponse = 1 << 30
 )
 
 // Client runs commands against one gateway. Its errors are fit for a terminal.
 type Client struct {
-	// Out gets the answers, as the API's own JSON if JSON is set. Err gets
-	// progress, warnings and a refused configuration's problems.
+	// Out gets the results, as the API's own JSON if JSON is set. Err gets progress, warnings
+	// and the problems of a refused configuration.
 	Out, Err io.Writer
 	JSON     bool
 
 	target
 	http http.Client
-	user string // for the gateway's log
+	user string // the local user's name, for the gateway's audit log
 }
 
-// New opens no connection.
+// New returns a client for the gateway that the options name. It opens no connection.
 func New(o Options) (*Client, error) {
 	c := new(Client)
 	if err := c.find(o); err != nil {
@@ -46,7 +46,7 @@ func New(o Options) (*Client, error) {
 	if u, err := user.Current(); err == nil {
 		c.user = printable(u.Username)
 	}
-	// The token goes to the address that was named: by no proxy, and after no redirect.
+	// The client uses no proxy and follows no redirect, so the token goes only to the address that was named.
 	c.http.Transport = &http.Transport{
 		DialContext: (&net.Dialer{Timeout: connectTime}).DialContext, TLSClientConfig: &c.tls, DisableKeepAlives: true,
 	}
@@ -54,36 +54,36 @@ func New(o Options) (*Client, error) {
 	return c, nil
 }
 
-// request is one use of the API.
+// request is one request to the admin API.
 type request struct {
 	method, path string
 	query        url.Values
-	// patience is how long the answer may take, if that is not answerTime.
-	patience time.Duration
+	// timeout, if it is longer than responseTime, is how long the response may take.
+	timeout time.Duration
 }
 
 func get(path string) request { return request{method: http.MethodGet, path: path} }
 
 func trunkPath(name string) string { return "/api/trunks/" + url.PathEscape(name) }
 
-// answer is what the gateway has said.
-type answer struct {
+// response is the gateway's response to a request.
+type response struct {
 	header http.Header
 	body   []byte
 }
 
-// ask decodes the answer into value. Of a refusal it prints the details.
-func (c *Client) ask(ctx context.Context, r request, value any) (answer, error) {
-	status, a, err := c.exchange(ctx, r)
+// do sends a request and decodes the response into value. If the gateway refuses the request, it prints the details.
+func (c *Client) do(ctx context.Context, r request, value any) (response, error) {
+	status, a, err := c.roundTrip(ctx, r)
 	if err != nil {
-		return a, c.unreached(err)
+		return a, c.connectionError(err)
 	}
 	var refusal admin.Error
 	switch {
 	case status == http.StatusOK && json.Unmarshal(a.body, value) == nil:
 		return a, nil
 	case status/100 == 2, json.Unmarshal(a.body, &refusal) != nil, refusal.Message == "":
-		return a, c.foreign(status, a)
+		return a, c.unexpectedResponse(status, a)
 	case c.JSON:
 		c.printJSON(a)
 	default:
@@ -101,8 +101,8 @@ func (c *Client) ask(ctx context.Context, r request, value any) (answer, error) 
 	}
 }
 
-func (c *Client) exchange(ctx context.Context, r request) (status int, a answer, err error) {
-	ctx, cancel := context.WithTimeout(ctx, max(r.patience, answerTime))
+func (c *Client) roundTrip(ctx context.Context, r request) (status int, a response, err error) {
+	ctx, cancel := context.WithTimeout(ctx, max(r.timeout, responseTime))
 	defer cancel()
 	req, err := http.NewRequestWithContext(ctx, r.method, c.url+r.path, nil)
 	if err != nil {
@@ -119,11 +119,11 @@ func (c *Client) exchange(ctx context.Context, r request) (status int, a answer,
 	}
 	defer res.Body.Close()
 	a.header = res.Header
-	a.body, err = io.ReadAll(io.LimitReader(res.Body, maxAnswer))
+	a.body, err = io.ReadAll(io.LimitReader(res.Body, maxResponse))
 	return res.StatusCode, a, err
 }
 
-func (c *Client) unreached(err error) error {
+func (c *Client) connectionError(err error) error {
 	if wrapped, ok := errors.AsType[*url.Error](err); ok {
 		err = wrapped.Err
 	}
@@ -138,17 +138,17 @@ func (c *Client) unreached(err error) error {
 	}
 }
 
-// foreign explains an answer that is not the API's.
-func (c *Client) foreign(status int, a answer) error {
+// unexpectedResponse describes a response that does not come from a gateway's admin API.
+func (c *Client) unexpectedResponse(status int, a response) error {
 	if bytes.Contains(a.body, []byte("HTTP request to an HTTPS server")) {
 		return fmt.Errorf("%s wants TLS: write https://", c.url)
 	}
 	return fmt.Errorf("%s does not answer as a gateway's admin API does: %d %s", c.url, status, http.StatusText(status))
 }
 
-// show asks, and prints the JSON or what forPeople makes of it.
+// show sends a request, and prints the response as JSON or through forPeople.
 func show[T any](ctx context.Context, c *Client, r request, forPeople func(T, http.Header)) (value T, _ error) {
-	a, err := c.ask(ctx, r, &value)
+	a, err := c.do(ctx, r, &value)
 	switch {
 	case err != nil:
 	case c.JSON:

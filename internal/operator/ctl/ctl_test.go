@@ -135,7 +135,7 @@ func TestCircuitsThatAreAlikeShareALine(t *testing.T) {
 
 func TestClock(t *testing.T) {
 	for d, want := range map[time.Duration]string{-time.Second: "0:00", 65 * time.Second: "1:05", time.Hour: "1:00:00", 49*time.Hour + time.Second: "2d 1:00:01"} {
-		if got := clock(d); got != want {
+		if got := formatDuration(d); got != want {
 			t.Errorf("%v: got %s, want %s", d, got, want)
 		}
 	}

@@ -16,7 +16,7 @@ func (c *Client) Registrations(ctx context.Context) error {
 			}
 		}
 		if len(rows) == 1 {
-			c.say("no registrations")
+			c.printLine("no registrations")
 			return
 		}
 		c.printTable(rows)

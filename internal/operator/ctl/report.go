@@ -35,7 +35,7 @@ func (c *Client) Status(ctx context.Context) error {
 		c.printTable(table{
 			{"gateway", c.url + ", " + state},
 			{"version", s.Build.String()},
-			{"uptime", clock(s.Now.Sub(s.Started))},
+			{"uptime", formatDuration(s.Now.Sub(s.Started))},
 			{"config", loaded},
 			{"calls", fmt.Sprintf("%d of at most %d", s.Calls, s.MaxCalls)},
 			{"trunks", strings.Join(trunks, ", ")},
@@ -45,7 +45,7 @@ func (c *Client) Status(ctx context.Context) error {
 	return err
 }
 
-// trunk is what is read of one: the states of links can be written, but not parsed.
+// trunk is an [admin.Trunk] as the client decodes it. It leaves out the states of links, which have no JSON decoder.
 type trunk struct {
 	admin.Trunk
 	SS7 *struct {
@@ -79,7 +79,7 @@ func (c *Client) Trunks(ctx context.Context) error {
 	return err
 }
 
-// Filter chooses calls. Its zero value takes all.
+// Filter selects calls. Its zero value selects all.
 type Filter struct {
 	Trunk, Number, Phase string
 	OlderThan            time.Duration
@@ -96,10 +96,10 @@ func (f Filter) query() url.Values {
 func (c *Client) Calls(ctx context.Context, f Filter) error {
 	_, err := show(ctx, c, request{method: http.MethodGet, path: "/api/calls", query: f.query()}, func(calls []admin.Call, h http.Header) {
 		if len(calls) == 0 {
-			c.say("no calls")
+			c.printLine("no calls")
 			return
 		}
-		now, _ := http.ParseTime(h.Get("Date")) // the gateway's clock, which ours may not match
+		now, _ := http.ParseTime(h.Get("Date")) // Ages go by the gateway's clock, which may differ from ours.
 		now = cmp.Or(now, time.Now())
 		rows := table{{"ID", "FROM", "TO", "CALLING", "CALLED", "PHASE", "AGE"}}
 		for _, call := range calls {
@@ -107,7 +107,7 @@ func (c *Client) Calls(ctx context.Context, f Filter) error {
 				call.Called += " (emergency)"
 			}
 			age := now.Sub(call.Started.Truncate(time.Second))
-			rows.add(call.ID, side(call.From, call.FromCIC), side(call.To, call.ToCIC), call.Calling, call.Called, call.Phase, clock(age))
+			rows.add(call.ID, side(call.From, call.FromCIC), side(call.To, call.ToCIC), call.Calling, call.Called, call.Phase, formatDuration(age))
 		}
 		c.printTable(rows)
 		if total, _ := strconv.Atoi(h.Get(admin.TotalHeader)); total > len(calls) {
@@ -124,7 +124,7 @@ func side(trunk string, cic *isup.CIC) string {
 	return fmt.Sprintf("%s/%d", trunk, *cic)
 }
 
-// Circuits prints a trunk's circuits. Neighbours that are alike share a line.
+// Circuits prints a trunk's circuits. Neighbouring circuits in the same state share a line.
 func (c *Client) Circuits(ctx context.Context, trunk string) error {
 	_, err := show(ctx, c, get(trunkPath(trunk)+"/circuits"), func(circuits []admin.Circuit, _ http.Header) {
 		rows := table{{"CIC", "STATE", "BLOCKED HERE", "BLOCKED THERE", "UNACKNOWLEDGED", "CALL"}}

@@ -1,4 +1,4 @@
-// Package ctl is the client of the admin API, and prints its answers.
+// Package ctl implements "b2bua ctl": it is a client of the admin API, and prints the responses as tables or JSON.
 package ctl
 
 import (
@@ -28,16 +28,17 @@ type Options struct {
 	URL, Config, TokenFile, CAFile string
 }
 
-// target is a gateway, and how to be let in.
+// target is a gateway's address, with the credentials for it.
 type target struct {
-	url   string // without a final slash
+	url   string // the base URL, without a final slash
 	token string
 	// tokenFrom says where the token came from, or why there is none.
 	tokenFrom string
 	tls       tls.Config
 }
 
-// find lets a flag beat the environment, and that the configuration.
+// find works out the gateway's URL, token and certificate authorities. A flag overrides the
+// environment, which overrides the configuration.
 func (t *target) find(o Options) (err error) {
 	var access config.Access
 	if o.Config != "" {
@@ -105,13 +106,13 @@ func (t *target) findToken(o Options, a config.Access) (err error) {
 	return err
 }
 
-// trust adds the configuration's own certificate to the host's authorities, and
-// expects the name in it: admin.listen is an address, which few certificates have.
+// trust adds the configuration's own certificate to the host's authorities. It expects the name
+// in that certificate, because admin.listen is an IP address, which few certificates list.
 func (t *target) trust(o Options, a config.Access) error {
 	if o.CAFile == "" && a.Certificate == nil {
 		return nil
 	}
-	system, _ := x509.SystemCertPool() // a container may have none
+	system, _ := x509.SystemCertPool() // A container may have no system pool.
 	t.tls.RootCAs = cmp.Or(system, x509.NewCertPool())
 	t.tls.RootCAs.AppendCertsFromPEM(a.Certificate)
 	if leaf := firstCertificate(a.Certificate); leaf != nil && o.URL == "" {

@@ -15,7 +15,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// printable keeps a peer's text from steering a terminal or breaking a table.
+// printable replaces control characters, so that text from a peer cannot control the terminal or break a table.
 func printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if !unicode.IsPrint(r) {
@@ -25,18 +25,18 @@ func printable(text string) string {
 	}, text)
 }
 
-func (c *Client) say(format string, args ...any) {
+func (c *Client) printLine(format string, args ...any) {
 	fmt.Fprintln(c.Out, printable(fmt.Sprintf(format, args...)))
 }
 
-// printJSON writes an answer on one line. It escapes what JSON allows in a
+// printJSON writes a response on one line. It escapes characters that JSON allows in a
 // string but a terminal may act on, such as U+009B.
-func (c *Client) printJSON(a answer) {
+func (c *Client) printJSON(a response) {
 	w := bufio.NewWriter(c.Out)
 	defer w.Flush()
 	for _, r := range string(bytes.TrimSpace(a.body)) {
 		switch {
-		case r < ' ': // in valid JSON, only between values
+		case r < ' ': // In valid JSON, this is only white space between values.
 		case unicode.IsPrint(r):
 			w.WriteRune(r)
 		default:
@@ -48,7 +48,7 @@ func (c *Client) printJSON(a answer) {
 	w.WriteByte('\n')
 }
 
-// table lines rows up, with a dash for an empty cell.
+// table holds rows to be printed in aligned columns, with a dash for an empty cell.
 type table [][]string
 
 func (t *table) add(cells ...string) { *t = append(*t, cells) }
@@ -66,8 +66,8 @@ func (c *Client) printTable(t table) {
 	}
 }
 
-// clock writes a duration as 1:05, 2:01:05 or 3d 2:01:05.
-func clock(d time.Duration) string {
+// formatDuration writes a duration as 1:05, 2:01:05 or 3d 2:01:05.
+func formatDuration(d time.Duration) string {
 	s := int(max(d, 0).Seconds())
 	switch {
 	case d < time.Hour:
@@ -79,7 +79,7 @@ func clock(d time.Duration) string {
 	}
 }
 
-// ranges writes rising circuits as in 1-15,17.
+// ranges writes a sorted list of circuits as in 1-15,17.
 func ranges(cics []isup.CIC) string {
 	var items []string
 	for len(cics) > 0 {

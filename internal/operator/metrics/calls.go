@@ -12,15 +12,14 @@ func (m *Metrics) Follow(c *ledger.Call) func(call.Record) {
 	return (&follower{metrics: m, call: c}).record
 }
 
-// follower counts one call: once on its incoming trunk, and once for each try
-// of an outgoing one.
+// follower counts one call: once on its incoming trunk, and once for each attempt on an outgoing trunk.
 type follower struct {
-	metrics *Metrics
-	call    *ledger.Call
-	in, out *tally        // nil unless in progress
-	left    *tally        // of the try that has just failed
-	dialled time.Duration // when out began, from the call's start
-	reached bool          // the set-up delay is counted
+	metrics      *Metrics
+	call         *ledger.Call
+	in, out      *callCounters // nil unless that side of the call is in progress
+	lastFailed   *callCounters // the counters of the attempt that has just failed
+	dialled      time.Duration // when the current attempt began, from the call's start
+	delayCounted bool          // whether the set-up delay has been counted
 }
 
 func (f *follower) record(record call.Record) {
@@ -30,7 +29,7 @@ func (f *follower) record(record call.Record) {
 		if r.Leg == call.Incoming {
 			f.in = f.metrics.trunk(r.Trunk).in.begin(&c.Summary)
 		} else {
-			f.try(r.Trunk)
+			f.attempt(r.Trunk)
 		}
 	case call.Identified:
 		if r.Emergency && f.in != nil {
@@ -42,7 +41,7 @@ func (f *follower) record(record call.Record) {
 		f.entered(r.Phase)
 	case call.Released:
 		outcome := c.Outcome()
-		for _, t := range [...]*tally{f.in, f.out} {
+		for _, t := range [...]*callCounters{f.in, f.out} {
 			if t != nil {
 				t.end(&c.Summary, outcome)
 			}
@@ -51,24 +50,24 @@ func (f *follower) record(record call.Record) {
 	}
 }
 
-func (f *follower) try(trunk string) {
-	if f.left != nil {
-		f.left.failovers.Add(1)
+func (f *follower) attempt(trunk string) {
+	if f.lastFailed != nil {
+		f.lastFailed.failovers.Add(1)
 	}
-	f.out, f.left, f.dialled = f.metrics.trunk(trunk).out.begin(&f.call.Summary), nil, time.Since(f.call.Started)
+	f.out, f.lastFailed, f.dialled = f.metrics.trunk(trunk).out.begin(&f.call.Summary), nil, time.Since(f.call.Started)
 	if f.call.Identified.Emergency && !f.call.Resumed {
 		f.out.emergencies.Add(1)
 	}
 }
 
-// failed ends a try. A trunk that was passed over counts as tried, or one
-// without a free circuit would look idle and well.
+// failed ends an attempt. A trunk that was skipped counts as attempted, because a trunk
+// without a free circuit would otherwise look idle and healthy.
 func (f *follower) failed(r call.Failed) {
 	if f.out == nil {
-		if r.Why == "" { // the peer's own word, after the gateway has refused its redirect
+		if r.Why == "" { // This is the peer's own release, which follows a redirect that the gateway refused.
 			return
 		}
-		f.try(r.Trunk)
+		f.attempt(r.Trunk)
 	}
 	s := ledger.Summary{Identified: f.call.Identified, Release: call.Released{By: call.Gateway, Cause: r.Cause}}
 	if r.Why == "" || r.Redirected {
@@ -78,7 +77,7 @@ func (f *follower) failed(r call.Failed) {
 		f.out.end(&s, redirected)
 	} else {
 		f.out.end(&s, s.Outcome())
-		f.left = f.out
+		f.lastFailed = f.out
 	}
 	f.out = nil
 }
@@ -93,8 +92,8 @@ func (f *follower) entered(phase call.Phase) {
 		f.in.answers.Add(1)
 		f.out.answers.Add(1)
 	}
-	if !f.reached {
-		f.reached = true
+	if !f.delayCounted {
+		f.delayCounted = true
 		delay := at.Sub(f.call.Started)
 		f.in.setup.observe(&setupBounds, delay)
 		f.out.setup.observe(&setupBounds, delay-f.dialled)

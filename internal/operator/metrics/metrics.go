@@ -1,9 +1,8 @@
-// Package metrics serves the gateway's counts and states to Prometheus.
-// docs/monitoring.md lists them.
+// Package metrics serves the gateway's counters and states to Prometheus. The attempts and answers of a trunk give
+// its answer-seizure ratio (ASR), and the set-up delay is its post-dial delay (PDD). The manual lists the metrics.
 //
-// A call only adds to atomic counters. A scrape reads them as a Producer of the
-// OpenTelemetry SDK, since the SDK's own histograms can neither start at zero
-// nor forget a trunk.
+// A call only adds to atomic counters. A scrape reads them through a Producer of the OpenTelemetry SDK,
+// because the SDK's own histograms can neither start at zero nor forget a trunk that has been removed.
 package metrics
 
 import (
@@ -30,16 +29,16 @@ import (
 	"github.com/isthmus/isthmus/internal/report/hep"
 )
 
-// maxScrapes bounds those at one time. Further ones get 503.
+// maxScrapes bounds the scrapes that run at once. Further ones get status 503.
 const maxScrapes = 4
 
-// liveHeap adds the heap without its garbage, which alone shows a leak.
+// liveHeap adds the size of the live heap to the Go metrics. Unlike the total size, it shows a leak.
 var liveHeap = collectors.GoRuntimeMetricsRule{Matcher: regexp.MustCompile(`^/gc/heap/live:bytes$`)}
 
-// State is what a scrape needs to know beside the calls.
+// State is what a scrape reports besides the counts of calls.
 type State struct {
 	Trunks       []admin.Trunk
-	Shed         map[string]uint64 // by SIP trunk
+	Shed         map[string]uint64 // calls refused in overload, by SIP trunk
 	Refusals     admin.RefusalReport
 	MaxCalls     int
 	ShuttingDown bool
@@ -51,7 +50,7 @@ type State struct {
 	SpansDropped, LogLinesDropped uint64
 	Records                       cdr.Stats
 	HEP                           hep.Stats
-	Cluster                       *cluster.Stats // nil without one
+	Cluster                       *cluster.Stats // nil outside a cluster
 }
 
 // Metrics counts calls. Its zero value is ready, and it is safe for concurrent use.
@@ -72,7 +71,8 @@ func (m *Metrics) Handler(state func() State, log *slog.Logger) (http.Handler, e
 	if err != nil {
 		return nil, err
 	}
-	sdk.NewMeterProvider(sdk.WithReader(reader), sdk.WithResource(resource.Empty())) // it runs nothing that would need a shutdown
+	// The provider starts nothing that needs a shutdown.
+	sdk.NewMeterProvider(sdk.WithReader(reader), sdk.WithResource(resource.Empty()))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{
 		MaxRequestsInFlight: maxScrapes, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}), nil

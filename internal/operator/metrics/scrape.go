@@ -8,17 +8,17 @@ import (
 	"go.opentelemetry.io/otel/sdk/metric/metricdata"
 )
 
-// family is a metric. One whose name ends in _total is a counter.
+// family is a metric family. It is a counter if its name ends in _total.
 type family struct{ name, help string }
 
-// labels are those of one series.
+// labels holds the labels of one series.
 type labels []attribute.KeyValue
 
 func (l labels) with(key, value string) labels {
 	return append(slices.Clip(l), attribute.String(key, value))
 }
 
-// set leaves l in its order, which NewSet would not.
+// set returns the labels as an attribute set. It copies them first, because NewSet sorts its argument.
 func (l labels) set() attribute.Set { return attribute.NewSet(slices.Clone(l)...) }
 
 // scrape gathers the series of one request.
@@ -43,15 +43,15 @@ func (s *scrape) flag(f family, l labels, set bool) {
 	}
 }
 
-// oneOf adds a series for each state, so that each exists before it is reached.
-func oneOf[S ~string](s *scrape, f family, l labels, now S, states ...S) {
+// stateSet adds a series for each state, which is 1 for the current state and 0 for the others.
+func stateSet[S ~string](s *scrape, f family, l labels, now S, states ...S) {
 	for _, state := range states {
 		s.flag(f, l.with("state", string(state)), state == now)
 	}
 }
 
-// census adds a series for each state, with the number of items that are in it.
-func census[T any, S ~string](s *scrape, f family, l labels, items []T, stateOf func(T) S, states ...S) {
+// countByState adds a series for each state, with the number of items that are in it.
+func countByState[T any, S ~string](s *scrape, f family, l labels, items []T, stateOf func(T) S, states ...S) {
 	counts := map[S]int64{}
 	for _, state := range states {
 		counts[state] = 0

@@ -20,7 +20,8 @@ var (
 	emergencyFailures = family{"isthmus_emergency_failures_total", "Emergency attempts that failed or were dropped."}
 )
 
-// usualCauses have a series from the start. All 384 of each tally would swamp the rest.
+// usualCauses lists the causes that have a series before they first occur. A series for all
+// 384 pairs of party and cause, for each trunk and direction, would swamp the other metrics.
 var usualCauses = [...][]int{
 	call.Gateway: {3, 18, 19, 28, 34, 38, 41, 42, 102},
 	call.Caller:  {16, 31},
@@ -29,13 +30,13 @@ var usualCauses = [...][]int{
 
 func (s *scrape) calls(name string, t *trunk) {
 	l := labels{}.with("trunk", name)
-	s.tally(l.with("direction", "in"), &t.in)
-	s.tally(l.with("direction", "out"), &t.out)
+	s.callCounters(l.with("direction", "in"), &t.in)
+	s.callCounters(l.with("direction", "out"), &t.out)
 	s.value(callFailovers, l, t.out.failovers.Load())
 }
 
-func (s *scrape) tally(l labels, t *tally) {
-	s.value(callAnswers, l, t.answers.Load()) // first, so that they never outnumber the attempts
+func (s *scrape) callCounters(l labels, t *callCounters) {
+	s.value(callAnswers, l, t.answers.Load()) // Answers are read first, so that they never outnumber the attempts.
 	s.value(callAttempts, l, t.attempts.Load())
 	s.value(callsInProgress, l, t.inProgress.Load())
 	s.value(emergencyCalls, l, t.emergencies.Load())

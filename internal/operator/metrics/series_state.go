@@ -81,14 +81,14 @@ func (s *scrape) gateway(g State) {
 
 func (s *scrape) trunk(t admin.Trunk) {
 	l := labels{}.with("trunk", t.Name)
-	oneOf(s, trunkState, l, t.State, admin.Up, admin.Degraded, admin.Down, admin.Unknown, admin.Standby)
+	stateSet(s, trunkState, l, t.State, admin.Up, admin.Degraded, admin.Down, admin.Unknown, admin.Standby)
 	s.flag(trunkDraining, l, t.Draining)
 	if t.SS7 != nil {
 		s.ss7(l, t.SS7)
 		return
 	}
-	// Counted and not named: DNS may give a peer any number of addresses in turn.
-	census(s, peers, l, t.Addresses, func(a admin.Address) sip.Health { return a.State }, sip.Up, sip.Down, sip.Unknown)
+	// Addresses are counted rather than named, because DNS may give a peer any number of them over time.
+	countByState(s, peers, l, t.Addresses, func(a admin.Address) sip.Health { return a.State }, sip.Up, sip.Down, sip.Unknown)
 	s.value(registrations, l, int64(len(t.Registrations)))
 }
 
@@ -105,7 +105,7 @@ func (s *scrape) ss7(l labels, t *ss7.Status) {
 		s.value(circuits, l.with("state", state), int64(n))
 	}
 	if t.M3UA != nil {
-		census(s, associations, l, t.M3UA.Associations, func(a m3ua.AssociationStatus) string { return a.ASP },
+		countByState(s, associations, l, t.M3UA.Associations, func(a m3ua.AssociationStatus) string { return a.ASP },
 			"connecting", "down", "inactive", "standby", "withdrawing", "activating", "active", "leaving", "closing")
 		s.value(lost, l, int64(t.M3UA.Counters.AssociationsLost))
 	}
@@ -115,7 +115,7 @@ func (s *scrape) ss7(l labels, t *ss7.Status) {
 			if link.Inhibited && state == "available" {
 				state = "inhibited"
 			}
-			oneOf(s, linkState, l.with("slc", strconv.Itoa(int(link.SLC))), state, "failed", "aligning", "testing", "available", "blocked", "inhibited")
+			stateSet(s, linkState, l.with("slc", strconv.Itoa(int(link.SLC))), state, "failed", "aligning", "testing", "available", "blocked", "inhibited")
 		}
 		s.value(changeovers, l, int64(t.Linkset.Changeovers))
 	}

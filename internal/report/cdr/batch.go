@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// flush writes until nothing waits, and reports whether it got that far.
+// flush writes until the queue and the batch are empty. It reports false if a write failed first.
 func (w *Writer) flush() bool {
 	for {
 		for w.batch.Len() < batchSize && len(w.queue) > 0 {
@@ -31,21 +31,21 @@ func (w *Writer) add(r *Record) {
 	} else {
 		w.encodeRecord(&w.batch, r)
 	}
-	w.lines = append(w.lines, batched{held: r.held})
+	w.lines = append(w.lines, batchLine{held: r.held})
 }
 
 func (w *Writer) encodeRecord(to *bytes.Buffer, r *Record) {
-	r.head = head{version, "call", w.config.Node}
+	r.lineHeader = lineHeader{version, "call", w.config.Node}
 	encode(to, r)
 }
 
 func encode(to *bytes.Buffer, line any) {
 	e := json.NewEncoder(to)
 	e.SetEscapeHTML(false)
-	_ = e.Encode(line) // no field of a line can fail
+	_ = e.Encode(line) // No field of a line can fail to encode.
 }
 
-// writeBatch takes out of the batch the lines that the file now has whole.
+// writeBatch writes the batch to the file, and removes from it the lines that were written completely.
 func (w *Writer) writeBatch() error {
 	if w.batch.Len() == 0 {
 		return nil
@@ -68,11 +68,11 @@ func (w *Writer) writeBatch() error {
 	return err
 }
 
-// markOverflow adds a marker if records have not fitted the queue since the last.
+// markOverflow adds a loss marker to the batch if records have been dropped from a full queue since the last marker.
 func (w *Writer) markOverflow() {
 	w.mu.Lock()
 	l := w.unmarked
-	w.unmarked = loss{}
+	w.unmarked = lossMarker{}
 	w.mu.Unlock()
 	if l.Count > 0 {
 		l.Reason = "queue_full"
@@ -80,15 +80,15 @@ func (w *Writer) markOverflow() {
 	}
 }
 
-// markTorn adds a marker for the record that a crash cut short.
+// markTorn adds a loss marker for a record that a crash left half written.
 func (w *Writer) markTorn(at time.Time) {
 	w.lost.Add(1)
-	w.mark(loss{Count: 1, First: Time{at}, Last: Time{at}, Reason: "torn_line"})
+	w.mark(lossMarker{Count: 1, First: Time{at}, Last: Time{at}, Reason: "torn_line"})
 }
 
-func (w *Writer) mark(l loss) {
+func (w *Writer) mark(l lossMarker) {
 	w.troubles.log.Error("call records were lost", "records", l.Count, "reason", l.Reason)
-	l.head = head{version, "lost", w.config.Node}
+	l.lineHeader = lineHeader{version, "lost", w.config.Node}
 	encode(&w.batch, l)
-	w.lines = append(w.lines, batched{lost: l.Count})
+	w.lines = append(w.lines, batchLine{lost: l.Count})
 }

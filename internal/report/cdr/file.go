@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// handle is what is needed of an [os.File].
+// handle is the part of an [os.File] that the writer uses. Tests substitute one that fails.
 type handle interface {
 	io.WriteCloser
 	io.ReaderAt
@@ -24,25 +24,24 @@ func openFile(path string, mode fs.FileMode) (handle, error) {
 	return os.OpenFile(path, os.O_RDWR|os.O_APPEND|os.O_CREATE, mode)
 }
 
-// file appends lines to whichever file has the path now.
+// file appends lines to the file at the configured path, and reopens the path if another program replaces that file.
 //
-// What a full disk leaves of a line stays, and the rest follows when there is
-// room: to cut it off at each retry would make a log shipper read the whole
-// file again, and bill its calls twice.
+// When a full disk cuts a line short, the written part stays and the rest follows once there is room.
+// Truncating the file at each retry would make a log shipper read all of it again, and bill its calls twice.
 type file struct {
 	Config
 	opener opener
 	warn   func(error)
-	torn   func(at time.Time) // is told of a file that ends in a part of a line
+	torn   func(at time.Time) // called when a file is opened that ends in an incomplete line
 
-	handle   handle // nil while none is open
-	info     fs.FileInfo
-	size     int64
-	modified time.Time
-	begun    int  // how much of the next line the file has already
-	unended  bool // it was found without a last line feed
-	dirty    bool
-	pruned   time.Time
+	handle       handle // nil while no file is open
+	info         fs.FileInfo
+	size         int64
+	modified     time.Time
+	partial      int  // bytes of the next line that are already in the file
+	lacksNewline bool // whether the file lacked its final line feed when it was opened
+	dirty        bool
+	pruned       time.Time
 }
 
 func (f *file) open() error {
@@ -55,7 +54,7 @@ func (f *file) open() error {
 		h.Close()
 		return err
 	}
-	f.handle, f.info, f.size, f.modified, f.unended = h, info, info.Size(), info.ModTime(), false
+	f.handle, f.info, f.size, f.modified, f.lacksNewline = h, info, info.Size(), info.ModTime(), false
 	if !info.Mode().IsRegular() || f.size == 0 {
 		return nil
 	}
@@ -65,14 +64,14 @@ func (f *file) open() error {
 		return err
 	}
 	last := tail[bytes.LastIndexByte(tail, '\n')+1:]
-	f.unended = len(last) > 0
-	if f.unended && !json.Valid(last) {
+	f.lacksNewline = len(last) > 0
+	if f.lacksNewline && !json.Valid(last) {
 		f.torn(f.modified)
 	}
 	return nil
 }
 
-// prepare makes sure that the right file is open for n more bytes.
+// prepare opens, reopens or rotates the file as needed, so that n more bytes can be written to it.
 func (f *file) prepare(n int) error {
 	if f.handle != nil && f.replaced() {
 		f.close()
@@ -94,19 +93,19 @@ func (f *file) replaced() bool {
 	return err != nil || !os.SameFile(now, f.info) || now.Mode().IsRegular() && now.Size() != f.size
 }
 
-// append writes lines, and returns the length of those that are now whole in
-// the file. The next call must start with the others.
+// append writes lines, and returns the length of those that are now complete in the file.
+// The next call must start with the remaining lines.
 func (f *file) append(lines []byte) (int, error) {
-	if f.unended {
+	if f.lacksNewline {
 		if _, err := f.write([]byte{'\n'}); err != nil {
 			return 0, err
 		}
-		f.unended = false
+		f.lacksNewline = false
 	}
-	n, err := f.write(lines[f.begun:])
-	n += f.begun
+	n, err := f.write(lines[f.partial:])
+	n += f.partial
 	whole := bytes.LastIndexByte(lines[:n], '\n') + 1
-	f.begun = n - whole
+	f.partial = n - whole
 	return whole, err
 }
 
@@ -118,7 +117,7 @@ func (f *file) write(b []byte) (int, error) {
 	return n, err
 }
 
-// maintain does what must be done even while no call ends.
+// maintain syncs, rotates and prunes the files, which must happen even while no call ends.
 func (f *file) maintain() {
 	f.sync()
 	f.warn(f.prepare(0))
@@ -135,15 +134,15 @@ func (f *file) sync() {
 	f.dirty = false
 }
 
-// close takes back a line that was only begun: the next file gets it whole.
+// close syncs and closes the file. It removes a partly written line, which the next file gets in full.
 func (f *file) close() {
 	if f.handle == nil {
 		return
 	}
-	if now, err := f.handle.Stat(); f.begun > 0 && err == nil && now.Size() == f.size {
-		f.warn(f.handle.Truncate(f.size - int64(f.begun)))
+	if now, err := f.handle.Stat(); f.partial > 0 && err == nil && now.Size() == f.size {
+		f.warn(f.handle.Truncate(f.size - int64(f.partial)))
 	}
 	f.sync()
 	f.warn(f.handle.Close())
-	f.handle, f.begun = nil, 0
+	f.handle, f.partial = nil, 0
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Follow is a [ledger.Follower]. It writes a call's record at the release, and
-// not at the end: a silent peer may put that off until after the gateway's exit.
+// Follow is a [ledger.Follower]. It writes a call's record when the call is released rather than when
+// it has ended, because an unresponsive peer may delay the end until after the gateway has exited.
 func (w *Writer) Follow(c *ledger.Call) func(call.Record) {
 	f := &follower{writer: w, call: c, mask: &c.Mask}
 	if reveal := w.config.RevealRestricted; reveal != c.Mask.Reveal {
@@ -21,26 +21,26 @@ func (w *Writer) Follow(c *ledger.Call) func(call.Record) {
 	return f.record
 }
 
-// follower keeps what a record has beyond the summary.
+// follower collects the parts of a call's record that the ledger's summary lacks.
 type follower struct {
-	writer *Writer // nil once the record is written, or is another node's
-	held   *Record // while a cluster has yet to say whose it is
+	writer *Writer // nil once the record is written, or is left to another node
+	held   *Record // the finished record, until the cluster decides which node writes it
 	call   *ledger.Call
-	mask   *mask.Mask // the call's, unless traces and records differ in what they reveal
+	mask   *mask.Mask // the call's own mask, unless traces and records differ in what they reveal
 
 	settled  bool
-	called   string // masked before a restricted answer could hide what was dialled
+	called   string // the called number, masked before a restricted connected number could hide it
 	why      string
-	in, out  side
+	in, out  legState
 	attempts []Attempt
 }
 
-// side is what the messages of a leg have shown.
-type side struct {
+// legState is what the messages of one leg have shown so far.
+type legState struct {
 	id              call.LegID
-	opened          time.Time // zero for a try that is over
+	opened          time.Time // zero once the attempt is over
 	calling, called Number
-	callID          string // only if records reveal, as the summary's is masked for traces
+	callID          string // set only if records reveal restricted numbers; the summary's copy is masked
 	invited         bool
 	status          int
 }
@@ -59,7 +59,7 @@ func (f *follower) record(record call.Record) {
 	switch r := record.(type) {
 	case call.LegOpened:
 		if r.Leg != call.Incoming && !f.call.Resumed {
-			f.out = side{id: r.Leg, opened: time.Now()}
+			f.out = legState{id: r.Leg, opened: time.Now()}
 		}
 	case call.Message:
 		if !f.call.Resumed {
@@ -69,7 +69,7 @@ func (f *follower) record(record call.Record) {
 		f.failed(r)
 	case call.Released:
 		f.why = r.Why
-		// 484 answers each INVITE but the last in overlap (RFC 3578).
+		// With overlap dialling, every INVITE but the last gets a 484 (RFC 3578).
 		if !f.in.invited || f.in.status != 0 && f.in.status != 484 {
 			f.finishEarly()
 		}
@@ -111,7 +111,7 @@ func (f *follower) message(m *call.Message) {
 	}
 }
 
-func (f *follower) hide(s *side) {
+func (f *follower) hide(s *legState) {
 	s.called.Number = f.mask.Number(s.called.Number)
 	s.calling.Number = showCaller(s.calling.Number, &f.call.Summary, f.mask)
 }
@@ -122,13 +122,14 @@ func (f *follower) failed(r call.Failed) {
 	case !f.out.opened.IsZero():
 		a.Leg, a.Started = f.out.add(legOf(f.call.Out, f.mask)), Time{f.out.opened}
 		f.out.opened = time.Time{}
-	case r.Why == "": // the peer's own word, after the gateway has refused its redirect
+	case r.Why == "": // This is the peer's own release, which follows a redirect that the gateway refused.
 		return
 	}
 	f.attempts = append(f.attempts, a)
 }
 
-// finishEarly is finish before the call's end, unless it may yet have Moved.
+// finishEarly writes the record before the call has ended. If a cluster stores the call, it
+// only holds the record, because the call may still move to another node.
 func (f *follower) finishEarly() {
 	if f.call.Kept {
 		f.hold()
@@ -137,7 +138,7 @@ func (f *follower) finishEarly() {
 	}
 }
 
-// hold has the record pending, if the call has been released.
+// hold adds the record to the pending ones, if the call has been released.
 func (f *follower) hold() {
 	if f.held == nil && !f.call.Released.IsZero() {
 		f.held = f.compose()
@@ -170,7 +171,7 @@ func (f *follower) compose() *Record {
 	return r
 }
 
-func (s *side) add(l Leg) Leg {
+func (s *legState) add(l Leg) Leg {
 	l.Calling, l.Called, l.Status, l.CallID = s.calling, s.called, s.status, cmp.Or(s.callID, l.CallID)
 	return l
 }

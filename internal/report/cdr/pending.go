@@ -14,44 +14,44 @@ import (
 
 const (
 	pendingSuffix = ".pending"
-	// compactSize is how much of the file may be dead before it is written anew.
+	// compactSize is how many bytes of settled records the pending file may hold before it is rewritten.
 	compactSize = 1 << 20
-	// searchedTail holds a second's records, for which the two files may disagree after a power cut.
+	// searchedTail is how much of the record file's end is searched for pending records that were written
+	// after all. It covers a second of records, by which the two files may disagree after a power cut.
 	searchedTail = 8 << 20
 )
 
-// Pending keeps the records of a cluster's released calls in a second file, until
-// the store has said whether this node or another writes them. So a node that
-// dies after the store's word, or stops before it, makes up for that at its next
-// start. It is safe for concurrent use, and a nil Pending keeps nothing.
+// Pending keeps the records of a cluster's released calls in a second file, until the cluster's store has
+// decided which node writes them. A node that crashes after that decision, or stops before it, completes
+// the work at its next start. Pending is safe for concurrent use, and a nil Pending keeps nothing.
 type Pending struct {
 	writer *Writer
 	path   string
 	left   []*Held
 
-	mu     sync.Mutex
-	held   map[uint64]*Held
-	serial uint64
-	news   []byte // lines that the file lacks
+	mu        sync.Mutex
+	held      map[uint64]*Held
+	serial    uint64
+	unwritten []byte // lines that have not been written to the file yet
 
-	writing sync.Mutex // no call waits for this one
+	writing sync.Mutex // guards the fields below; never taken on a call's queue
 	file    *os.File
 	spare   []byte
 	size    int
-	synced  int   // of the size
-	failure error // after which the file lacks lines until it is written anew
+	synced  int   // the size at the last sync
+	failure error // a failed write, after which the file lacks lines until it is rewritten
 }
 
 // Held is one record that is pending.
 type Held struct {
-	// ID is the call's, and Receipt that of its [ledger.Call].
+	// ID and Receipt are those of the record's [ledger.Call].
 	ID, Receipt string
 
 	serial uint64
 	line   []byte
 }
 
-// pendingLine is a line of the file. One without a record says that it is settled.
+// pendingLine is a line of the pending file. A line without a record marks the earlier line with its serial as settled.
 type pendingLine struct {
 	Version int             `json:"version"`
 	Serial  uint64          `json:"serial"`
@@ -64,12 +64,13 @@ func appendSerial(to []byte, serial uint64) []byte {
 }
 
 func (h *Held) appendTo(to []byte) []byte {
-	receipt, _ := json.Marshal(h.Receipt) // no string can fail
+	receipt, _ := json.Marshal(h.Receipt) // A string cannot fail to encode.
 	to = append(append(append(appendSerial(to, h.serial), `,"receipt":`...), receipt...), `,"record":`...)
 	return append(append(to, h.line[:len(h.line)-1]...), "}\n"...)
 }
 
-// openPending takes up what the last run has left. Beside a link or a device, such as /dev/stdout, there is no place for it.
+// openPending loads the records that the last run left pending. It returns nil if the records go to
+// a symbolic link or a device, such as /dev/stdout, because no second file can be kept beside those.
 func openPending(w *Writer) (*Pending, error) {
 	if info, err := os.Lstat(w.config.Path); err != nil || !info.Mode().IsRegular() {
 		return nil, err
@@ -83,7 +84,7 @@ func openPending(w *Writer) (*Pending, error) {
 		var l pendingLine
 		var record struct{ ID string }
 		switch {
-		case json.Unmarshal(line, &l) != nil: // torn, and so no delete has followed it
+		case json.Unmarshal(line, &l) != nil: // The line is torn, so the call's key cannot have been deleted yet.
 		case l.Version != 1:
 			return nil, errors.New(p.path + " is of a later release")
 		case json.Unmarshal(l.Record, &record) == nil:
@@ -106,7 +107,7 @@ func openPending(w *Writer) (*Pending, error) {
 	return p, nil
 }
 
-// lastIDs returns those of the records at the file's end.
+// lastIDs returns the ids of the records at the end of the file.
 func (f *file) lastIDs() (map[string]bool, error) {
 	tail, ids := make([]byte, min(f.size, searchedTail)), map[string]bool{}
 	_, err := f.handle.ReadAt(tail, f.size-int64(len(tail)))
@@ -119,7 +120,7 @@ func (f *file) lastIDs() (map[string]bool, error) {
 	return ids, err
 }
 
-// hold never waits for the file.
+// hold makes a record pending. It does not wait for the file.
 func (p *Pending) hold(r *Record, receipt string) {
 	if p == nil {
 		return
@@ -131,10 +132,10 @@ func (p *Pending) hold(r *Record, receipt string) {
 	defer p.mu.Unlock()
 	p.serial++
 	r.held.serial, p.held[p.serial] = p.serial, r.held
-	p.news = r.held.appendTo(p.news)
+	p.unwritten = r.held.appendTo(p.unwritten)
 }
 
-// drop forgets a record that has been written, or never will be. It may be nil.
+// drop forgets a record that has been written, or that this node will not write. It does nothing if h is nil.
 func (p *Pending) drop(h *Held) {
 	if h == nil {
 		return
@@ -142,10 +143,10 @@ func (p *Pending) drop(h *Held) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	delete(p.held, h.serial)
-	p.news = append(appendSerial(p.news, h.serial), "}\n"...)
+	p.unwritten = append(appendSerial(p.unwritten, h.serial), "}\n"...)
 }
 
-// Left returns the records that former runs have left pending, once. Each needs Settle.
+// Left returns the records that earlier runs left pending, on its first call only. Each must be passed to Settle.
 func (p *Pending) Left() (left []*Held) {
 	if p != nil {
 		left, p.left = p.left, nil
@@ -153,7 +154,7 @@ func (p *Pending) Left() (left []*Held) {
 	return left
 }
 
-// Settle writes a record that was Left if it is this node's own, and else drops it.
+// Settle writes a record that Left returned if this node owns it, and otherwise drops it.
 func (p *Pending) Settle(h *Held, own bool) {
 	if own {
 		p.writer.Write(&Record{held: h})
@@ -162,7 +163,8 @@ func (p *Pending) Settle(h *Held, own bool) {
 	}
 }
 
-// Flush makes what is held outlive the process. It precedes the delete of a call's key.
+// Flush writes the pending records to their file, so that they survive a crash. It must be
+// called before a call's key is deleted from the cluster's store.
 func (p *Pending) Flush() {
 	if p == nil {
 		return
@@ -170,7 +172,7 @@ func (p *Pending) Flush() {
 	p.writing.Lock()
 	defer p.writing.Unlock()
 	p.mu.Lock()
-	p.news, p.spare = p.spare[:0], p.news
+	p.unwritten, p.spare = p.spare[:0], p.unwritten
 	p.mu.Unlock()
 	if len(p.spare) > 0 && p.failure == nil {
 		_, p.failure = p.file.Write(p.spare)
@@ -178,7 +180,7 @@ func (p *Pending) Flush() {
 	}
 }
 
-// maintain keeps the file short, whole and on the disk.
+// maintain compacts the pending file, rewrites it after a failed write, and syncs it.
 func (p *Pending) maintain() error {
 	if p == nil {
 		return nil
@@ -197,7 +199,7 @@ func (p *Pending) maintain() error {
 	return failure
 }
 
-// typicalLine is about as long as a record.
+// typicalLine is the approximate length of a record in bytes.
 const typicalLine = 1 << 10
 
 func (p *Pending) count() int {
@@ -206,7 +208,8 @@ func (p *Pending) count() int {
 	return len(p.held)
 }
 
-// rewrite replaces the file by one of what is held now. News that follows only repeats some of that.
+// rewrite replaces the file with one that has only the records pending now. Unwritten lines
+// that follow may repeat some of those, which is harmless.
 func (p *Pending) rewrite() error {
 	p.mu.Lock()
 	held := slices.Collect(maps.Values(p.held))
@@ -225,12 +228,12 @@ func (p *Pending) rewrite() error {
 	if err != nil {
 		return errors.Join(err, next.Close(), os.Remove(next.Name()))
 	}
-	_ = p.file.Close() // there may be none
+	_ = p.file.Close() // The file is nil on the first call.
 	p.file, p.size, p.failure = next, len(text), nil
 	return nil
 }
 
-// close leaves the file only if a record is still pending.
+// close closes the pending file, and deletes it unless a record is still pending.
 func (p *Pending) close() error {
 	if p == nil {
 		return nil

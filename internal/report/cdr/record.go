@@ -1,5 +1,4 @@
-// Package cdr writes one record for each call, as JSON lines.
-// docs/monitoring.md has the format.
+// Package cdr writes a call detail record (CDR) for each call, as a line of JSON. The manual describes the format.
 package cdr
 
 import (
@@ -10,23 +9,23 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// version is the format's. A new field or type of line does not change it.
+// version is the version of the record format. Adding a field or a type of line does not change it.
 const version = 1
 
-// head starts every line.
-type head struct {
+// lineHeader holds the fields that start every line.
+type lineHeader struct {
 	Version int    `json:"version"`
 	Type    string `json:"type"`
 	Node    string `json:"node"`
 }
 
-// Record is the line of one call. It is masked already.
+// Record is the CDR of one call. Restricted numbers in it are already masked.
 type Record struct {
-	head
+	lineHeader
 	ID      string `json:"id"`
 	TraceID string `json:"trace_id"`
 
-	Resumed bool `json:"resumed,omitempty"` // another node answered the call
+	Resumed bool `json:"resumed,omitempty"` // whether another node answered the call
 
 	Started  Time  `json:"started_at"`
 	Alerted  Time  `json:"alerted_at,omitzero"`
@@ -49,20 +48,20 @@ type Record struct {
 	Out      *Leg      `json:"out,omitempty"`
 	Attempts []Attempt `json:"attempts"`
 
-	held *Held // if it is pending
+	held *Held // nil unless the record is pending
 }
 
-// Cause is a value of Q.850, which a record has as a number.
+// Cause is a Q.850 cause value. Unlike [isup.Cause], it is written as a number.
 type Cause uint8
 
-// Presentation says whether the calling number may be shown.
+// Presentation says whether the calling number (CLI, or A-number) may be shown, or is restricted (CLIR).
 type Presentation string
 
 const (
 	allowed     Presentation = "allowed"
 	restricted  Presentation = "restricted"
 	unavailable Presentation = "unavailable"
-	unknown     Presentation = "unknown" // the call was refused before that was read
+	unknown     Presentation = "unknown" // The call was refused before its calling number was read.
 )
 
 // Leg is one side of a call, with its numbers as they were on the wire.
@@ -73,23 +72,23 @@ type Leg struct {
 	Circuit *Circuit       `json:"circuit,omitempty"`
 	Calling Number         `json:"calling,omitzero"`
 	Called  Number         `json:"called,omitzero"`
-	Status  int            `json:"status,omitempty"` // the final one of the first INVITE
+	Status  int            `json:"status,omitempty"` // the final status of the leg's first INVITE
 }
 
-// Circuit has the point codes as in the leg's IAM.
+// Circuit identifies a leg's circuit, with the point codes as they were in its IAM.
 type Circuit struct {
 	OPC uint32   `json:"opc"`
 	DPC uint32   `json:"dpc"`
 	CIC isup.CIC `json:"cic"`
 }
 
-// Number is the address signals of an ISUP number, or the user of a URI.
+// Number holds the address signals and nature of address (NoA) of an ISUP number, or the user part of a URI.
 type Number struct {
 	Number string `json:"number"`
 	NoA    *uint8 `json:"noa,omitempty"`
 }
 
-// Attempt is a try of one way to the called party, or a trunk passed over.
+// Attempt is one attempt to reach the called party, or a trunk that was skipped.
 type Attempt struct {
 	Leg
 	Started Time   `json:"started_at,omitzero"`
@@ -97,9 +96,9 @@ type Attempt struct {
 	Reason  string `json:"reason,omitempty"`
 }
 
-// loss is the line that stands for records that were not written.
-type loss struct {
-	head
+// lossMarker is the line that stands for records that were not written.
+type lossMarker struct {
+	lineHeader
 	Count  uint64 `json:"count"`
 	First  Time   `json:"first_at"`
 	Last   Time   `json:"last_at"`

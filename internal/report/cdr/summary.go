@@ -6,8 +6,8 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// NewRecord returns what a summary tells of a released call: all but the
-// attempts, and the statuses and numbers of the wire.
+// NewRecord builds the record of a released call from its summary. It lacks the attempts,
+// and the statuses and numbers that were on the wire.
 func NewRecord(s *ledger.Summary, m *mask.Mask) *Record {
 	r := &Record{
 		ID: s.ID, TraceID: s.Trace.ID.String(), Resumed: s.Resumed,
@@ -45,8 +45,8 @@ func presentationOf(id call.Identified) Presentation {
 	}
 }
 
-// showCaller masks whatever names a caller who is or may be withheld: an
-// extension or a user's name does that as well as the number that the mask knows.
+// showCaller masks any name of a caller who is, or may be, restricted. An extension or a
+// user name identifies the caller as well as the number that the mask knows.
 func showCaller(name string, s *ledger.Summary, m *mask.Mask) string {
 	if p := presentationOf(s.Identified); name != "" && !m.Reveal && (p == restricted || p == unknown) {
 		return mask.Hidden

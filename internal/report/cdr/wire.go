@@ -10,7 +10,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// numbersOf returns the numbers of an IAM, or else of an INVITE's headers.
+// numbersOf returns the calling and called numbers of a message's IAM or, if it has none, of its INVITE.
 func numbersOf(m *call.Message) (calling, called Number) {
 	if m.ISUP == nil || m.ISUP.Type != isup.IAM {
 		return inviteNumbers(m.Wire)
@@ -24,8 +24,7 @@ func numbersOf(m *call.Message) (calling, called Number) {
 	return calling, called
 }
 
-// inviteNumbers returns the user of the first P-Asserted-Identity, or else of
-// From, and that of the Request-URI.
+// inviteNumbers returns the user parts of the first P-Asserted-Identity, or else of From, and of the Request-URI.
 func inviteNumbers(wire []byte) (calling, called Number) {
 	header, _, _ := bytes.Cut(bytes.TrimLeft(wire, "\r\n"), []byte("\r\n\r\n"))
 	start, fields, _ := strings.Cut(unfold.Replace(string(header)), "\n")
@@ -65,13 +64,13 @@ func userOf(address string) string {
 		if !strings.Contains(user, "@") {
 			return ""
 		}
-		user = until(user, "@:") // after the colon is a password
+		user = until(user, "@:") // A password may follow the colon.
 	}
 	user = until(user, ";")
 	if plain, err := url.PathUnescape(user); err == nil {
 		user = plain
 	}
-	return strings.Clone(user) // or the call would hold on to the whole header
+	return strings.Clone(user) // A substring would keep the whole header in memory.
 }
 
 func until(text, anyOf string) string {
@@ -81,7 +80,7 @@ func until(text, anyOf string) string {
 	return text
 }
 
-// finalStatus returns the status of a final response to an INVITE, and else 0.
+// finalStatus returns the status code in the name of a final response to an INVITE, or 0 for any other message.
 func finalStatus(name string) int {
 	code, _, _ := strings.Cut(name, " ")
 	if code == "" || code[0] < '2' || code[0] > '6' || strings.HasSuffix(name, ")") {

@@ -15,17 +15,17 @@ import (
 const (
 	queueLength = 50_000
 	batchSize   = 64 << 10
-	tick        = time.Second // between retries, syncs and looks at the file
+	tick        = time.Second // the interval of retries, syncs and checks of the file
 )
 
 // Config describes a Writer.
 type Config struct {
 	Path string
-	Mode fs.FileMode // of the files that it creates
+	Mode fs.FileMode // the permissions of new files
 	// MaxSize and Daily say when the file is rotated. Zero values mean never.
 	MaxSize int64
 	Daily   bool
-	// Keep is how long a rotated file stays. Zero is for ever.
+	// Keep is how long a rotated file is kept. Zero means for ever.
 	Keep             time.Duration
 	Node             string
 	RevealRestricted bool
@@ -33,14 +33,14 @@ type Config struct {
 	Clustered bool
 }
 
-// Stats are a Writer's counts since it was opened, and its state.
+// Stats counts a Writer's records and errors since it was opened, and the records that wait to be written.
 type Stats struct {
 	Written, Lost, Errors uint64
 	Queued                int64
 }
 
-// Writer appends records to a file from a goroutine of its own. While the file
-// takes none they wait in the queue. It is safe for concurrent use.
+// Writer appends records to a file from its own goroutine. While the file cannot be written,
+// records wait in a bounded queue. It is safe for concurrent use.
 type Writer struct {
 	config     Config
 	queue      chan *Record
@@ -49,22 +49,22 @@ type Writer struct {
 	pending    *Pending
 
 	written, lost atomic.Uint64
-	marked        atomic.Uint64 // of the lost, those whose marker has been written
-	queued        atomic.Int64  // in the queue or the batch
+	marked        atomic.Uint64 // lost records whose marker has been written
+	queued        atomic.Int64  // records in the queue or the batch
 	troubles      troubles
 
 	mu       sync.Mutex
-	unmarked loss // what did not fit the queue, and has no marker in the batch yet
+	unmarked lossMarker // records dropped from a full queue that have no marker yet
 
-	// Only the goroutine touches these.
+	// Only the writer's goroutine uses these fields.
 	file  *file
 	batch bytes.Buffer // whole lines
-	lines []batched
+	lines []batchLine
 }
 
-// batched is a line of the batch.
-type batched struct {
-	lost uint64 // the count of a marker, and 0 for a record
+// batchLine describes one line of the batch.
+type batchLine struct {
+	lost uint64 // the count of a loss marker, or 0 for a record
 	held *Held
 }
 
@@ -90,7 +90,7 @@ func open(c Config, log *slog.Logger, opener opener, length int) (*Writer, error
 	return w, nil
 }
 
-// Pending returns nil if there is none, as for a nil Writer.
+// Pending returns the writer's pending records, or nil if it keeps none or is nil itself.
 func (w *Writer) Pending() *Pending {
 	if w == nil {
 		return nil
@@ -98,8 +98,8 @@ func (w *Writer) Pending() *Pending {
 	return w.pending
 }
 
-// Write queues a record, which is the writer's from then on. It never waits:
-// a record that does not fit is lost, and the file and the log will say so.
+// Write queues a record, which the caller must not use afterwards. It never blocks: a record
+// that does not fit the queue is lost, and both the file and the log report the loss.
 func (w *Writer) Write(r *Record) {
 	w.queued.Add(1)
 	select {
@@ -120,7 +120,7 @@ func (w *Writer) Write(r *Record) {
 	}
 }
 
-// Stats returns the counts. A nil Writer has none.
+// Stats returns the writer's counts, which are zero for a nil Writer.
 func (w *Writer) Stats() Stats {
 	if w == nil {
 		return Stats{}
@@ -128,8 +128,8 @@ func (w *Writer) Stats() Stats {
 	return Stats{w.written.Load(), w.lost.Load(), w.troubles.count.Load(), w.queued.Load()}
 }
 
-// Close writes what is queued, unless the file refuses or ctx ends first. Its
-// error says how many calls have neither a record nor a marker.
+// Close writes the queued records, unless a write fails or ctx ends first. Its error says
+// how many calls have neither a record nor a loss marker.
 func (w *Writer) Close(ctx context.Context) error {
 	w.stopping.Do(func() { close(w.stop) })
 	select {
@@ -153,7 +153,7 @@ func (w *Writer) run() {
 	for works := true; ; works = w.flush() {
 		queue := w.queue
 		if !works {
-			queue = nil // a failing file is tried once a tick, and not once a call
+			queue = nil // A failing file is retried once a tick rather than once a call.
 		}
 		select {
 		case r := <-queue:

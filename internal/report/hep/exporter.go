@@ -1,4 +1,5 @@
-// Package hep copies the messages of each call to Homer, as HEP3.
+// Package hep copies the SIP and ISUP messages of each call to a Homer capture server, in
+// the Homer Encapsulation Protocol (HEP3).
 package hep
 
 import (
@@ -14,26 +15,25 @@ import (
 )
 
 const (
-	patience    = 5 * time.Second // for a connection, and for a write
+	ioTimeout   = 5 * time.Second // the limit for connecting, and for each write
 	redialAfter = time.Second
 	reportEvery = 30 * time.Second
 )
 
 // Config describes an Exporter.
 type Config struct {
-	Network, Address string // "udp" or "tcp", and a host and port
+	Network, Address string // "udp" or "tcp", and the collector's host:port
 	CaptureID        uint32
 	Password         string
 	RevealRestricted bool
 }
 
-// Stats count packets.
+// Stats counts the packets that were sent and dropped.
 type Stats struct{ Sent, Dropped uint64 }
 
-// Exporter has one goroutine that masks messages and one that sends them, so
-// that a collector that is down cannot make the first miss what a call
-// restricts. What does not fit a queue is dropped, counted and reported. It is
-// safe for concurrent use.
+// Exporter masks messages on one goroutine and sends them on another, so that an unreachable
+// collector cannot make the masking miss a record that restricts a number. What does not fit
+// a queue is dropped, counted and logged. It is safe for concurrent use.
 type Exporter struct {
 	config Config
 	log    *slog.Logger
@@ -42,21 +42,21 @@ type Exporter struct {
 	packets       queue[[]byte]
 	sent, dropped atomic.Uint64
 	reported      loglimit.Limiter
-	logged        atomic.Uint64 // of the dropped, those that the log has
+	logged        atomic.Uint64 // dropped packets that the log has reported
 
 	stop    func() // asks the goroutines to empty the queues and end
-	abandon func() // ends them at once
+	abandon func() // ends the goroutines at once
 	running sync.WaitGroup
 }
 
-// Start returns at once, whether or not the collector can be reached.
+// Start starts an exporter. It returns at once, whether or not the collector can be reached.
 func Start(c Config, log *slog.Logger) *Exporter {
 	e := &Exporter{config: c, log: cmp.Or(log, slog.New(slog.DiscardHandler))}
 	e.batches.init()
 	e.packets.init()
 	alive, abandon := context.WithCancel(context.Background())
 	masking, stopMasking := context.WithCancel(alive)
-	sending, stopSending := context.WithCancel(context.Background()) // only once nothing more is masked
+	sending, stopSending := context.WithCancel(context.Background()) // Sending stops only after masking has.
 	e.stop, e.abandon = stopMasking, abandon
 	e.running.Go(func() {
 		defer stopSending()
@@ -72,7 +72,7 @@ func Start(c Config, log *slog.Logger) *Exporter {
 	return e
 }
 
-// Stats returns the counts. A nil Exporter has none.
+// Stats returns the exporter's counts, which are zero for a nil Exporter.
 func (e *Exporter) Stats() Stats {
 	if e == nil {
 		return Stats{}
@@ -80,8 +80,8 @@ func (e *Exporter) Stats() Stats {
 	return Stats{e.sent.Load(), e.dropped.Load()}
 }
 
-// Close sends what is queued, until ctx ends or the collector fails. It counts
-// the rest, and logs the sum if the log does not have it yet.
+// Close sends the queued packets until ctx ends or the collector fails. It counts the rest
+// as dropped, and logs any drops that have not been logged yet.
 func (e *Exporter) Close(ctx context.Context) {
 	defer e.abandon()
 	defer context.AfterFunc(ctx, e.abandon)()

@@ -12,15 +12,15 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// maxHeld bounds the records of a call that wait for its mask to settle.
+// maxHeld bounds how many records of a call may wait until it is known which of its numbers are restricted.
 const maxHeld = 256
 
 var errBehind = errors.New("messages come faster than they can be masked")
 
-// Follow is a [ledger.Follower]. On the call's queue it only copies.
+// Follow is a [ledger.Follower]. On the call's queue it only copies messages, which are masked and encoded elsewhere.
 func (e *Exporter) Follow(c *ledger.Call) func(call.Record) {
 	f := &follower{exporter: e, call: c}
-	f.next.trail = &trail{id: c.ID, stream: redact.NewStream(e.config.RevealRestricted)}
+	f.next.callState = &callState{id: c.ID, stream: redact.NewStream(e.config.RevealRestricted)}
 	return f.record
 }
 
@@ -28,24 +28,24 @@ type follower struct {
 	exporter *Exporter
 	call     *ledger.Call
 	next     batch
-	size     int // of the messages in next
-	// broken says that a record was dropped. As it may have restricted a
-	// number, no later message can be masked.
-	broken bool
+	size     int // bytes of the messages in next
+	// incomplete is set once a record has been dropped. That record may have restricted a
+	// number, so no later message of the call can be masked safely.
+	incomplete bool
 }
 
-// batch is a call's records up to a message that may be shown.
+// batch holds a call's records, up to and including a message that can be masked.
 type batch struct {
-	*trail
+	*callState
 	records []call.Record
-	times   []time.Time // of those that are messages
+	times   []time.Time // the times of the records that are messages
 }
 
-// trail is what the masking goroutine knows of a call.
-type trail struct {
+// callState is what the masking goroutine knows about a call.
+type callState struct {
 	id, correlation string
 	stream          *redact.Stream
-	fault           error // once set, the stream may have missed what the call restricts
+	fault           error // set after a panic, when the stream may have missed a restricted number
 }
 
 func (f *follower) record(record call.Record) {
@@ -53,7 +53,7 @@ func (f *follower) record(record call.Record) {
 	switch r := record.(type) {
 	case call.Message:
 		if r.Circuit != nil {
-			r.Wire, _ = r.ISUP.MarshalBinary() // it has been on the wire
+			r.Wire, _ = r.ISUP.MarshalBinary() // The message has been on the wire, so it encodes.
 		} else {
 			r.Wire = bytes.Clone(r.Wire)
 		}
@@ -69,28 +69,28 @@ func (f *follower) record(record call.Record) {
 	case call.Resumed:
 		b.records = append(b.records, f.call.Identified, record)
 		if !f.call.Identified.Restricted {
-			b.correlation = f.call.In.CallID // no batch has left yet
+			b.correlation = f.call.In.CallID // No batch has been queued yet, so this write cannot race.
 		}
 	case call.Identified, call.LegOpened, call.Released, call.Panicked:
 		b.records = append(b.records, record)
 	}
 
-	f.broken = f.broken || len(b.records) > maxHeld
+	f.incomplete = f.incomplete || len(b.records) > maxHeld
 	switch {
-	case f.broken:
+	case f.incomplete:
 	case len(b.times) == 0 || !f.call.Mask.Settled():
 		return
 	default:
-		f.broken = !f.exporter.batches.put(*b, f.size)
+		f.incomplete = !f.exporter.batches.put(*b, f.size)
 	}
-	if f.broken && len(b.times) > 0 {
+	if f.incomplete && len(b.times) > 0 {
 		f.exporter.drop(len(b.times), errBehind)
 	}
 	b.records, b.times, f.size = nil, nil, 0
 }
 
-// export masks a batch, and queues its packets. It reads what peers wrote off
-// the call's queue, where a panic would otherwise end every call.
+// export masks a batch and queues its packets. It recovers from panics, because it parses
+// peers' messages outside the call's queue, where a panic would end the process.
 func (e *Exporter) export(b batch) {
 	left := len(b.times)
 	defer func() {

@@ -222,7 +222,7 @@ func TestCloseCountsAndLogsWhatIsLeft(t *testing.T) {
 
 func TestAFaultInMaskingCostsOneCallsPackets(t *testing.T) {
 	s := newScene(t)
-	faulty := batch{trail: new(trail), records: []call.Record{invite(0, "a")}, times: make([]time.Time, 1)} // it has no stream
+	faulty := batch{callState: new(callState), records: []call.Record{invite(0, "a")}, times: make([]time.Time, 1)} // it has no stream
 	s.batches.put(faulty, 0)
 	s.batches.put(faulty, 0)
 	follow(s.Exporter)(call.LegOpened{}, invite(0, "b"), call.Identified{}, call.LegOpened{Leg: 1})

@@ -8,9 +8,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// isupMessage is the payload of type 54. Homer stores no octets of ISUP, but
-// JSON as its agent captagent writes it, and indexes it by the point codes,
-// the circuit, the name and the numbers.
+// isupMessage is the HEP payload of type 54. Homer does not store ISUP as octets, but as the JSON
+// that its captagent writes, which it indexes by point codes, circuit, message name and numbers.
 type isupMessage struct {
 	CIC     isup.CIC `json:"cic"`
 	OPC     uint32   `json:"opc"`
@@ -20,7 +19,7 @@ type isupMessage struct {
 	Called  *number  `json:"called_number,omitempty"`
 	Calling *number  `json:"calling_number,omitempty"`
 	Cause   *cause   `json:"cause,omitempty"`
-	// Parameters are ours: all of the message, as the console shows it.
+	// Parameters is our addition to captagent's format: the whole message, as the console shows it.
 	Parameters []string `json:"parameters,omitempty"`
 }
 
@@ -50,12 +49,11 @@ func isupPacket(m redact.Message) packet {
 	for _, p := range m.Shown.Parameters {
 		j.Parameters = append(j.Parameters, p.Name+": "+p.Fields)
 	}
-	payload, _ := json.Marshal(j) // numbers and strings cannot fail
+	payload, _ := json.Marshal(j) // Numbers and strings cannot fail to encode.
 	return packet{from: addressOf(c.OPC), to: addressOf(c.DPC), protocol: protocolSCTP, content: payloadISUP, payload: payload}
 }
 
-// addressOf gives a point code the address that Homer needs for a column: one
-// in 0.0.0.0/8, which no host has.
+// addressOf maps a point code into 0.0.0.0/8, which no host uses, because Homer needs an address for each column of its ladder.
 func addressOf(pointCode uint32) netip.AddrPort {
 	return netip.AddrPortFrom(netip.AddrFrom4([4]byte{0, byte(pointCode >> 16), byte(pointCode >> 8), byte(pointCode)}), 0)
 }

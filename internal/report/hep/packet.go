@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// maxPacket is the most that a UDP datagram holds. HEP's length has 16 bits too.
+// maxPacket is the largest payload of a UDP datagram. It also fits HEP's 16-bit length field.
 const maxPacket = 65507
 
 // chunk is the type of a generic chunk of HEP3.
@@ -30,7 +30,7 @@ const (
 	chunkCorrelationID chunk = 17
 )
 
-// The values of the family are Linux's, and those of the protocol are IANA's.
+// HEP takes its address families from Linux, and its protocol numbers from IANA.
 const (
 	familyIPv4, familyIPv6                 = 2, 10
 	protocolTCP, protocolUDP, protocolSCTP = 6, 17, 132
@@ -46,39 +46,39 @@ type packet struct {
 	payload           []byte
 }
 
-// encode returns the packet's octets, which mean nothing beyond maxPacket.
+// encode returns the packet's octets. A result longer than maxPacket is invalid, and must not be sent.
 func (p packet) encode(c *Config) []byte {
-	const fixed = 160 // more than all but the last three chunks' values
+	const fixed = 160 // room for everything but the password, correlation id and payload
 	b := append(make([]byte, 0, fixed+len(c.Password)+len(p.correlation)+len(p.payload)), "HEP3\x00\x00"...)
 	if from, to := p.from.Addr().Unmap(), p.to.Addr().Unmap(); from.Is4() && to.Is4() {
 		source, destination := from.As4(), to.As4()
-		b = append(open(b, chunkFamily, 1), familyIPv4)
-		b = append(open(b, chunkSource4, 4), source[:]...)
-		b = append(open(b, chunkDestination4, 4), destination[:]...)
+		b = append(appendChunkHeader(b, chunkFamily, 1), familyIPv4)
+		b = append(appendChunkHeader(b, chunkSource4, 4), source[:]...)
+		b = append(appendChunkHeader(b, chunkDestination4, 4), destination[:]...)
 	} else {
 		source, destination := from.As16(), to.As16()
-		b = append(open(b, chunkFamily, 1), familyIPv6)
-		b = append(open(b, chunkSource6, 16), source[:]...)
-		b = append(open(b, chunkDestination6, 16), destination[:]...)
+		b = append(appendChunkHeader(b, chunkFamily, 1), familyIPv6)
+		b = append(appendChunkHeader(b, chunkSource6, 16), source[:]...)
+		b = append(appendChunkHeader(b, chunkDestination6, 16), destination[:]...)
 	}
-	b = append(open(b, chunkProtocol, 1), p.protocol)
-	b = binary.BigEndian.AppendUint16(open(b, chunkSourcePort, 2), p.from.Port())
-	b = binary.BigEndian.AppendUint16(open(b, chunkDestPort, 2), p.to.Port())
-	b = binary.BigEndian.AppendUint32(open(b, chunkSeconds, 4), uint32(p.at.Unix()))
-	b = binary.BigEndian.AppendUint32(open(b, chunkMicroseconds, 4), uint32(p.at.Nanosecond()/1000))
-	b = append(open(b, chunkPayloadType, 1), p.content)
-	b = binary.BigEndian.AppendUint32(open(b, chunkCaptureID, 4), c.CaptureID)
+	b = append(appendChunkHeader(b, chunkProtocol, 1), p.protocol)
+	b = binary.BigEndian.AppendUint16(appendChunkHeader(b, chunkSourcePort, 2), p.from.Port())
+	b = binary.BigEndian.AppendUint16(appendChunkHeader(b, chunkDestPort, 2), p.to.Port())
+	b = binary.BigEndian.AppendUint32(appendChunkHeader(b, chunkSeconds, 4), uint32(p.at.Unix()))
+	b = binary.BigEndian.AppendUint32(appendChunkHeader(b, chunkMicroseconds, 4), uint32(p.at.Nanosecond()/1000))
+	b = append(appendChunkHeader(b, chunkPayloadType, 1), p.content)
+	b = binary.BigEndian.AppendUint32(appendChunkHeader(b, chunkCaptureID, 4), c.CaptureID)
 	if c.Password != "" {
-		b = append(open(b, chunkPassword, len(c.Password)), c.Password...)
+		b = append(appendChunkHeader(b, chunkPassword, len(c.Password)), c.Password...)
 	}
-	b = append(open(b, chunkCorrelationID, len(p.correlation)), p.correlation...)
-	b = append(open(b, chunkPayload, len(p.payload)), p.payload...)
+	b = append(appendChunkHeader(b, chunkCorrelationID, len(p.correlation)), p.correlation...)
+	b = append(appendChunkHeader(b, chunkPayload, len(p.payload)), p.payload...)
 	binary.BigEndian.PutUint16(b[4:], uint16(len(b)))
 	return b
 }
 
-// open appends a chunk's header: no vendor, the type, and a length that counts the header.
-func open(b []byte, c chunk, length int) []byte {
+// appendChunkHeader appends the header of a chunk: vendor 0, the type, and a length that includes the header.
+func appendChunkHeader(b []byte, c chunk, length int) []byte {
 	b = binary.BigEndian.AppendUint32(b, uint32(c))
 	return binary.BigEndian.AppendUint16(b, uint16(6+length))
 }

@@ -10,7 +10,7 @@ const (
 	queueBytes = 8 << 20
 )
 
-// queue is bounded in items and in bytes. It has one reader.
+// queue is a FIFO that is bounded both in items and in bytes. It must have a single reader.
 type queue[T any] struct {
 	items chan sized[T]
 	bytes atomic.Int64
@@ -23,7 +23,7 @@ type sized[T any] struct {
 
 func (q *queue[T]) init() { q.items = make(chan sized[T], queueItems) }
 
-// put reports whether there was room.
+// put adds an item without blocking, and reports whether there was room for it.
 func (q *queue[T]) put(item T, size int) bool {
 	if q.bytes.Add(int64(size)) <= queueBytes {
 		select {
@@ -36,7 +36,7 @@ func (q *queue[T]) put(item T, size int) bool {
 	return false
 }
 
-// take waits for an item. It reports false once ctx has ended and none is left.
+// take waits for an item. It reports false once ctx has ended and the queue is empty.
 func (q *queue[T]) take(ctx context.Context) (T, bool) {
 	var s sized[T]
 	select {

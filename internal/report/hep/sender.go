@@ -7,11 +7,11 @@ import (
 	"time"
 )
 
-// run sends until open has ended and the queue is empty, or alive has ended.
-// While there is no connection, packets wait.
+// run sends packets until open has ended and the queue is empty, or until alive has ended.
+// While there is no connection, packets wait in the queue.
 func (e *Exporter) run(open, alive context.Context) {
 	s := sender{Exporter: e, alive: alive}
-	defer s.hangUp()
+	defer s.disconnect()
 	for b, ok := e.packets.take(open); ok; b, ok = e.packets.take(open) {
 		for err := s.deliver(b); err != nil; err = s.deliver(b) {
 			if open.Err() != nil {
@@ -27,7 +27,7 @@ func (e *Exporter) run(open, alive context.Context) {
 	}
 }
 
-// sender has the connection, which is made when a packet needs it.
+// sender owns the connection to the collector, which it opens when a packet needs it.
 type sender struct {
 	*Exporter
 	alive  context.Context
@@ -35,7 +35,7 @@ type sender struct {
 	detach func() bool
 }
 
-// deliver sends or drops a packet, unless it returns an error.
+// deliver sends a packet, or drops it after a UDP error. If it returns an error, the packet should be tried again.
 func (s *sender) deliver(b []byte) error {
 	old := s.conn != nil
 	if !old {
@@ -43,13 +43,13 @@ func (s *sender) deliver(b []byte) error {
 			return err
 		}
 	}
-	_ = s.conn.SetWriteDeadline(time.Now().Add(patience)) // it fails only where the write does
+	_ = s.conn.SetWriteDeadline(time.Now().Add(ioTimeout)) // If this fails, so does the write.
 	_, err := s.conn.Write(b)
 	if err == nil {
 		s.sent.Add(1)
 		return nil
 	}
-	s.hangUp() // a stream cannot go on after a part of a packet, and a name may have moved
+	s.disconnect() // A stream cannot continue after a partial packet, and the collector's address may have changed.
 	switch {
 	case s.config.Network == "udp":
 		s.drop(1, err)
@@ -62,13 +62,13 @@ func (s *sender) deliver(b []byte) error {
 }
 
 func (s *sender) dial() error {
-	conn, err := (&net.Dialer{Timeout: patience}).DialContext(s.alive, s.config.Network, s.config.Address)
+	conn, err := (&net.Dialer{Timeout: ioTimeout}).DialContext(s.alive, s.config.Network, s.config.Address)
 	if err != nil {
 		return err
 	}
 	s.conn, s.detach = conn, context.AfterFunc(s.alive, func() { conn.Close() })
 	if s.config.Network == "tcp" {
-		// Or the first packet after the collector's restart would vanish.
+		// Reading notices when the collector closes. Otherwise the first packet after its restart would be lost silently.
 		s.running.Go(func() {
 			_, _ = io.Copy(io.Discard, conn)
 			conn.Close()
@@ -77,7 +77,7 @@ func (s *sender) dial() error {
 	return nil
 }
 
-func (s *sender) hangUp() {
+func (s *sender) disconnect() {
 	if s.conn != nil {
 		s.detach()
 		s.conn.Close()

@@ -13,7 +13,7 @@ import (
 // Live is the outcome of a call that has not been released.
 const Live ledger.Outcome = "live"
 
-// Entry is a call as a list shows it. It has only what the ledger has masked.
+// Entry is the summary of a call, as a list of calls shows it. Restricted numbers in it are masked.
 type Entry struct {
 	ID                    string
 	Trace                 ledger.Trace
@@ -26,14 +26,14 @@ type Entry struct {
 	Release call.Released
 
 	Started time.Time
-	// These count from the start, and are zero until they have come.
+	// These times count from Started, and are zero until the event has happened.
 	Alerted, Answered, Released time.Duration
 
-	last  position // of its records
-	moved bool     // those are on the shelf of failed calls
+	last  position // the position of the call's last record
+	moved bool     // whether the records are in the store of failed calls
 }
 
-// Leg is where one side of a call is.
+// Leg identifies one side of a call.
 type Leg struct {
 	Trunk, CallID string
 	Peer          netip.AddrPort
@@ -59,7 +59,8 @@ func entryOf(s *ledger.Summary) Entry {
 	return e
 }
 
-// liveEntry leaves out the Call-ID of a call whose caller has not been read.
+// liveEntry returns the entry of a call in progress. Until the call's parties have been read
+// it omits the Call-ID, which may hold a restricted number.
 func liveEntry(s *ledger.Summary) Entry {
 	e := entryOf(s)
 	if s.Identified.Called == "" {

@@ -1,7 +1,6 @@
 // Package history keeps recent calls and their records, in memory of a fixed size.
 //
-// A call pays only for copying its octets into a ring. Decoding, searching and
-// masking are left until someone looks.
+// A call only pays for copying its messages into a ring buffer. Decoding, searching and masking happen when a client asks.
 package history
 
 import (
@@ -14,62 +13,60 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// maxMoved bounds the records that a failed call takes to its shelf. A longer
-// call leaves them where they are.
+// maxMoved bounds the records that are copied to the store of failed calls. Those of a longer call stay where they are.
 const maxMoved = 256
 
-// History is safe for concurrent use.
+// History holds the recent calls. It is safe for concurrent use.
 type History struct {
 	ledger *ledger.Ledger
 
 	mu   sync.Mutex
-	live roster.Roster[track]
-	// Every call writes to recent. One that fails moves to failed, where no
-	// number of good calls can push it out.
-	recent, failed shelf
+	live roster.Roster[liveCall]
+	// Every call writes to recent. A call that fails is copied to failed, where successful calls cannot overwrite it.
+	recent, failed store
 	scratch        []byte
 }
 
-// shelf keeps summaries apart from records, which they outlast many times over.
-type shelf struct {
+// store keeps summaries and records in separate rings, so that a call's summary lasts much longer than its records.
+type store struct {
 	records, summaries ring
-	newest             position // of the summaries, which are one chain
+	newest             position // the end of the single chain of summaries
 }
 
-func newShelf(size int) shelf {
+func newStore(size int) store {
 	summaries := size / 5
-	return shelf{records: newRing(size - summaries), summaries: newRing(summaries)}
+	return store{records: newRing(size - summaries), summaries: newRing(summaries)}
 }
 
-// New returns a history of size octets, which a ledger's calls are to Follow.
-// One of size 0 needs no following, and still finds the calls in progress.
+// New returns a history that uses size bytes. Its Follow method must be added to the ledger's
+// followers, unless size is 0: such a history keeps nothing, but still finds the calls in progress.
 func New(l *ledger.Ledger, size int) *History {
-	return &History{ledger: l, recent: newShelf(size - size/4), failed: newShelf(size / 4)}
+	return &History{ledger: l, recent: newStore(size - size/4), failed: newStore(size / 4)}
 }
 
-// track is all that a call in progress holds.
-type track struct {
+// liveCall is the history's state for one call in progress.
+type liveCall struct {
 	history *History
 	call    *ledger.Call
 	last    position
-	at      time.Duration // of the last record
+	at      time.Duration // the time of the last record, from the call's start
 }
 
 // Follow is a [ledger.Follower].
 func (h *History) Follow(c *ledger.Call) func(call.Record) {
-	t := &track{history: h, call: c}
+	t := &liveCall{history: h, call: c}
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.live.Put(c.ID, t)
 	return t.record
 }
 
-func (t *track) record(r call.Record) {
+func (t *liveCall) record(r call.Record) {
 	switch r.(type) {
 	case call.Message, call.Failed, call.Released, call.Panicked:
 		t.at = time.Since(t.call.Started)
-	case call.LegOpened, call.Identified, call.Changed: // these follow at once on one of the above
-	case call.Resumed: // the call's start is on another node, and so its steps must not pass for whole
+	case call.LegOpened, call.Identified, call.Changed: // These directly follow one of the above, and share its time.
+	case call.Resumed: // The call started on another node, so its steps must not look complete.
 		t.history.mu.Lock()
 		defer t.history.mu.Unlock()
 		t.last = 0
@@ -87,11 +84,11 @@ func (t *track) record(r call.Record) {
 	h.scratch, t.last = head, h.recent.records.put(t.last, head, tail)
 }
 
-func (h *History) end(t *track) {
+func (h *History) end(t *liveCall) {
 	s, e := &h.recent, entryOf(&t.call.Summary)
 	e.last = t.last
 	if t.call.Identified.Called == "" {
-		h.completeUnread(&e, &t.call.Mask)
+		h.completeUnidentified(&e, &t.call.Mask)
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -108,7 +105,7 @@ func (h *History) end(t *track) {
 	}
 }
 
-// move copies a call's records to the shelf of failed calls.
+// move copies a call's records to the store of failed calls, and returns the position of the last.
 func (h *History) move(at position) (last position, ok bool) {
 	chain := make([]position, 0, maxMoved)
 	for entry, previous := h.recent.records.get(at); entry != nil; entry, previous = h.recent.records.get(at) {
@@ -124,5 +121,5 @@ func (h *History) move(at position) (last position, ok bool) {
 	return last, true
 }
 
-// Keeping reports whether calls are kept after their end.
-func (h *History) Keeping() bool { return len(h.recent.records.octets) > 0 }
+// Enabled reports whether calls are kept after they have ended.
+func (h *History) Enabled() bool { return len(h.recent.records.octets) > 0 }

@@ -173,7 +173,7 @@ func TestPagesHoldEachCallOnce(t *testing.T) {
 			t.Fatalf("after %d calls: %d before, of %d, %v", len(got), p.Before, p.Total, p.Outcomes)
 		}
 		for _, e := range p.Calls {
-			got, q.After = append(got, e.ID), e.Place()
+			got, q.After = append(got, e.ID), e.Cursor()
 		}
 	}
 	slices.Reverse(want)

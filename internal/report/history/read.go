@@ -9,14 +9,14 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// maxSteps bounds the records that are read of one call. The last are kept.
+// maxSteps bounds how many records of one call are returned. The latest are kept.
 const maxSteps = 4096
 
-// Call is all that is left of a call.
+// Call is everything that the history still has of a call.
 type Call struct {
 	Entry
 	Steps []Step
-	// Whole is false if the first steps, or all, are gone.
+	// Whole is false if some or all of the steps have been overwritten.
 	Whole bool
 }
 
@@ -46,7 +46,7 @@ func (h *History) Find(id string) *Call {
 
 func (h *History) findEntry(id string) (Entry, bool) {
 	h.mu.Lock()
-	var t track
+	var t liveCall
 	ended := h.ended()
 	if live := h.live.Get(id); live != nil {
 		t.call, t.last = live.call, live.last
@@ -68,16 +68,16 @@ func (h *History) findEntry(id string) (Entry, bool) {
 	return Entry{}, false
 }
 
-// calls parts the calls at one instant, so that one that ends meanwhile is listed once.
+// calls splits the calls into live and ended ones at a single instant, so that a call that ends meanwhile is listed once.
 func (h *History) calls() (live iter.Seq[ledger.Summary], ended iter.Seq[Entry]) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if !h.Keeping() {
+	if !h.Enabled() {
 		return h.ledger.Live(), h.ended()
 	}
-	tracks := h.live.Values()
+	liveCalls := h.live.Values()
 	return func(yield func(ledger.Summary) bool) {
-		for _, t := range tracks {
+		for _, t := range liveCalls {
 			if !yield(t.call.Snapshot()) {
 				return
 			}
@@ -85,11 +85,11 @@ func (h *History) calls() (live iter.Seq[ledger.Summary], ended iter.Seq[Entry])
 	}, h.ended()
 }
 
-// ended yields the calls that had ended when it was called, which is with the lock held.
+// ended returns an iterator over the calls that have ended so far. The caller must hold h.mu, but not while it iterates.
 func (h *History) ended() iter.Seq[Entry] {
 	newest := [...]position{h.failed.newest, h.recent.newest}
 	return func(yield func(Entry) bool) {
-		for i, s := range [...]*shelf{&h.failed, &h.recent} {
+		for i, s := range [...]*store{&h.failed, &h.recent} {
 			for r := range h.chain(&s.summaries, newest[i]) {
 				if !yield(r.entry()) {
 					return
@@ -99,8 +99,8 @@ func (h *History) ended() iter.Seq[Entry] {
 	}
 }
 
-// chain yields entries from the last to the first that is left. It holds the
-// lock for one at a time, so that no call waits for a search.
+// chain yields the entries of a chain that are still in the ring, newest first. It holds the
+// lock for one entry at a time, so that no call waits for a search.
 func (h *History) chain(r *ring, at position) iter.Seq[reader] {
 	return func(yield func(reader) bool) {
 		for {

@@ -2,31 +2,31 @@ package history
 
 import "encoding/binary"
 
-// position is where an entry stands among all the octets ever written to a
-// ring, so that it is never taken for a later entry's. Zero is nowhere.
+// position is an entry's offset among all the bytes ever written to a ring, so it never
+// refers to a later entry that has overwritten it. Zero means no entry.
 type position uint64
 
-// entryHeader is an entry's length, and the position of the one before it in its chain.
+// entryHeader is the size of an entry's header: its length, and the position of the previous entry in its chain.
 const entryHeader = 4 + 8
 
-// ring holds chains of entries, and overwrites the oldest. It has no pointers,
-// so the garbage collector never looks inside.
+// ring is a ring buffer of linked entries, which overwrites the oldest. It holds no
+// pointers, so the garbage collector does not scan it.
 type ring struct {
 	octets []byte
 	next   position
-	offset int // of next
+	offset int // the index of next in octets
 }
 
 func newRing(size int) ring { return ring{octets: make([]byte, size), next: position(size)} }
 
-// put adds an entry, which is head and then tail, to a chain. It returns the
-// chain's new end, which is nowhere if the ring is too small.
+// put adds an entry, made of head and tail, to the chain that ends at previous. It returns
+// the entry's position, or zero if the entry is larger than the ring.
 func (r *ring) put(previous position, head, tail []byte) position {
 	size := entryHeader + len(head) + len(tail)
 	if size > len(r.octets) {
 		return 0
 	}
-	if left := len(r.octets) - r.offset; size > left { // an entry is never split
+	if left := len(r.octets) - r.offset; size > left { // An entry never wraps around.
 		r.next, r.offset = r.next+position(left), 0
 	}
 	at, entry := r.next, r.octets[r.offset:]
@@ -37,7 +37,7 @@ func (r *ring) put(previous position, head, tail []byte) position {
 	return at
 }
 
-// get returns an entry, which is valid until the next put, or nil if it is gone.
+// get returns an entry, which is valid until the next put, or nil if it has been overwritten.
 func (r *ring) get(at position) (entry []byte, previous position) {
 	if at == 0 || r.next-at > position(len(r.octets)) {
 		return nil, 0

@@ -11,8 +11,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Query selects calls. A field that is zero selects all. It sees only an
-// [Entry], so a search for a restricted number cannot tell that it has called.
+// Query selects calls. A zero field matches every call. Only the masked [Entry] is searched,
+// so a search for a restricted number cannot reveal that it has called.
 type Query struct {
 	// Text is part of a number, a name or a Call-ID, or a call's or trace's whole id.
 	Text    string
@@ -21,30 +21,30 @@ type Query struct {
 	Cause   isup.Cause
 	Outcome ledger.Outcome
 
-	// After is the place of the last call of the page before.
-	After Place
+	// After is the cursor of the last call on the previous page.
+	After Cursor
 	Limit int
 }
 
-// Place is a call's place in the list, which has the latest first.
-type Place struct {
-	Started int64 // in Unix nanoseconds
+// Cursor is a call's position in the list of calls, which is sorted newest first.
+type Cursor struct {
+	Started int64 // Unix time in nanoseconds
 	ID      string
 }
 
-// Place returns the call's place.
-func (e *Entry) Place() Place { return Place{e.Started.UnixNano(), e.ID} }
+// Cursor returns the call's position in the list.
+func (e *Entry) Cursor() Cursor { return Cursor{e.Started.UnixNano(), e.ID} }
 
-func (p Place) compare(q Place) int {
+func (p Cursor) compare(q Cursor) int {
 	return cmp.Or(cmp.Compare(q.Started, p.Started), cmp.Compare(p.ID, q.ID))
 }
 
-// Page is a part of the calls that match a query.
+// Page is one page of the calls that match a query.
 type Page struct {
 	Calls []Entry
-	// Before and Total count the matches on earlier pages, and on all.
+	// Before counts the matches on earlier pages, and Total those on all pages.
 	Before, Total int
-	// Outcomes counts the calls that match but for their outcome.
+	// Outcomes counts, by outcome, the calls that match the rest of the query.
 	Outcomes map[ledger.Outcome]int
 }
 
@@ -52,12 +52,12 @@ type Page struct {
 func (h *History) Search(q Query) Page {
 	p, digits := Page{Outcomes: map[ledger.Outcome]int{}}, digitsOf(q.Text)
 	traceID, _ := trace.TraceIDFromHex(q.Text)
-	var cut *Place // of the page's last call so far
+	var cut *Cursor // the last call on the page so far
 	trim := func() {
-		slices.SortFunc(p.Calls, func(a, b Entry) int { return a.Place().compare(b.Place()) })
+		slices.SortFunc(p.Calls, func(a, b Entry) int { return a.Cursor().compare(b.Cursor()) })
 		p.Calls = p.Calls[:min(len(p.Calls), q.Limit)]
 	}
-	offer := func(e Entry) {
+	consider := func(e Entry) {
 		if !q.matches(&e, digits, traceID) {
 			return
 		}
@@ -67,22 +67,22 @@ func (h *History) Search(q Query) Page {
 		}
 		p.Total++
 		switch {
-		case q.After != Place{} && e.Place().compare(q.After) <= 0:
+		case q.After != Cursor{} && e.Cursor().compare(q.After) <= 0:
 			p.Before++
-		case q.Limit > 0 && (cut == nil || e.Place().compare(*cut) < 0):
+		case q.Limit > 0 && (cut == nil || e.Cursor().compare(*cut) < 0):
 			p.Calls = append(p.Calls, e)
 			if len(p.Calls) == 2*q.Limit {
 				trim()
-				cut = new(p.Calls[q.Limit-1].Place())
+				cut = new(p.Calls[q.Limit-1].Cursor())
 			}
 		}
 	}
 	live, ended := h.calls()
 	for s := range live {
-		offer(liveEntry(&s))
+		consider(liveEntry(&s))
 	}
 	for e := range ended {
-		offer(e)
+		consider(e)
 	}
 	trim()
 	return p
@@ -105,11 +105,12 @@ func (q *Query) matches(e *Entry, digits string, traceID trace.TraceID) bool {
 	}
 }
 
-// minCallID is the fewest digits that are looked for in Call-IDs, many of which hold 112.
+// minCallID is the shortest string of digits that is looked for in Call-IDs. A shorter one,
+// such as 112, would match many by chance.
 const minCallID = 8
 
-// digitsOf returns what a number as people write it has in common with its
-// international form, or "" if the text is no number.
+// digitsOf returns the digits that a number as people write it shares with its international
+// form, or "" if the text is not a number.
 func digitsOf(text string) string {
 	if strings.Trim(text, "0123456789+-() ") != "" {
 		return ""

@@ -12,8 +12,8 @@ import (
 // Step is one record of a call, with restricted numbers and credentials in the clear.
 type Step struct {
 	At time.Duration // since the call began
-	// Record is no LegClosed, Entered or Ended. A Message has its Wire, which on
-	// a circuit starts at the message type, and neither ISUP nor CallID.
+	// Record is never a LegClosed, Entered or Ended. A Message has neither ISUP nor CallID, but
+	// has its Wire, which for a circuit starts at the message type.
 	Record call.Record
 }
 

@@ -1,4 +1,4 @@
-// Package ladder keeps what happened in a call, and draws it as a ladder diagram.
+// Package ladder records the messages of a call, and draws them as a ladder diagram (message sequence chart) in text.
 package ladder
 
 import (
@@ -10,22 +10,22 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// maxSteps bounds a call's steps. The first half and the last are kept.
+// maxSteps bounds the steps that are kept of a call. A longer call loses those in the middle.
 const maxSteps = 256
 
 // Call is a finished call. Restricted numbers are masked, and all text is printable.
 type Call struct {
-	TraceID string // only a Follower knows it
+	TraceID string // empty unless the call was recorded by Follower
 	call.Identified
 	Steps []Step
 }
 
-// Step is one thing that happened.
+// Step is one event of a call.
 type Step struct {
-	At time.Duration // since the call began
+	At time.Duration // the time since the call began
 	// Record is a [call.Message], or a LegOpened, Changed, Failed or Released.
 	Record call.Record
-	// ISUP stands in for that of a Message, which cannot be masked.
+	// ISUP is the masked form of a Message's ISUP, which is removed from the Record.
 	ISUP *mask.Decoded
 	// Omitted counts the steps that were left out before this one.
 	Omitted int
@@ -45,20 +45,20 @@ func Observer(done func(Call)) call.Observer {
 	}
 }
 
-// Follower is an Observer for a gateway's calls, whose trace may be their caller's.
+// Follower is like [Observer] for a gateway's calls. It adds the trace id from the ledger, which may be the caller's.
 func Follower(done func(Call)) ledger.Follower {
-	return func(account *ledger.Call) func(call.Record) {
+	return func(entry *ledger.Call) func(call.Record) {
 		return Observer(func(c Call) {
-			c.TraceID = account.Trace.ID.String()
+			c.TraceID = entry.Trace.ID.String()
 			done(c)
-		})(account.ID)
+		})(entry.ID)
 	}
 }
 
 type recorder struct {
 	start time.Time
 	mask  mask.Mask
-	call  Call // in the clear, until finish
+	call  Call // unmasked until finish
 }
 
 func (r *recorder) add(record call.Record) {

@@ -23,9 +23,9 @@ var update = flag.Bool("update", false, "rewrite the files in testdata")
 // record plays a call, in which a Duration is a pause.
 func record(t *testing.T, script ...any) (c Call) {
 	synctest.Test(t, func(*testing.T) {
-		account := new(ledger.Call)
-		watch := Follower(func(done Call) { c = done })(account)
-		account.Trace.ID, _ = trace.TraceIDFromHex("86c4446cd3075629866a40da8d2bc1a3") // it joins its caller's
+		entry := new(ledger.Call)
+		watch := Follower(func(done Call) { c = done })(entry)
+		entry.Trace.ID, _ = trace.TraceIDFromHex("86c4446cd3075629866a40da8d2bc1a3") // it joins its caller's
 		for _, line := range slices.Concat([]any{call.LegOpened{Trunk: "in"}}, script, []any{call.Ended{}}) {
 			if pause, ok := line.(time.Duration); ok {
 				time.Sleep(pause)

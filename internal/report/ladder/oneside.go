@@ -6,9 +6,8 @@ import (
 	"github.com/isthmus/isthmus/call"
 )
 
-// OneSide draws the messages of a call that starts or ends in this program, and
-// so has only two parties.
-func (c Call) OneSide(caller, called string) string {
+// TwoParty draws the messages of a call that starts or ends in this program, and so has only two lifelines.
+func (c Call) TwoParty(caller, called string) string {
 	d := drawing{lanes: [2]int{bothLanes + 1, 0}}
 	for _, step := range c.Steps {
 		if m, ok := step.Record.(call.Message); ok {
@@ -17,5 +16,6 @@ func (c Call) OneSide(caller, called string) string {
 		}
 	}
 	heading := pad("", margin-2) + caller
-	return pad(heading, Width-length(called)) + called + "\n" + strings.ReplaceAll(d.String(), "│\n", "\n") // the third lifeline
+	// The third lifeline is removed.
+	return pad(heading, Width-length(called)) + called + "\n" + strings.ReplaceAll(d.String(), "│\n", "\n")
 }

@@ -14,9 +14,9 @@ import (
 const Width = 100
 
 const (
-	margin     = 10                 // for the time
-	bothLanes  = Width - margin - 3 // what the three lifelines leave
-	narrowLane = 25                 // enough for SIP alone
+	margin     = 10                 // the column of times
+	bothLanes  = Width - margin - 3 // the width between the three lifelines
+	narrowLane = 25                 // the width of a lane that carries no ISUP
 )
 
 // Text draws the call, with the gateway between the two named parties.
@@ -33,7 +33,7 @@ func (c Call) Text(caller, called string) string {
 	return d.String()
 }
 
-// lanes gives the room to the side that carries ISUP.
+// lanes returns the widths of the two lanes. A side that carries ISUP gets more room.
 func (c Call) lanes() [2]int {
 	var carries [2]bool
 	for _, step := range c.Steps {
@@ -56,7 +56,7 @@ func laneOf(leg call.LegID) int { return min(int(leg), 1) }
 // drawing is three lifelines, with a lane on either side of the gateway's.
 type drawing struct {
 	strings.Builder
-	lanes [2]int // their widths
+	lanes [2]int // the widths of the lanes
 }
 
 func (d *drawing) println(line string) { d.WriteString(strings.TrimRight(line, " ") + "\n") }
@@ -82,7 +82,7 @@ func (d *drawing) step(s Step) {
 			change += " → " + cmp.Or(r.After, "(removed)")
 		}
 		d.note(r.Leg, "• "+r.Field+": "+change)
-		d.write(d.roomy(r.Leg), "   ", "   ", r.Rule)
+		d.write(d.wideLane(r.Leg), "   ", "   ", r.Rule)
 	case call.LegOpened:
 		if r.Leg != call.Incoming {
 			d.note(r.Leg, "• routed to trunk "+r.Trunk)
@@ -90,7 +90,7 @@ func (d *drawing) step(s Step) {
 	case call.Failed:
 		d.note(call.Incoming+1, "• trunk "+r.Trunk+" failed: "+reason(r.Cause, r.Why))
 	case call.Released:
-		if r.By == call.Gateway { // a party's release has its arrow
+		if r.By == call.Gateway { // A party's release already has its arrow.
 			d.note(call.Incoming, "• released by the gateway: "+reason(r.Cause, r.Why))
 		}
 	}
@@ -114,7 +114,7 @@ func (d *drawing) message(s Step, m call.Message) {
 	}
 	if s.ISUP != nil {
 		for _, p := range s.ISUP.Parameters {
-			d.write(lane, "   ", "       ", brief(p))
+			d.write(lane, "   ", "       ", summarize(p))
 		}
 	}
 }
@@ -129,15 +129,15 @@ func (d *drawing) arrow(at time.Duration, lane int, rightward bool, label string
 	} else {
 		lifelines[lane+1], cells[lane] = "┤", "◄"+shaft+"─"
 	}
-	d.row(clock(at), lifelines, cells)
+	d.row(formatElapsed(at), lifelines, cells)
 	d.write(lane, "   ", "   ", strings.Join(lines[1:], " "))
 }
 
 // note writes what the gateway did.
-func (d *drawing) note(leg call.LegID, text string) { d.write(d.roomy(leg), " ", "   ", text) }
+func (d *drawing) note(leg call.LegID, text string) { d.write(d.wideLane(leg), " ", "   ", text) }
 
-// roomy returns a leg's lane, or the other if that is narrow.
-func (d *drawing) roomy(leg call.LegID) int {
+// wideLane returns a leg's lane, or the other lane if the leg's is narrow.
+func (d *drawing) wideLane(leg call.LegID) int {
 	lane := laneOf(leg)
 	if d.lanes[lane] == narrowLane {
 		return 1 - lane
@@ -162,8 +162,8 @@ func (d *drawing) row(at string, lifelines [3]string, cells [2]string) {
 	d.println(fmt.Sprintf("%*s ", margin-1, at) + lifelines[0] + pad(cells[0], d.lanes[0]) + lifelines[1] + pad(cells[1], d.lanes[1]) + lifelines[2])
 }
 
-// clock gives up precision as a call grows long, so that it fits the margin.
-func clock(at time.Duration) string {
+// formatElapsed formats a time with less precision as it grows, so that it fits the margin.
+func formatElapsed(at time.Duration) string {
 	switch {
 	case at < time.Second:
 		return fmt.Sprintf("%.1f ms", at.Seconds()*1000)

@@ -1,6 +1,5 @@
-// Package ledger keeps one summary and one mask for each call in progress.
-// Traces, logs, metrics, call records and the admin API all read these, so they
-// cannot disagree, and a call's records are folded only once.
+// Package ledger keeps one summary, and one mask of restricted numbers, for each call in progress. Traces, logs, metrics,
+// call detail records and the admin API all read these, so they cannot disagree, and each record is processed only once.
 package ledger
 
 import (
@@ -13,39 +12,39 @@ import (
 	"github.com/isthmus/isthmus/internal/privacy/mask"
 )
 
-// Follower is a [call.Observer] that is given the ledger's account of the call.
-// That is up to date with each record by the time the follower gets it.
+// Follower is a [call.Observer] that is also given the ledger's entry for the call. The
+// ledger applies each record to that entry before the follower gets the record.
 type Follower func(*Call) func(call.Record)
 
 // Ledger knows the calls in progress. Its zero value is ready, and it is safe
 // for concurrent use.
 type Ledger struct {
-	// Reveal leaves restricted numbers in the clear. It is set before first use.
+	// Reveal leaves restricted numbers unmasked. It must be set before the first call.
 	Reveal bool
 
 	mu   sync.Mutex
 	live roster.Roster[Call]
 }
 
-// Call is the account of one call. Its fields may be read on the call's queue,
-// where followers run. Elsewhere there is Snapshot.
+// Call is the ledger's entry for one call. Its fields may be read on the call's queue, where
+// followers run. Other goroutines must use Snapshot.
 type Call struct {
 	Summary
 	Mask mask.Mask
-	// Kept says that a cluster stores the call. Only its Ended shows whether it has Moved.
-	// With Unsettled even that does not: the node's next run asks the store, by the Receipt.
+	// Kept is set if a cluster stores the call. Whether such a call has Moved is known only at its Ended record. If
+	// Unsettled is set too, it is not known even then, and the node's next run asks the store, using the Receipt.
 	Kept, Unsettled bool
-	attempt         int32 // the id of the leg Out
+	attempt         int32 // the leg id of Out
 	Receipt         string
-	// Tracer is set by the follower that traces the call, if one does.
+	// Tracer is set by the follower that traces the call, if there is one.
 	Tracer call.Tracer
 
-	annex Annex
+	extension Extension
 
-	mu sync.Mutex // held to write the Summary, and to read it off the queue
+	mu sync.Mutex // held to write the Summary, and to read it outside the call's queue
 }
 
-// Snapshot returns the summary as it stands, to any goroutine.
+// Snapshot returns a copy of the summary. Any goroutine may call it.
 func (c *Call) Snapshot() Summary {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -65,7 +64,7 @@ func (l *Ledger) Observers(followers ...Follower) []call.Observer {
 func (l *Ledger) open(id string) func(call.Record) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	c := l.live.Get(id) // if it is expected
+	c := l.live.Get(id) // A resumed call has been added by Expect.
 	if c == nil {
 		c = &Call{Summary: Summary{ID: id, Started: time.Now()}, Mask: mask.Mask{Reveal: l.Reveal}}
 	}

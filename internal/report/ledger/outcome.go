@@ -5,7 +5,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Outcome is the verdict on a call.
+// Outcome classifies how a call ended. The share of calls that are Answered is the answer-seizure ratio (ASR).
 type Outcome string
 
 // The outcomes.
@@ -17,13 +17,13 @@ const (
 	Declined  Outcome = "declined"
 	Failed    Outcome = "failed"
 	Dropped   Outcome = "dropped"
-	Moved     Outcome = "moved" // to another node, which judges it
+	Moved     Outcome = "moved" // Another node has taken the call over, and reports its end.
 )
 
-// IsError reports whether something went wrong, as it has not if a party is busy or away.
+// IsError reports whether the outcome is a fault. A busy or absent party is not one.
 func (o Outcome) IsError() bool { return o == Failed || o == Dropped }
 
-// Outcome judges a call that has been released.
+// Outcome classifies a call that has been released.
 func (s *Summary) Outcome() Outcome {
 	by, cause := s.Release.By, s.Release.Cause
 	if s.Moved {
@@ -45,7 +45,7 @@ func (s *Summary) Outcome() Outcome {
 		return Busy
 	case cause == isup.CauseNoAnswer, cause == isup.CauseSubscriberAbsent:
 		return NoAnswer
-	case by == call.Gateway: // its own cause 18 means a silent trunk
+	case by == call.Gateway: // Cause 18 from the gateway itself means that a trunk did not respond.
 		return Failed
 	case cause == isup.CauseNoUserResponding:
 		return NoAnswer

@@ -8,35 +8,34 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Summary is what has become of a call so far. Its texts are fit to show, but
-// for those in Identified. Its fields are ordered so that a [Call] stays within the
-// 512 bytes that the collector marks fastest.
+// Summary is the state of a call so far. Its strings are masked, except those in Identified. The order of its
+// fields keeps a [Call] within 512 bytes, the size up to which the garbage collector marks objects fastest.
 type Summary struct {
 	ID    string
 	Trace Trace
 
 	Phase    call.Phase
 	Panicked bool
-	// Resumed says that another node answered the call, and Moved that another accounts for its end.
+	// Resumed is set if another node answered the call, and Moved if another node reports its end.
 	Resumed, Moved bool
 
-	// Identified has the numbers in the clear, restricted or not.
+	// Identified holds the numbers unmasked, even if they are restricted.
 	Identified      call.Identified
 	Called, Calling string
 	// In is the incoming leg, and Out the last attempt.
 	In, Out Leg
 	Release call.Released
 
-	// A time is zero until it has come.
+	// Each time is zero until its event has happened.
 	Started, Alerted, Answered, Released time.Time
 }
 
-// Leg is where one side of a call is.
+// Leg identifies one side of a call.
 type Leg struct {
 	Trunk   string
 	Peer    netip.AddrPort
-	CallID  string        // the incoming leg's is empty until the mask has settled
-	Circuit *call.Circuit // as in the leg's last IAM
+	CallID  string        // empty on the incoming leg until the mask has settled
+	Circuit *call.Circuit // the circuit of the leg's last IAM
 }
 
 // Talked returns the time from the answer to the release.
@@ -44,7 +43,7 @@ func (s *Summary) Talked() time.Duration {
 	if s.Answered.IsZero() || s.Released.IsZero() {
 		return 0
 	}
-	return max(s.Released.Sub(s.Answered), 0) // they may be by the clocks of two nodes
+	return max(s.Released.Sub(s.Answered), 0) // The two times may come from the clocks of different nodes.
 }
 
 func (c *Call) note(record call.Record) {
@@ -67,7 +66,7 @@ func (c *Call) note(record call.Record) {
 	case call.Identified:
 		c.Identified = r
 		c.showNumbers()
-	case call.Changed: // it may name another number of a withheld caller
+	case call.Changed: // A change may reveal another number of a restricted caller.
 		if r.Restricted && !settled {
 			c.showNumbers()
 		}
@@ -94,8 +93,8 @@ func (c *Call) note(record call.Record) {
 	}
 }
 
-// showNumbers is not done again once the mask has settled, so a called number
-// stays visible if the same number later answers as restricted.
+// showNumbers masks the two numbers. It is not called again once the mask has settled, so the
+// called number stays visible if the same number later answers as a restricted connected number.
 func (c *Call) showNumbers() {
 	c.Called, c.Calling = c.Mask.Number(c.Identified.Called), c.Mask.Number(c.Identified.Calling)
 }
@@ -106,9 +105,9 @@ func (c *Call) noteMessage(m *call.Message) {
 		leg = &c.Out
 	}
 	switch {
-	case leg == &c.Out && m.Leg != call.LegID(c.attempt): // of an attempt that was given up
+	case leg == &c.Out && m.Leg != call.LegID(c.attempt): // The message belongs to an abandoned attempt.
 	case m.Circuit != nil:
-		// A repeat attempt has another circuit, and in a dual seizure the far end's IAM is not ours.
+		// A repeat attempt uses another circuit, and in a dual seizure the far end's IAM belongs to another call.
 		if m.ISUP.Type == isup.IAM && m.Sent == (m.Leg != call.Incoming) {
 			leg.Circuit = m.Circuit
 		}

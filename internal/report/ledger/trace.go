@@ -6,13 +6,12 @@ import (
 	"github.com/isthmus/isthmus/call"
 )
 
-// Trace says where a call's spans are. The telemetry's follower keeps it up to date.
+// Trace identifies a call's OpenTelemetry trace. Package telemetry keeps it up to date.
 type Trace struct {
-	// ID is in the call's log lines too. It is the caller's if the call has
-	// joined a trace, which is known before the call is routed.
+	// ID is the trace id, which the call's log lines carry too. If the call joins its caller's
+	// trace, ID changes to that trace's before the call is routed.
 	ID trace.TraceID
-	// Exported says that the spans go to a collector. For a failed call that was
-	// not sampled, it turns true at the release.
+	// Exported is set if the spans go to a collector. For a failed call that was not sampled, it is set at the release.
 	Exported bool
 }
 
@@ -23,5 +22,5 @@ func (c *Call) SetTrace(t Trace) {
 	c.Trace = t
 }
 
-// Tracer returns that of a call in progress, for [call.Config].
+// Tracer returns the tracer of a call in progress. It serves as [call.Config.Tracer].
 func (l *Ledger) Tracer(id string) call.Tracer { return l.Find(id).Tracer }

@@ -9,9 +9,9 @@ import (
 	"github.com/isthmus/isthmus/call"
 )
 
-// write logs a line with the call's trace id, and without empty texts. It goes
-// past the Logger, which would walk the stack for a source line.
-func (w *watcher) write(level slog.Level, message string, attrs ...slog.Attr) {
+// write logs a line with the call's trace id, and omits empty strings. It calls the handler
+// directly, because the Logger would walk the stack to find the source line.
+func (w *follower) write(level slog.Level, message string, attrs ...slog.Attr) {
 	ctx, handler := context.Background(), w.log.Handler()
 	if !handler.Enabled(ctx, level) {
 		return
@@ -21,10 +21,10 @@ func (w *watcher) write(level slog.Level, message string, attrs ...slog.Attr) {
 	line.AddAttrs(slices.DeleteFunc(attrs, func(a slog.Attr) bool {
 		return a.Value.Kind() == slog.KindString && a.Value.String() == ""
 	})...)
-	_ = handler.Handle(ctx, line) // there is nowhere left to report to
+	_ = handler.Handle(ctx, line) // A failure to log cannot be reported anywhere.
 }
 
-func (w *watcher) logEnd() {
+func (w *follower) logEnd() {
 	s := w.call
 	w.write(slog.LevelInfo, "call ended",
 		slog.String("outcome", string(s.Outcome())),
@@ -40,11 +40,11 @@ func (w *watcher) logEnd() {
 	)
 }
 
-func (w *watcher) logPanic(r call.Panicked) {
+func (w *follower) logPanic(r call.Panicked) {
 	w.write(slog.LevelError, "call panicked", slog.String("panic", w.call.Mask.Text(r.Value)), slog.String("stack", r.Stack))
 }
 
-func (w *watcher) logDetail(r call.Record) {
+func (w *follower) logDetail(r call.Record) {
 	switch r := r.(type) {
 	case call.Message:
 		attrs := []slog.Attr{

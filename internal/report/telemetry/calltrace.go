@@ -8,13 +8,12 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// maxJournal bounds the bytes of a call's events that wait.
+// maxJournal bounds the bytes of a call's events that have not been written to spans yet.
 const maxJournal = 64 << 10
 
-// callTrace is the trace of one call. It is kept in the same way whether the
-// call is sampled or not, so a call that fails gets the same trace either way:
-// sampling only says whether the spans that have ended are written out.
-// Only the call's queue touches it.
+// callTrace is the trace of one call. Sampled and unsampled calls are recorded in the same
+// way, so a call that fails gets the same trace either way. Sampling only decides whether
+// the spans that have ended are exported. Only the call's queue uses a callTrace.
 type callTrace struct {
 	*pipeline
 	call   *ledger.Call
@@ -22,15 +21,15 @@ type callTrace struct {
 	parent parent
 
 	spans   [firstLeg]span
-	legs    []leg  // by LegID
-	twoLegs [2]leg // where those are, as a rule
+	legs    []leg  // indexed by LegID
+	twoLegs [2]leg // the storage of legs for the usual call, which saves an allocation
 	journal journal
-	latest  time.Duration // since the call began
+	latest  time.Duration // the time of the last record, from the call's start
 
-	reserved int // of the pipeline's reserve
-	phase    call.Phase
-	sampled  bool // the sampler has had its say
-	judged   bool // and so have the failures
+	reserved     int // bytes taken from the pipeline's budget
+	phase        call.Phase
+	sampled      bool // whether the sampler has been asked
+	limiterAsked bool // whether the failure limiter has been asked
 }
 
 func (p *pipeline) startCall(c *ledger.Call, ids spanIDs) *callTrace {
@@ -51,7 +50,7 @@ func (t *callTrace) add(record call.Record) {
 		if t.phase != call.Answered || !r.Sent || r.Leg != call.Incoming || !t.isOpen(firstLeg) {
 			return
 		}
-		t.endSetUp(at) // the caller has had the answer
+		t.endSetUp(at) // The answer has been sent to the caller.
 	case call.Changed:
 		t.note(t.spanOf(r.Leg), at, record)
 		return
@@ -83,18 +82,18 @@ func (t *callTrace) add(record call.Record) {
 	}
 }
 
-// timeOf spares the clock for a record that follows at once on another.
+// timeOf returns a record's time. A record that directly follows another shares its time, which saves reading the clock.
 func (t *callTrace) timeOf(record call.Record) time.Duration {
 	switch record.(type) {
 	case call.Changed, call.Identified, call.Entered:
-	default: // whole microseconds, as in the journal, so that no event lies before its span
+	default: // The journal keeps whole microseconds, and no event may lie before its span.
 		t.latest = time.Since(t.call.Started).Truncate(time.Microsecond)
 	}
 	return t.latest
 }
 
 func (t *callTrace) close() {
-	t.reserve.give(t.reserved)
+	t.budget.give(t.reserved)
 	t.journal.free()
 	t.journal = nil
 }
@@ -117,7 +116,7 @@ func (t *callTrace) end(i spanIndex, at time.Duration) {
 	}
 }
 
-// spanOf returns where a leg's events go: to its own span, and after that to the phase's.
+// spanOf returns the span that takes a leg's events: the leg's own while that is open, and then the current phase's.
 func (t *callTrace) spanOf(leg call.LegID) spanIndex {
 	if t.isOpen(legSpan(leg)) {
 		return legSpan(leg)
@@ -125,7 +124,7 @@ func (t *callTrace) spanOf(leg call.LegID) spanIndex {
 	return phaseSpan(t.phase)
 }
 
-// note adds an event. Of more than its limit, a span keeps the first half and the last.
+// note adds an event to a span. A span with more events than its limit loses those in the middle.
 func (t *callTrace) note(i spanIndex, at time.Duration, record call.Record) {
 	s, room := t.span(i), maxJournal
 	s.events++
@@ -138,7 +137,7 @@ func (t *callTrace) note(i spanIndex, at time.Duration, record call.Record) {
 			return of == i && seen == t.limits.EventCountLimit/2+1
 		})
 	}
-	if t.phase == call.Releasing || i == rootSpan { // no flood may hide how the call ended
+	if t.phase == call.Releasing || i == rootSpan { // A flood of messages must not hide how the call ended.
 		room *= 2
 	}
 	if len(t.journal) < room {
@@ -162,7 +161,7 @@ func (t *callTrace) released(r call.Released, at time.Duration) {
 	}
 }
 
-// resumed leaves the set-up to the node that made it. This one's part has a root of its own.
+// resumed starts a new root span for a call taken over from another node, which has exported the spans of the set-up.
 func (t *callTrace) resumed() {
 	t.ids = spanIDs(rand.Uint64()>>1 + 1)
 	t.spans[rootSpan].start, t.spans[phaseSpan(call.SettingUp)].state = t.legs[call.Incoming].start, written
@@ -173,8 +172,7 @@ func (t *callTrace) resumed() {
 	t.journal = t.journal.shrunk()
 }
 
-// endSetUp ends the legs' spans, and leaves the call with no more than it needs
-// while it is held.
+// endSetUp ends the legs' spans, and frees the memory that an established call does not need.
 func (t *callTrace) endSetUp(at time.Duration) {
 	for i := firstLeg; i < t.count(); i++ {
 		t.end(i, at)
@@ -183,7 +181,7 @@ func (t *callTrace) endSetUp(at time.Duration) {
 	switch {
 	case t.call.Trace.Exported:
 		t.writeEnded()
-	case t.reserve.take(cap(t.journal)):
+	case t.budget.take(cap(t.journal)):
 		t.reserved = cap(t.journal)
 		return
 	default:

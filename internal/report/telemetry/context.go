@@ -17,9 +17,9 @@ const maxState = 512
 
 // parent is the caller's span, in a trace that the call has joined.
 type parent struct {
-	id      trace.SpanID // zero if there is none
+	id      trace.SpanID // zero if the call has no parent
 	sampled bool
-	state   string // until the answer
+	state   string // the tracestate, kept until the answer
 }
 
 // Join implements [call.Tracer]. It ignores a malformed traceparent, and a
@@ -36,8 +36,8 @@ func (t *callTrace) Join(c call.TraceContext) {
 	}
 }
 
-// Context implements [call.Tracer]. A call that is not sampled has one too, so
-// that both gateways' spans meet if it fails.
+// Context implements [call.Tracer]. An unsampled call passes on a context too, so that the
+// spans of both gateways join in one trace if the call fails.
 func (t *callTrace) Context(leg call.LegID) call.TraceContext {
 	id, flags := t.ids.of(legSpan(leg)), "-00"
 	if t.call.Trace.Exported {

@@ -2,7 +2,7 @@ package telemetry
 
 import "sync/atomic"
 
-// logLinesDropped is the process's, as its standard error is.
+// logLinesDropped is global, because all loggers of the process write to the same standard error.
 var logLinesDropped atomic.Uint64
 
 // LogLinesDropped returns how many lines the loggers of NewLogger have dropped.

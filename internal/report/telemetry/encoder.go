@@ -10,7 +10,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 )
 
-// The fields of OTLP's trace.proto and common.proto, each as the octet that starts it.
+// These are the tags of the fields in OTLP's trace.proto and common.proto: the field number and the wire type.
 const (
 	varintType, fixed64, delimited = byte(protowire.VarintType), byte(protowire.Fixed64Type), byte(protowire.BytesType)
 
@@ -41,22 +41,21 @@ const (
 	valueInt       = 3<<3 | varintType
 )
 
-// encoder writes spans in protobuf, as the fields of an OTLP ScopeSpans. The
-// SDK's spans, and the messages that its exporter makes of them, would cost
-// several allocations for each of a call's hundred attributes. All text must be UTF-8.
+// encoder writes spans directly in protobuf, as the fields of an OTLP ScopeSpans. Going through the SDK's spans and
+// its exporter would cost several allocations for each of a call's hundred attributes. All text must be valid UTF-8.
 type encoder struct {
 	buf    []byte
 	limits *sdktrace.SpanLimits
 
 	span, event scope
-	current     *scope // which of them takes attributes
+	current     *scope // the span or the event, whichever takes the next attribute
 }
 
 // scope is a span or an event that is being written.
 type scope struct {
-	start int  // in buf
-	field byte // of its attributes
-	room  int  // for more of them; negative if there is no limit
+	start int  // its offset in buf
+	field byte // the tag of its attributes
+	room  int  // how many more attributes it may take; negative for no limit
 }
 
 type spanHead struct {
@@ -90,7 +89,7 @@ func (e *encoder) fail(description string) {
 	e.close(start)
 }
 
-// openEvent starts an event, whose name is given in two parts.
+// openEvent starts an event. Its name is given in two parts, so that the caller need not allocate to join them.
 func (e *encoder) openEvent(at int64, name, rest string) {
 	e.event, e.current = scope{e.open(spanEvent), eventAttribute, e.limits.AttributePerEventCountLimit}, &e.event
 	e.time(eventTime, at)
@@ -126,7 +125,8 @@ func (e *encoder) scalar(key string, field byte, value uint64) {
 
 func (e *encoder) hasRoom() bool { return e.current.room != 0 }
 
-// attribute returns the buffer with all of one but its value, of the size given.
+// attribute appends an attribute's key, and the header of a value of the given size. It
+// returns the buffer, for the value to be appended.
 func (e *encoder) attribute(prefix, key string, size int) []byte {
 	e.current.room--
 	b := appendHead(e.buf, e.current.field, fieldSize(len(prefix)+len(key))+fieldSize(size))
@@ -151,7 +151,7 @@ func (e *encoder) time(field byte, unixNano int64) {
 	e.buf = protowire.AppendFixed64(append(e.buf, field), uint64(unixNano))
 }
 
-// open starts a message whose size is not known yet; close puts that in front.
+// open starts a nested message whose size is not known yet. close inserts the size.
 func (e *encoder) open(field byte) (start int) {
 	e.buf = append(e.buf, field)
 	return len(e.buf)

@@ -8,9 +8,9 @@ import (
 	"strings"
 )
 
-// Collector returns where spans are posted, given [Config.OTLP] and the OTEL_*
-// variables, or nil if nowhere. Left to itself the exporter would try localhost,
-// and do so too after a bad URL. Errors quote no URL, which may hold a token.
+// Collector returns the URL to which spans are posted, from [Config.OTLP] and the OTEL_*
+// variables, or nil if there is none. The SDK's exporter would fall back to localhost, even
+// after a malformed URL. Errors do not quote the URL, which may hold a token.
 func Collector(configured string) (*url.URL, error) {
 	if envIs("OTEL_SDK_DISABLED", "true") || envIs("OTEL_TRACES_EXPORTER", "none") {
 		return nil, nil

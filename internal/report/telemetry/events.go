@@ -9,7 +9,7 @@ import (
 	"github.com/isthmus/isthmus/internal/privacy/mask"
 )
 
-// writeEvents masks and writes what the journal has of a span, and returns how much that was.
+// writeEvents masks and writes a span's events from the journal, and returns their number.
 func (t *callTrace) writeEvents(e *encoder, i spanIndex) (count int) {
 	m := &t.call.Mask
 	for span, entry := range t.journal.entries() {
@@ -51,7 +51,7 @@ func (t *callTrace) writeEvents(e *encoder, i spanIndex) (count int) {
 	return count
 }
 
-// writeLegID says whose event it is, where the span does not.
+// writeLegID adds the leg's id to an event, unless the event is in that leg's own span.
 func writeLegID(e *encoder, i spanIndex, leg call.LegID) {
 	if i < firstLeg {
 		e.number("leg.id", int(leg))
@@ -77,7 +77,7 @@ func direction(sent bool) string {
 	return "received"
 }
 
-// isupFields yields a message's type and each parameter. Repeats share a name, and are joined.
+// isupFields yields a message's type and each parameter. The values of a repeated parameter are joined.
 func isupFields(d *mask.Decoded) iter.Seq2[string, string] {
 	return func(yield func(name, value string) bool) {
 		if d == nil || !yield("type", d.Type.String()) {

@@ -22,7 +22,7 @@ const (
 	scopeName   = "github.com/isthmus/isthmus"
 )
 
-// retry is brief: while one batch waits, the queue fills with newer calls.
+// retry gives up quickly, because the queue fills with newer calls while one batch is retried.
 var retry = otlptracehttp.RetryConfig{
 	Enabled: true, InitialInterval: 200 * time.Millisecond, MaxInterval: 500 * time.Millisecond, MaxElapsedTime: time.Second,
 }
@@ -46,7 +46,7 @@ func newExporter(ctx context.Context, collector *url.URL) (*exporter, error) {
 		resource: new(resourcepb.Resource),
 		json:     envIs("OTEL_EXPORTER_OTLP_PROTOCOL", "http/json") || envIs("OTEL_EXPORTER_OTLP_TRACES_PROTOCOL", "http/json"),
 	}
-	for _, a := range service.Attributes() { // all text
+	for _, a := range service.Attributes() { // All of these attributes are strings.
 		value := &commonpb.AnyValue{Value: &commonpb.AnyValue_StringValue{StringValue: a.Value.AsString()}}
 		x.resource.Attributes = append(x.resource.Attributes, &commonpb.KeyValue{Key: string(a.Key), Value: value})
 	}
@@ -61,7 +61,7 @@ func (x *exporter) export(ctx context.Context, encoded []byte) (err error) {
 	if x.json {
 		err = proto.Unmarshal(encoded, spans)
 	} else {
-		spans.ProtoReflect().SetUnknown(encoded) // protobuf writes such fields as they stand
+		spans.ProtoReflect().SetUnknown(encoded) // Unknown fields are marshalled unchanged.
 	}
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return err

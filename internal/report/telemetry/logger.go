@@ -9,15 +9,14 @@ import (
 )
 
 const (
-	logBuffer = 1 << 20 // bytes of lines that wait for the writer
+	logBuffer = 1 << 20 // bytes of lines that may wait to be written
 	// logPause follows each write, so that a busy gateway writes many lines at once.
 	logPause   = 50 * time.Millisecond
 	flushLimit = 2 * time.Second
 )
 
-// NewLogger returns a logger that never waits for w. Lines that do not fit its
-// buffer of 1 MiB, or that w refuses, are dropped, and a later line gives their
-// number. flush waits until w has all that was logged, for two seconds at most.
+// NewLogger returns a logger that never waits for w. Lines that do not fit its 1 MiB buffer, or that w fails to write,
+// are dropped, and a later line gives their number. flush waits up to two seconds until all lines have been written.
 func NewLogger(w io.Writer, level slog.Leveler, json bool) (logger *slog.Logger, flush func()) {
 	newLogger := func(w io.Writer, level slog.Leveler) *slog.Logger {
 		if json {
@@ -25,7 +24,7 @@ func NewLogger(w io.Writer, level slog.Leveler, json bool) (logger *slog.Logger,
 		}
 		return slog.New(slog.NewTextHandler(w, &slog.HandlerOptions{Level: level}))
 	}
-	s := &spool{out: w}
+	s := &asyncWriter{out: w}
 	s.notice = func(lines int) []byte {
 		var line bytes.Buffer
 		newLogger(&line, slog.LevelWarn).Warn("log lines dropped", "lines", lines)
@@ -34,9 +33,8 @@ func NewLogger(w io.Writer, level slog.Leveler, json bool) (logger *slog.Logger,
 	return newLogger(s, level), s.flush
 }
 
-// spool buffers lines for a writer that may block. It has a goroutine only
-// while it has something to write.
-type spool struct {
+// asyncWriter buffers lines for a writer that may block. Its goroutine runs only while there is something to write.
+type asyncWriter struct {
 	out    io.Writer
 	notice func(dropped int) []byte
 
@@ -47,7 +45,7 @@ type spool struct {
 }
 
 // Write takes one whole line, as slog's handlers write them.
-func (s *spool) Write(line []byte) (int, error) {
+func (s *asyncWriter) Write(line []byte) (int, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(s.lines)+len(line) > logBuffer {
@@ -63,11 +61,11 @@ func (s *spool) Write(line []byte) (int, error) {
 	return len(line), nil
 }
 
-func (s *spool) drain() {
+func (s *asyncWriter) drain() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	var spare []byte
-	// Refused lines alone are no reason to try again: the writer may be gone for good.
+	// Failed writes alone do not keep the loop running, because the writer may have failed permanently.
 	for refused := 0; len(s.lines) > 0 || s.dropped > refused; {
 		lines, dropped := s.lines, s.dropped
 		s.lines, s.dropped = spare[:0], 0
@@ -81,9 +79,9 @@ func (s *spool) drain() {
 	s.done, s.lines = nil, nil
 }
 
-// deliver writes lines and then the number dropped. It returns how many lines
-// have been neither written nor reported.
-func (s *spool) deliver(lines []byte, dropped int) int {
+// deliver writes lines, and then a notice of how many were dropped. It returns how many
+// lines have been neither written nor reported.
+func (s *asyncWriter) deliver(lines []byte, dropped int) int {
 	if n, err := s.out.Write(lines); err != nil {
 		refused := bytes.Count(lines[n:], []byte{'\n'})
 		logLinesDropped.Add(uint64(refused))
@@ -97,7 +95,7 @@ func (s *spool) deliver(lines []byte, dropped int) int {
 	return 0
 }
 
-func (s *spool) flush() {
+func (s *asyncWriter) flush() {
 	s.mu.Lock()
 	done := s.done
 	s.mu.Unlock()

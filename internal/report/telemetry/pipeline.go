@@ -13,24 +13,24 @@ import (
 )
 
 const (
-	defaultQueue  = 8192 // spans: about 1,100 calls
-	defaultDelay  = 1000 // ms
+	defaultQueue  = 8192 // spans, enough for about 1,100 calls
+	defaultDelay  = 1000 // milliseconds
 	shutdownLimit = 3 * time.Second
 )
 
-// pipeline is what all calls' traces share, and takes their spans to the collector.
+// pipeline holds the state that all calls' traces share, and exports their spans to the collector.
 type pipeline struct {
 	envSampler envSampler
 	sampler    atomic.Pointer[sampler]
 	limits     sdktrace.SpanLimits
-	failures   failures
-	reserve    reserve
+	failures   failureLimiter
+	budget     memoryBudget
 	queue      queue
 
 	exporter       *exporter
 	delay, timeout time.Duration
-	finish         context.CancelFunc // exports what waits, and no more
-	abandon        context.CancelFunc // ends the export in progress, and fails the rest
+	finish         context.CancelFunc // exports the queued spans, and then stops
+	abandon        context.CancelFunc // cancels the export in progress, and drops the rest
 	finished       chan struct{}
 }
 
@@ -43,7 +43,7 @@ func newPipeline(ctx context.Context, collector *url.URL, log *slog.Logger) (*pi
 	}
 	p := &pipeline{
 		limits:   sdktrace.NewSpanLimits(),
-		failures: failures{skipped: losses{log: log, message: "failed calls not traced", unit: "calls"}},
+		failures: failureLimiter{skipped: losses{log: log, message: "failed calls not traced", unit: "calls"}},
 		queue: queue{
 			maxSpans: count("OTEL_BSP_MAX_QUEUE_SIZE", defaultQueue),
 			maxBatch: count("OTEL_BSP_MAX_EXPORT_BATCH_SIZE", sdktrace.DefaultMaxExportBatchSize),
@@ -54,7 +54,7 @@ func newPipeline(ctx context.Context, collector *url.URL, log *slog.Logger) (*pi
 		timeout:  time.Duration(count("OTEL_BSP_EXPORT_TIMEOUT", sdktrace.DefaultExportTimeout)) * time.Millisecond,
 		finished: make(chan struct{}),
 	}
-	p.queue.maxBatch = min(p.queue.maxBatch, p.queue.maxSpans/2) // so that one leaves before the queue is full
+	p.queue.maxBatch = min(p.queue.maxBatch, p.queue.maxSpans/2) // A batch must leave before the queue is full.
 	p.limits.EventCountLimit = count("OTEL_SPAN_EVENT_COUNT_LIMIT", sdktrace.DefaultEventCountLimit)
 	var samplerErr, exporterErr error
 	p.envSampler, samplerErr = samplerFromEnv()
@@ -108,7 +108,7 @@ func (p *pipeline) shutdown(ctx context.Context) error {
 	<-p.finished
 	p.queue.lost.close()
 	p.failures.skipped.close()
-	if err := p.exporter.client.Stop(ctx); err != nil { // ctx's, if any
+	if err := p.exporter.client.Stop(ctx); err != nil { // Stop fails only if ctx has ended.
 		return fmt.Errorf("the collector did not take the last spans: %w", err)
 	}
 	return nil

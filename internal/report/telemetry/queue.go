@@ -8,19 +8,19 @@ import (
 const (
 	maxQueueBytes = 32 << 20
 	maxBatchBytes = 1 << 20
-	maxSpare      = 4 // buffers, since growing one costs more than filling it
+	maxSpare      = 4 // buffers kept for reuse, since growing one costs more than filling it
 )
 
 var errQueueFull = errors.New("the queue is full: the collector is not keeping up")
 
-// queue holds encoded spans until they are exported, already in batches.
+// queue holds encoded spans, in batches, until they are exported.
 type queue struct {
 	maxSpans, maxBatch int
 	lost               losses
-	ready              chan struct{} // says that a batch is full
+	ready              chan struct{} // signals that a batch is full
 
 	mu           sync.Mutex
-	batches      []batch // the last is being filled
+	batches      []batch // oldest first; the last is still being filled
 	spans, bytes int
 	spare        [][]byte
 }
@@ -30,7 +30,7 @@ type batch struct {
 	spans   int
 }
 
-// add copies spans, or drops and counts them all.
+// add copies spans into the queue. If they do not all fit, it drops and counts all of them.
 func (q *queue) add(encoded []byte, spans int) {
 	if !q.tryAdd(encoded, spans) {
 		q.lost.add(spans, errQueueFull)
@@ -84,7 +84,7 @@ func (q *queue) take() batch {
 	return b
 }
 
-// recycle gives a batch's memory to the next.
+// recycle keeps an exported batch's buffer for a later batch.
 func (q *queue) recycle(b batch) {
 	q.mu.Lock()
 	defer q.mu.Unlock()

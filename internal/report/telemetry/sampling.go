@@ -12,12 +12,12 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// Sampling says which calls are traced beside those that fail.
+// Sampling says which calls are traced in addition to those that fail.
 type Sampling struct {
-	// Ratio is the share of calls, from 0 to 1. It beats that of the
-	// OTEL_TRACES_SAMPLER variables. With neither, all calls are traced.
+	// Ratio is the share of calls to trace, from 0 to 1. It overrides the OTEL_TRACES_SAMPLER
+	// variables. If neither is set, all calls are traced.
 	Ratio *float64
-	// Always holds prefixes of calling and called numbers, as routing sees them.
+	// Always holds prefixes of the calling and called numbers that are always traced, in the form that routing uses.
 	Always []string
 }
 
@@ -27,7 +27,7 @@ type envSampler struct {
 	parentBased bool
 }
 
-// samplerFromEnv reads them, since the SDK does so only for spans of its own.
+// samplerFromEnv reads the OTEL_TRACES_SAMPLER variables, which the SDK applies only to its own spans.
 func samplerFromEnv() (envSampler, error) {
 	const name, argument = "OTEL_TRACES_SAMPLER", "OTEL_TRACES_SAMPLER_ARG"
 	kind, parentBased := strings.CutPrefix(strings.ToLower(cmp.Or(env(name), "parentbased_always_on")), "parentbased_")
@@ -46,7 +46,7 @@ func samplerFromEnv() (envSampler, error) {
 	}
 }
 
-// sampler makes the early decision. It is never changed.
+// sampler makes the head sampling decision, at the start of a call. It is immutable.
 type sampler struct {
 	byID        sdktrace.Sampler
 	parentBased bool
@@ -68,8 +68,8 @@ func (s *sampler) takes(c *ledger.Summary, p parent) bool {
 	}
 }
 
-// decide asks the sampler once the parties are known, which is before any leg
-// goes out, and asks again if the call fails.
+// decide settles whether the call's spans are exported. It asks the sampler once the parties are known,
+// which is before any outgoing leg starts, and asks the failure limiter if an unsampled call fails.
 func (t *callTrace) decide() {
 	c, export := t.call, false
 	if c.Trace.Exported || !c.Mask.Settled() {
@@ -78,16 +78,16 @@ func (t *callTrace) decide() {
 	if !t.sampled {
 		t.sampled, export = true, t.sampler.Load().takes(&c.Summary, t.parent)
 	}
-	if !export && !t.judged && !c.Released.IsZero() && c.Outcome().IsError() {
-		t.judged, export = true, c.Identified.Emergency || t.failures.admit(c.Release.Cause, c.Released)
+	if !export && !t.limiterAsked && !c.Released.IsZero() && c.Outcome().IsError() {
+		t.limiterAsked, export = true, c.Identified.Emergency || t.failures.admit(c.Release.Cause, c.Released)
 	}
 	if export {
 		c.SetTrace(ledger.Trace{ID: c.Trace.ID, Exported: true})
 	}
 }
 
-// prefixes is sorted, and none of them starts with another. Only the last that
-// does not sort after a number can then match it.
+// prefixes is a sorted list in which no prefix starts with another. The only one that can
+// match a number is therefore the last that does not sort after it.
 type prefixes []string
 
 func newPrefixes(all []string) (p prefixes) {

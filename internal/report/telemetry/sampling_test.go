@@ -132,7 +132,7 @@ func TestWithoutMemoryADroppedCallLosesItsSetUp(t *testing.T) {
 	tel := start(t, Config{OTLP: collector.URL, Sampling: none})
 	dropped := slices.Concat(setUp(false), answer, end(call.Called, 41, ""))
 	play(tel, "FIRST", dropped)
-	if !tel.export.reserve.take(maxReserved) {
+	if !tel.export.budget.take(maxReserved) {
 		t.Fatal("a call that has ended still holds memory")
 	}
 	play(tel, "CALL", dropped)
@@ -159,7 +159,7 @@ func TestAStormOfFailuresIsRationedByCause(t *testing.T) {
 	if want := failureBurst + 10*failureRate - 1; admitted != want {
 		t.Errorf("%d were admitted, want %d", admitted, want)
 	}
-	f.paid[42] = from.Add(time.Hour) // however slow this machine is
+	f.fullAt[42] = from.Add(time.Hour) // however slow this machine is
 	for _, tt := range []struct {
 		cause           isup.Cause
 		emergency, want bool

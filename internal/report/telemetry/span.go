@@ -23,27 +23,27 @@ func legSpan(leg call.LegID) spanIndex { return firstLeg + spanIndex(leg) }
 type spanState uint8
 
 const (
-	unborn spanState = iota
+	notStarted spanState = iota
 	open
-	ended // it waits for the call to be sampled, or to fail
+	ended // ended, but not exported unless the call is sampled or fails
 	written
 )
 
-// span is a span less its events, which are in the journal.
+// span is a span without its events, which are in the journal.
 type span struct {
-	start, end time.Duration // since the call began
-	events     int32         // so far, kept or not
+	start, end time.Duration // times since the call began
+	events     int32         // the number of events so far, including dropped ones
 	state      spanState
 }
 
-// leg is the span of a leg's set-up, and what the leg can be found by.
+// leg is the span of a leg's set-up, with the attributes by which the leg can be searched for.
 type leg struct {
 	span
 	trunk   string
-	callID  string // as it was on the wire
+	callID  string // the Call-ID, unmasked
 	peer    netip.AddrPort
 	circuit *call.Circuit
-	failure *failure // why the attempt came to nothing
+	failure *failure // nil unless the attempt failed
 }
 
 type failure struct {
@@ -57,7 +57,7 @@ type failure struct {
 func (l *leg) note(m *call.Message) {
 	switch {
 	case m.Circuit != nil:
-		if m.ISUP.Type == isup.IAM && m.Sent == (m.Leg != call.Incoming) { // not the far end's, in a dual seizure
+		if m.ISUP.Type == isup.IAM && m.Sent == (m.Leg != call.Incoming) { // In a dual seizure, the far end's IAM is ignored.
 			l.circuit = m.Circuit
 		}
 	case l.callID == "":
@@ -65,7 +65,7 @@ func (l *leg) note(m *call.Message) {
 	}
 }
 
-// failureOf judges an attempt as the call would be judged, had it ended there.
+// failureOf classifies a failed attempt by the outcome that the call would have had if it had ended there.
 func failureOf(r call.Failed, c ledger.Summary) *failure {
 	c.Release = call.Released{By: call.Called, Cause: r.Cause}
 	if r.Why != "" {

@@ -55,7 +55,7 @@ func (t *callTrace) write(e *encoder, i spanIndex) {
 	switch {
 	case i == rootSpan:
 		t.writeRoot(e)
-	case i == phaseSpan(call.SettingUp): // all that there is of a call while it rings
+	case i == phaseSpan(call.SettingUp): // This is the only span exported while a call rings.
 		t.writeTags(e, t.call.Out.Trunk)
 		t.writeLegEvents(e)
 	case i >= firstLeg:
@@ -67,8 +67,8 @@ func (t *callTrace) write(e *encoder, i spanIndex) {
 	e.closeSpan()
 }
 
-// writeTags writes what a call is searched by. Jaeger wants all tags of a query
-// in one span, so each span that may be the first to arrive has them.
+// writeTags writes the attributes by which calls are searched for. Jaeger needs all tags of
+// a query to be in one span, so every span that may be the first to arrive carries them.
 func (t *callTrace) writeTags(e *encoder, toTrunk string) {
 	c := t.call
 	e.text("call.id", c.ID)
@@ -93,7 +93,7 @@ func (t *callTrace) writeRoot(e *encoder) {
 	e.flag("call.emergency", c.Identified.Emergency)
 	t.writeLegEvents(e)
 	if c.Outcome().IsError() {
-		e.flag("call.error", true) // not every store of Jaeger's can search by the status
+		e.flag("call.error", true) // Not all of Jaeger's storage backends can search by status.
 		e.fail(t.describe(&failure{cause: c.Release.Cause, why: c.Release.Why}))
 	}
 }
@@ -117,8 +117,8 @@ func (t *callTrace) writeLeg(e *encoder, id call.LegID) {
 	}
 }
 
-// writeLegEvents lets a span be found by any leg's tags. An attribute has one
-// value, but Jaeger searches those of the events too.
+// writeLegEvents adds an event for each leg, so that the span can be found by the tags of any
+// leg. An attribute has only one value, but Jaeger also searches the attributes of events.
 func (t *callTrace) writeLegEvents(e *encoder) {
 	for id := range t.legs {
 		e.openEvent(t.unixNano(t.legs[id].start), "leg", "")

@@ -1,8 +1,8 @@
-// Package telemetry turns the records of each call into an OpenTelemetry trace
-// and log lines. docs/tracing.md lists the names that it uses.
+// Package telemetry turns the records of each call into an OpenTelemetry trace and log
+// lines. The manual lists the names of the spans and attributes.
 //
-// Nothing here waits on a call's queue: spans and log lines go into bounded
-// buffers, and what does not fit is dropped, counted and reported.
+// Nothing here blocks a call's queue: spans and log lines go into bounded buffers, and what
+// does not fit is dropped, counted and reported.
 package telemetry
 
 import (
@@ -16,9 +16,8 @@ import (
 
 // Config describes a Telemetry.
 type Config struct {
-	// OTLP is the base URL of an OTLP/HTTP collector, such as
-	// http://127.0.0.1:4318. It beats the endpoint of the OTEL_* variables.
-	// With neither, nothing is exported.
+	// OTLP is the base URL of an OTLP/HTTP collector, such as http://127.0.0.1:4318. It
+	// overrides the endpoint in the OTEL_* variables. If neither is set, nothing is exported.
 	OTLP     string
 	Sampling Sampling
 	// Logger must not block: see NewLogger. Nil discards the logs.
@@ -45,23 +44,23 @@ func New(ctx context.Context, c Config) (*Telemetry, error) {
 	return t, nil
 }
 
-// SetSampling applies to the calls that have not been routed yet.
+// SetSampling changes the sampling of the calls that have not been routed yet.
 func (t *Telemetry) SetSampling(s Sampling) {
 	if t.export != nil {
 		t.export.sampler.Store(newSampler(s, t.export.envSampler))
 	}
 }
 
-// Exports reports whether there is a collector. Only then has a call a Tracer in the ledger.
+// Exports reports whether there is a collector. Without one, calls have no Tracer in the ledger.
 func (t *Telemetry) Exports() bool { return t.export != nil }
 
 // Follow is a [ledger.Follower].
 func (t *Telemetry) Follow(c *ledger.Call) func(call.Record) {
 	id, spans := idsOf(c.ID)
-	if !c.Resumed { // or it keeps the trace that it had
+	if !c.Resumed { // A resumed call keeps its trace id.
 		c.SetTrace(ledger.Trace{ID: id})
 	}
-	w := &watcher{log: t.log, debug: t.log.Enabled(context.Background(), slog.LevelDebug), call: c}
+	w := &follower{log: t.log, debug: t.log.Enabled(context.Background(), slog.LevelDebug), call: c}
 	if t.export != nil {
 		w.trace = t.export.startCall(c, spans)
 		c.Tracer = w.trace

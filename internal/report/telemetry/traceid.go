@@ -13,7 +13,7 @@ type spanIDs uint64
 
 func idsOf(callID string) (trace.TraceID, spanIDs) {
 	sum := sha256.Sum256([]byte(callID))
-	return trace.TraceID(sum[:]), spanIDs(binary.BigEndian.Uint64(sum[16:])>>1 + 1) // zero is no id
+	return trace.TraceID(sum[:]), spanIDs(binary.BigEndian.Uint64(sum[16:])>>1 + 1) // A span id of zero is invalid.
 }
 
 func (first spanIDs) of(i spanIndex) (id trace.SpanID) {

@@ -1,4 +1,4 @@
-// Package natstest runs a real NATS server for a test, behind ways that can be cut.
+// Package natstest runs a real NATS server for a test, behind TCP proxies that the test can cut.
 package natstest
 
 import (

@@ -18,27 +18,27 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// Limits on what is held. docs/audit.md states them.
+// These limit the audit's memory. The manual states them.
 const (
-	// DefaultList is how many findings and how many calls a report lists, as a rule.
+	// DefaultList is how many findings and how many calls a report lists by default.
 	DefaultList = 10_000
 	// examples is how many findings of each kind are listed even when the list is full.
 	examples = 3
 
-	maxCalls    = 100_000 // in progress: of circuits, and again of SIP
-	maxRetrying = 4096    // SIP calls that have failed, and may be tried again
+	maxCalls    = 100_000 // calls in progress, on circuits and in SIP each
+	maxRetrying = 4096    // failed SIP calls that may still be retried
 )
 
-// Options say what a capture is held against.
+// Options say what a capture is checked against.
 type Options struct {
-	// Plan is the one to check. If it is nil that is the trunk's, or else e164.
+	// Plan is the number plan to check against. If it is nil, the trunk's plan is used, or else e164.
 	Plan numberfmt.Plan
 	// Config, unless nil, routes each call as if it came in on the trunk From.
 	Config *config.Config
 	From   string
 	// Sender, unless empty, limits routing to the calls of one point code or IP address.
 	Sender string
-	// List is the most findings, and the most calls, to list.
+	// List is the greatest number of findings, and of calls, to list.
 	List int
 	// Reveal leaves restricted numbers in the clear.
 	Reveal bool
@@ -46,23 +46,23 @@ type Options struct {
 
 type auditor struct {
 	Options
-	profile interwork.Profile // with which calls are checked
+	profile interwork.Profile // the profile with which calls are checked
 	clauses clauses
 	router  *router // nil without a configuration
 	report  Report
 
-	circuits          *bounded.Table[circuit, *state]
-	dialogs, retrying *bounded.Table[dialogID, *state]
+	circuits          *bounded.Table[circuit, *callState]
+	dialogs, retrying *bounded.Table[dialogID, *callState]
 
-	spare     []*state // of calls that are over, to be used again
+	spare     []*callState // the states of finished calls, for reuse
 	spareIAMs []*isup.Message
 
-	common    map[string]*decoded // by their octets
-	latest    [256]*decoded       // of those, by type
+	common    map[string]*decoded // a cache of decoded messages, by their octets
+	latest    [256]*decoded       // the last message of each type found in common
 	lastREL   *isup.Message
 	lastCause isup.Cause
 
-	// The limits of the two lists, in words.
+	// These are the texts that report when the two lists are full.
 	callsUnlisted, findingsUnlisted string
 
 	encapsulations bounded.Tally[capture.Encapsulation]
@@ -79,8 +79,7 @@ type auditor struct {
 	limits         bounded.Tally[string]
 }
 
-// Run audits a capture. The error is for options that cannot be met, and for
-// input that is no capture.
+// Run audits a capture. It returns an error only for invalid options, and for input that is not a capture.
 func Run(in io.Reader, o Options) (*Report, error) {
 	a := &auditor{Options: o, profile: interwork.Profile{ISUP: true, Trusted: true}, common: map[string]*decoded{}}
 	const unlisted = "%d %s listed: the others are only counted (see --list)"
@@ -92,13 +91,13 @@ func Run(in io.Reader, o Options) (*Report, error) {
 			return nil, err
 		}
 		trunk := a.router.trunk.Profile
-		a.profile.Plan, a.profile.Numbers = trunk.Plan, agreed(trunk.Numbers)
+		a.profile.Plan, a.profile.Numbers = trunk.Plan, peerSettings(trunk.Numbers)
 	}
 	e164, _ := numberfmt.Lookup("e164")
 	a.profile.Plan = cmp.Or(o.Plan, a.profile.Plan, e164)
 	a.clauses = clausesOf[a.profile.Plan.Name()]
 
-	evicted := func(c *state) {
+	evicted := func(c *callState) {
 		a.limits.Add(fmt.Sprintf("%d calls in progress: the quietest was closed as unfinished", maxCalls), c.Frame)
 		a.finish(c)
 	}
@@ -134,7 +133,7 @@ func (a *auditor) conclude() *Report {
 		Bearers: a.bearers.Counts(), Categories: a.categories.Counts(), Outcomes: a.outcomes.Counts(), Causes: a.causes.Counts(),
 	}
 	r.Breaches, r.Limits = a.breaches.Counts(), append(r.Limits, a.limits.Counts()...)
-	// A call is checked once its number is whole, which may be after later calls.
+	// A call is checked once its number is complete, which may be after later calls have been checked.
 	slices.SortStableFunc(r.Findings, func(x, y Finding) int { return x.Frame - y.Frame })
 	if a.router != nil {
 		r.Routing = &Routing{From: a.From, Sender: a.Sender, Routes: a.router.routes.Counts(), Parameters: a.router.parameters.Counts(), Rules: a.router.rules.Counts()}

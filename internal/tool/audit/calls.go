@@ -11,33 +11,33 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// state is a call in progress.
-type state struct {
+// callState is a call in progress.
+type callState struct {
 	Call
 	relation
 	listed bool
-	cic    isup.CIC // what Call points to
+	cic    isup.CIC // the storage that Call.CIC points to
 	cause  isup.Cause
 
-	// Of a call on a circuit.
-	iam     *isup.Message // until it is examined
-	seizure uint64        // the hash of its octets
-	path    capture.Path  // on which the IAM was seen first
-	relayed bool          // and it was seen again on another
-	overlap bool          // a SAM has come
-	backed  bool          // the called side has sent something
+	// These fields are for a call on a circuit.
+	iam      *isup.Message // nil once the call has been examined
+	seizure  uint64        // the hash of the IAM's octets
+	path     capture.Path  // the path on which the IAM was first seen
+	relayed  bool          // whether the IAM was seen again on another path
+	overlap  bool          // whether a SAM has been seen
+	backward bool          // whether a backward message has been seen
 
 	callerTag uint64 // the hash of a SIP call's From tag
 }
 
-// setup is the start of a call, with its whole number. Either part may be nil.
+// setup is the start of a call, with its complete called number. Either iam or invite may be nil.
 type setup struct {
 	iam    *isup.Message
 	invite *interwork.Invite
 	callID string
 	mask   *mask.Mask
 
-	// What read finds in the IAM.
+	// read fills these fields from the IAM.
 	called                numberfmt.Address
 	numberingPlan         isup.NumberingPlan
 	calling               isup.CallingPartyNumber
@@ -56,7 +56,7 @@ func (a *auditor) maskOf(s *setup) *mask.Mask {
 	return s.mask
 }
 
-// mandatory counts an IAM's first parameters, of which only the called number can be malformed.
+// mandatory is the number of an IAM's mandatory parameters. Of those, only the called number can be malformed.
 const mandatory = 5
 
 // read parses the IAM's two numbers, and returns what is wrong with any parameter.
@@ -69,10 +69,10 @@ func (s *setup) read() error {
 	return s.iam.Validate()
 }
 
-func (a *auditor) begin(m *capture.Message, between relation) *state {
+func (a *auditor) begin(m *capture.Message, between relation) *callState {
 	a.report.Calls++
 	a.relations.Add(between, m.Frame)
-	c := a.newState()
+	c := a.newCallState()
 	c.Number, c.Frame, c.Time, c.Outcome, c.relation, c.path = a.report.Calls, m.Frame, m.Time, Unfinished, between, m.Path
 	c.listed = len(a.report.CallList) < a.List
 	if c.listed {
@@ -84,18 +84,18 @@ func (a *auditor) begin(m *capture.Message, between relation) *state {
 	return c
 }
 
-func (a *auditor) newState() (c *state) {
+func (a *auditor) newCallState() (c *callState) {
 	last := len(a.spare) - 1
 	if last < 0 {
-		return new(state)
+		return new(callState)
 	}
 	c, a.spare = a.spare[last], a.spare[:last]
-	*c = state{}
+	*c = callState{}
 	return c
 }
 
-// examine classifies, checks and routes a call. It does so once.
-func (a *auditor) examine(c *state, s setup) {
+// examine classifies, checks and routes a call. It runs once for each call.
+func (a *auditor) examine(c *callState, s setup) {
 	c.iam = nil
 	if s.iam != nil {
 		if err := s.read(); err != nil {
@@ -128,8 +128,8 @@ func (a *auditor) examine(c *state, s setup) {
 	}
 }
 
-func (a *auditor) classify(c *state, s *setup) {
-	for _, p := range s.iam.Parameters[:mandatory] { // these two are an octet each
+func (a *auditor) classify(c *callState, s *setup) {
+	for _, p := range s.iam.Parameters[:mandatory] { // Both parameters are one octet long.
 		switch p.Code {
 		case isup.CodeTransmissionMediumRequirement:
 			a.bearers.Add(bearer(p.Value[0]), c.Frame)
@@ -143,7 +143,7 @@ func (a *auditor) classify(c *state, s *setup) {
 }
 
 // release notes why a call ended, unless that is known already.
-func (c *state) release(why isup.Cause, byCaller bool) {
+func (c *callState) release(why isup.Cause, byCaller bool) {
 	if c.Cause == nil {
 		c.cause, c.Cause = why, &c.cause
 	}
@@ -160,13 +160,13 @@ func (c *state) release(why isup.Cause, byCaller bool) {
 	}
 }
 
-func (a *auditor) finish(c *state) {
-	a.dialled(c)
+func (a *auditor) finish(c *callState) {
+	a.numberComplete(c)
 	a.outcomes.Add(c.Outcome, c.Frame)
 	if c.Cause != nil {
 		a.causes.Add(cause(*c.Cause), c.Frame)
 	}
-	if c.listed && (c.Time.Year() < 0 || c.Time.Year() > 9999) { // for which RFC 3339 has no form
+	if c.listed && (c.Time.Year() < 0 || c.Time.Year() > 9999) { // RFC 3339 cannot express such a year.
 		c.Time = time.Time{}
 	}
 }

@@ -13,18 +13,18 @@ import (
 )
 
 const (
-	// crossingTime is how close two IAMs on a circuit must be to have met: as a dual
-	// seizure, or as one IAM on its way into and out of an STP.
+	// crossingTime is how close in time two IAMs on a circuit must be to count as a dual
+	// seizure, or as one IAM seen on its way into and out of an STP.
 	crossingTime = 2 * time.Second
-	// maxHeldParameters, and MTP3's size, bound an IAM that waits for further digits.
+	// maxHeldParameters bounds, together with MTP3's size limit, an IAM that is kept while it waits for further digits.
 	maxHeldParameters = 32
 )
 
 var seed = maphash.MakeSeed()
 
-// circuit is the same from either end. As one word it is quick to look up: two point
-// codes of at most 24 bits, the network, and the CIC in the lowest 13, which leaves
-// room for a range that runs past the last.
+// circuit identifies a circuit, and is the same from either end. It is packed into one word
+// for fast look-up: two point codes of up to 24 bits, the network indicator, and the CIC in
+// the lowest 13 bits, which leaves room for a range that runs past the last CIC.
 type circuit uint64
 
 func circuitOf(m *mtp.Message, cic isup.CIC) circuit {
@@ -43,7 +43,7 @@ func (a *auditor) onCircuit(in *capture.Message, cic isup.CIC, octets []byte) {
 	if t == isup.RSC || t == isup.GRS || t == isup.CGB {
 		a.reset(id, t, m)
 	}
-	if c == nil { // it began before the capture, or the message is about the circuit
+	if c == nil { // The call began before the capture, or the message is for circuit supervision.
 		return
 	}
 	byCaller := in.MTP.OPC == c.from.code
@@ -56,8 +56,8 @@ func (a *auditor) onCircuit(in *capture.Message, cic isup.CIC, octets []byte) {
 		c.Outcome = Answered
 		fallthrough
 	case isup.ACM, isup.CPG:
-		c.backed = true
-		a.dialled(c)
+		c.backward = true
+		a.numberComplete(c)
 	case isup.REL:
 		c.release(a.causeOf(m), byCaller)
 		a.finish(a.circuits.Take(id))
@@ -68,9 +68,9 @@ func (a *auditor) onCircuit(in *capture.Message, cic isup.CIC, octets []byte) {
 	}
 }
 
-// seize starts a call on a circuit, which the call before may still hold.
-func (a *auditor) seize(in *capture.Message, cic isup.CIC, before *state, octets []byte) {
-	seizure, early := maphash.Bytes(seed, octets), before != nil && !before.backed && in.Time.Sub(before.Time).Abs() < crossingTime
+// seize starts a call on a circuit. before is the call that still holds the circuit, or nil.
+func (a *auditor) seize(in *capture.Message, cic isup.CIC, before *callState, octets []byte) {
+	seizure, early := maphash.Bytes(seed, octets), before != nil && !before.backward && in.Time.Sub(before.Time).Abs() < crossingTime
 	if early && before.seizure == seizure && before.from.code == in.MTP.OPC && before.path != in.Path {
 		before.relayed = true
 		a.count(in, before, octets)
@@ -82,7 +82,7 @@ func (a *auditor) seize(in *capture.Message, cic isup.CIC, before *state, octets
 	if c.iam == nil {
 		a.called.Add(classMalformed, c.Frame)
 	} else if len(octets) > mtp3.MaxData || len(c.iam.Parameters) > maxHeldParameters {
-		a.dialled(c)
+		a.numberComplete(c)
 	}
 	if early && before.from != c.from {
 		// Q.764: the exchange with the higher point code controls the even circuits.
@@ -97,8 +97,8 @@ func (a *auditor) seize(in *capture.Message, cic isup.CIC, before *state, octets
 	a.circuits.Put(circuitOf(&in.MTP, cic), c)
 }
 
-// addDigits adds those of a SAM to the called number.
-func (a *auditor) addDigits(c *state, sam *isup.Message) {
+// addDigits appends the digits of a SAM to the called number.
+func (a *auditor) addDigits(c *callState, sam *isup.Message) {
 	called, ok := isup.Get[isup.CalledPartyNumber](c.iam)
 	if !ok || strings.HasSuffix(string(called.Digits), endOfPulsing) {
 		return
@@ -108,12 +108,12 @@ func (a *auditor) addDigits(c *state, sam *isup.Message) {
 	c.iam.Set(called)
 	c.overlap = true
 	if len(called.Digits) > numberfmt.MaxDigits {
-		a.dialled(c)
+		a.numberComplete(c)
 	}
 }
 
-// dialled examines a call on a circuit, whose number is now as whole as it will be.
-func (a *auditor) dialled(c *state) {
+// numberComplete examines a call on a circuit once no more digits can arrive.
+func (a *auditor) numberComplete(c *callState) {
 	if iam := c.iam; iam != nil {
 		a.examine(c, setup{iam: iam})
 		a.spareIAMs = append(a.spareIAMs, iam)

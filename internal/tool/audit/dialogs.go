@@ -11,7 +11,7 @@ import (
 	"github.com/isthmus/isthmus/mime"
 )
 
-// dialogID is the hash of a Call-ID, which a peer can make as long as it likes.
+// dialogID is the hash of a Call-ID. The Call-ID itself is not kept, because a peer can make it very long.
 type dialogID uint64
 
 func (a *auditor) sip(in *capture.Message) {
@@ -25,7 +25,7 @@ func (a *auditor) sip(in *capture.Message) {
 	message := interwork.ParseMessage(m.Status, "", m.Headers, m.Body)
 	a.body(in, c, message.Body, message.BodyError)
 	if c == nil {
-		c = a.retrying.Get(id) // a 200 may cross a CANCEL, or come from another fork
+		c = a.retrying.Get(id) // A 200 may cross a CANCEL, or come from another fork.
 	}
 	if c == nil {
 		return
@@ -49,8 +49,8 @@ func (a *auditor) sip(in *capture.Message) {
 	}
 }
 
-// invite starts a call, unless the INVITE is another hop or another try of one.
-func (a *auditor) invite(in *capture.Message, id dialogID, c *state) {
+// invite starts a call, unless the INVITE is a further hop or a retry of a known call.
+func (a *auditor) invite(in *capture.Message, id dialogID, c *callState) {
 	m := in.SIP
 	inv := interwork.ParseInvite(m.RequestURI, m.Headers, m.Body)
 	if failed := a.retrying.Take(id); failed != nil {
@@ -64,7 +64,7 @@ func (a *auditor) invite(in *capture.Message, id dialogID, c *state) {
 	a.dialogs.Put(id, c)
 	iam := a.body(in, c, inv.Body, inv.BodyError)
 	if iam != nil && iam.Type != isup.IAM {
-		a.find(c, in.Frame, breach{"INVITE", "Q.1912.5: the INVITE that starts a call encapsulates an IAM"}, iam.Type.String())
+		a.addFinding(c, in.Frame, breach{"INVITE", "Q.1912.5: the INVITE that starts a call encapsulates an IAM"}, iam.Type.String())
 		iam = nil
 	}
 	if first {
@@ -73,9 +73,9 @@ func (a *auditor) invite(in *capture.Message, id dialogID, c *state) {
 }
 
 // body counts and returns the ISUP message of a body, if it has one.
-func (a *auditor) body(in *capture.Message, c *state, body mime.Body, broken error) *isup.Message {
-	if broken != nil { // whose text may quote a restricted number
-		a.find(c, in.Frame, breach{"SIP body", "RFC 2046: the body cannot be taken apart"}, "")
+func (a *auditor) body(in *capture.Message, c *callState, body mime.Body, broken error) *isup.Message {
+	if broken != nil { // The error's text is left out, as it may quote a restricted number.
+		a.addFinding(c, in.Frame, breach{"SIP body", "RFC 2046: the body cannot be taken apart"}, "")
 	}
 	if body.ISUP == nil {
 		return nil

@@ -6,23 +6,23 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// An exchange sends the same few ACMs, ANMs, RELs and RLCs all day, and they are
-// four fifths of its messages. Each is decoded once.
+// An exchange sends the same few ACMs, ANMs, RELs and RLCs all day, and they make up four
+// fifths of its messages. A cache with these limits lets each be decoded only once.
 const (
 	maxCommon       = 1024
-	maxCommonOctets = 24 // which leaves out most that hold a number
+	maxCommonOctets = 24 // short enough to exclude most messages that hold a number
 )
 
-// decoded is a sound message, with the counts that it adds to.
+// decoded is a valid message in the cache, with the counts that each occurrence adds to.
 type decoded struct {
 	octets  string
 	message *isup.Message
 	counts  []*bounded.Count
 }
 
-// count counts an ISUP message of a call, which may be nil. It returns the message,
-// unless that cannot be taken apart. Only an IAM is the caller's to change.
-func (a *auditor) count(in *capture.Message, c *state, octets []byte) *isup.Message {
+// count counts and decodes an ISUP message. c is its call, or nil. It returns nil for a message that
+// cannot be decoded. The caller may change the message only if it is an IAM, because others are shared.
+func (a *auditor) count(in *capture.Message, c *callState, octets []byte) *isup.Message {
 	a.report.Messages++
 	a.encapsulations.Add(in.Encapsulation, in.Frame)
 	t := isup.MessageType(octets[0])
@@ -44,7 +44,7 @@ func (a *auditor) count(in *capture.Message, c *state, octets []byte) *isup.Mess
 	a.messageTypes.Add(t, in.Frame)
 	m, err := a.decode(octets)
 	if err == nil {
-		if t != isup.IAM { // which is validated when its call is examined
+		if t != isup.IAM { // An IAM is validated when its call is examined.
 			err = m.Validate()
 		}
 		for _, p := range m.Parameters {
@@ -59,8 +59,8 @@ func (a *auditor) count(in *capture.Message, c *state, octets []byte) *isup.Mess
 	return m
 }
 
-// decode uses an IAM again that has been examined, since a new one for each call
-// would be most of the audit's garbage.
+// decode decodes a message. It reuses the IAMs of examined calls, because a new one for each
+// call would be most of the audit's garbage.
 func (a *auditor) decode(octets []byte) (*isup.Message, error) {
 	last := len(a.spareIAMs) - 1
 	if last < 0 || isup.MessageType(octets[0]) != isup.IAM {
@@ -74,7 +74,7 @@ func (a *auditor) decode(octets []byte) (*isup.Message, error) {
 	return m, nil
 }
 
-// causeOf returns that of a REL, which may be nil, and is often the one before.
+// causeOf returns the cause of a REL, which may be nil. It caches the last result, as the same REL often comes again.
 func (a *auditor) causeOf(rel *isup.Message) isup.Cause {
 	if rel == nil || rel != a.lastREL {
 		a.lastREL, a.lastCause = rel, isup.CauseNormalUnspecified
@@ -85,8 +85,8 @@ func (a *auditor) causeOf(rel *isup.Message) isup.Cause {
 	return a.lastCause
 }
 
-func (a *auditor) malformed(c *state, frame int, t isup.MessageType, err error) {
-	a.find(c, frame, breach{t.String(), "Q.763: the message is malformed"}, err.Error())
+func (a *auditor) malformed(c *callState, frame int, t isup.MessageType, err error) {
+	a.addFinding(c, frame, breach{t.String(), "Q.763: the message is malformed"}, err.Error())
 }
 
 func (a *auditor) remember(octets []byte, m *isup.Message) {

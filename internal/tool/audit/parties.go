@@ -9,7 +9,7 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// party is what the numbers that name a party have in common.
+// party holds the fields that the calling, original called and redirecting numbers have in common.
 type party struct {
 	field, clause string
 	numberfmt.Address
@@ -18,7 +18,7 @@ type party struct {
 	incomplete   bool
 }
 
-func (a *auditor) checkParties(c *state, s *setup) {
+func (a *auditor) checkParties(c *callState, s *setup) {
 	want := &a.clauses
 	check := func(p party) {
 		if p.clause == "" {
@@ -26,7 +26,7 @@ func (a *auditor) checkParties(c *state, s *setup) {
 		}
 		if fault := a.faultOf(p, s.iam); fault != "" {
 			value := fmt.Sprintf("%s (NoA %d, numbering plan %d, presentation %d)", cmp.Or(a.maskOf(s).Number(string(p.Digits)), "no digits"), p.Nature, p.plan, p.presentation)
-			a.find(c, c.Frame, breach{p.field, numberfmt.Rule(p.clause + ": " + fault)}, value)
+			a.addFinding(c, c.Frame, breach{p.field, numberfmt.Rule(p.clause + ": " + fault)}, value)
 		}
 	}
 	n := s.calling

@@ -15,7 +15,7 @@ const (
 	fieldCalled  = "called number"
 	fieldCalling = "calling number"
 
-	// The classes of called number that are no rule of a plan.
+	// These classify called numbers that match no rule of a plan.
 	classBroken    numberfmt.Rule = "breaks the plan"
 	classPartial   numberfmt.Rule = "released while being dialled"
 	classMalformed numberfmt.Rule = "malformed"
@@ -30,21 +30,21 @@ type breach struct {
 
 func (b breach) String() string { return fmt.Sprintf("%s (%s)", b.rule, b.field) }
 
-// clauses says where a plan's document asks for what. A live call is forgiven
-// much of this, so the plans themselves do not refuse it. What is empty is not checked.
+// clauses holds the clauses of a plan's specification that the audit checks. The plans themselves
+// accept many of these breaches in a live call. A clause that is empty is not checked.
 type clauses struct {
-	// called stands for a refusal that names no clause of its own.
+	// called is cited when the plan rejects a called number without naming a clause.
 	called string
-	// exact is set if the document gives each called number one form.
+	// exact is set if the specification allows only one form for each called number.
 	exact bool
 
 	numberingPlan, origin, emergencyCaller numberfmt.Rule
 
-	// The clauses of the parties' numbers.
+	// These are the clauses for the calling, original called and redirecting numbers.
 	calling, original, redirecting string
-	// twoPresentations is set if there is no other than allowed and restricted.
+	// twoPresentations is set if presentation must be either allowed or restricted.
 	twoPresentations bool
-	// ownNational is set if a caller in the country has the national format.
+	// ownNational is set if a caller within the country must have the national format.
 	ownNational bool
 }
 
@@ -61,19 +61,19 @@ var clausesOf = map[string]clauses{
 	"e164": {called: "E.164"},
 }
 
-// agreed returns those of a trunk's settings that bind its peer too. The others
-// are the gateway's own routing, and its choices among forms that are all allowed.
-func agreed(trunk numberfmt.Settings) (s numberfmt.Settings) {
+// peerSettings returns those of a trunk's settings that bind its peer too. The others are
+// the gateway's own routing, and its choices among forms that are all allowed.
+func peerSettings(trunk numberfmt.Settings) (s numberfmt.Settings) {
 	for _, key := range []string{"country_code", "edition", "relay_codes", "carrier_codes"} {
 		if value := trunk.Get(key); value != "" {
-			_ = s.Set(key, value) // which has been accepted once
+			_ = s.Set(key, value) // The trunk's settings have accepted this value already.
 		}
 	}
 	return s
 }
 
-// find notes a breach in a call, which may be nil. The value must be masked.
-func (a *auditor) find(c *state, frame int, b breach, value string) {
+// addFinding records a breach. c is its call, or nil. The value must already be masked.
+func (a *auditor) addFinding(c *callState, frame int, b breach, value string) {
 	r := &a.report
 	r.FindingCount++
 	if seen := a.breaches.Add(b, frame); len(r.Findings) >= a.List && seen > examples {
@@ -94,13 +94,13 @@ func calledIn(iam *isup.Message) (numberfmt.Address, isup.NumberingPlan, bool) {
 	if iam.Has(isup.CodeTransitNetworkSelection) {
 		tns, _ = isup.Get[isup.TransitNetworkSelection](iam)
 		if tns.Digits == "" {
-			tns.Type = isup.NetworkIdentificationNational // not the zero value, which is none
+			tns.Type = isup.NetworkIdentificationNational // The zero value would mean that there is no TNS.
 		}
 	}
 	return numberfmt.Address{Nature: called.Nature, Digits: isup.Digits(strings.TrimSuffix(string(called.Digits), endOfPulsing)), TNS: tns}, called.Plan, ok
 }
 
-func (a *auditor) checkCalled(c *state, s *setup) {
+func (a *auditor) checkCalled(c *callState, s *setup) {
 	plan, settings := a.profile.Plan, a.profile.Numbers
 	want := &a.clauses
 	address, numberingPlan := s.called, s.numberingPlan
@@ -116,13 +116,14 @@ func (a *auditor) checkCalled(c *state, s *setup) {
 		if !strings.Contains(string(rule), ": ") {
 			rule = numberfmt.Rule(want.called+": ") + rule
 		}
-		a.find(c, c.Frame, breach{fieldCalled, rule}, a.maskOf(s).Text(address.String()+remark))
+		a.addFinding(c, c.Frame, breach{fieldCalled, rule}, a.maskOf(s).Text(address.String()+remark))
 	}
 	if want.numberingPlan != "" && numberingPlan != isup.PlanISDN {
 		report(want.numberingPlan, fmt.Sprintf(", with numbering plan %d", numberingPlan))
 	}
 	n, class, err := plan.Decode(address, settings)
-	if err == nil && n.Kind == numberfmt.Opaque && n.Nature == isup.InternationalNumber { // which a live call passes on unread
+	// A live call passes such a number on unchecked.
+	if err == nil && n.Kind == numberfmt.Opaque && n.Nature == isup.InternationalNumber {
 		_, class, err = plan.Parse("+"+n.Digits, settings)
 	}
 	switch {
@@ -132,7 +133,7 @@ func (a *auditor) checkCalled(c *state, s *setup) {
 	case n.Emergency() && want.origin != "" && !hasOrigin(n):
 		report(want.origin, "")
 	case want.exact && !isPlain(n, address):
-		// What a plan reads out of kindness, it does not write.
+		// A plan reads forms that it would not write, so writing the number again shows whether it had the required form.
 		written, rule, err := plan.Encode(n, n.Settings.Or(settings))
 		if err != nil {
 			report(rule, "")
@@ -142,17 +143,17 @@ func (a *auditor) checkCalled(c *state, s *setup) {
 	}
 	a.called.Add(class, c.Frame)
 	if want.emergencyCaller != "" && s.calling.Digits == "" && n.Emergency() {
-		a.find(c, c.Frame, breach{fieldCalling, want.emergencyCaller}, "")
+		a.addFinding(c, c.Frame, breach{fieldCalling, want.emergencyCaller}, "")
 	}
 }
 
-// isPlain reports whether an address is no more than a number in the national
-// format, as most are. That has no other form to be compared with.
+// isPlain reports whether an address is just a number in the national format, as most are.
+// Such a number has no other form to be compared with.
 func isPlain(n numberfmt.Number, a numberfmt.Address) bool {
 	return a.Nature == isup.NationalNumber && n.Kind == numberfmt.Global && n.Settings == numberfmt.Settings{} && strings.HasSuffix(n.Digits, string(a.Digits))
 }
 
-// hasOrigin reports whether a Swedish emergency number came with a sound origin code.
+// hasOrigin reports whether a Swedish emergency number came with a valid origin code.
 func hasOrigin(n numberfmt.Number) bool {
 	return new(numberfmt.Settings).Set("origin", n.Settings.Get("origin")) == nil && n.Settings.Get("origin") != ""
 }

@@ -6,13 +6,13 @@ import (
 	"time"
 )
 
-// progressInterval also keeps a short audit from showing any.
+// progressInterval is the time between updates. An audit shorter than that shows no progress.
 const progressInterval = 250 * time.Millisecond
 
 // Progress is a reader that shows on one line of a terminal how much it has read.
 type Progress struct {
 	In       io.Reader
-	Size     int64 // 0 if it is unknown
+	Size     int64 // 0 if the size is unknown
 	Terminal io.Writer
 
 	read  int64

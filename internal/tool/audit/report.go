@@ -14,7 +14,7 @@ import (
 type Report struct {
 	// Messages counts ISUP messages, malformed ones included.
 	Messages int `json:"messages"`
-	// Calls counts those whose IAM or INVITE is in the capture.
+	// Calls counts the calls whose IAM or INVITE is in the capture.
 	Calls int `json:"calls"`
 	// FindingCount counts every finding, and Findings lists the first ones by frame.
 	FindingCount int       `json:"finding_count"`
@@ -59,7 +59,7 @@ type Routing struct {
 	From   string          `json:"from"`
 	Sender string          `json:"sender,omitempty"`
 	Routes []bounded.Count `json:"routes"`
-	// Parameters counts those that would be changed, lost or added, by trunk.
+	// Parameters counts the parameters that would be changed, lost or added, by trunk.
 	Parameters []bounded.Count `json:"parameters"`
 	Rules      []bounded.Count `json:"rules"`
 }
@@ -72,16 +72,16 @@ const (
 	Answered    Outcome = "answered"
 	Busy        Outcome = "busy"
 	NoAnswer    Outcome = "no answer"
-	Abandoned   Outcome = "abandoned" // the calling side released it
+	Abandoned   Outcome = "abandoned" // The calling side released the call.
 	Failed      Outcome = "failed"
 	Reset       Outcome = "reset"
 	DualSeizure Outcome = "dual seizure"
-	Unfinished  Outcome = "unfinished" // the capture lacks its answer or release
+	Unfinished  Outcome = "unfinished" // The capture lacks the call's answer or release.
 )
 
 // Call is one call of the capture.
 type Call struct {
-	// Number counts the calls from 1, and Frame holds the IAM or INVITE.
+	// Number counts the calls from 1, and Frame is the frame of the IAM or INVITE.
 	Number int       `json:"call"`
 	Frame  int       `json:"frame"`
 	Time   time.Time `json:"time,omitzero"`
@@ -103,7 +103,7 @@ type Route struct {
 	Routed bool `json:"routed"`
 	// Verdict names the trunks in order, or says why there are none.
 	Verdict string `json:"verdict"`
-	// Changes are those of the incoming trunk's rules.
+	// Changes are made by the rules of the incoming trunk.
 	Changes  []explain.Change `json:"changes,omitempty"`
 	Attempts []Attempt        `json:"attempts,omitempty"`
 }
@@ -115,7 +115,7 @@ type Attempt struct {
 	Called  string           `json:"called,omitempty"`
 	Refusal string           `json:"refusal,omitempty"`
 	Changes []explain.Change `json:"changes,omitempty"`
-	// The IAM's parameters, by what becomes of them.
+	// These name the IAM's parameters by what happens to them.
 	Changed []string `json:"changed,omitempty"`
 	Lost    []string `json:"lost,omitempty"`
 	Added   []string `json:"added,omitempty"`

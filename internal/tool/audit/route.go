@@ -15,7 +15,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// router puts calls through the code of live ones.
+// router routes the captured calls with the same code as live calls, through package explain.
 type router struct {
 	trunk                     *config.Trunk
 	explainer                 *explain.Explainer
@@ -77,7 +77,7 @@ func (r *router) attempt(frame int, s setup, from explain.Attempt, m *mask.Mask)
 		a.compare(iam, from.Leaves.ISUP)
 	case s.invite == nil:
 		a.Lost = r.lostInSIP(iam, a.Trunk, from.Leaves)
-	default: // the INVITE that it came in may have had its say
+	default: // The IAM's own INVITE may have affected the result, so the IAM is routed again alone.
 		a.Lost = r.lostInSIP(iam, a.Trunk, r.invite(iam, a.Trunk))
 	}
 	for fate, names := range map[string][]string{"changed": a.Changed, "lost": a.Lost, "added": a.Added} {
@@ -95,7 +95,7 @@ func (r *router) changes(frame int, where string, changes []explain.Change, m *m
 	}
 	for _, change := range changes {
 		shown := m.Change(interwork.Change(change))
-		shown.Before, shown.After = m.Text(shown.Before), m.Text(shown.After) // a URI may hold the number too
+		shown.Before, shown.After = m.Text(shown.Before), m.Text(shown.After) // A URI may hold the number too.
 		masked = append(masked, explain.Change(shown))
 		r.rules.Add(fmt.Sprintf("%s, %s: %s", where, shown.Field, shown.Rule), frame)
 	}
@@ -115,16 +115,16 @@ func (a *Attempt) compare(in, out *isup.Message) {
 	}
 }
 
-// unprobed are the parameters that an IAM cannot do without, and those that
-// become SDP or Max-Forwards, which an explanation does not show.
-var unprobed = []isup.ParameterCode{
+// neverLost lists the mandatory parameters of an IAM, and those that become SDP or
+// Max-Forwards, which an explanation does not show. lostInSIP does not test them.
+var neverLost = []isup.ParameterCode{
 	isup.CodeNatureOfConnectionIndicators, isup.CodeForwardCallIndicators, isup.CodeCallingPartyCategory,
 	isup.CodeTransmissionMediumRequirement, isup.CodeCalledPartyNumber,
 	isup.CodeUserServiceInformation, isup.CodeHopCounter,
 }
 
-// lostInSIP returns the parameters that leave no trace on a plain SIP trunk: the
-// INVITE is the same without them. No list of mappings can thus fall out of date.
+// lostInSIP returns the parameters that are lost on a plain SIP trunk. It finds them by removing each
+// in turn and comparing the INVITEs, so there is no list of mappings that could fall out of date.
 func (r *router) lostInSIP(iam *isup.Message, trunk string, whole *explain.Message) (lost []string) {
 	needless := func(code isup.ParameterCode) bool {
 		without := iam.Clone()
@@ -133,7 +133,7 @@ func (r *router) lostInSIP(iam *isup.Message, trunk string, whole *explain.Messa
 		return invite != nil && invite.RequestURI == whole.RequestURI && slices.Equal(invite.Headers, whole.Headers)
 	}
 	for _, code := range codesOf(iam.Parameters) {
-		if !slices.Contains(unprobed, code) && (!r.trunk.Profile.ISUP || whole != nil && needless(code)) {
+		if !slices.Contains(neverLost, code) && (!r.trunk.Profile.ISUP || whole != nil && needless(code)) {
 			lost = append(lost, code.String())
 		}
 	}

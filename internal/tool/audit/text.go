@@ -11,7 +11,7 @@ import (
 
 // WriteText writes the report for a terminal. It lists the calls if they were routed.
 func (r *Report) WriteText(out io.Writer) error {
-	w := bufio.NewWriter(out) // which keeps the first error for Flush
+	w := bufio.NewWriter(out) // The writer keeps its first error for Flush.
 	fmt.Fprintf(w, "Frames         %s\nISUP messages  %s\nCalls          %s\nFindings       %s, against plan %s\n",
 		grouped(r.Frames), grouped(r.Messages), grouped(r.Calls), grouped(r.FindingCount), r.Plan)
 	if period := r.period(); period != "" {

@@ -1,5 +1,5 @@
-// Package capture takes the ISUP and SIP messages out of a packet capture, in one
-// pass and in bounded memory. It says what it passed over, and why.
+// Package capture extracts the ISUP and SIP messages from a pcap or pcapng file, in one pass
+// and in bounded memory. It counts what it skips, by reason.
 package capture
 
 import (
@@ -15,15 +15,15 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// Limits on what is held between frames. docs/audit.md states them.
+// These limit what is kept between frames. The manual states them.
 const (
 	maxFrame        = 256 << 10 // libpcap's greatest snap length
 	maxMessage      = 64 << 10
-	maxDatagrams    = 256  // of IP, in reassembly
-	maxAssociations = 1024 // each direction counts
-	maxChunks       = 512  // of SCTP, that wait for the rest of their message
-	maxStreams      = 1024 // of TCP; each direction counts
-	maxLinks        = 1024 // of MTP2; each direction counts
+	maxDatagrams    = 256  // IP datagrams in reassembly
+	maxAssociations = 1024 // directions of SCTP associations
+	maxChunks       = 512  // SCTP fragments in reassembly
+	maxStreams      = 1024 // directions of TCP connections
+	maxLinks        = 1024 // directions of MTP2 links
 	maxRecentSIP    = 1 << 16
 )
 
@@ -42,25 +42,24 @@ func (e Encapsulation) String() string {
 
 // Message is an ISUP message with its routing label, or a SIP message.
 type Message struct {
-	// Frame is the one that completes the message, counted from 1 as Wireshark does.
+	// Frame is the number of the frame that completes the message, counted from 1 as in Wireshark.
 	Frame int
 	Time  time.Time
 	Encapsulation
 	Path
 
-	// SIP is nil if the message is in MTP, whose Data holds a CIC and a message
-	// type at least.
+	// SIP is nil for an ISUP message. MTP's Data then holds at least a CIC and a message type.
 	SIP *sip.Captured
 	MTP mtp.Message
 }
 
-// Path tells apart the places where a message may be seen.
+// Path identifies the place at which a message was captured.
 type Path struct {
 	Interface           int
 	Source, Destination netip.AddrPort // zero where there is no IP
 }
 
-// Summary is what there is to say of a capture as a whole.
+// Summary describes a capture as a whole.
 type Summary struct {
 	Frames int       `json:"frames"`
 	Start  time.Time `json:"start,omitzero"`
@@ -73,9 +72,8 @@ type Summary struct {
 	Limits []bounded.Count `json:"limits"`
 }
 
-// Read hands each message of a pcap or pcapng file, gzipped or not, to handle,
-// which must not keep the Message or its MTP data. The error is for input that is
-// no capture. One that is damaged further on is read up to there.
+// Read passes each message of a pcap or pcapng file, gzipped or not, to handle, which must not keep the Message or
+// its MTP data. It returns an error only for input that is not a capture. A damaged capture is read up to the damage.
 func Read(r io.Reader, handle func(*Message)) (Summary, error) {
 	next, err := open(r)
 	if err != nil {
@@ -101,7 +99,7 @@ func Read(r io.Reader, handle func(*Message)) (Summary, error) {
 }
 
 func (s *Summary) include(t time.Time) {
-	const endOfYear9999 = 253402300800 // beyond which RFC 3339 has no form
+	const endOfYear9999 = 253402300800 // RFC 3339 cannot express a later time.
 	if t.Unix() < 0 || t.Unix() >= endOfYear9999 {
 		return
 	}
@@ -124,7 +122,7 @@ func damage(err error, frames int) string {
 	}
 }
 
-// decoder peels the layers off each frame. Its Message fills up on the way.
+// decoder decodes each frame layer by layer, and fills in its Message on the way.
 type decoder struct {
 	Message
 	handle          func(*Message)
@@ -172,5 +170,5 @@ func (d *decoder) limit(n int, of string) { d.limits.Add(fmt.Sprint(n, " ", of),
 
 var seed = maphash.MakeSeed()
 
-// fingerprint is never 0, which stands for nothing seen.
+// fingerprint hashes octets. It never returns 0, which marks an empty slot.
 func fingerprint(b []byte) uint32 { return max(uint32(maphash.Bytes(seed, b)), 1) }

@@ -16,25 +16,25 @@ import (
 // frame is one record of a file. Its data lasts until the next is read.
 type frame struct {
 	data     []byte
-	snapped  bool // the capture kept only its start
+	snapped  bool // whether the snap length cut the frame short
 	time     time.Time
 	linkType layers.LinkType
 	device   int
 }
 
-// The first octets of each format.
+// These are the first octets of each format.
 const (
 	gzipMagic   = "\x1f\x8b"
 	pcapngMagic = "\x0a\x0d\x0d\x0a"
 )
 
-// otherFormats are those that a user may well bring, with the way to read them.
+// otherFormats maps the first octets of other compression formats to the command that unpacks them.
 var otherFormats = map[string]string{
 	"\x28\xb5\x2f\xfd": "zstd -dc", "\xfd7zX": "xz -dc", "BZh": "bzip2 -dc", "\x04\x22\x4d\x18": "lz4 -dc", "PK\x03\x04": "unzip -p",
 }
 
-// smallReads reads little at a time. The buffer must hold the largest frame, but filling
-// all of it would push the calls in progress out of the processor's cache.
+// smallReads limits the size of each read. The buffer must hold the largest frame, but
+// filling all of it at once would push the calls in progress out of the processor's cache.
 type smallReads struct{ io.Reader }
 
 func (s smallReads) Read(b []byte) (int, error) { return s.Reader.Read(b[:min(len(b), 64<<10)]) }
@@ -85,7 +85,7 @@ func openPcapng(in *bufio.Reader) (func(*frame) error, error) {
 	return func(f *frame) error {
 		data, info, err := r.ZeroCopyReadPacketData()
 		if err != nil {
-			if errors.Is(blocks.err, io.ErrUnexpectedEOF) && errors.Is(err, io.EOF) { // which pcapgo forgives between blocks
+			if errors.Is(blocks.err, io.ErrUnexpectedEOF) && errors.Is(err, io.EOF) { // pcapgo ignores a truncation between blocks.
 				err = blocks.err
 			}
 			return err

@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// IP's protocol numbers.
+// These are IANA's IP protocol numbers.
 const (
 	protocolHopByHop    = 0
 	protocolTCP         = 6
@@ -52,7 +52,7 @@ func (d *decoder) ip(b []byte, snapped bool) {
 			return
 		}
 	}
-	if p.source.Is6() && !p.skipExtensions() { // those after a fragment header
+	if p.source.Is6() && !p.skipExtensions() { // More extension headers may follow a fragment header.
 		d.skip(skipMalformedIP)
 		return
 	}
@@ -60,7 +60,7 @@ func (d *decoder) ip(b []byte, snapped bool) {
 		d.skip(fmt.Sprintf("a packet of IP protocol %d, which is not SCTP, TCP or UDP", p.protocol))
 		return
 	}
-	if len(p.payload) < udpHeader { // the shortest of the three
+	if len(p.payload) < udpHeader { // UDP has the shortest header of the three.
 		d.skip(skipMalformedIP)
 		return
 	}
@@ -77,14 +77,14 @@ func (d *decoder) ip(b []byte, snapped bool) {
 	}
 }
 
-// parse checks no sum: a capture on the sending host is taken before the
-// network card fills them in.
+// parse reads an IPv4 or IPv6 header. It verifies no checksum, because a capture on the
+// sending host is taken before the network card fills checksums in.
 func (p *packet) parse(b []byte) (ok bool) {
 	const ipv4Header, ipv6Header, fragmentHeader = 20, 40, 8
 	switch {
 	case len(b) >= ipv4Header && b[0]>>4 == 4:
 		header, length, fragment := int(b[0]&0x0f)*4, int(be.Uint16(b[2:])), be.Uint16(b[6:])
-		if length == 0 { // left to segmentation offload
+		if length == 0 { // Segmentation offload leaves the length to the network card.
 			length = len(b)
 		}
 		if header < ipv4Header || header > length || length > len(b) {
@@ -129,12 +129,12 @@ func (p *packet) skipExtensions() bool {
 // was lost do not join a later one with the same identification.
 const reassemblyTime = 30 * time.Second
 
-// datagram is one in reassembly.
+// datagram is an IP datagram in reassembly.
 type datagram struct {
 	frame  int
 	began  time.Time
 	data   []byte
-	filled []bool // for each eight octets of data
+	filled []bool // one flag for each eight octets of data
 	length int    // 0 until the last fragment has come
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 )
 
-// The link types of libpcap's list that are read.
+// These are the supported link types, numbered as in libpcap.
 const (
 	linkNull         layers.LinkType = 0
 	linkEthernet     layers.LinkType = 1
@@ -39,7 +39,7 @@ func (d *decoder) frame(f *frame) {
 		d.etherType(f, 14, 16)
 	case linkCooked2:
 		d.etherType(f, 0, 20)
-	case linkNull, linkLoop: // the address family differs by system, so IP's own version decides
+	case linkNull, linkLoop: // The header's address family differs by system, so IP's version field decides.
 		d.ip(f.data[min(4, len(f.data)):], f.snapped)
 	case linkRaw, linkRawBSD, linkRawOpenBSD, linkIPv4, linkIPv6:
 		d.ip(f.data, f.snapped)
@@ -50,7 +50,7 @@ func (d *decoder) frame(f *frame) {
 	}
 }
 
-// etherType reads a link header of a size, which names its payload at an offset.
+// etherType reads a link header of the given size, whose EtherType is at offset. It skips VLAN tags.
 func (d *decoder) etherType(f *frame, offset, size int) {
 	const ipv4, ipv6, vlan, qinq, oldQinQ, tagSize = 0x0800, 0x86dd, 0x8100, 0x88a8, 0x9100, 4
 	for ; size <= len(f.data); offset, size = size+2, size+tagSize {
@@ -68,7 +68,7 @@ func (d *decoder) etherType(f *frame, offset, size int) {
 }
 
 func (d *decoder) ss7(f *frame) {
-	const pseudoHeader, annexAUsed = 4, 1 // sent or received, Annex A, and the link's number
+	const pseudoHeader, annexAUsed = 4, 1 // The pseudo-header holds the direction, the Annex A flag and the link number.
 	switch {
 	case f.snapped:
 		d.skip(skipSnapped)

@@ -13,11 +13,11 @@ type linkID struct {
 
 // link is what one direction of an MTP2 link has shown so far.
 type link struct {
-	// A capture does not say how its frames end, but each one shorter than 63
-	// octets shows it: trailer is set for two more octets, and checked once those
-	// have been an FCS. Some drivers leave anything there.
+	// A capture does not say whether its frames end in an FCS, but the length indicator of each
+	// unit shorter than 63 octets shows it. trailer is set if there are two extra octets, and
+	// checked once they have been a valid FCS. Some drivers leave arbitrary octets there.
 	trailer, checked bool
-	sent             [128]sentUnit // by FSN
+	sent             [128]sentUnit // indexed by forward sequence number
 }
 
 type sentUnit struct {
@@ -32,18 +32,18 @@ func (d *decoder) mtp2(frame []byte, id linkID) {
 		l = new(link)
 		d.links.Put(id, l)
 	}
-	unit, sound := mtp2.CutFCS(frame)
+	unit, valid := mtp2.CutFCS(frame)
 	if len(frame) >= header && frame[2]&maxLI < maxLI {
 		extra := len(frame) - header - int(frame[2]&maxLI)
 		if extra == 0 || extra == fcs {
 			l.trailer = extra == fcs
 		}
-		if sound = sound && extra == fcs; !sound {
+		if valid = valid && extra == fcs; !valid {
 			unit = frame
 		}
-		l.checked = l.checked || sound
+		l.checked = l.checked || valid
 	}
-	if !sound && l.trailer {
+	if !valid && l.trailer {
 		if l.checked {
 			d.skip("an MTP2 unit with a wrong FCS")
 			return
@@ -80,7 +80,7 @@ func (d *decoder) msu(b []byte) {
 	}
 }
 
-// transfer hands d.MTP on.
+// transfer passes the message in d.MTP to the handler, if it is ISUP.
 func (d *decoder) transfer() {
 	const cicAndType = 3
 	switch {

@@ -11,13 +11,13 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 )
 
-// openPcap leaves the file's header to pcapgo. It reads the records where they lie
-// in the buffer, as copying them out would be a tenth of an audit's work.
+// openPcap reads a pcap file. pcapgo parses the file's header, but the records are read in
+// place in the buffer, because copying them would be a tenth of an audit's work.
 func openPcap(in *bufio.Reader) (func(*frame) error, error) {
 	const recordHeader, firstOfBigEndian = 16, 0xa1
-	magic, _ := in.Peek(1) // which open has seen
+	magic, _ := in.Peek(1) // open has already peeked at these octets.
 	bigEndian := magic[0] == firstOfBigEndian
-	r, err := pcapgo.NewReader(in) // it buffers only what is not buffered yet
+	r, err := pcapgo.NewReader(in) // pcapgo reuses a bufio.Reader, so it reads nothing ahead.
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func openPcap(in *bufio.Reader) (func(*frame) error, error) {
 		if err != nil {
 			return cutShort(err, record)
 		}
-		_, _ = in.Discard(len(record)) // it is in the buffer, and stays there until the next Peek
+		_, _ = in.Discard(len(record)) // The record stays in the buffer until the next Peek.
 		f.data, f.snapped, f.linkType = record[recordHeader:len(record):len(record)], kept < length, r.LinkType()
 		f.time = time.Unix(int64(seconds), int64(ticks)*tick).UTC()
 		return nil

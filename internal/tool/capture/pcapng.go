@@ -11,10 +11,10 @@ import (
 
 const (
 	maxBlock      = 2 * maxFrame
-	maxInterfaces = 1024 // of one section
+	maxInterfaces = 1024 // in each section
 )
 
-// The block types of pcapng that hold frames or describe them.
+// These are the pcapng block types that hold frames or describe them.
 const (
 	blockSection   = 0x0a0d0d0a
 	blockInterface = 1
@@ -23,14 +23,13 @@ const (
 	blockEnhanced  = 6
 )
 
-// blockFilter stands between a pcapng file and pcapgo, which believes the lengths
-// inside a block, and keeps every interface, name and secret that it meets. The
-// filter passes on only what frames need, with lengths that agree.
+// blockFilter sanitises a pcapng file for pcapgo, which trusts the lengths inside a block, and keeps every interface,
+// name and secret that it reads. The filter passes on only what is needed to read frames, with consistent lengths.
 type blockFilter struct {
 	in         *bufio.Reader
 	bigEndian  bool
 	interfaces int
-	snapLength uint32 // of the first interface
+	snapLength uint32 // the snap length of the first interface
 
 	block, unread []byte
 	err           error

@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-// The layout of RFC 9260.
+// These describe the SCTP packet format of RFC 9260.
 const (
 	sctpHeader  = 12
 	chunkHeader = 4
@@ -26,8 +26,8 @@ const (
 // tsnWindow is how many chunks back a retransmission is recognised.
 const tsnWindow = 4096
 
-// associationID names one direction. It holds no address, since a multihomed
-// peer retransmits on another path.
+// associationID identifies one direction of an association. It holds no address, because a
+// multihomed peer retransmits on another path.
 type associationID struct {
 	source, destination uint16
 	tag                 uint32
@@ -82,7 +82,7 @@ func (d *decoder) sctp(b []byte) {
 		case kind == chunkIData:
 			carries = true
 			d.skip("an SCTP I-DATA chunk, which is not supported")
-		case (kind == chunkInit || kind == chunkInitAck) && length >= chunkHeader+4: // the way back starts afresh
+		case (kind == chunkInit || kind == chunkInitAck) && length >= chunkHeader+4: // The opposite direction starts afresh.
 			d.associations.Take(associationID{id.destination, id.source, be.Uint32(b[chunkHeader:])})
 		}
 		b = b[min(padded(length), len(b)):]
@@ -94,7 +94,8 @@ func (d *decoder) sctp(b []byte) {
 
 func (d *decoder) data(id associationID, b []byte) {
 	flags, tsn, protocol, payload := b[1], be.Uint32(b[4:]), be.Uint32(b[12:]), b[dataHeader:]
-	// Unspecified, M2UA, M3UA and M2PA. Some stacks send them in the host's byte order.
+	// The payload protocol identifiers are those of unspecified, M2UA, M3UA and M2PA. Some
+	// stacks send them in the host's byte order.
 	if !slices.Contains([]uint32{0, 2, 3, 5}, min(protocol, bits.ReverseBytes32(protocol))) {
 		d.skip("an SCTP chunk of another protocol than M3UA, M2UA, M2PA or SIP")
 		return
@@ -104,7 +105,7 @@ func (d *decoder) data(id associationID, b []byte) {
 		seen = new(association)
 		d.associations.Put(id, seen)
 	}
-	// The content counts too, for a TSN alone repeats in captures that a tool has made.
+	// The fingerprint covers the payload too, because tools that generate captures often repeat a TSN.
 	mark := fingerprint(b[chunkHeader:])
 	if seen[tsn%tsnWindow] == mark {
 		d.skip("an SCTP retransmission")

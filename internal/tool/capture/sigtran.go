@@ -15,7 +15,7 @@ const (
 	classM3UA = 1  // RFC 4666
 	classM2UA = 6  // RFC 3331
 	classM2PA = 11 // RFC 4165
-	typeData  = 1  // in all three
+	typeData  = 1  // the type of a data message in all three layers
 
 	m3uaDataStart = "\x01\x00\x01\x01\x00\x00"
 )
@@ -73,7 +73,7 @@ func (d *decoder) message(b []byte) {
 }
 
 func (d *decoder) m2ua(parameters []byte) {
-	const protocolData1, protocolData2 = 0x0300, 0x0301 // the second starts with MTP2's length indicator
+	const protocolData1, protocolData2 = 0x0300, 0x0301 // The second tag's data starts with MTP2's length indicator.
 	for len(parameters) >= 4 {
 		tag, length := be.Uint16(parameters), int(be.Uint16(parameters[2:]))
 		if length < 4 || length > len(parameters) {

@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// maxEarly and maxEarlyOctets bound the segments that wait for a missing one.
-	maxEarly       = 64
-	maxEarlyOctets = 64 << 10
-	// maxStartLine is how much is kept while the start of a message is sought.
+	// maxOutOfOrder and maxOutOfOrderOctets bound the segments that wait for a missing one.
+	maxOutOfOrder       = 64
+	maxOutOfOrderOctets = 64 << 10
+	// maxStartLine is how many octets are kept while searching for the start of a message.
 	maxStartLine = 1024
 	// maxWindow is how far behind a segment can be and still be a retransmission.
 	maxWindow = 16 << 20
@@ -24,14 +24,14 @@ type streamID struct{ source, destination netip.AddrPort }
 
 // stream is one direction of a TCP connection.
 type stream struct {
-	initial, next uint32 // sequence numbers
-	finished      bool
-	early         []segment // in the order of their sequence numbers
-	earlyOctets   int
+	initial, next    uint32 // sequence numbers
+	finished         bool
+	outOfOrder       []segment // sorted by sequence number
+	outOfOrderOctets int
 
-	frame  int // the last that added to buffer
+	frame  int // the last frame that added to buffer
 	buffer []byte
-	// cut frames the stream's protocol. It is nil until a message starts, and after a gap.
+	// cut splits off the next message of the stream's protocol. It is nil until a message starts, and after a gap.
 	cut func([]byte) (n int, message []byte, err error)
 }
 
@@ -53,8 +53,8 @@ func (d *decoder) tcp(b []byte) {
 	d.Transport = "TCP"
 	sequence, flags, data := be.Uint32(b[4:]), b[13], b[int(b[12]>>4)*4:]
 	if back := d.streams.Get(streamID{d.Destination, d.Source}); back != nil && flags&ack != 0 {
-		// What the peer has acknowledged will not come again: the capture lost it.
-		for len(back.early) > 0 && back.ahead(be.Uint32(b[8:])) >= back.ahead(back.early[0].sequence) {
+		// Data that the peer has acknowledged will not be retransmitted, so the capture has lost it.
+		for len(back.outOfOrder) > 0 && back.ahead(be.Uint32(b[8:])) >= back.ahead(back.outOfOrder[0].sequence) {
 			d.skipGap(back)
 		}
 	}
@@ -84,39 +84,39 @@ func (d *decoder) tcp(b []byte) {
 func (d *decoder) segment(s *stream, g segment) {
 	if s.ahead(g.sequence) <= 0 {
 		d.extend(s, g)
-		for len(s.early) > 0 && s.ahead(s.early[0].sequence) <= 0 {
-			waited := s.takeEarly()
+		for len(s.outOfOrder) > 0 && s.ahead(s.outOfOrder[0].sequence) <= 0 {
+			waited := s.takeOutOfOrder()
 			waited.in = g.in
 			d.extend(s, waited)
 		}
 		return
 	}
 	g.data = bytes.Clone(g.data)
-	i, _ := slices.BinarySearchFunc(s.early, g, func(a, b segment) int { return s.ahead(a.sequence) - s.ahead(b.sequence) })
-	s.early, s.earlyOctets = slices.Insert(s.early, i, g), s.earlyOctets+len(g.data)
-	for len(s.early) > maxEarly || s.earlyOctets > maxEarlyOctets {
-		d.limit(maxEarly, "TCP segments or 64 KiB behind a missing one: it was given up")
+	i, _ := slices.BinarySearchFunc(s.outOfOrder, g, func(a, b segment) int { return s.ahead(a.sequence) - s.ahead(b.sequence) })
+	s.outOfOrder, s.outOfOrderOctets = slices.Insert(s.outOfOrder, i, g), s.outOfOrderOctets+len(g.data)
+	for len(s.outOfOrder) > maxOutOfOrder || s.outOfOrderOctets > maxOutOfOrderOctets {
+		d.limit(maxOutOfOrder, "TCP segments or 64 KiB behind a missing one: it was given up")
 		d.skipGap(s)
 	}
 }
 
-func (s *stream) takeEarly() segment {
-	g := s.early[0]
-	s.early, s.earlyOctets = slices.Delete(s.early, 0, 1), s.earlyOctets-len(g.data)
+func (s *stream) takeOutOfOrder() segment {
+	g := s.outOfOrder[0]
+	s.outOfOrder, s.outOfOrderOctets = slices.Delete(s.outOfOrder, 0, 1), s.outOfOrderOctets-len(g.data)
 	return g
 }
 
-// skipGap gives up on the octets before the first early segment.
+// skipGap gives up on the missing octets before the first out-of-order segment.
 func (d *decoder) skipGap(s *stream) {
-	d.skipped.Add("a gap in a TCP stream, with the messages that it touches", s.early[0].in.Frame)
-	s.next, s.buffer, s.cut = s.early[0].sequence, nil, nil
-	for len(s.early) > 0 && s.ahead(s.early[0].sequence) <= 0 {
-		d.extend(s, s.takeEarly())
+	d.skipped.Add("a gap in a TCP stream, with the messages that it touches", s.outOfOrder[0].in.Frame)
+	s.next, s.buffer, s.cut = s.outOfOrder[0].sequence, nil, nil
+	for len(s.outOfOrder) > 0 && s.ahead(s.outOfOrder[0].sequence) <= 0 {
+		d.extend(s, s.takeOutOfOrder())
 	}
 }
 
 func (d *decoder) closeStream(s *stream) {
-	for len(s.early) > 0 {
+	for len(s.outOfOrder) > 0 {
 		d.skipGap(s)
 	}
 	switch {
@@ -159,19 +159,19 @@ func (d *decoder) extend(s *stream, g segment) {
 		}
 		if err != nil {
 			d.skip("a message on TCP whose length is malformed or above 64 KiB")
-			s.cut, n = nil, max(bytes.IndexAny(rest, " \x01")+1, 1) // past what would be found again
+			s.cut, n = nil, max(bytes.IndexAny(rest, " \x01")+1, 1) // This skips past the start that seek would find again.
 		} else if message != nil {
 			d.message(message)
 		}
 		rest = rest[n:]
 	}
-	if len(rest) > maxMessage+maxStartLine { // padding without end
+	if len(rest) > maxMessage+maxStartLine { // The stream holds nothing but padding.
 		s.cut, rest = nil, nil
 	}
 	s.buffer = append(s.buffer[:0], rest...)
 }
 
-// seek looks for the start of a message, and returns what is worth keeping.
+// seek looks for the start of a message, and returns the octets that must be kept.
 func (s *stream) seek(b []byte) []byte {
 	if sigtranLength(b) > 0 && b[1] == 0 {
 		s.cut = cutSigtran

@@ -18,7 +18,7 @@ const (
 
 type sipID struct {
 	streamID
-	fingerprint uint64 // with 32 bits, two of a busy trunk's datagrams would soon agree
+	fingerprint uint64 // 64 bits, because 32 would soon collide on a busy trunk
 }
 
 func (d *decoder) udp(b []byte) {
@@ -47,7 +47,7 @@ func (d *decoder) udp(b []byte) {
 func (d *decoder) sip(b []byte) {
 	var err error
 	if d.SIP, err = sip.DecodeCaptured(b); err != nil {
-		d.skip("a malformed SIP message") // the error may quote a restricted number
+		d.skip("a malformed SIP message") // The error is left out, as it may quote a restricted number.
 		return
 	}
 	d.Protocol = "SIP"

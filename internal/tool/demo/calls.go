@@ -15,29 +15,29 @@ import (
 // callTime is far more than any of the demo's calls needs.
 const callTime = 20 * time.Second
 
-// scene is one of the demo's calls, and what must come of it.
-type scene struct {
+// scenario is one of the demo's calls, with its expected result.
+type scenario struct {
 	title    string
 	dial     string
 	withheld bool
 	circuits string // the trunk that must be in service first, if any
 
-	called isup.Digits // in the IAM, as a national number
+	called isup.Digits // the national number expected in the IAM
 	result simulator.Result
 
 	// own, unless nil, places and judges a call that is not the phone's.
 	own func(*network, context.Context, io.Writer, string) error
 }
 
-// The simulated phone's number, as it gives it and as the IAM must.
+// These are the simulated phone's number as the phone sends it, and as the IAM must carry it.
 const (
 	phoneNumber = "+46846500400"
 	phoneDigits = "846500400"
 )
 
 var (
-	talked = simulator.Result{Rang: true, Answered: true, Echoed: true}
-	scenes = []scene{
+	talked    = simulator.Result{Rang: true, Answered: true, Echoed: true}
+	scenarios = []scenario{
 		{title: "A local call, answered", dial: "46500412", called: "846500412", result: talked},
 		{title: "A busy number", dial: "0846500417", called: "846500417", result: simulator.Result{Cause: isup.CauseUserBusy}},
 		{title: "An emergency call", dial: "112", called: "379112274", result: talked},
@@ -51,7 +51,7 @@ var (
 // play places every call, whether or not the one before went well.
 func (n *network) play(ctx context.Context, out io.Writer) error {
 	var failures []error
-	for i, s := range scenes {
+	for i, s := range scenarios {
 		title := fmt.Sprintf("%d. %s: the phone dials %s", i+1, s.title, s.dial)
 		err := n.place(ctx, out, title, s)
 		if ctx.Err() != nil {
@@ -63,13 +63,13 @@ func (n *network) play(ctx context.Context, out io.Writer) error {
 		}
 	}
 	if len(failures) > 0 {
-		return fmt.Errorf("%d of %d calls failed:\n%w", len(failures), len(scenes), errors.Join(failures...))
+		return fmt.Errorf("%d of %d calls failed:\n%w", len(failures), len(scenarios), errors.Join(failures...))
 	}
-	fmt.Fprintf(out, "\nAll %d calls went as they should.\n", len(scenes))
+	fmt.Fprintf(out, "\nAll %d calls went as they should.\n", len(scenarios))
 	return nil
 }
 
-func (n *network) place(ctx context.Context, out io.Writer, title string, s scene) error {
+func (n *network) place(ctx context.Context, out io.Writer, title string, s scenario) error {
 	ctx, cancel := context.WithTimeout(ctx, callTime)
 	defer cancel()
 	if s.own != nil {
@@ -101,7 +101,7 @@ func (n *network) place(ctx context.Context, out io.Writer, title string, s scen
 	}
 }
 
-func (s scene) check(result simulator.Result, a simulator.Arrival) error {
+func (s scenario) check(result simulator.Result, a simulator.Arrival) error {
 	switch restricted := a.Calling.Presentation == isup.PresentationRestricted; {
 	case a.Called.Digits != s.called || a.Called.Nature != isup.NationalNumber:
 		return fmt.Errorf("the IAM calls %s (%s), want %s (%s)", a.Called.Digits, a.Called.Nature, s.called, isup.NationalNumber)

@@ -19,8 +19,7 @@ import (
 type Options struct {
 	// Once ends the demo after its own calls.
 	Once bool
-	// SIPPort and AdminPort are the ports to prefer. Where one is 0 or taken,
-	// any free port serves.
+	// SIPPort and AdminPort are the preferred ports. If one is 0 or in use, any free port is taken.
 	SIPPort, AdminPort uint16
 	// OTLP is the base URL of a collector for the traces, or "".
 	OTLP string

@@ -14,8 +14,8 @@ import (
 
 const perthNumber = "0855501234"
 
-// fromAbroad is a payphone's call from London, as a G500:2002 exchange passes it
-// on. G500:2000 can take little of it as it is.
+// fromAbroad returns the IAM of a payphone's call from London, as a G500:2002 exchange
+// passes it on. Most of it must be converted for G500:2000.
 func fromAbroad() *isup.Message {
 	return isup.New(isup.IAM,
 		isup.NatureOfConnectionIndicators{ContinuityCheck: isup.ContinuityOnPreviousCircuit},
@@ -65,7 +65,7 @@ func (n *network) crossEditions(ctx context.Context, out io.Writer, title string
 }
 
 func checkCrossing(result simulator.Result, a simulator.Arrival) error {
-	const called, special, internationalPayphone = "14563" + perthNumber, "011222000", 10 // 5.1.3, 6.1.4 and table 13-1
+	const called, special, internationalPayphone = "14563" + perthNumber, "011222000", 10 // G549:2002 5.1.3, 6.1.4 and table 13-1
 	switch {
 	case a.Category != internationalPayphone:
 		return fmt.Errorf("the IAM has category %d, want %d", a.Category, internationalPayphone)

@@ -26,7 +26,7 @@ var gatewayYAML string
 const (
 	busyNumber = "+46846500417"
 	ringTime   = 200 * time.Millisecond
-	// maxUnshown bounds the calls that wait for a slow terminal.
+	// maxUnshown bounds the calls that wait to be printed on a slow terminal.
 	maxUnshown = 64
 )
 
@@ -38,13 +38,13 @@ type network struct {
 	user    sip.User // the account for a real softphone
 	stops   []func(context.Context) error
 
-	arrivals chan simulator.Arrival // what the exchange has seen
-	ladders  chan ladder.Call       // what the gateway has
-	unshown  atomic.Int64           // ladders that found no room
+	arrivals chan simulator.Arrival // the calls that the exchanges have received
+	ladders  chan ladder.Call       // the calls that have ended at the gateway
+	unshown  atomic.Int64           // the number of ladders that did not fit the channel
 }
 
-// startNetwork tries again if another program has taken a port between its
-// choice and its use.
+// startNetwork starts the gateway and the simulators. It tries again if another program
+// takes a port between its choice and its use.
 func startNetwork(ctx context.Context, o Options, configuration string) (n *network, err error) {
 	const attempts = 5
 	for range attempts {
@@ -96,7 +96,7 @@ func (n *network) start(ctx context.Context, o Options, configuration string) er
 	}
 	cfg.Tracing.OTLP, n.user = o.OTLP, cfg.Trunks[0].Users[0]
 	n.gateway, err = gateway.Start(ctx, cfg, gateway.Options{Logger: o.Logger, Followers: []ledger.Follower{ladder.Follower(func(c ladder.Call) {
-		if !offer(n.ladders, c) {
+		if !trySend(n.ladders, c) {
 			n.unshown.Add(1)
 		}
 	})}})
@@ -127,7 +127,7 @@ func (n *network) startExchange(ctx context.Context, gateway sip.Endpoint, count
 	return link.Endpoint(), n.answerOn(link, country)
 }
 
-// answerOn starts a country's exchange, which takes the link over.
+// answerOn starts an exchange with a country's number plan. The exchange closes the link when it stops.
 func (n *network) answerOn(link simulator.Link, country string) error {
 	plan, err := numberfmt.Lookup(country)
 	if err != nil {
@@ -135,7 +135,7 @@ func (n *network) answerOn(link simulator.Link, country string) error {
 	}
 	exchange, err := simulator.StartExchange(link, simulator.ExchangeConfig{
 		Plan: plan, Busy: []string{busyNumber}, Ring: ringTime,
-		Arrived: func(a simulator.Arrival) { offer(n.arrivals, a) },
+		Arrived: func(a simulator.Arrival) { trySend(n.arrivals, a) },
 	})
 	if err == nil {
 		n.stops = append(n.stops, exchange.Shutdown)
@@ -151,8 +151,8 @@ func (n *network) shutdown(ctx context.Context) (err error) {
 	return err
 }
 
-// offer sends without waiting, and reports whether there was room.
-func offer[T any](to chan<- T, value T) bool {
+// trySend sends without waiting, and reports whether there was room.
+func trySend[T any](to chan<- T, value T) bool {
 	select {
 	case to <- value:
 		return true

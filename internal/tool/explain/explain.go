@@ -1,8 +1,7 @@
-// Package explain says what a gateway would do with a call, and opens no socket.
+// Package explain works out what a gateway would do with a call, without opening a socket.
 //
-// It places the call on a real [call.Switch], between legs that write down what
-// they would send. Each outgoing leg then gives the call back, so that the switch
-// goes on to the next trunk of the route.
+// It places the call on a real [call.Switch], between legs that record what they would send. Each
+// outgoing leg then refuses the call, so that the switch goes on to the next trunk of the route.
 package explain
 
 import (
@@ -22,14 +21,13 @@ type Explainer struct {
 	config *config.Config
 	calls  *call.Switch
 
-	// With legs that never wait, a call is over when Accept returns.
+	// mu is held for one call. The legs never wait, so the call is over when Accept returns.
 	mu     sync.Mutex
-	result *Result // of that call
+	result *Result // the result of the call in progress
 	fault  error
 }
 
-// New returns the explainer of a configuration. It uses that one's tables, and
-// so follows their reloads.
+// New returns an explainer for a configuration. It shares that configuration's tables, and so sees their reloads.
 func New(cfg *config.Config) (*Explainer, error) {
 	e := &Explainer{config: cfg}
 	trunks := make([]call.Trunk, len(cfg.Trunks))
@@ -48,9 +46,8 @@ func New(cfg *config.Config) (*Explainer, error) {
 	return e, nil
 }
 
-// Explain returns what would become of a call while every peer is up and has
-// room. The error is for a query that describes no call; a call that would be
-// refused is a Result.
+// Explain returns what would happen to a call if every peer were up and had capacity. A call that
+// would be refused is a Result too. The error is for a query that does not describe a valid call.
 func (e *Explainer) Explain(q Query) (*Result, error) {
 	from, err := e.Trunk(q.From)
 	if err != nil {
@@ -98,13 +95,13 @@ func (e *Explainer) observe(record call.Record) {
 	case call.Identified:
 		r.Called, r.Calling, r.Restricted, r.Emergency = record.Called, record.Calling, record.Restricted, record.Emergency
 	case call.Changed:
-		// Later ones are to the release with which an attempt gives the call back.
+		// Changes after the first attempt apply to the release with which that attempt refuses the call.
 		if record.Leg == call.Incoming && len(r.Attempts) == 0 {
 			r.Changes = append(r.Changes, Change(record.Change))
 		}
 	case call.Failed:
-		if record.Why != errNoted.Why {
-			to, _ := e.Trunk(record.Trunk) // the switch has no others
+		if record.Why != errRecorded.Why {
+			to, _ := e.Trunk(record.Trunk) // The switch has only the configuration's trunks.
 			r.Attempts = append(r.Attempts, Attempt{Trunk: to.Name, Type: to.Type, Changes: []Change{}, Refusal: &Refusal{Cause: record.Cause, Why: record.Why}})
 		}
 	case call.Panicked:

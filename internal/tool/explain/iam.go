@@ -10,11 +10,11 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// ordinaryIn2000 is G500:2000's ordinary customer. Its 10 is one from abroad (G549:2000 7).
+// ordinaryIn2000 is the category of an ordinary customer in G500:2000, where 10 means a caller from abroad (G549:2000 7).
 const ordinaryIn2000 isup.CallingPartyCategory = 243
 
-// iam returns the IAM that the trunk's far exchange would send for the query.
-// If that is optional, it is nil for a number that no IAM of the trunk can hold.
+// iam returns the IAM that the trunk's far exchange would send for the query. If the IAM is
+// optional, as in SIP-I, it returns nil for a number that no IAM on the trunk can hold.
 func (q Query) iam(p interwork.Profile, optional bool) (*isup.Message, error) {
 	called, fits := q.called(p, optional)
 	if !fits && optional && !q.describesIAM() {
@@ -49,9 +49,8 @@ func (q Query) iam(p interwork.Profile, optional bool) (*isup.Message, error) {
 	return iam, nil
 }
 
-// called returns the address for what was dialled, and whether the trunk's plan
-// knows such an address. Those who run a trunk think in its digits as often as in
-// numbers, so both are taken.
+// called returns the address for what was dialled, and whether the trunk's plan knows such an
+// address. It accepts both a number and the digits as they are signalled, because operators use both.
 func (q Query) called(p interwork.Profile, optional bool) (_ numberfmt.Address, fits bool) {
 	digits := isup.Digits(strings.ToUpper(strings.NewReplacer(" ", "", "-", "").Replace(q.Dialled)))
 	asSignalled := numberfmt.Address{Nature: cmp.Or(q.Nature, isup.UnknownNumber), Digits: digits}
@@ -66,7 +65,7 @@ func (q Query) called(p interwork.Profile, optional bool) (_ numberfmt.Address, 
 		if a, _, err := p.Plan.Encode(n, withoutRouting(p.Numbers)); err == nil {
 			return a, true
 		}
-		// Where the number cannot go without a CAC or an origin, the trunk's will do.
+		// If the number needs a carrier access code (CAC) or an origin code, the trunk's own is used.
 		if a, _, err := p.Plan.Encode(n, p.Numbers); err == nil && !optional {
 			return a, true
 		}
@@ -83,8 +82,7 @@ func (q Query) called(p interwork.Profile, optional bool) (_ numberfmt.Address, 
 	return asSignalled, false
 }
 
-// withoutRouting returns those of a trunk's settings that its far exchange shares:
-// how numbers are written.
+// withoutRouting returns the settings that a trunk shares with its far exchange, which are those about how numbers are written.
 func withoutRouting(s numberfmt.Settings) numberfmt.Settings {
 	for key := range s.Writing(numberfmt.Settings{}).All() {
 		s = s.Without(key)

@@ -18,7 +18,7 @@ type incoming struct {
 	trunk   *config.Trunk
 	message *Message
 	setup   call.Setup
-	refused error // by the trunk, in place of a setup
+	refused error // set if the trunk refused the call, in which case there is no setup
 
 	port    *call.Port
 	release call.Release
@@ -77,8 +77,8 @@ type outgoing struct {
 	port   *call.Port
 }
 
-// errNoted gives a call back to the switch.
-var errNoted = &interwork.Refusal{Cause: isup.CauseNoCircuitAvailable, Why: "the attempt is noted"}
+// errRecorded is the refusal with which an outgoing leg makes the switch try the next trunk.
+var errRecorded = &interwork.Refusal{Cause: isup.CauseNoCircuitAvailable, Why: "the attempt is noted"}
 
 func (l *outgoing) Start(port *call.Port) { l.port = port }
 
@@ -89,7 +89,7 @@ func (l *outgoing) Handle(e call.Event) {
 		return
 	}
 	message, err := l.write(setup.Setup)
-	release := call.Refuse(cmp.Or(err, error(errNoted)))
+	release := call.Refuse(cmp.Or(err, error(errRecorded)))
 	release.Retry = err == nil
 	if release.Retry {
 		attempt := Attempt{Trunk: l.to.Name, Type: l.to.Type, Changes: changesOf(setup.Changes), Leaves: message}
@@ -111,7 +111,7 @@ func (l *outgoing) write(setup interwork.Setup) (*Message, error) {
 	if public := l.to.Advertise; public.IsValid() {
 		own.Host, own.Port = public.Addr().String(), cmp.Or(public.Port(), own.Port)
 	}
-	peer := own // a user is called at the gateway's address
+	peer := own // A user is called at the gateway's own address.
 	if l.callee == nil {
 		peer = l.to.Peers[0]
 	}

@@ -19,12 +19,12 @@ import (
 // maxText bounds a number or URI in a query.
 const maxText = 1024
 
-// offer is the media of a call that starts in SIP.
+// offer is the SDP offer of a call that starts in SIP.
 const offer = "v=0\r\no=- 0 0 IN IP4 192.0.2.1\r\ns=-\r\nc=IN IP4 192.0.2.1\r\nt=0 0\r\nm=audio 4000 RTP/AVP 8\r\n"
 
 // Query describes a call as it arrives.
 type Query struct {
-	// From names the trunk, and User one of its users, or none for a peer's call.
+	// From names the trunk. User names one of its users, or is empty for a call from a peer.
 	From, User string
 	// Dialled is a number, a name or a URI. With an IAM it is the Request-URI of
 	// SIP-I, and may be empty.
@@ -33,13 +33,13 @@ type Query struct {
 	Calling  string
 	Withheld bool
 
-	// The others are for a trunk that carries ISUP.
+	// The remaining fields are for a trunk that carries ISUP.
 
 	// Nature, unless 0, makes Dialled the address signals of the Called Party Number.
 	Nature isup.NatureOfAddress
 	// TNS holds the digits of a Transit Network Selection.
 	TNS string
-	// Category is the caller's, or nil for an ordinary one.
+	// Category is the calling party's category, or nil for an ordinary subscriber.
 	Category *isup.CallingPartyCategory
 	// IAM, unless nil, arrives in place of the one that the other fields describe.
 	IAM *isup.Message

@@ -11,19 +11,19 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// Result is what would become of a call. It shows restricted numbers in the clear.
+// Result is what would happen to a call. Restricted numbers in it are not masked.
 type Result struct {
 	From    string           `json:"from"`
 	Type    config.TrunkType `json:"type"`
 	User    string           `json:"user,omitempty"`
 	Arrives *Message         `json:"arrives"`
 
-	// The parties are as routing sees them, and empty if the call is refused before that.
+	// These describe the parties as routing sees them. They are empty if the call is refused before routing.
 	Called     string `json:"called"`
 	Calling    string `json:"calling"`
 	Restricted bool   `json:"restricted"`
 	Emergency  bool   `json:"emergency"`
-	// Changes are those of the incoming trunk's rules.
+	// Changes are made by the rules of the incoming trunk.
 	Changes []Change `json:"changes"`
 
 	Route *Route `json:"route"`
@@ -33,7 +33,7 @@ type Result struct {
 	Refusal *Refusal `json:"refusal,omitempty"`
 }
 
-// Change is an [interwork.Change].
+// Change is an [interwork.Change] with names for JSON.
 type Change struct {
 	Field      string `json:"field"`
 	Before     string `json:"before"`
@@ -54,7 +54,7 @@ type Route struct {
 type Attempt struct {
 	Trunk string           `json:"trunk"`
 	Type  config.TrunkType `json:"type"`
-	// User is the one whose registered contact replaces the Request-URI.
+	// User names the user whose registered contact replaces the Request-URI.
 	User    string   `json:"user,omitempty"`
 	Changes []Change `json:"changes"`
 	Leaves  *Message `json:"leaves,omitempty"`
@@ -74,15 +74,15 @@ func (r *Refusal) Error() string {
 	return fmt.Sprintf("cause %d (%s): %s", uint8(r.Cause), r.Cause, r.Why)
 }
 
-// Message is as much of a message as the rules decide: its SIP, its ISUP or both.
+// Message is the part of a message that the gateway's rules decide. It has SIP, ISUP or both.
 type Message struct {
 	RequestURI string `json:"request_uri,omitempty"`
 	Status     int    `json:"status,omitempty"`
 	Phrase     string `json:"phrase,omitempty"`
-	// Headers are whole lines, less those of the transaction, the dialog and the body.
+	// Headers holds whole header lines, except those of the transaction, the dialog and the body.
 	Headers []string      `json:"headers,omitempty"`
 	ISUP    *isup.Message `json:"isup,omitempty"`
-	// Hex is ISUP's octets, from the message type on.
+	// Hex holds the octets of ISUP, from the message type on.
 	Hex string `json:"hex,omitempty"`
 }
 

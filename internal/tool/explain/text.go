@@ -73,7 +73,7 @@ func (p *page) section(format string, args ...any) {
 
 func (p *page) line(text string) { p.WriteString("  " + printable(text) + "\n") }
 
-// printable keeps what a URI's escapes stood for from reaching a terminal.
+// printable replaces control characters, which a URI may hold as escapes, so that they do not reach the terminal.
 func printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsGraphic(r) {

@@ -14,9 +14,9 @@ import (
 // Converter rewrites messages from one variant to another.
 type Converter struct {
 	From, To interwork.Variant
-	// Settings are those of the trunk that the message leaves on.
+	// Settings are the number settings of the trunk that the message leaves on.
 	Settings numberfmt.Settings
-	// Unrecognised is both trunks' policy.
+	// Unrecognised is the policy of both trunks for unrecognised calling party categories.
 	Unrecognised interwork.CategoryPolicy
 }
 
@@ -60,7 +60,7 @@ func (c Converter) trunks(m *isup.Message) (from, to interwork.Profile) {
 	case c.To == interwork.ITU:
 		to.Plan = from.Plan
 	case c.From != interwork.ITU:
-	case isIAM && called.Nature != isup.UnknownNumber: // a public number, not yet in the form of the interconnect
+	case isIAM && called.Nature != isup.UnknownNumber: // This is a public number, not yet in the interconnect's form.
 		_ = from.Numbers.Set("country_code", to.Plan.CountryCode(to.Numbers))
 	default:
 		from.Plan = to.Plan

@@ -19,8 +19,8 @@ const (
 
 // Decoder turns hex into text or JSON.
 type Decoder struct {
-	JSON bool // write an object a line
-	CIC  bool // the hex starts with the circuit identification code
+	JSON bool // whether to write a JSON object for each message
+	CIC  bool // whether the hex starts with the circuit identification code
 }
 
 // One decodes a single message.
@@ -30,8 +30,8 @@ func (d Decoder) One(text string, out io.Writer) error {
 	return cmp.Or(refusal, err)
 }
 
-// Lines decodes a message a line. It reports each refused line and goes on,
-// and at the end returns an error if there was one.
+// Lines decodes one message from each line. It reports each invalid line and goes on, and
+// returns an error at the end if there was any.
 func (d Decoder) Lines(in io.Reader, out, report io.Writer) error {
 	return eachLine(in, out, report, d.convert, d.refusal)
 }
@@ -43,7 +43,7 @@ func (d Decoder) convert(line []byte) ([]byte, error) {
 	}
 	err = m.Validate()
 	if !d.JSON {
-		// People are shown the rest of a message that has a malformed parameter.
+		// The text form shows the rest of a message that has a malformed parameter.
 		var prefix string
 		if d.CIC {
 			prefix = fmt.Sprintf("CIC %d ", cic&maxCIC)
@@ -84,6 +84,6 @@ func (d Decoder) refusal(reason error) []byte {
 	if !d.JSON {
 		return nil
 	}
-	text, _ := json.Marshal(reason.Error()) // a string always marshals
+	text, _ := json.Marshal(reason.Error()) // A string cannot fail to encode.
 	return fmt.Appendf(nil, "{\"error\":%s}\n", text)
 }

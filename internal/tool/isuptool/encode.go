@@ -12,14 +12,14 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// The keys that Decoder adds to a message's JSON.
+// Decoder adds these keys to a message's JSON.
 const (
 	keyCIC      = "cic"
 	keyCICSpare = "cic_spare"
 )
 
-// Encode turns a JSON object a line into hex. It reports each refused line and
-// goes on, and at the end returns an error if there was one.
+// Encode turns the JSON object on each line into hex. It reports each invalid line and goes
+// on, and returns an error at the end if there was any.
 func Encode(in io.Reader, out, report io.Writer) error {
 	return eachLine(in, out, report, encodeLine, func(error) []byte { return nil })
 }
@@ -57,7 +57,7 @@ func encodeLine(line []byte) ([]byte, error) {
 	return fmt.Appendf(nil, "%x\n", b), nil
 }
 
-// number reads a JSON number of the given width. An absent one is 0.
+// number parses a JSON number that must fit the given number of bits. An absent number is 0.
 func number(key string, text json.RawMessage, bits int) (uint16, error) {
 	n, err := strconv.ParseUint(cmp.Or(string(text), "0"), 10, bits)
 	if err != nil {
@@ -66,8 +66,8 @@ func number(key string, text json.RawMessage, bits int) (uint16, error) {
 	return uint16(n), nil
 }
 
-// withoutCIC copies an object but for the keys of the CIC. Going through a map
-// would hide a repeated key from the message's own checks.
+// withoutCIC copies a JSON object without the keys of the CIC. Going through a map would
+// hide a repeated key from the message's own checks.
 func withoutCIC(object []byte) ([]byte, error) {
 	d := json.NewDecoder(bytes.NewReader(object))
 	if _, err := d.Token(); err != nil {

@@ -1,5 +1,4 @@
-// Package isuptool does the work of "b2bua isup": it converts ISUP messages
-// between hex, JSON and text, a line at a time.
+// Package isuptool implements "b2bua isup", which converts ISUP messages between hex, JSON and text, and between variants.
 package isuptool
 
 import (
@@ -13,7 +12,7 @@ import (
 // maxLine bounds the memory that one line of input can take.
 const maxLine = 1 << 20
 
-// A converter turns a line of input into output. It may return both.
+// A converter turns a line of input into output. It may return both output and an error.
 type converter func(line []byte) (output []byte, refusal error)
 
 // eachLine converts every line that is not blank. A refused line is reported

@@ -1,5 +1,5 @@
-// Package numbertool is what "b2bua number" does: it applies a number plan to
-// one called number, and says by which rule.
+// Package numbertool implements "b2bua number", which applies a number plan to one called
+// number and names the rule that applied.
 package numbertool
 
 import (
@@ -41,8 +41,7 @@ func (t Tool) Encode(dialled string, out io.Writer) error {
 	}{uint8(a.Nature), a.Digits, a.TNS.Digits})
 }
 
-// encode takes the settings for the call's own, so that one which cannot be met
-// is an error rather than ignored.
+// encode treats the settings as the call's own, so that a setting that cannot be met is an error rather than ignored.
 func (t Tool) encode(dialled string, settings numberfmt.Settings) (numberfmt.Address, numberfmt.Rule, error) {
 	n, rule, err := t.Plan.Parse(dialled, settings)
 	if err != nil {
@@ -59,7 +58,8 @@ func (t Tool) Decode(nature isup.NatureOfAddress, digits, tns string, out io.Wri
 	if err != nil {
 		return err
 	}
-	a := numberfmt.Address{Nature: nature, Digits: isup.Digits(strings.TrimSuffix(strings.ToUpper(digits), "F"))} // without ST
+	// A final F is the end-of-pulsing signal (ST).
+	a := numberfmt.Address{Nature: nature, Digits: isup.Digits(strings.TrimSuffix(strings.ToUpper(digits), "F"))}
 	if tns != "" {
 		if !t.Plan.UsesTNS() {
 			return fmt.Errorf("plan %s has no transit network selection", t.Plan.Name())
@@ -72,7 +72,7 @@ func (t Tool) Decode(nature isup.NatureOfAddress, digits, tns string, out io.Wri
 	}
 	number, settings := n.Dial()
 	if country := given.Get("country_code"); country != "" && nature == isup.NationalNumber {
-		_ = settings.Set("country_code", country) // which Set has accepted once
+		_ = settings.Set("country_code", country) // Set has accepted this value already.
 	}
 	if err := t.verify(a, number, settings); err != nil {
 		return fmt.Errorf("%v is read as %s (%v), but %w", a, number, rule, err)

@@ -13,17 +13,17 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// channelBank is the equipment that a static bearer describes: a fixed RTP port
-// for each circuit. As a bearer itself, it joins each port to a scripted leg.
+// channelBank simulates the equipment behind a static bearer, which has a fixed RTP port for
+// each circuit. It is itself a bearer, which connects each port to a scripted leg.
 type channelBank struct {
-	bearer.Bearer // a static one, for the scripted legs' SDP
+	bearer.Bearer // a static bearer, which makes the scripted legs' SDP
 	basePort      uint16
 	channels      map[isup.CIC]*channel
 	sockets       []*net.UDPConn
 	relaying      sync.WaitGroup
 }
 
-// openChannelBank takes any run of free ports if the base port is 0.
+// openChannelBank opens the circuits' ports. If the base port is 0, it takes any run of free ports.
 func openChannelBank(c bearer.StaticConfig) (b *channelBank, err error) {
 	attempts := 1
 	if c.BasePort == 0 {
@@ -49,7 +49,7 @@ func (b *channelBank) open(c bearer.StaticConfig) (err error) {
 		probe.Close()
 	}
 	for _, cic := range c.Circuits {
-		for offset := range uint16(2) { // RTP, and RTCP that is never read
+		for offset := range uint16(2) { // Each circuit has an RTP port, and an RTCP port that is never read.
 			socket, err := listenUDP(c.Address, c.BasePort+2*uint16(cic)+offset)
 			if err != nil {
 				return err
@@ -73,7 +73,7 @@ func (b *channelBank) close() {
 
 // Connect implements bearer.Bearer.
 func (b *channelBank) Connect(cic isup.CIC, medium isup.TransmissionMediumRequirement, failed func(error)) bearer.Connection {
-	return patch{b.Bearer.Connect(cic, medium, failed), b.channels[cic], medium}
+	return channelConnection{b.Bearer.Connect(cic, medium, failed), b.channels[cic], medium}
 }
 
 // channel relays RTP between a scripted leg and whoever else last sent to its
@@ -92,7 +92,7 @@ func (c *channel) relay() {
 			return
 		}
 		if to := c.route(source); err == nil && to.IsValid() {
-			_, _ = c.socket.WriteToUDPAddrPort(buffer[:n], to) // RTP may be lost
+			_, _ = c.socket.WriteToUDPAddrPort(buffer[:n], to) // RTP tolerates a lost packet.
 		}
 	}
 }
@@ -113,27 +113,27 @@ func (c *channel) join(leg netip.AddrPort) {
 	c.leg, c.party = leg, netip.AddrPort{}
 }
 
-// patch is a call's connection, which learns from its SDP where the scripted leg is.
-type patch struct {
+// channelConnection is a call's connection to a channel. It learns the scripted leg's address from the SDP.
+type channelConnection struct {
 	bearer.Connection
 	channel *channel
 	medium  isup.TransmissionMediumRequirement
 }
 
-func (p patch) Accept(answer []byte, done func(error)) {
+func (p channelConnection) Accept(answer []byte, done func(error)) {
 	p.learn(answer)
 	p.Connection.Accept(answer, done)
 }
 
-func (p patch) Answer(offer []byte, done func([]byte, error)) {
+func (p channelConnection) Answer(offer []byte, done func([]byte, error)) {
 	p.learn(offer)
 	p.Connection.Answer(offer, done)
 }
 
-func (p patch) Close() { p.channel.join(netip.AddrPort{}) }
+func (p channelConnection) Close() { p.channel.join(netip.AddrPort{}) }
 
-// learn leaves any error to the connection, which reads the same description.
-func (p patch) learn(description []byte) {
+// learn takes the leg's address from an SDP. It ignores errors, which the wrapped connection reports for the same SDP.
+func (p channelConnection) learn(description []byte) {
 	if session, err := bearer.NewSession(p.medium, nil, netip.Addr{}); err == nil {
 		if media, err := session.Agree(description); err == nil {
 			p.channel.join(media.Remote)

@@ -21,7 +21,7 @@ type circuitLink struct {
 	signalling provider
 	bank       *channelBank // nil unless the link has the circuits' ports
 	exchange   *e1bridge.Exchange
-	parts      []func() // that close it; each rests on those before
+	closers    []func() // the functions that close its layers, lowest layer first
 }
 
 func (e End) openCircuits() (*circuitLink, error) {
@@ -38,21 +38,21 @@ func (l *circuitLink) open() (err error) {
 		if l.spans[c.Name], err = span.New(c); err != nil {
 			return err
 		}
-		l.parts = append(l.parts, l.spans[c.Name].Close)
+		l.closers = append(l.closers, l.spans[c.Name].Close)
 	}
 	if l.signalling, err = l.openSignalling(); err != nil {
 		return err
 	}
-	l.parts = append(l.parts, l.signalling.Close)
+	l.closers = append(l.closers, l.signalling.Close)
 	trunk := l.Trunk.SS7.Trunk
 	trunk.Name, trunk.Profile = l.Trunk.Name, l.Trunk.Profile
 	if trunk.Bearer, err = l.openBearer(); err != nil {
 		return err
 	}
-	if l.exchange, err = e1bridge.New(e1bridge.Config{Provider: discreet{l.signalling}, Trunks: []e1bridge.Trunk{trunk}, Logger: l.Logger}); err != nil {
+	if l.exchange, err = e1bridge.New(e1bridge.Config{Provider: withoutUCIC{l.signalling}, Trunks: []e1bridge.Trunk{trunk}, Logger: l.Logger}); err != nil {
 		return err
 	}
-	l.parts = append(l.parts, l.exchange.Close)
+	l.closers = append(l.closers, l.exchange.Close)
 	return nil
 }
 
@@ -81,7 +81,7 @@ func (l *circuitLink) String() string {
 // Ready implements Link. It waits for a circuit whose reset is done.
 func (l *circuitLink) Ready(ctx context.Context) error {
 	for {
-		status, _ := l.exchange.Status(l.Trunk.Name) // it has the trunk
+		status, _ := l.exchange.Status(l.Trunk.Name) // The exchange was built with this trunk.
 		if status.Reachable && slices.ContainsFunc(status.Circuits, func(c e1bridge.CircuitStatus) bool { return c.Usable || c.Busy }) {
 			return nil
 		}
@@ -91,15 +91,15 @@ func (l *circuitLink) Ready(ctx context.Context) error {
 			if status.Reachable {
 				return errors.New("every circuit is blocked or unequipped")
 			}
-			return fmt.Errorf("point code %s was not reached: %s", l.Trunk.SS7.DPC, l.obstacle())
+			return fmt.Errorf("point code %s was not reached: %s", l.Trunk.SS7.DPC, l.linkStates())
 		}
 	}
 }
 
 // Close implements Link.
 func (l *circuitLink) Close() error {
-	for _, closePart := range slices.Backward(l.parts) {
-		closePart()
+	for _, closeLayer := range slices.Backward(l.closers) {
+		closeLayer()
 	}
 	return nil
 }

@@ -12,17 +12,17 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// End describes one end of a trunk, in the words of a configuration.
+// End describes one end of a trunk, with the types of the gateway's configuration.
 type End struct {
 	Trunk config.Trunk
 	SIP   config.SIP
 	Spans []span.Config
-	// Far makes it the equipment that a gateway reaches out to: it listens on the
-	// sockets of the links, and has the ports of a static bearer.
+	// Far makes this the end that a gateway connects to: it listens on the links' sockets, and
+	// owns the ports of a static bearer.
 	Far bool
-	// RTP without an address takes the one that faces the trunk's voice.
+	// RTP says where the media is. If it has no address, the local address that routes to the trunk's media is used.
 	RTP RTP
-	// Logger hears of the links and the circuits. It may be nil.
+	// Logger gets the log of the links and circuits. It may be nil.
 	Logger *slog.Logger
 }
 
@@ -35,16 +35,16 @@ func (e End) Open(ctx context.Context) (Link, error) {
 	return e.openSIP(ctx)
 }
 
-// rtpToward returns the RTP for a party at an address.
+// rtpToward returns the RTP settings for exchanging media with a party at an address.
 func (e End) rtpToward(party netip.Addr) RTP {
 	r := e.RTP
-	r.Address = cmp.Or(r.Address, Facing(party.String()))
+	r.Address = cmp.Or(r.Address, sourceAddress(party.String()))
 	return r
 }
 
-// Facing returns the address from which this host would reach another, or
-// loopback if it cannot. Nothing is sent to that host.
-func Facing(host string) netip.Addr {
+// sourceAddress returns the local address from which this host would reach another, or
+// loopback if there is no route. Nothing is sent to that host.
+func sourceAddress(host string) netip.Addr {
 	probe, err := net.Dial("udp", net.JoinHostPort(host, "9"))
 	if err != nil {
 		return loopback
@@ -53,10 +53,10 @@ func Facing(host string) netip.Addr {
 	return addressOf(probe.(*net.UDPConn)).Addr()
 }
 
-// ListenerFor returns any free port that faces a peer. TLS needs no listener of
-// its own kind, which would need a certificate.
+// ListenerFor returns a listener on any free port of the address that routes to a peer. For
+// a TLS peer it returns a TCP listener, which needs no certificate.
 func ListenerFor(peer sip.Endpoint) sip.Endpoint {
-	own := sip.Endpoint{Transport: peer.Transport, Host: Facing(peer.Host).String()}
+	own := sip.Endpoint{Transport: peer.Transport, Host: sourceAddress(peer.Host).String()}
 	if own.Transport == sip.TLS {
 		own.Transport = sip.TCP
 	}

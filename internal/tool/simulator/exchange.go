@@ -11,11 +11,11 @@ import (
 
 // ExchangeConfig describes an Exchange.
 type ExchangeConfig struct {
-	// Plan, unless nil, reads the called numbers in place of the link's.
+	// Plan, unless nil, reads the called numbers in place of the link's plan.
 	Plan numberfmt.Plan
 	// Busy lists the numbers that are engaged, as "+46846500417".
 	Busy []string
-	// Absent lists those that ring, and are never answered.
+	// Absent lists the numbers that ring but are never answered.
 	Absent []string
 	// Ring is how long a call rings before it is answered.
 	Ring time.Duration
@@ -25,9 +25,8 @@ type ExchangeConfig struct {
 	Cause isup.Cause
 	// Silent leaves every call without a response.
 	Silent bool
-	// Greet sends silence until the caller is heard, for a static bearer or a NAT
-	// that must learn from RTP where we are.
-	Greet bool
+	// SendSilence sends silence until the caller's RTP arrives, for a static bearer or a NAT that learns our address from RTP.
+	SendSilence bool
 	// Observers follow every call.
 	Observers []call.Observer
 	// Arrived, unless nil, is told of each call before anything is sent back.
@@ -40,7 +39,7 @@ type Arrival struct {
 	// Called and Calling are as they were signalled.
 	Called  isup.CalledPartyNumber
 	Calling isup.CallingPartyNumber
-	// Category is the caller's, in the link's variant.
+	// Category is the calling party's category, in the link's ISUP variant.
 	Category isup.CallingPartyCategory
 	// Number is what the plan makes of Called.
 	Number numberfmt.Number
@@ -59,19 +58,19 @@ type Exchange struct {
 // StartExchange takes the calls that come over a link.
 func StartExchange(link Link, c ExchangeConfig) (*Exchange, error) {
 	x := &Exchange{config: c}
-	if err := x.start(link, lines{x}, c.Observers...); err != nil {
+	if err := x.start(link, subscriberDialer{x}, c.Observers...); err != nil {
 		return nil, err
 	}
 	return x, nil
 }
 
-// Phone returns one whose calls share the exchange's link. The exchange's
-// observers follow them, in place of their own.
+// Phone returns a phone whose calls share the exchange's link. The exchange's observers
+// follow those calls, and Call.Observer is ignored.
 func (x *Exchange) Phone() *Phone { return &Phone{party: x.party} }
 
-// lines makes a subscriber for each call.
-type lines struct{ *Exchange }
+// subscriberDialer makes a subscriber for each incoming call.
+type subscriberDialer struct{ *Exchange }
 
-func (l lines) Dial(interwork.Setup) ([]call.Leg, error) {
+func (l subscriberDialer) Dial(interwork.Setup) ([]call.Leg, error) {
 	return []call.Leg{&subscriber{config: &l.config, rtp: l.rtp}}, nil
 }

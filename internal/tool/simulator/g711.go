@@ -6,7 +6,7 @@ import (
 	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
-// compress returns a sample in a codec's law. CLEARMODE carries A-law as well as anything.
+// compress encodes a sample in a codec's G.711 law. CLEARMODE is transparent, so it gets A-law.
 func compress(codec sdp.Encoding, sample int16) byte {
 	if codec == sdp.PCMU {
 		return muLaw(sample)
@@ -27,7 +27,7 @@ func aLaw(sample int16) byte {
 	return (sign | byte(segment)<<4 | byte(step)) ^ 0x55
 }
 
-// muLaw is the other law of G.711, whose segments start from a biased magnitude.
+// muLaw compresses a sample by G.711's µ-law, whose segments start from a biased magnitude.
 func muLaw(sample int16) byte {
 	const bias, most = 33, 1<<13 - 1
 	sign, magnitude := byte(0), int(sample)>>2

@@ -16,13 +16,11 @@ import (
 	"github.com/isthmus/isthmus/interwork"
 )
 
-// Link is a simulated party's end of a trunk. A Phone or an Exchange takes it
-// over, and closes it even if it fails to start.
+// Link is a simulated party's end of a trunk. The Phone or Exchange that is started on it closes it, even if the start fails.
 type Link interface {
 	// String says where the link is.
 	fmt.Stringer
-	// Ready waits until the link of a started party can carry a call. If ctx ends
-	// first, the error says what it lacks.
+	// Ready waits until the link of a started party can carry a call. If ctx ends first, the error says what is missing.
 	Ready(ctx context.Context) error
 	Close() error
 
@@ -32,14 +30,14 @@ type Link interface {
 }
 
 const (
-	// scripted names the trunk of the scripted legs, as no configuration can.
+	// scripted is the name of the scripted legs' trunk. No configuration can give a trunk this name.
 	scripted  = "the simulator"
 	peerTrunk = "peer"
 	// MaxCalls bounds a party's calls, each of which holds two sockets.
 	MaxCalls = 1000
 )
 
-// transparent is the profile of a trunk that numbers cross as they are.
+// transparent is the profile of a trunk that leaves numbers unchanged.
 var transparent = interwork.Profile{ISUP: true, Trusted: true}
 
 func trunkOf(t config.Trunk, dialer call.Dialer) call.Trunk {
@@ -50,13 +48,12 @@ func trunkOf(t config.Trunk, dialer call.Dialer) call.Trunk {
 type party struct {
 	link  Link
 	calls *call.Switch
-	// profile is that of the scripted legs, which see all that the link carries.
+	// profile is the profile of the scripted legs, which see everything that the link carries.
 	profile interwork.Profile
 	rtp     RTP
 }
 
-// start routes calls from scripted legs to the link, and from the link to answer
-// unless that is nil.
+// start routes calls from scripted legs to the link and, unless answer is nil, from the link to answer.
 func (p *party) start(link Link, answer call.Dialer, observers ...call.Observer) (err error) {
 	var trunk call.Trunk
 	trunk, p.rtp = link.describe()

@@ -18,20 +18,19 @@ import (
 // media is one call's RTP socket, and what offer and answer have agreed for it.
 type media struct {
 	rtp        *net.UDPConn
-	rtcp       *net.UDPConn // never read; it keeps the peer's reports from a stranger's port
+	rtcp       *net.UDPConn // never read, but bound so that the peer's RTCP reaches no other program
 	bound      netip.Addr
 	advertised netip.AddrPort
-	pool       *rtpport.Pool // that the port goes back to, if any
+	pool       *rtpport.Pool // the pool that the port came from, or nil
 	eitherLaw  bool
 	reading    sync.WaitGroup
 
 	session *bearer.Session        // nil until the first offer
 	remote  atomic.Pointer[stream] // nil until the peer has described its side
-	heard   atomic.Bool            // a packet has come from the peer
+	heard   atomic.Bool            // whether a packet has come from the peer
 }
 
-// listen hands the peer's packets to receive, until close. A packet is valid
-// only during the call.
+// listen passes the peer's packets to receive until the media is closed. A packet is valid only until receive returns.
 func (m *media) listen(receive func(*rtp.Packet)) {
 	m.reading.Go(func() {
 		var packet rtp.Packet
@@ -53,8 +52,8 @@ func (m *media) listen(receive func(*rtp.Packet)) {
 // laws holds G.711's payload types (RFC 3551 6).
 var laws = map[uint8]sdp.Encoding{0: sdp.PCMU, 8: sdp.PCMA}
 
-// admits reports whether a packet is the peer's, and learns from it. Off loopback there
-// may be a NAT between, so the first to send after each SDP is taken for the peer.
+// admits reports whether a packet comes from the peer, and latches to its source. Outside loopback
+// there may be a NAT on the path, so the first sender after each SDP is taken to be the peer.
 func (m *media) admits(remote *stream, source netip.AddrPort, payload uint8) bool {
 	if source != remote.address && (remote.latched || m.bound.IsLoopback()) {
 		return false
@@ -69,28 +68,27 @@ func (m *media) admits(remote *stream, source netip.AddrPort, payload uint8) boo
 		if !agreed {
 			learnt.codec, learnt.payloads = laws[payload], append([]uint8{payload}, remote.payloads[1:]...)
 		}
-		m.remote.CompareAndSwap(remote, &learnt) // unless a new SDP has come meanwhile
+		m.remote.CompareAndSwap(remote, &learnt) // This does nothing if a new SDP has come meanwhile.
 	}
 	return true
 }
 
-// send does nothing while the peer does not want to receive, as on hold.
+// send sends a packet to the peer, unless the peer does not want to receive, as on hold.
 func (m *media) send(packet *rtp.Packet) {
 	if remote := m.remote.Load(); remote != nil && remote.receives {
 		if data, err := packet.Marshal(); err == nil {
-			_, _ = m.rtp.WriteToUDPAddrPort(data, remote.address) // RTP may be lost
+			_, _ = m.rtp.WriteToUDPAddrPort(data, remote.address) // RTP tolerates a lost packet.
 		}
 	}
 }
 
-// echo sends a packet back under another source: a phone would take its own
-// for a loop (RFC 3550 8.2).
+// echo sends a packet back with another SSRC, because a phone would take its own SSRC for a loop (RFC 3550 8.2).
 func (m *media) echo(packet *rtp.Packet) {
 	packet.SSRC = ^packet.SSRC
 	m.send(packet)
 }
 
-// close does nothing if m is nil.
+// close closes the sockets. It does nothing if m is nil.
 func (m *media) close() {
 	if m != nil {
 		m.rtp.Close()

@@ -18,7 +18,7 @@ type Phone struct {
 	party
 
 	dialling sync.Mutex
-	observer call.Observer // of the call that is being dialled
+	observer call.Observer // the observer of the call that is being dialled
 }
 
 // StartPhone returns a phone whose calls go over a link.
@@ -39,7 +39,7 @@ func (p *Phone) observe(id string) func(call.Record) {
 
 // Call describes a call to place.
 type Call struct {
-	From, To string // To is as dialled
+	From, To string // the calling number, and the called number as dialled
 	Withheld bool
 	// IAM, unless nil, is sent as it is, as an exchange would send it over a link
 	// that carries ISUP. To must be its called number's digits.
@@ -52,7 +52,7 @@ type Call struct {
 	Observer call.Observer
 }
 
-// Result is how a call went.
+// Result describes how a call went.
 type Result struct {
 	Rang, Answered bool
 	// Echoed says that the phone heard its own tone come back, and Heard that it
@@ -60,13 +60,13 @@ type Result struct {
 	Echoed, Heard bool
 	// Reoffered says that the second offer was accepted.
 	Reoffered bool
-	// Cause is that of the far side's release, and 0 if the phone hung up first.
+	// Cause is the cause of the far side's release, or 0 if the phone hung up first.
 	Cause isup.Cause
 }
 
-// Call places a call. If that is answered, it plays a tone for c.Hold, or else
-// until that has come back or three seconds have passed, and hangs up. A call that
-// is refused is a Result; there is an error if it could not be placed, or if ctx ended it.
+// Call places a call. If it is answered, the phone plays a tone and then hangs up. The tone
+// lasts for c.Hold or, if that is 0, until it has been echoed or three seconds have passed. A
+// refused call is a Result. The error is for a call that could not be placed, or that ctx ended.
 func (p *Phone) Call(ctx context.Context, c Call) (Result, error) {
 	m, err := p.rtp.open()
 	if err != nil {
@@ -129,7 +129,7 @@ type caller struct {
 	script
 	setup             interwork.Setup
 	reoffer           bool
-	result            Result // the queue's, until stopped is closed
+	result            Result // owned by the call's queue until stopped is closed
 	answered, stopped chan struct{}
 }
 
@@ -142,10 +142,10 @@ func (c *caller) Handle(e call.Event) {
 	switch e := e.(type) {
 	case call.Progress:
 		c.result.Rang = c.result.Rang || e.Alerting()
-		_ = c.media.accept(e.SDP) // the answer may come this early, or not yet
+		_ = c.media.accept(e.SDP) // A provisional response may or may not carry the SDP answer.
 	case call.Answer:
 		c.result.Answered = true
-		_ = c.media.accept(e.SDP) // without one, no tone comes back
+		_ = c.media.accept(e.SDP) // Without an SDP answer, no tone comes back.
 		close(c.answered)
 		if c.reoffer {
 			c.port.Emit(call.Modify{Signal: interwork.Signal{SDP: c.media.offerAgain()}})

@@ -15,18 +15,18 @@ var loopback = netip.AddrFrom4([4]byte{127, 0, 0, 1})
 
 // RTP says where a party's calls have their media. Its zero value is any port of 127.0.0.1.
 type RTP struct {
-	// Address is bound. On loopback, no RTP leaves the host.
+	// Address is the local address to bind. If it is loopback, no RTP leaves the host.
 	Address netip.Addr
-	// Advertise is what SDP names in its place.
+	// Advertise, if it is set, replaces Address in SDP.
 	Advertise netip.Addr
 	Ports     relay.Ports
 
-	pool *rtpport.Pool // of Ports, unless any will do
-	// eitherLaw is for a channel bank, which is not told the law that the other party has agreed.
+	pool *rtpport.Pool // the pool of Ports, or nil if any port will do
+	// eitherLaw accepts both A-law and µ-law. A channel bank needs it, as it is not told which law the other party has agreed.
 	eitherLaw bool
 }
 
-// open takes an even port and the next (RFC 3550 11).
+// open binds an even port for RTP and the next for RTCP (RFC 3550 11).
 func (r RTP) open() (m *media, err error) {
 	m = &media{pool: r.pool, eitherLaw: r.eitherLaw, bound: cmp.Or(r.Address, loopback)}
 	var port uint16

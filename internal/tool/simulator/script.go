@@ -12,7 +12,7 @@ type script struct {
 	media *media
 }
 
-// handle acts on the events that mean the same to both.
+// handle acts on the events that a caller and a called party treat alike.
 func (s *script) handle(e call.Event) {
 	switch e := e.(type) {
 	case call.Modify:

@@ -50,16 +50,16 @@ func (m *media) answer(offer []byte) (answer []byte, err error) {
 // stream is the peer's side of the audio.
 type stream struct {
 	address  netip.AddrPort
-	latched  bool // address is where its RTP has come from
+	latched  bool // whether address is the source of the peer's RTP
 	codec    sdp.Encoding
-	payloads []uint8 // the codec's first
+	payloads []uint8 // the agreed payload types, starting with that of codec
 	receives bool
 }
 
 func (m *media) streamOf(agreed bearer.Media) *stream {
 	s := &stream{address: agreed.Remote, codec: agreed.Formats[0].Encoding, receives: agreed.Direction.Sends()}
-	// A softphone often names its host's outside address, though what it sends
-	// to loopback comes from there. No SDP can then aim our RTP at another host.
+	// A softphone often gives its host's external address in SDP, although its packets to loopback come
+	// from loopback. Using loopback instead also ensures that no SDP can direct our RTP to another host.
 	if ip := s.address.Addr(); m.bound.IsLoopback() && (ip.Is4() != m.bound.Is4() || !ip.IsLoopback()) {
 		s.address = netip.AddrPortFrom(m.bound, s.address.Port())
 	}

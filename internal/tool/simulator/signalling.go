@@ -51,12 +51,12 @@ func (l *circuitLink) openLine(link config.Link) (mtp2.Line, error) {
 	if err != nil {
 		return nil, err
 	}
-	l.parts = append(l.parts, func() { listener.Close() })
+	l.closers = append(l.closers, func() { listener.Close() })
 	return mtp2.AcceptLine(listener), nil
 }
 
-// obstacle says what keeps the signalling from the other end.
-func (l *circuitLink) obstacle() string {
+// linkStates describes the state of each association or link, to explain why the far end was not reached.
+func (l *circuitLink) linkStates() string {
 	var states []string
 	switch p := l.signalling.(type) {
 	case *m3ua.Endpoint:
@@ -71,11 +71,11 @@ func (l *circuitLink) obstacle() string {
 	return cmp.Or(strings.Join(states, "; "), "nobody connected to "+l.String())
 }
 
-// discreet sends no UCIC. A link may have only some of a trunk's circuits, and a
-// UCIC would have the other end take the rest out of service.
-type discreet struct{ mtp.Provider }
+// withoutUCIC drops Unequipped CIC (UCIC) messages. A link may have only some of a trunk's
+// circuits, and a UCIC would make the other end take the rest out of service.
+type withoutUCIC struct{ mtp.Provider }
 
-func (d discreet) Transfer(m mtp.Message) error {
+func (d withoutUCIC) Transfer(m mtp.Message) error {
 	const afterCIC = 2
 	if isup.MessageType(m.Data[afterCIC]) == isup.UCIC {
 		return nil

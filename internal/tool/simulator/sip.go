@@ -18,8 +18,8 @@ type SIPLink struct {
 	rtp    RTP
 }
 
-// ListenSIP opens a link to a peer, on a free port. With encapsulate it speaks
-// SIP-I, and otherwise plain SIP as a softphone does. Numbers cross it as they are.
+// ListenSIP opens a link to a peer, on a free port. With encapsulate it speaks SIP-I, and
+// otherwise plain SIP as a softphone does. It leaves numbers unchanged.
 func ListenSIP(ctx context.Context, peer sip.Endpoint, encapsulate bool) (*SIPLink, error) {
 	trunk := sip.Trunk{Name: peerTrunk, Peers: []sip.Endpoint{peer}, Profile: interwork.Profile{ISUP: encapsulate, Trusted: encapsulate}}
 	return End{Trunk: config.Trunk{Trunk: trunk}, SIP: config.SIP{Listen: []sip.Endpoint{ListenerFor(peer)}}}.openSIP(ctx)
@@ -33,10 +33,10 @@ func (e End) openSIP(ctx context.Context) (*SIPLink, error) {
 		return nil, err
 	}
 	l := &SIPLink{server, e.Trunk, e.RTP}
-	own, _ := netip.ParseAddr(l.Endpoint().Host) // a listener has an address
+	own, _ := netip.ParseAddr(l.Endpoint().Host) // A listener's host is always an IP address.
 	l.rtp.Address, l.rtp.Advertise = cmp.Or(l.rtp.Address, own), cmp.Or(l.rtp.Advertise, e.Trunk.Advertise.Addr())
 	if peers := server.Peers(e.Trunk.Name); len(peers) > 0 && l.rtp.Address.IsUnspecified() {
-		l.rtp.Advertise = cmp.Or(l.rtp.Advertise, Facing(peers[0].Address.Host))
+		l.rtp.Advertise = cmp.Or(l.rtp.Advertise, sourceAddress(peers[0].Address.Host))
 	}
 	return l, nil
 }

@@ -11,16 +11,16 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// greetingTime lies between the frames of a greeting.
-const greetingTime = 100 * time.Millisecond
+// silenceInterval is the time between the frames of silence that are sent before the echo starts.
+const silenceInterval = 100 * time.Millisecond
 
 // subscriber is the leg of a called party.
 type subscriber struct {
 	script
-	config         *ExchangeConfig
-	rtp            RTP
-	next, greeting *call.Timer // next is for the answer, and then for the hang-up
-	greeter        greeter
+	config        *ExchangeConfig
+	rtp           RTP
+	next, silence *call.Timer // the timers for the answer or hang-up, and for the next frame of silence
+	echoStream    echoStream
 }
 
 func (s *subscriber) Start(port *call.Port) { s.port = port }
@@ -36,7 +36,7 @@ func (s *subscriber) Handle(e call.Event) {
 
 func (s *subscriber) Stop() {
 	s.next.Stop()
-	s.greeting.Stop()
+	s.silence.Stop()
 	s.media.close()
 }
 
@@ -69,8 +69,8 @@ func (s *subscriber) ring(setup interwork.Setup) error {
 	if err != nil {
 		return err
 	}
-	s.greeter.media = s.media
-	s.media.listen(s.greeter.echo)
+	s.echoStream.media = s.media
+	s.media.listen(s.echoStream.echo)
 
 	indicators := isup.BackwardCallIndicators{
 		Charge: isup.Charge, CalledPartyStatus: isup.StatusSubscriberFree, CalledPartyCategory: isup.CalledOrdinary, ISUPAllTheWay: true,
@@ -90,14 +90,14 @@ func (s *subscriber) answer(description []byte) {
 	if s.config.Hold > 0 {
 		s.next = s.port.After(s.config.Hold, func() { s.hangUp(isup.CauseNormalClearing) })
 	}
-	if s.config.Greet {
-		s.greet()
+	if s.config.SendSilence {
+		s.sendSilence()
 	}
 }
 
-func (s *subscriber) greet() {
-	if s.greeter.greet() {
-		s.greeting = s.port.After(greetingTime, s.greet)
+func (s *subscriber) sendSilence() {
+	if s.echoStream.sendSilence() {
+		s.silence = s.port.After(silenceInterval, s.sendSilence)
 	}
 }
 
@@ -107,7 +107,7 @@ func (s *subscriber) read(setup interwork.Setup) (a Arrival, err error) {
 	a.Category, _ = isup.Get[isup.CallingPartyCategory](setup.ISUP)
 	a.Number = setup.Called
 	if s.config.Plan != nil {
-		digits := strings.TrimSuffix(string(a.Called.Digits), "F") // end of pulsing
+		digits := strings.TrimSuffix(string(a.Called.Digits), "F") // A final F is the end-of-pulsing signal (ST).
 		a.Number, _, err = s.config.Plan.Decode(numberfmt.Address{Nature: a.Called.Nature, Digits: isup.Digits(digits)}, numberfmt.Settings{})
 	}
 	return a, err

@@ -16,8 +16,8 @@ const (
 	frameTime    = 20 * time.Millisecond
 	frameSamples = 160
 
-	echoFrames   = 150               // an echo is awaited for so many
-	proofSamples = 15 * frameSamples // so many must come back
+	echoFrames   = 150               // frames for which an echo is awaited
+	proofSamples = 15 * frameSamples // samples that must come back to count as an echo
 )
 
 // tone is a sine as an RTP source. With 0 hertz it is silence.
@@ -31,7 +31,7 @@ func newTone(hertz float64) *tone {
 	return &tone{hertz: hertz, header: rtp.Header{Version: 2, SSRC: rand.Uint32(), SequenceNumber: uint16(rand.Uint32()), Timestamp: rand.Uint32()}}
 }
 
-// send sends the next frame, and returns it. Without an agreed stream there is none.
+// send sends the next frame and returns it. It returns nil if no stream has been agreed.
 func (t *tone) send(m *media) []byte {
 	remote := m.remote.Load()
 	if remote == nil {
@@ -50,10 +50,9 @@ func (t *tone) send(m *media) []byte {
 	return frame
 }
 
-// playTone sends a tone for as long as hold says or, if that is 0, until enough of
-// it has come back sample for sample. It reports whether that has. Each call has
-// its own pitch, so that crossed lines show. A timeslot on the way may cut the
-// sound into packets anew.
+// playTone sends a tone for the time hold or, if that is 0, until enough of it has come back
+// sample for sample. It reports whether it has. Each call has its own pitch, so that crossed media
+// paths show. The comparison ignores packet boundaries, which a timeslot on the path may change.
 func playTone(ctx context.Context, m *media, hold time.Duration, stopped <-chan struct{}) bool {
 	heard := make(chan []byte, echoFrames)
 	m.listen(func(p *rtp.Packet) {

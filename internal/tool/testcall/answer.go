@@ -13,26 +13,25 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Answerer is "b2bua answer".
+// Answerer implements "b2bua answer".
 type Answerer struct {
 	Target
 	// Ring, Hold, Cause and Silent are as in a simulator.ExchangeConfig.
 	Ring, Hold time.Duration
 	Cause      isup.Cause
 	Silent     bool
-	// Count, unless 0, is the number of calls after which it ends.
+	// Count, unless 0, is the number of calls after which Run returns.
 	Count        int
 	Ladder, JSON bool
 }
 
-// Run takes calls until ctx ends, and writes each to out when it is over. What
-// is no call goes to notes.
+// Run answers calls until ctx ends, and writes a report of each to out when it is over. Status messages go to notes.
 func (a Answerer) Run(ctx context.Context, out, notes io.Writer) error {
 	end, err := a.end()
 	if err != nil {
 		return err
 	}
-	end.Trunk.Profile.Lenient = true // a number that breaks the plan is worth seeing
+	end.Trunk.Profile.Lenient = true // A number that breaks the plan should be shown rather than refused.
 	link, err := open(ctx, end)
 	if err != nil {
 		return err
@@ -40,9 +39,9 @@ func (a Answerer) Run(ctx context.Context, out, notes io.Writer) error {
 	var unshown atomic.Int64
 	reports := make(chan Report, 2*simulator.MaxCalls)
 	exchange, err := simulator.StartExchange(link, simulator.ExchangeConfig{
-		Ring: a.Ring, Hold: a.Hold, Cause: a.Cause, Silent: a.Silent, Greet: true,
+		Ring: a.Ring, Hold: a.Hold, Cause: a.Cause, Silent: a.Silent, SendSilence: true,
 		Observers: []call.Observer{func(id string) func(call.Record) {
-			return (&watcher{done: func(r Report) {
+			return (&reportBuilder{done: func(r Report) {
 				select {
 				case reports <- r:
 				default:
@@ -93,7 +92,7 @@ func (a Answerer) show(out io.Writer, r Report) (err error) {
 	case a.JSON:
 		return writeJSON(out, r)
 	case a.Ladder:
-		_, err = fmt.Fprintf(out, "\n%s\n%s\n", r.ladder.OneSide("caller", "b2bua answer"), r)
+		_, err = fmt.Fprintf(out, "\n%s\n%s\n", r.ladder.TwoParty("caller", "b2bua answer"), r)
 	default:
 		_, err = fmt.Fprintln(out, time.Now().Format(time.TimeOnly), r)
 	}

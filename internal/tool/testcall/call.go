@@ -12,23 +12,23 @@ import (
 	"github.com/isthmus/isthmus/internal/tool/simulator"
 )
 
-// Caller is "b2bua call".
+// Caller implements "b2bua call".
 type Caller struct {
 	Target
 	Called, Calling string
 	Withheld        bool
 	// Emergency allows Called to be an emergency number.
 	Emergency bool
-	// Hold is as in a simulator.Call. Timeout bounds the wait for the trunk, and
-	// that for each answer.
+	// Hold is as in a [simulator.Call]. Timeout bounds the wait for the trunk to come into
+	// service, and the wait for each answer.
 	Hold, Timeout time.Duration
 	Count         int
 	Rate          float64 // calls a second
 	JSON          bool
 }
 
-// Run places the calls and writes how they went to out. It fails unless each was
-// answered and cleared. When ctx ends it clears those in progress.
+// Run places the calls and writes their reports to out. It fails unless every call was
+// answered and cleared. When ctx ends, it clears the calls in progress.
 func (c Caller) Run(ctx context.Context, out, notes io.Writer) error {
 	end, err := c.end()
 	if err != nil {
@@ -73,9 +73,9 @@ func (c Caller) Run(ctx context.Context, out, notes io.Writer) error {
 	return cmp.Or(err, s.verdict())
 }
 
-// trunkNumber returns the caller's number that the file has for the trunk, or "".
+// trunkNumber returns the default calling number that the configuration gives the trunk, or "".
 func (c Caller) trunkNumber() string {
-	trunk, _ := c.trunk() // it was found before
+	trunk, _ := c.trunk() // Run has found the trunk already.
 	return trunk.Profile.Caller.String()
 }
 
@@ -122,7 +122,7 @@ func (c Caller) placeAll(ctx context.Context, phone *simulator.Phone, lines int,
 
 func (c Caller) place(ctx context.Context, phone *simulator.Phone) (Report, error) {
 	ended := make(chan Report, 1)
-	w := &watcher{done: func(r Report) { ended <- r }}
+	w := &reportBuilder{done: func(r Report) { ended <- r }}
 	result, err := phone.Call(ctx, simulator.Call{From: c.Calling, To: c.Called, Withheld: c.Withheld, Hold: c.Hold, Observer: w.observe})
 	if err != nil && !errors.Is(err, context.Canceled) {
 		return Report{}, err
@@ -140,13 +140,13 @@ func (c Caller) place(ctx context.Context, phone *simulator.Phone) (Report, erro
 	return r, nil
 }
 
-// show draws a single call. Of many it lists those that failed.
+// show prints a call's report. A single call is drawn as a ladder. Of several calls, only those that failed are listed.
 func (c Caller) show(out io.Writer, r Report) (err error) {
 	switch {
 	case c.JSON:
 		err = writeJSON(out, r)
 	case c.Count == 1:
-		_, err = fmt.Fprintf(out, "\n%s\n%s\n", r.ladder.OneSide("b2bua call", "called"), r)
+		_, err = fmt.Fprintf(out, "\n%s\n%s\n", r.ladder.TwoParty("b2bua call", "called"), r)
 	case !r.succeeded():
 		_, err = fmt.Fprintln(out, r)
 	}

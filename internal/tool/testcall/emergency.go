@@ -10,32 +10,32 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// elsewhere are emergency numbers that a peer may know, though no plan here does.
-// A country code may stand before them.
-var elsewhere = regexp.MustCompile(`^(\+\d{1,3})?(110|111|119|911|999)$`)
+// foreignEmergency matches emergency numbers that none of our plans has, but that a peer may
+// know. A country code may precede them.
+var foreignEmergency = regexp.MustCompile(`^(\+\d{1,3})?(110|111|119|911|999)$`)
 
 var (
 	separators = strings.NewReplacer(" ", "", "-", "", ".", "", "(", "", ")", "")
 	digitRun   = regexp.MustCompile(`\+?\d+`)
 )
 
-// mayBeEmergency judges each run of digits too, since a peer may drop what is
-// around it: a service code, a closing # or a URI's parts.
+// mayBeEmergency reports whether what is dialled could reach an emergency service. It also checks each
+// run of digits alone, because a peer may drop a service code, a closing # or the other parts of a URI.
 func mayBeEmergency(dialled string, own interwork.Profile) bool {
 	return slices.ContainsFunc(append(digitRun.FindAllString(separators.Replace(dialled), -1), dialled),
 		func(text string) bool { return isEmergency(text, own) })
 }
 
-// isEmergency asks every plan, since the trunk's may not be that of the network
-// behind it. It also reads the digits as an IAM's, which have routing prefixes.
+// isEmergency checks a number against every plan, because the network behind the trunk may use another
+// plan than the trunk. It also reads the number as the digits of an IAM, which may have a routing prefix.
 func isEmergency(number string, own interwork.Profile) bool {
 	for _, name := range numberfmt.Names() {
-		own.Plan, _ = numberfmt.Lookup(name) // it has each of its names
+		own.Plan, _ = numberfmt.Lookup(name) // Every name from Names can be looked up.
 		national := strings.TrimPrefix(number, "+"+own.Plan.CountryCode(own.Numbers))
 		for _, text := range []string{number, national, strings.TrimPrefix(national, "0")} {
 			parsed, _ := own.Parse(text)
 			decoded, _, _ := own.Plan.Decode(numberfmt.Address{Nature: isup.NationalNumber, Digits: isup.Digits(text)}, own.Numbers)
-			if parsed.Emergency() || decoded.Emergency() || elsewhere.MatchString(text) {
+			if parsed.Emergency() || decoded.Emergency() || foreignEmergency.MatchString(text) {
 				return true
 			}
 		}

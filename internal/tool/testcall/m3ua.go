@@ -11,13 +11,13 @@ import (
 	"github.com/isthmus/isthmus/internal/config"
 )
 
-// localOptions are those of a peer's URL that say nothing of the peer.
+// localOptions matches the options of a peer's URL that describe our own end.
 var localOptions = regexp.MustCompile(`local(_udp_port)?=[^&]*&?`)
 
-// everyHost stands for a listener's wildcard, when it is to be reached from this host.
-var everyHost = strings.NewReplacer("//0.0.0.0:", "//127.0.0.1:", "//[::]:", "//[::1]:")
+// wildcardToLoopback turns a listener's wildcard address into one at which this host can reach it.
+var wildcardToLoopback = strings.NewReplacer("//0.0.0.0:", "//127.0.0.1:", "//[::]:", "//[::1]:")
 
-func (t Target) placeM3UA(trunk *config.SS7Trunk) (err error) {
+func (t Target) configureM3UA(trunk *config.SS7Trunk) (err error) {
 	c := *trunk.Signalling.M3UA
 	trunk.Signalling = &config.Signalling{M3UA: &c}
 	listens, listen, peer := !c.Listen.IsZero() != t.FarEnd, t.Listen, t.Peer
@@ -25,11 +25,11 @@ func (t Target) placeM3UA(trunk *config.SS7Trunk) (err error) {
 		if listens {
 			listen = cmp.Or(listen, strings.TrimRight(localOptions.ReplaceAllString(c.Peers[0].String(), ""), "?&"))
 		} else {
-			peer = cmp.Or(peer, everyHost.Replace(c.Listen.String()))
+			peer = cmp.Or(peer, wildcardToLoopback.Replace(c.Listen.String()))
 		}
 		c = m3ua.Config{RoutingContext: c.RoutingContext, NetworkAppearance: c.NetworkAppearance, Mode: c.Mode}
 	}
-	// An ASP that is active has calls, and keeps them.
+	// As a standby ASP, the tool does not take the traffic from an ASP that is already active.
 	c.Standby = !listens
 	if t.Allow != nil {
 		c.Allow = t.Allow

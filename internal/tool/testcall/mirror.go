@@ -13,7 +13,7 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// mirrorSIP makes the end the trunk's first peer, and the gateway its peer.
+// mirrorSIP swaps the roles on a SIP trunk: the tool plays the trunk's first peer, and has the gateway as its peer.
 func (t Target) mirrorSIP(e *simulator.End) error {
 	trunk := e.Trunk.Trunk
 	switch {
@@ -27,10 +27,10 @@ func (t Target) mirrorSIP(e *simulator.End) error {
 		gateway = e.SIP.Listen[i]
 	}
 	if ip, err := netip.ParseAddr(gateway.Host); err == nil && ip.IsUnspecified() {
-		gateway.Host = own.Host // on this host, unless --peer says otherwise
+		gateway.Host = own.Host // The gateway is on this host, unless --peer says otherwise.
 	}
 	own.SRV = false
-	if !trunk.Profile.ISUP { // a PBX sends what is dialled, for the gateway's plan to read
+	if !trunk.Profile.ISUP { // A PBX sends what is dialled, for the gateway's plan to read.
 		trunk.Profile = interwork.Profile{Trusted: trunk.Profile.Trusted}
 	}
 	e.SIP = config.SIP{Listen: []sip.Endpoint{own}, DNS: e.SIP.DNS}
@@ -38,7 +38,7 @@ func (t Target) mirrorSIP(e *simulator.End) error {
 	return nil
 }
 
-// mirrorCircuits makes a trunk the far exchange's.
+// mirrorCircuits turns an SS7 trunk into the same trunk as the far exchange has it.
 func (t Target) mirrorCircuits(trunk *config.SS7Trunk) error {
 	trunk.OPC, trunk.DPC, trunk.CheckEvery = trunk.DPC, trunk.OPC, 0
 	if set := trunk.Signalling.Linkset; set != nil {
@@ -49,14 +49,13 @@ func (t Target) mirrorCircuits(trunk *config.SS7Trunk) error {
 		mirrored.PointCode, mirrored.Adjacent = trunk.OPC, trunk.DPC
 		trunk.Signalling = &config.Signalling{Linkset: &mirrored}
 	}
-	if !t.hasFarVoice(trunk.Bearer) { // ports that nobody sends to
+	if !t.hasFarVoice(trunk.Bearer) { // The bearer gets ports to which nothing is sent.
 		trunk.Bearer = config.Bearer{Type: config.BearerStatic, Static: &bearer.StaticConfig{Address: netip.AddrFrom4([4]byte{127, 0, 0, 1})}}
 	}
 	return nil
 }
 
-// hasFarVoice reports whether the far end of a bearer can be played, which that
-// of a media gateway or a card cannot.
+// hasFarVoice reports whether the tool can play the far end of a bearer. It cannot for a media gateway or an E1 card.
 func (t Target) hasFarVoice(b config.Bearer) bool {
 	if b.Span == nil {
 		return b.Static != nil
@@ -75,7 +74,7 @@ func carries(b config.Bearer, name string) bool {
 	return false
 }
 
-// spans returns those of a trunk's links and circuits, as the tool's end has them.
+// spans returns the spans of a trunk's links and circuits, configured for the tool's end.
 func (t Target) spans(trunk *config.SS7Trunk) (used []span.Config, err error) {
 	set := trunk.Signalling.Linkset
 	for _, s := range t.Config.Spans {

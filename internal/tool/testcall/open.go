@@ -10,8 +10,7 @@ import (
 	"github.com/isthmus/isthmus/internal/tool/simulator"
 )
 
-// clearTime is how long the other end gets to confirm a release. Over UDP it
-// covers four sendings of a BYE.
+// clearTime is how long the other end gets to confirm a release. Over UDP it covers four transmissions of a BYE.
 const clearTime = 5 * time.Second
 
 func open(ctx context.Context, end simulator.End) (simulator.Link, error) {
@@ -41,7 +40,7 @@ func describe(end simulator.End, link simulator.Link) string {
 	return text
 }
 
-// shutdown gives a party time to clear its calls, whatever has ended its work.
+// shutdown stops a party, and gives it clearTime to release its calls even if the tool was interrupted.
 func shutdown(stop func(context.Context) error) error {
 	ctx, cancel := context.WithTimeout(context.Background(), clearTime)
 	defer cancel()

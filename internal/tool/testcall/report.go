@@ -14,16 +14,16 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Report is how one call went. Restricted numbers are masked.
+// Report describes how one call went. Restricted numbers are masked.
 type Report struct {
 	Called  string    `json:"called"`
 	Calling string    `json:"calling"`
 	CIC     *isup.CIC `json:"cic,omitempty"`
-	// The delays count from the call's start, and are absent if that never came.
+	// The delays count from the call's start, and are absent if the call did not ring or was not answered.
 	RingingMS *float64 `json:"ringing_ms,omitempty"`
 	AnswerMS  *float64 `json:"answer_ms,omitempty"`
 	Answered  bool     `json:"answered"`
-	// Audio is what the caller got for its tone, in an answered call of "b2bua call".
+	// Audio says what came back for the test tone, in an answered call of "b2bua call".
 	Audio Audio `json:"audio,omitempty"`
 	Cause uint8 `json:"cause"`
 	// ReleasedBy is "caller", "called", or "local" for a fault or a timer at this end.
@@ -38,7 +38,7 @@ type Report struct {
 // Audio is what came back for a tone.
 type Audio string
 
-// What can come back.
+// These are the values of Audio.
 const (
 	AudioEcho  Audio = "echo"
 	AudioOther Audio = "other"
@@ -51,7 +51,7 @@ const local = "local"
 
 func (r Report) succeeded() bool { return r.Answered && r.Cleared && r.ReleasedBy != local }
 
-// outcome words all but the numbers.
+// outcome describes the call in words, without its numbers.
 func (r Report) outcome() string {
 	var words []string
 	if r.RingingMS != nil {
@@ -81,26 +81,26 @@ func (r Report) String() string {
 	return fmt.Sprintf("%s → %s%s: %s", cmp.Or(r.Calling, "unknown"), cmp.Or(r.Called, "unknown"), circuit, r.outcome())
 }
 
-// watcher makes a call's report of its records.
-type watcher struct {
+// reportBuilder builds a call's report from its records.
+type reportBuilder struct {
 	start time.Time
-	done  func(Report) // must not block
+	done  func(Report) // gets the report, and must not block
 
 	mu     sync.Mutex
-	record func(call.Record) // the ladder's; nil after the report
+	record func(call.Record) // the ladder's observer; nil once the report is made
 	report Report
 }
 
 // observe is a call.Observer for one call.
-func (w *watcher) observe(id string) func(call.Record) {
+func (w *reportBuilder) observe(id string) func(call.Record) {
 	w.start, w.record = time.Now(), ladder.Observer(w.finish)(id)
 	return w.add
 }
 
 // giveUp reports the call as far as it has come, unless it has ended.
-func (w *watcher) giveUp() { w.add(call.Ended{}) }
+func (w *reportBuilder) giveUp() { w.add(call.Ended{}) }
 
-func (w *watcher) add(record call.Record) {
+func (w *reportBuilder) add(record call.Record) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.record == nil {
@@ -125,7 +125,7 @@ func (w *watcher) add(record call.Record) {
 	w.record(record)
 }
 
-// clears reports whether a message shows that the other end is rid of an answered call.
+// clears reports whether a message shows that the other end has cleared an answered call.
 func clears(m call.Message) bool {
 	if m.Circuit != nil {
 		return !m.Sent && (m.Name == "REL" || m.Name == "RLC")
@@ -133,7 +133,7 @@ func clears(m call.Message) bool {
 	return !m.Sent && (m.Name == "BYE" || strings.HasPrefix(m.Name, "2") && strings.HasSuffix(m.Name, "(BYE)"))
 }
 
-func (w *watcher) finish(c ladder.Call) {
+func (w *reportBuilder) finish(c ladder.Call) {
 	r := &w.report
 	r.ladder, r.Called, r.Calling = c, c.Called, c.Calling
 	for _, step := range c.Steps {

@@ -11,7 +11,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Summary is how a run of calls went.
+// Summary sums up a run of calls.
 type Summary struct {
 	Calls    int `json:"calls"`
 	Answered int `json:"answered"`
@@ -19,11 +19,11 @@ type Summary struct {
 	Succeeded int           `json:"succeeded"`
 	Echoed    int           `json:"echoed"`
 	Causes    map[uint8]int `json:"causes"`
-	// SetupMS is the time to the ringing or, without any, to the answer.
+	// SetupMS is the post-dial delay (PDD): the time to ringing or, if there is none, to the answer.
 	SetupMS *Spread `json:"setup_ms,omitempty"`
 
 	delays []float64
-	failed Report // the last that did
+	failed Report // the last call that failed
 }
 
 // Spread describes a set of delays.

@@ -1,5 +1,5 @@
-// Package testcall is what "b2bua call" and "b2bua answer" do: it puts the
-// simulator at one end of a trunk, and reports its calls.
+// Package testcall implements "b2bua call" and "b2bua answer". It puts the simulator at one
+// end of a trunk, and reports its calls.
 package testcall
 
 import (
@@ -22,8 +22,8 @@ import (
 
 // Target says which end of which trunk a tool plays.
 type Target struct {
-	// Config and Trunk name a gateway's trunk. The tool takes the gateway's place
-	// on it or, with FarEnd, that of the trunk's peer.
+	// Config and Trunk name a gateway's trunk. The tool takes the gateway's place on it or, with
+	// FarEnd, the place of the trunk's peer.
 	Config *config.Config
 	Trunk  string
 	FarEnd bool
@@ -33,7 +33,7 @@ type Target struct {
 	Encapsulate bool
 	Plan        numberfmt.Plan
 
-	// The others beat what the trunk has, unless they are zero.
+	// The remaining fields override the trunk's settings, unless they are zero.
 
 	Listen, Peer string // URLs
 	Allow        []netip.Prefix
@@ -51,7 +51,7 @@ func (t Target) end() (e simulator.End, err error) {
 		return e, err
 	}
 	e.Trunk.Profile.Numbers = t.Numbers.Or(e.Trunk.Profile.Numbers)
-	if t.FarEnd { // the rest of the profile is the gateway's own business
+	if t.FarEnd { // The rest of the profile applies only to the gateway's side.
 		p := e.Trunk.Profile
 		e.Trunk.Profile = interwork.Profile{ISUP: p.ISUP, Variant: p.Variant, Trusted: p.Trusted, Plan: p.Plan, Numbers: p.Numbers, WireDigits: p.WireDigits}
 	}
@@ -61,9 +61,9 @@ func (t Target) end() (e simulator.End, err error) {
 	case t.Circuits != "" && e.Trunk.SS7 == nil:
 		return e, fmt.Errorf("a trunk of type %s has no circuits", kind)
 	case e.Trunk.SS7 == nil:
-		err = t.placeSIP(&e)
+		err = t.configureSIP(&e)
 	default:
-		err = t.placeSS7(&e)
+		err = t.configureSS7(&e)
 	}
 	return e, err
 }
@@ -87,7 +87,7 @@ func (t Target) trunk() (config.Trunk, error) {
 	return config.Trunk{}, fmt.Errorf("the file has no trunk %q: want one of %s", t.Trunk, strings.Join(names, ", "))
 }
 
-func (t Target) placeSIP(e *simulator.End) (err error) {
+func (t Target) configureSIP(e *simulator.End) (err error) {
 	trunk := &e.Trunk.Trunk
 	trunk.Users, trunk.Probe = nil, sip.Probe{}
 	if t.Config != nil {
@@ -121,7 +121,7 @@ func (t Target) placeSIP(e *simulator.End) (err error) {
 	return nil
 }
 
-func (t Target) placeSS7(e *simulator.End) (err error) {
+func (t Target) configureSS7(e *simulator.End) (err error) {
 	trunk := *e.Trunk.SS7
 	e.Trunk.SS7 = &trunk
 	if trunk.Circuits, err = t.circuits(&trunk); err != nil {
@@ -133,7 +133,7 @@ func (t Target) placeSS7(e *simulator.End) (err error) {
 		}
 	}
 	if trunk.Signalling.M3UA != nil {
-		err = t.placeM3UA(&trunk)
+		err = t.configureM3UA(&trunk)
 	} else if cmp.Or(t.Listen, t.Peer) != "" {
 		err = errors.New("--listen and --peer do not apply to a trunk of type e1")
 	}
@@ -143,8 +143,8 @@ func (t Target) placeSS7(e *simulator.End) (err error) {
 	return err
 }
 
-// circuits returns those that the tool may reset. Only where it stands in for all
-// that the gateway can reach are they sure to carry no call.
+// circuits returns the circuits that the tool may reset. They must be named, unless the tool
+// plays the gateway's only far end, because only then is it certain that they carry no calls.
 func (t Target) circuits(trunk *config.SS7Trunk) ([]isup.CIC, error) {
 	if t.Circuits == "" {
 		if m := trunk.Signalling.M3UA; t.FarEnd && (m == nil || len(m.Peers) == 1) {

@@ -22,21 +22,21 @@ type provider interface {
 	Close()
 }
 
-// carrier is a provider with the trunks whose ISUP it carries.
-type carrier struct {
+// signallingPath is a provider, with the trunks whose ISUP it carries.
+type signallingPath struct {
 	config   *config.Signalling
 	provider provider
 	trunks   []e1bridge.Trunk
 	exchange *e1bridge.Exchange
-	shared   bool // with the other nodes of a cluster
+	shared   bool // whether the nodes of a cluster take turns to serve it
 }
 
-// carrier returns the one for that signalling, which the first trunk to ask makes.
-func (s *Stack) carrier(signalling *config.Signalling) (_ *carrier, err error) {
-	if i := slices.IndexFunc(s.carriers, func(c *carrier) bool { return c.config == signalling }); i >= 0 {
-		return s.carriers[i], nil
+// path returns the signalling path for a configuration, and creates it for the first trunk that asks.
+func (s *Stack) path(signalling *config.Signalling) (_ *signallingPath, err error) {
+	if i := slices.IndexFunc(s.paths, func(c *signallingPath) bool { return c.config == signalling }); i >= 0 {
+		return s.paths[i], nil
 	}
-	c := &carrier{config: signalling}
+	c := &signallingPath{config: signalling}
 	if signalling.M3UA != nil {
 		endpoint := *signalling.M3UA
 		endpoint.Logger = s.log
@@ -51,7 +51,7 @@ func (s *Stack) carrier(signalling *config.Signalling) (_ *carrier, err error) {
 	if err != nil {
 		return nil, err
 	}
-	s.carriers = append(s.carriers, c)
+	s.paths = append(s.paths, c)
 	return c, nil
 }
 
@@ -120,6 +120,6 @@ func spansOf(t *config.SS7Trunk) []string {
 			names[slot.Span] = true
 		}
 	}
-	delete(names, "") // a socket's
+	delete(names, "") // A link on a socket has no span.
 	return slices.Sorted(maps.Keys(names))
 }

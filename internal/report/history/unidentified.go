@@ -9,10 +9,10 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// completeUnread serves a call that was refused before its parties were read,
-// as one to a malformed number is. It must be found by what was dialled, and its
-// caller, who may be withheld, may be in its Call-ID.
-func (h *History) completeUnread(e *Entry, m *mask.Mask) {
+// completeUnidentified fills in the entry of a call that was refused before its parties were read, such
+// as a call to a malformed number. It takes the called number from the first message, so that a search
+// finds the call. It masks every other user in the Call-ID, because the caller may be restricted.
+func (h *History) completeUnidentified(e *Entry, m *mask.Mask) {
 	var first call.Message
 	for r := range h.chain(&h.recent.records, e.last) {
 		if message, ok := r.step().Record.(call.Message); ok && !message.Sent {
@@ -42,11 +42,11 @@ func usersIn(text string) (users []string) {
 		_, user, isTel := strings.Cut(word, "tel:")
 		if before, _, hasUser := strings.Cut(word, "@"); hasUser && strings.Contains(before, ":") {
 			user = before[strings.Index(before, ":")+1:]
-			user = strings.TrimPrefix(strings.TrimPrefix(user, "sips:"), "sip:") // after a header's name
+			user = strings.TrimPrefix(strings.TrimPrefix(user, "sips:"), "sip:") // The first colon may have ended a header's name.
 		} else if !isTel {
 			continue
 		}
-		user = user[:strings.IndexAny(user+";", ";:")] // less parameters and a password
+		user = user[:strings.IndexAny(user+";", ";:")] // Parameters and a password are cut off.
 		if plain, err := url.PathUnescape(user); err == nil {
 			user = plain
 		}

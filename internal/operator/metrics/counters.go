@@ -9,15 +9,15 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// redirected is the outcome of a try, and never of a call.
+// redirected is an outcome that only an attempt can have, never a whole call.
 const redirected ledger.Outcome = "redirected"
 
 var outcomes = [...]ledger.Outcome{
 	ledger.Answered, ledger.Busy, ledger.NoAnswer, ledger.Cancelled, ledger.Declined, ledger.Failed, ledger.Dropped, ledger.Moved, redirected,
 }
 
-// trunk has a trunk's counts since it was added, whatever reloads have changed in it.
-type trunk struct{ in, out tally }
+// trunk holds a trunk's counters. They survive reloads for as long as the trunk keeps its name.
+type trunk struct{ in, out callCounters }
 
 func (m *Metrics) trunk(name string) *trunk {
 	t, ok := m.trunks.Load(name)
@@ -27,19 +27,19 @@ func (m *Metrics) trunk(name string) *trunk {
 	return t.(*trunk)
 }
 
-// tally counts the calls of one trunk in one direction.
-type tally struct {
+// callCounters counts the calls of one trunk in one direction.
+type callCounters struct {
 	attempts, answers, failovers   atomic.Int64
 	emergencies, emergencyFailures atomic.Int64
 	inProgress                     atomic.Int64
 
 	outcomes        [len(outcomes)]atomic.Int64
-	releases        [call.Called + 1][128]atomic.Int64 // by party, and by Q.850's seven bits
+	releases        [call.Called + 1][128]atomic.Int64 // indexed by releasing party and Q.850 cause
 	setup, duration histogram
 }
 
 // begin counts an attempt, unless the node that answered the call has done so.
-func (t *tally) begin(s *ledger.Summary) *tally {
+func (t *callCounters) begin(s *ledger.Summary) *callCounters {
 	if !s.Resumed {
 		t.attempts.Add(1)
 	}
@@ -47,7 +47,7 @@ func (t *tally) begin(s *ledger.Summary) *tally {
 	return t
 }
 
-func (t *tally) end(s *ledger.Summary, outcome ledger.Outcome) {
+func (t *callCounters) end(s *ledger.Summary, outcome ledger.Outcome) {
 	t.inProgress.Add(-1)
 	t.outcomes[slices.Index(outcomes[:], outcome)].Add(1)
 	if s.Moved {
@@ -72,7 +72,7 @@ var (
 
 type histogram struct {
 	buckets [len(bounds{}) + 1]atomic.Uint64
-	// Nanoseconds would overflow in a day of 100,000 calls at once.
+	// The sum is in microseconds, because nanoseconds would overflow within a day at 100,000 concurrent calls.
 	microseconds atomic.Int64
 }
 

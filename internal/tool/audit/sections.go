@@ -15,7 +15,7 @@ type section struct {
 }
 
 func (r *Report) callSections() []section {
-	return filled(
+	return nonEmpty(
 		section{"Called numbers", "calls", r.Seen.Called},
 		section{"Calling numbers", "calls", r.Seen.Calling},
 		section{"Outcomes", "calls", r.Seen.Outcomes},
@@ -27,7 +27,7 @@ func (r *Report) callSections() []section {
 }
 
 func (r *Report) messageSections() []section {
-	return filled(
+	return nonEmpty(
 		section{"Encapsulations", "messages", r.Seen.Encapsulations},
 		section{"Message types", "messages", r.Seen.Messages},
 		section{"Parameters", "times", r.Seen.Parameters},
@@ -35,14 +35,14 @@ func (r *Report) messageSections() []section {
 }
 
 func (r *Report) breachSections() []section {
-	return filled(section{"Breaches of plan " + r.Plan, "findings", r.Breaches})
+	return nonEmpty(section{"Breaches of plan " + r.Plan, "findings", r.Breaches})
 }
 
 func (r *Report) routingSections() []section {
 	if r.Routing == nil {
 		return nil
 	}
-	return filled(
+	return nonEmpty(
 		section{"Routes from trunk " + r.Routing.From, "calls", r.Routing.Routes},
 		section{"Parameters changed, lost or added", "calls", r.Routing.Parameters},
 		section{"Rules applied", "times", r.Routing.Rules},
@@ -50,10 +50,10 @@ func (r *Report) routingSections() []section {
 }
 
 func (r *Report) omissionSections() []section {
-	return filled(section{"Skipped", "times", r.Skipped}, section{"Limits reached", "times", r.Limits})
+	return nonEmpty(section{"Skipped", "times", r.Skipped}, section{"Limits reached", "times", r.Limits})
 }
 
-func filled(sections ...section) (kept []section) {
+func nonEmpty(sections ...section) (kept []section) {
 	for _, s := range sections {
 		if len(s.Counts) > 0 {
 			kept = append(kept, s)

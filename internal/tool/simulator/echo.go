@@ -6,20 +6,20 @@ import (
 	"github.com/pion/rtp"
 )
 
-// greeter sends silence until the caller is heard, and then the echo, as one
-// stream. A phone drops what follows a step back in the sequence, even under a new source.
-type greeter struct {
+// echoStream sends silence until the caller's RTP arrives, and then echoes that RTP, as one continuous
+// stream. Phones drop packets after a step back in the sequence numbers, even if the SSRC has changed.
+type echoStream struct {
 	media *media
 
 	mu       sync.Mutex
-	silence  *tone // nil unless some was sent
+	silence  *tone // nil until some silence has been sent
 	echoing  bool
-	sequence uint16 // added to the caller's
+	sequence uint16 // the offset added to the caller's sequence numbers
 	clock    uint32
 }
 
-// greet sends a frame of silence, and reports false once the echo has taken over.
-func (g *greeter) greet() bool {
+// sendSilence sends a frame of silence. It reports false, and sends nothing, once the echo has started.
+func (g *echoStream) sendSilence() bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.echoing {
@@ -32,7 +32,7 @@ func (g *greeter) greet() bool {
 	return true
 }
 
-func (g *greeter) echo(packet *rtp.Packet) {
+func (g *echoStream) echo(packet *rtp.Packet) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	first := !g.echoing

@@ -5,7 +5,7 @@ import (
 	"github.com/isthmus/isthmus/call/stored"
 )
 
-// walk lists what is known of a call at its answer.
+// walk reads or writes the fields that are known when a call is answered.
 func (c *Call) walk(s *stored.Coder) {
 	s.Version(1)
 	id := &c.Identified
@@ -20,26 +20,25 @@ func (c *Call) walk(s *stored.Coder) {
 	c.In.walk(s)
 	c.Out.walk(s)
 	c.Mask.Walk(s)
-	if c.annex == nil {
-		c.annex = new(unread)
+	if c.extension == nil {
+		c.extension = new(rawExtension)
 	}
-	c.annex.Walk(s)
+	c.extension.Walk(s)
 }
 
-// Annex is what one follower keeps of a call beyond the summary. It is stored
-// with the account, whose version covers it.
-type Annex interface{ Walk(*stored.Coder) }
+// Extension is a follower's own state of a call. It is stored in a cluster with the ledger's entry, whose version covers it.
+type Extension interface{ Walk(*stored.Coder) }
 
-// unread is an annex that no follower has asked for. It is stored again as it came.
-type unread []byte
+// rawExtension is a restored extension that no follower has claimed. It is stored again unchanged.
+type rawExtension []byte
 
-func (u *unread) Walk(s *stored.Coder) { s.Rest((*[]byte)(u)) }
+func (u *rawExtension) Walk(s *stored.Coder) { s.Rest((*[]byte)(u)) }
 
-// Attach has an annex stored with the call. For a resumed call it first fills
-// the annex, and reports whether the former node had one.
-func (c *Call) Attach(a Annex) (filled bool) {
-	restored, _ := c.annex.(*unread)
-	c.annex = a
+// Attach has an extension stored with the call. For a resumed call it first fills the
+// extension from the stored state, and reports whether the previous node had stored one.
+func (c *Call) Attach(a Extension) (filled bool) {
+	restored, _ := c.extension.(*rawExtension)
+	c.extension = a
 	if restored == nil || len(*restored) == 0 {
 		return false
 	}
@@ -58,7 +57,7 @@ func (l *Leg) walk(s *stored.Coder) {
 	}
 }
 
-// Save writes the account of an answered call, on the call's queue.
+// Save writes the entry of an answered call. It must run on the call's queue.
 func (c *Call) Save(s *stored.Coder) { c.walk(s) }
 
 // Restore reads what Save wrote. Errors go to the coder.
@@ -68,7 +67,7 @@ func Restore(id string, s *stored.Coder) *Call {
 	return c
 }
 
-// Expect has the call that is about to be resumed go on with a restored account.
+// Expect adds a restored entry, which the call with its id continues when it is resumed.
 func (l *Ledger) Expect(c *Call) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -15,15 +15,15 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// lookInterval lies between two looks at a trunk that drains.
-const lookInterval = 500 * time.Millisecond
+// pollInterval is the time between two checks of a draining trunk.
+const pollInterval = 500 * time.Millisecond
 
-// Release ends calls. One that has ended by itself does not spare the others.
+// Release ends calls. If one of them has already ended, it still releases the others.
 func (c *Client) Release(ctx context.Context, ids []string, cause int) (failed error) {
 	for _, id := range ids {
 		r := request{method: http.MethodDelete, path: "/api/calls/" + url.PathEscape(id), query: url.Values{"cause": {strconv.Itoa(cause)}}}
 		_, err := show(ctx, c, r, func(r admin.Released, _ http.Header) {
-			c.say("released %s with cause %d", r.ID, r.Cause)
+			c.printLine("released %s with cause %d", r.ID, r.Cause)
 		})
 		failed = errors.Join(failed, err)
 		if refusal, ok := errors.AsType[*admin.Error](err); err != nil && (!ok || refusal.Status != http.StatusNotFound) {
@@ -43,7 +43,7 @@ func (c *Client) Maintain(ctx context.Context, action ss7.Action, trunk, circuit
 	m, err := show(ctx, c, r, func(m admin.Maintenance, _ http.Header) {
 		line := func(cics []isup.CIC, outcome string) {
 			if len(cics) > 0 {
-				c.say("%s %s: %s%s", m.Trunk, ranges(cics), participles[action], outcome)
+				c.printLine("%s %s: %s%s", m.Trunk, ranges(cics), participles[action], outcome)
 			}
 		}
 		line(m.Acknowledged, ", and the far end has acknowledged")
@@ -66,39 +66,39 @@ func (c *Client) Maintain(ctx context.Context, action ss7.Action, trunk, circuit
 
 // Drain has a trunk take no new calls.
 func (c *Client) Drain(ctx context.Context, name string) error {
-	_, err := show(ctx, c, request{method: http.MethodPost, path: trunkPath(name) + "/drain"}, c.sayDraining)
+	_, err := show(ctx, c, request{method: http.MethodPost, path: trunkPath(name) + "/drain"}, c.printDraining)
 	return err
 }
 
 // Undrain undoes Drain.
 func (c *Client) Undrain(ctx context.Context, name string) error {
-	_, err := show(ctx, c, request{method: http.MethodPost, path: trunkPath(name) + "/undrain"}, c.sayDraining)
+	_, err := show(ctx, c, request{method: http.MethodPost, path: trunkPath(name) + "/undrain"}, c.printDraining)
 	return err
 }
 
-func (c *Client) sayDraining(t trunk, _ http.Header) {
+func (c *Client) printDraining(t trunk, _ http.Header) {
 	switch {
 	case !t.Draining:
-		c.say("%s is no longer draining", t.Name)
+		c.printLine("%s is no longer draining", t.Name)
 	case t.Calls == 0:
-		c.say("%s is drained", t.Name)
+		c.printLine("%s is drained", t.Name)
 	default:
-		c.say("%s is draining: %s left", t.Name, count(t.Calls, "call"))
+		c.printLine("%s is draining: %s left", t.Name, count(t.Calls, "call"))
 	}
 }
 
-// DrainAndWait is Drain, and returns when the trunk is empty. A timeout of 0
-// waits for ever. The JSON is that of the last look at the trunk.
+// DrainAndWait drains a trunk, and returns when it has no calls left. A timeout of 0 waits
+// for ever. With JSON set, it prints only the trunk's last state.
 func (c *Client) DrainAndWait(ctx context.Context, name string, timeout time.Duration) (failed error) {
 	r, start, said := request{method: http.MethodPost, path: trunkPath(name) + "/drain"}, time.Now(), -1
 	for {
 		var t trunk
-		a, err := c.ask(ctx, r, &t)
+		a, err := c.do(ctx, r, &t)
 		if err != nil {
 			return err
 		}
 		if !c.JSON && t.Draining && t.Calls != said {
-			c.sayDraining(t, nil)
+			c.printDraining(t, nil)
 		}
 		r, said = get(trunkPath(name)), t.Calls
 		switch {
@@ -108,7 +108,7 @@ func (c *Client) DrainAndWait(ctx context.Context, name string, timeout time.Dur
 		case timeout > 0 && time.Since(start) >= timeout:
 			failed = fmt.Errorf("%s still has %s after %s, and goes on draining", name, count(t.Calls, "call"), timeout)
 		default:
-			time.Sleep(min(lookInterval, cmp.Or(timeout, lookInterval)))
+			time.Sleep(min(pollInterval, cmp.Or(timeout, pollInterval)))
 			continue
 		}
 		if c.JSON {
@@ -120,14 +120,14 @@ func (c *Client) DrainAndWait(ctx context.Context, name string, timeout time.Dur
 
 // Reload has the gateway read its configuration again.
 func (c *Client) Reload(ctx context.Context) error {
-	r := request{method: http.MethodPost, path: "/api/reload", patience: admin.ReloadTime}
+	r := request{method: http.MethodPost, path: "/api/reload", timeout: admin.ReloadTime}
 	_, err := show(ctx, c, r, func(r admin.Reloaded, _ http.Header) {
 		for _, warning := range r.Warnings {
 			fmt.Fprintln(c.Err, "warning:", printable(warning))
 		}
-		c.say("reloaded: %s", count(len(r.Changes), "change"))
+		c.printLine("reloaded: %s", count(len(r.Changes), "change"))
 		for _, change := range r.Changes {
-			c.say("  %s", change)
+			c.printLine("  %s", change)
 		}
 	})
 	return err

@@ -5,19 +5,20 @@ import (
 	"github.com/isthmus/isthmus/internal/privacy/mask"
 )
 
-// attach has the follower stored with its call. If the node that answered the
-// call wrote no records, the summary is all there is.
+// attach has the follower's state stored with its call in a cluster. If the call is resumed
+// from a node that wrote no records, the follower starts from the ledger's summary alone.
 func (f *follower) attach() {
 	if c := f.call; !c.Attach(f) && c.Resumed {
 		*f = follower{writer: f.writer, call: c, mask: &c.Mask, settled: true, called: c.Called}
-		if c.Mask.Reveal { // it has learnt no secrets
+		if c.Mask.Reveal { // A mask that reveals has not learnt which numbers are restricted.
 			f.mask = new(mask.Mask)
 			f.mask.Learn(c.Identified)
 		}
 	}
 }
 
-// Walk implements [ledger.Annex]. A call is masked as at the node that answered it.
+// Walk implements [ledger.Extension]. The mask is stored too, so that a resumed call is
+// masked as it was on the node that answered it.
 func (f *follower) Walk(c *stored.Coder) {
 	own := f.mask != &f.call.Mask
 	c.Flags(&own, &f.settled)
@@ -38,7 +39,7 @@ func (f *follower) Walk(c *stored.Coder) {
 	}
 }
 
-func (s *side) walk(c *stored.Coder) {
+func (s *legState) walk(c *stored.Coder) {
 	c.Time(&s.opened)
 	s.calling.walk(c)
 	s.called.walk(c)

@@ -10,7 +10,7 @@ import (
 	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
-func TestTheEchoContinuesTheGreetingsStream(t *testing.T) {
+func TestTheEchoContinuesTheStreamOfSilence(t *testing.T) {
 	phone, err := listenUDP(loopback, 0)
 	if err != nil {
 		t.Fatal(err)
@@ -24,12 +24,12 @@ func TestTheEchoContinuesTheGreetingsStream(t *testing.T) {
 	if _, err := m.answer([]byte(siptest.Audio(phone.LocalAddr().(*net.UDPAddr).Port))); err != nil {
 		t.Fatal(err)
 	}
-	g := greeter{media: m}
-	g.greet()
+	g := echoStream{media: m}
+	g.sendSilence()
 	for i := range uint16(2) {
 		g.echo(&rtp.Packet{Header: rtp.Header{Version: 2, SSRC: 1, SequenceNumber: 7 + i, Timestamp: frameSamples * uint32(i)}})
 	}
-	if g.greet() {
+	if g.sendSilence() {
 		t.Error("the greeting goes on beside the echo")
 	}
 	var last rtp.Header

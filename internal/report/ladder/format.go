@@ -9,13 +9,12 @@ import (
 	"github.com/isthmus/isthmus/internal/privacy/mask"
 )
 
-// item matches one of a parameter's fields: a key, a value and the value's
-// name, or a flag alone.
+// item matches one field of a decoded parameter: "key=value (name)", or a flag alone.
 var item = regexp.MustCompile(` *(?:(\w+)=)?([^,(]+)(?:\(([^)]*)\))?`)
 
-// brief words a parameter for a narrow lane. Digits and the cause come first,
-// values go by their names, and fields that are zero are mostly left out.
-func brief(p mask.Parameter) string {
+// summarize shortens a parameter for a narrow lane. Digits and the cause come first, values
+// are given by name, and most fields that are zero are left out.
+func summarize(p mask.Parameter) string {
 	var words []string
 	for _, match := range item.FindAllStringSubmatch(p.Fields, -1) {
 		key, value, name := match[1], strings.TrimSpace(match[2]), match[3]
@@ -44,7 +43,7 @@ func brief(p mask.Parameter) string {
 
 var spelling = strings.NewReplacer("_indicators:", ":", "isup_", "ISUP ", "isdn_", "ISDN ", "_", " ")
 
-// wrap breaks text into at least one line, at blanks where it can.
+// wrap breaks text into lines, at spaces where possible. first is the width of the first line, and rest that of the others.
 func wrap(text string, first, rest int) (lines []string) {
 	left := []rune(text)
 	for room := first; len(left) > room; room = rest {

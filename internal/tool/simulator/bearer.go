@@ -10,7 +10,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// openBearer also settles where the scripted legs have their RTP.
+// openBearer opens the circuits' bearer, and sets where the scripted legs have their RTP.
 func (l *circuitLink) openBearer() (_ bearer.Bearer, err error) {
 	switch b, circuits := l.Trunk.SS7.Bearer, l.Trunk.SS7.Circuits; b.Type {
 	case config.BearerMGCP:
@@ -20,8 +20,9 @@ func (l *circuitLink) openBearer() (_ bearer.Bearer, err error) {
 		if err != nil {
 			return nil, err
 		}
-		l.parts = append(l.parts, func() { gateway.Close() })
-		return gateway.Bearer(only(circuits, b.MGCP.Endpoints)) // it clears those that it is given
+		l.closers = append(l.closers, func() { gateway.Close() })
+		// The bearer deletes the connections of the endpoints that it is given.
+		return gateway.Bearer(only(circuits, b.MGCP.Endpoints))
 	case config.BearerSpan:
 		c := b.Span.Resolve(func(name string) *span.Span { return l.spans[name] })
 		c.Circuits, c.Address, l.RTP = only(circuits, c.Circuits), loopback, RTP{}
@@ -29,7 +30,7 @@ func (l *circuitLink) openBearer() (_ bearer.Bearer, err error) {
 		if err != nil {
 			return nil, err
 		}
-		l.parts = append(l.parts, voice.Close)
+		l.closers = append(l.closers, voice.Close)
 		return voice, nil
 	default:
 		c := *b.Static
@@ -42,12 +43,12 @@ func (l *circuitLink) openBearer() (_ bearer.Bearer, err error) {
 		if l.bank, err = openChannelBank(c); err != nil {
 			return nil, err
 		}
-		l.RTP, l.parts = RTP{Address: reachable(c.Address), eitherLaw: true}, append(l.parts, l.bank.close)
+		l.RTP, l.closers = RTP{Address: reachable(c.Address), eitherLaw: true}, append(l.closers, l.bank.close)
 		return l.bank, nil
 	}
 }
 
-// only returns what a map has for some circuits.
+// only returns the entries of a map for the given circuits.
 func only[M ~map[isup.CIC]V, V any](circuits []isup.CIC, all M) M {
 	some := make(M, len(circuits))
 	for _, cic := range circuits {

@@ -7,19 +7,19 @@ import (
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
-// maxHeld bounds the records that wait for the mask to settle.
+// maxHeld bounds how many records of a call may wait until it is known which of its numbers are restricted.
 const maxHeld = 256
 
-// watcher follows one call. Only the call's queue touches it.
-type watcher struct {
+// follower logs and traces one call. Only the call's queue uses it.
+type follower struct {
 	log   *slog.Logger
 	call  *ledger.Call
 	trace *callTrace // nil if nothing is exported
 	debug bool
-	held  []call.Record // for the debug log
+	held  []call.Record // records that wait to be logged at debug level
 }
 
-func (w *watcher) record(r call.Record) {
+func (w *follower) record(r call.Record) {
 	if w.trace != nil {
 		w.trace.add(r)
 	}

@@ -20,13 +20,13 @@ const (
 	gatewayPointCode, m3uaPointCode, e1PointCode mtp.PointCode = 1, 2, 3
 
 	signallingTimeslot = 16
-	// firstRTPPort starts the range of the span's circuits. A port that is taken is passed by.
+	// firstRTPPort is the start of the RTP port range for the span's circuits. A port that is in use is skipped.
 	firstRTPPort = 29000
 )
 
 var circuits = []isup.CIC{1, 2, 3, 4, 5, 6, 7, 8}
 
-// fixedEnd is a point of the national network, with the circuits 1 to 8 to point code 1.
+// fixedEnd returns a signalling point of the national network, with circuits 1 to 8 to point code 1.
 func fixedEnd(own mtp.PointCode, signalling config.Signalling, voice config.Bearer) End {
 	return End{Far: true, Trunk: config.Trunk{Trunk: sip.Trunk{Name: peerTrunk, Profile: transparent}, SS7: &config.SS7Trunk{
 		Trunk:      e1bridge.Trunk{OPC: own, DPC: gatewayPointCode, Network: mtp.National, Circuits: circuits},
@@ -39,8 +39,8 @@ func fixedEnd(own mtp.PointCode, signalling config.Signalling, voice config.Bear
 // on, so the gateway's trunk takes a static bearer at 127.0.0.1, with PCMA.
 type M3UALink struct{ *circuitLink }
 
-// ListenM3UA opens a link that waits for the gateway at a URL, such as
-// "tcp://127.0.0.1:0", once a party has taken it over.
+// ListenM3UA opens a link that listens for the gateway at a URL, such as
+// "tcp://127.0.0.1:0". It starts to listen when a Phone or an Exchange is started on it.
 func ListenM3UA(url string) (*M3UALink, error) {
 	address, err := m3ua.ParseListen(url)
 	if err != nil {
@@ -57,7 +57,7 @@ func ListenM3UA(url string) (*M3UALink, error) {
 // URL returns the link as the gateway's configuration names a peer.
 func (l *M3UALink) URL() string { return l.String() }
 
-// BasePort returns that of the gateway's static bearer.
+// BasePort returns the base port to configure for the gateway's static bearer.
 func (l *M3UALink) BasePort() uint16 { return l.bank.basePort }
 
 // OpenE1 opens a Link over an emulated E1: a CESoPSN span between two addresses,

@@ -21,14 +21,14 @@ var actions = map[Action]func(*e1bridge.Exchange, string, ...isup.CIC) error{
 	Block: (*e1bridge.Exchange).Block, Unblock: (*e1bridge.Exchange).Unblock, Reset: (*e1bridge.Exchange).Reset,
 }
 
-// Maintain acts on circuits of a trunk, or on none if one of them is not the
-// trunk's. Status tells when the far end has acknowledged.
+// Maintain blocks, unblocks or resets circuits of a trunk. It does nothing if any of them is
+// not the trunk's. Status shows when the far end has acknowledged.
 func (s *Stack) Maintain(name string, action Action, circuits []isup.CIC) error {
 	t, ok := s.trunks[name]
 	if !ok {
 		return fmt.Errorf("trunk %s has no circuits", name)
 	}
-	return actions[action](t.carrier.exchange, name, circuits...)
+	return actions[action](t.path.exchange, name, circuits...)
 }
 
 func pending(c e1bridge.CircuitStatus) (list []Action) {

@@ -8,9 +8,9 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// The kinds that are tallied are plain values, and become text once, at the end.
+// The keys that are tallied are plain values. They are formatted only once, when the report is made.
 
-// parameterUse is a message type and a parameter's code. As one word it is quick to look up.
+// parameterUse is a message type and a parameter code, packed into one word for fast look-up.
 type parameterUse uint32
 
 func useOf(t isup.MessageType, code isup.ParameterCode) parameterUse {
