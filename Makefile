@@ -87,7 +87,7 @@ console-shots: ## docs/console.png, and pictures of the console's every page in 
 .PHONY: bench soak
 
 bench: export PATH := $(abspath $(dir $(NATS))):$(PATH)
-bench: $(NATS) ## the figures of docs/performance.md, or those that BENCH names; it needs an idle machine
+bench: $(NATS) ## the figures of docs/reference/performance.md, or those that BENCH names; it needs an idle machine
 	go test -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 0 ./integration/bench
 	go test -run '^$$' -bench 'Transit|Shed|Routes' -benchmem ./numberfmt ./call ./sip
 

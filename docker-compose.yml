@@ -1,5 +1,5 @@
 # A gateway, a simulated SIP-I carrier, a simulated SS7 exchange and Jaeger, for a
-# softphone on this host. docs/installing.md has the rest.
+# softphone on this host. docs/reference/installation.md has the rest.
 #
 #   docker compose up
 #

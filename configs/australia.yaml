@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=b2bua.schema.json
 # An Australian carrier with the access code 1422: subscribers on a SIP softswitch, a G500:2002
 # point of interconnection on SIP-I, and a G500:2000 one on an E1. The codes and numbers are made up.
-# docs/australia.md and docs/g500.md have the rules.
+# docs/reference/australia.md has the rules.
 #
 #   b2bua explain -c configs/australia.yaml --from subscribers --calling 0255501901 000
 #   b2bua explain -c configs/australia.yaml --from subscribers 0491570156

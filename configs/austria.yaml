@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=b2bua.schema.json
 # An Austrian access network whose subscribers choose a carrier, by dialling 10XX or by subscription.
-# The codes and numbers are made up. docs/austria.md has the rules.
+# The codes and numbers are made up. docs/reference/austria.md has the rules.
 #
 #   b2bua explain -c configs/austria.yaml --from subscribers 1045015550123
 #   b2bua run -c configs/austria.yaml

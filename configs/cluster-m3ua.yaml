@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=b2bua.schema.json
 # One of two nodes that share a point code. The second has its own name, ports
-# and asp_id, and names this one as its partner. See docs/cluster-ss7.md.
+# and asp_id, and names this one as its partner. See docs/guides/cluster.md.
 cluster:
   node: a
   servers: [nats://127.0.0.1:4222]     # three in production, with tls://

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=b2bua.schema.json
 # One node of a cluster behind configs/kamailio-dispatcher.cfg. The second has
-# its own name and ports. See docs/cluster.md.
+# its own name and ports. See docs/guides/cluster.md.
 cluster:
   node: a
   servers: [nats://127.0.0.1:4222]     # three in production, with tls://

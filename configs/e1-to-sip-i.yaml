@@ -2,7 +2,8 @@
 # Moving a Swedish point of interconnection from E1 to SIP-I, one range of numbers at a time.
 # The gateway stands between your own exchange, which keeps its E1, and a carrier that has both
 # its old E1 and a new SIP-I trunk. The point codes and numbers are made up.
-# docs/e1.md describes the links, and docs/spans.md the spans.
+# docs/reference/ss7-links.md describes the links, and
+# docs/reference/bearers.md the spans.
 #
 #   b2bua explain -c configs/e1-to-sip-i.yaml --from exchange --noa 3 313900612
 #   b2bua explain -c configs/e1-to-sip-i.yaml --from exchange --noa 3 379112274

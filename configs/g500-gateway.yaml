@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=b2bua.schema.json
 # A gateway between the two editions of Australia's interconnect ISUP, by section 13 of
-# ACIF G549:2002. The codes and areas are made up. docs/g500.md has the rules.
+# ACIF G549:2002. The codes and areas are made up. docs/reference/australia.md has the rules.
 #
 #   b2bua explain -c configs/g500-gateway.yaml --from old --category 247 145662131201234
 #   b2bua explain -c configs/g500-gateway.yaml --from new --calling +442079460123 --noa 2 --tns 14563 0255501234

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=b2bua.schema.json
 # A Swedish operator: subscribers on a SIP softswitch, and two SIP-I points of interconnection.
-# The codes and numbers are made up. docs/sweden.md has the rules.
+# The codes and numbers are made up. docs/reference/sweden.md has the rules.
 #
 #   b2bua explain -c configs/sweden.yaml --from subscribers --calling 0313900601 112
 #   b2bua explain -c configs/sweden.yaml --from subscribers 0701740612

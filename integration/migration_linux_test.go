@@ -20,7 +20,7 @@ import (
 	"github.com/isthmus/isthmus/internal/test/siptest"
 )
 
-// night is a run of docs/migration.md, with "b2bua answer" for the other operator.
+// night is a run of docs/guides/migration.md, with "b2bua answer" for the other operator.
 type night struct {
 	t        *testing.T
 	dir      string
@@ -33,7 +33,7 @@ type night struct {
 // core show where the traffic goes.
 func TestMigrationGuide(t *testing.T) {
 	t.Parallel()
-	text, err := os.ReadFile("../docs/migration.md")
+	text, err := os.ReadFile("../docs/guides/migration.md")
 	n := &night{t: t, dir: t.TempDir(), admin: rig.FreeAddress(t)}
 	n.check(err)
 	n.writeCapture()

@@ -8,7 +8,7 @@ import (
 
 // Settings are what a plan needs to know beside the digits. They are comparable,
 // as cheap to copy as a string, and the zero value has nothing set. A plan
-// ignores those it has no use for. docs/numbers.md lists the keys.
+// ignores those it has no use for. docs/reference/configuration.md lists the keys.
 type Settings struct {
 	// packed holds each key that is set, in ascending order: an octet that
 	// no value holds, keyMark plus the key, and then the value.

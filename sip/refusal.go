@@ -33,7 +33,7 @@ type Refusal struct {
 	Detail string
 }
 
-// RefusalReason is one of [RefusalReasons]. docs/monitoring.md explains each.
+// RefusalReason is one of [RefusalReasons]. docs/reference/monitoring.md explains each.
 type RefusalReason string
 
 const (

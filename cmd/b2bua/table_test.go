@@ -34,7 +34,7 @@ func TestTableCommand(t *testing.T) {
 
 func TestTableCommandsOfTheManual(t *testing.T) {
 	t.Chdir("../..")
-	page, err := os.ReadFile("docs/tables.md")
+	page, err := os.ReadFile("docs/reference/tables.md")
 	sessions := regexp.MustCompile("\\$ b2bua (.*)\n([^$`]*)").FindAllStringSubmatch(string(page), -1)
 	if len(sessions) == 0 {
 		t.Fatal("found no command:", err)

@@ -1,5 +1,5 @@
 // Package bench measures the built gateway beside Kamailio, with SIPp on both
-// sides. It holds benchmarks only: docs/performance.md has their method and results.
+// sides. It holds benchmarks only: docs/reference/performance.md has their method and results.
 package bench
 
 import (

@@ -172,7 +172,7 @@ func TestCompose(t *testing.T) {
 		bob.Quit()
 	})
 
-	// The commands are those of docs/installing.md.
+	// The commands are those of docs/reference/installation.md.
 	callsAlice := func(t *testing.T, args ...string) {
 		alice := s.phone(t, "alice", "udp", tone)
 		caller := rig.Start(t, s.Command(append(args, "--calling", "0701740605", "--hold", "10s", "0846500401")...))

@@ -58,7 +58,7 @@ func TestEmergencyWarnings(t *testing.T) {
 // Every whole configuration that the project shows must be safe to copy.
 func TestNoExampleEndangersEmergencyCalls(t *testing.T) {
 	yamlBlock, checked := regexp.MustCompile("(?s)```yaml\n(.*?)```"), 0
-	for path, text := range filesOf(t, "README.md", "docs/*.md", "packaging/*.yaml", "packaging/compose/*.yaml", "internal/tool/demo/*.yaml") {
+	for path, text := range filesOf(t, "README.md", "docs/*.md", "docs/*/*.md", "packaging/*.yaml", "packaging/compose/*.yaml", "internal/tool/demo/*.yaml") {
 		examples := []string{text}
 		if strings.HasSuffix(path, ".md") {
 			examples = nil

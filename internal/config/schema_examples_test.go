@@ -69,7 +69,7 @@ func TestTheSchemaTakesTheManual(t *testing.T) {
 	s := compileSchema(t)
 	yamlBlock, ofTrunk := regexp.MustCompile("(?s)```yaml\n(.*?)```"), regexp.MustCompile(`^(numbers|tables|headers):`)
 	otherProgram := regexp.MustCompile(`(?m)^(scrape_configs|rule_files|groups|services):`)
-	for path, page := range filesOf(t, "README.md", "docs/*.md") {
+	for path, page := range filesOf(t, "README.md", "docs/*.md", "docs/*/*.md") {
 		for _, block := range yamlBlock.FindAllStringSubmatch(page, -1) {
 			text := block[1]
 			if ofTrunk.MatchString(text) {

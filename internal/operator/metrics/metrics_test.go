@@ -216,7 +216,7 @@ func TestAlertsAndDocsNameWhatExists(t *testing.T) {
 		}
 		return string(text)
 	}
-	scraped, docs := newScene(t).scrape(), read("docs/monitoring.md")
+	scraped, docs := newScene(t).scrape(), read("docs/reference/monitoring.md")
 	selector := regexp.MustCompile(`\b((?:isthmus|go|process)_\w+)(?:\{(.*?)\})?`)
 	for _, m := range selector.FindAllStringSubmatch(docs+read("configs/prometheus/alerts.yml")+read("configs/prometheus/alerts_test.yml"), -1) {
 		series := regexp.MustCompile(`(?m)^(# TYPE )?`+m[1]+`[{ ].*`).FindAllString(scraped, -1)

@@ -1,7 +1,7 @@
 // Package transaction repeats and absorbs SIP messages as RFC 3261 17 and
 // RFC 6026 ask.
 //
-// Unlike sipgo's (see docs/sip.md), its callbacks run in wire order on the
+// Unlike sipgo's (see docs/reference/sip.md), its callbacks run in wire order on the
 // reader, and a finished transaction keeps only what it may have to repeat.
 package transaction
 
