@@ -46,99 +46,99 @@ func (v *observations) update(n *Node, counts ASCounts) {
 }
 
 // campaign makes this node the leader if it is the one to take over.
-func (s *election) campaign(ctx context.Context, counts ASCounts) {
-	n := s.node
-	if !s.seen.cutOffSince.IsZero() {
-		s.campaignWithoutStore(counts)
+func (el *election) campaign(ctx context.Context, counts ASCounts) {
+	n := el.node
+	if !el.seen.cutOffSince.IsZero() {
+		el.campaignWithoutStore(counts)
 		return
 	}
 	in := n.epoch.Load()
-	e, err := s.read(ctx, in, s.key)
+	e, err := el.read(ctx, in, el.key)
 	if err != nil {
 		return
 	}
 	h, state := readLeader(e)
-	s.revision = e.revision
+	el.revision = e.revision
 	if state != nil {
-		s.state = state
+		el.state = state
 	}
-	if s.overridden && n.isOurs(h.owner) && !h.resigned { // The store was unreachable when this node stepped down.
+	if el.overridden && n.isOurs(h.owner) && !h.resigned { // The store was unreachable when this node stepped down.
 		// If this write fails, the next pass repeats it.
-		_ = s.put(ctx, in, leaderHeader{resigned: true, stale: true, overridden: true}, state)
+		_ = el.put(ctx, in, leaderHeader{resigned: true, stale: true, overridden: true}, state)
 		return
 	}
-	s.overridden = false
-	s.compareCircuits()
-	if s.anyCandidate(func(c candidacy) bool { return c.Leader && c.Reachable < counts.Reachable }) {
-		s.circuits.Inquire() // The leader steps down only for a node that sees a server without an active ASP.
+	el.overridden = false
+	el.compareCircuits()
+	if el.anyCandidate(func(c candidacy) bool { return c.Leader && c.Reachable < counts.Reachable }) {
+		el.circuits.Inquire() // The leader steps down only for a node that sees a server without an active ASP.
 	}
-	if s.shouldTakeOver(ctx, in, h, counts) {
-		h = leaderHeader{stale: h.stale || !h.resigned && !s.statesAreRecent(h.owner)}
-		s.takeOver(ctx, in, h, state)
+	if el.shouldTakeOver(ctx, in, h, counts) {
+		h = leaderHeader{stale: h.stale || !h.resigned && !el.statesAreRecent(h.owner)}
+		el.takeOver(ctx, in, h, state)
 	}
 }
 
 // compareCircuits warns once of a leader whose circuits are not the same as this node's.
-func (s *election) compareCircuits() {
-	own := s.advertised.Load().Digest
-	differs := s.anyCandidate(func(c candidacy) bool { return c.Leader && c.Digest != own })
-	if differs && !s.seen.differs {
-		s.node.log.Warn("the active node has this point code with other circuits, and only its own are in service")
+func (el *election) compareCircuits() {
+	own := el.advertised.Load().Digest
+	differs := el.anyCandidate(func(c candidacy) bool { return c.Leader && c.Digest != own })
+	if differs && !el.seen.differs {
+		el.node.log.Warn("the active node has this point code with other circuits, and only its own are in service")
 	}
-	s.seen.differs = differs
+	el.seen.differs = differs
 }
 
 // campaignWithoutStore takes the circuits while the store is unreachable, but only if that overrides no other ASP.
-func (s *election) campaignWithoutStore(counts ASCounts) {
-	n, v := s.node, &s.seen
+func (el *election) campaignWithoutStore(counts ASCounts) {
+	n, v := el.node, &el.seen
 	// The store gets time to return, because taking over without it resets the circuits of stored calls.
 	if time.Since(v.cutOffSince) < graceLeases*n.config.Lease {
 		return
 	}
 	if !counts.vacant() {
-		s.circuits.Inquire()
+		el.circuits.Inquire()
 		if !v.warned {
 			n.log.Warn("without the cluster's store, the circuits stay on standby until the STP says that no ASP is active")
 		}
 		v.warned = true
 	} else if time.Since(v.vacantSince) > n.config.Lease+v.delay {
 		n.log.Warn("this node takes the circuits without the cluster's store, and so without their calls")
-		s.recall(s.state)
-		s.leading.Store(true)
-		s.circuits.TakeOver(false)
-		s.circuits.Activate()
-		s.overridden, s.confirmedIn, s.electedAt = false, nil, time.Now()
+		el.recall(el.state)
+		el.leading.Store(true)
+		el.circuits.TakeOver(false)
+		el.circuits.Activate()
+		el.overridden, el.confirmedIn, el.electedAt = false, nil, time.Now()
 	}
 }
 
 // shouldTakeOver reports whether there is no live leader, and no other candidate has a better right.
-func (s *election) shouldTakeOver(ctx context.Context, in *epoch, h leaderHeader, counts ASCounts) bool {
-	n := s.node
+func (el *election) shouldTakeOver(ctx context.Context, in *epoch, h leaderHeader, counts ASCounts) bool {
+	n := el.node
 	switch {
-	case s.anyCandidate(func(c candidacy) bool { return !c.Leader && c.Reachable > counts.Reachable }):
+	case el.anyCandidate(func(c candidacy) bool { return !c.Leader && c.Reachable > counts.Reachable }):
 		return false
 	case counts.vacant():
-	case h.overridden || time.Now().Before(s.seen.graceUntil):
-		s.circuits.Inquire()
+	case h.overridden || time.Now().Before(el.seen.graceUntil):
+		el.circuits.Inquire()
 		return false
 	case counts.Reachable == 0 && (!h.resigned || h.stale):
 		// The leader may still be serving, and this node cannot override it.
 		return false
-	case s.anyCandidate(func(c candidacy) bool { return c.Active > 0 }) && (h.stale || !h.resigned):
+	case el.anyCandidate(func(c candidacy) bool { return c.Active > 0 }) && (h.stale || !h.resigned):
 		return false
 	}
 	if h.resigned || n.isOurs(h.owner) {
 		return true
 	}
-	leader, revision, err := s.leaseOf(ctx, in, h.owner)
+	leader, revision, err := el.leaseOf(ctx, in, h.owner)
 	// A leader with this node's name is taken for its former run, which the STP has lost even if it does not say so.
 	offline := counts.vacant() || leader.Name == n.config.Node
-	return err == nil && (leader.gone() || offline && leader.State == Up && s.failsProbe(revision))
+	return err == nil && (leader.gone() || offline && leader.State == Up && el.failsProbe(revision))
 }
 
 // leaseOf reads a lease from the store, because the membership may not have a new one yet. A missing lease counts as lost.
-func (s *election) leaseOf(ctx context.Context, in *epoch, owner string) (p peer, revision uint64, err error) {
-	e, err := s.read(ctx, in, leasePrefix+owner)
+func (el *election) leaseOf(ctx context.Context, in *epoch, owner string) (p peer, revision uint64, err error) {
+	e, err := el.read(ctx, in, leasePrefix+owner)
 	if e.deleted || json.Unmarshal(e.value, &p.lease) != nil {
 		p.State = Lost
 	}
@@ -148,69 +148,69 @@ func (s *election) leaseOf(ctx context.Context, in *epoch, owner string) (p peer
 // failsProbe asks a leader that the STP has lost to renew its lease, and reports whether it has failed to. That is known
 // well before the lease expires, and at best within the STP's T(r). A wrong verdict is harmless, because such a leader gets
 // no traffic.
-func (s *election) failsProbe(revision uint64) bool {
-	v := &s.seen
+func (el *election) failsProbe(revision uint64) bool {
+	v := &el.seen
 	switch {
-	case time.Since(v.probedAt) < min(s.node.renewInterval(), time.Second):
+	case time.Since(v.probedAt) < min(el.node.renewInterval(), time.Second):
 	case !v.probedAt.IsZero() && revision == v.revision:
 		return true
 	default:
 		v.probedAt, v.revision = time.Now(), revision
-		s.node.notify("")
+		el.node.notify("")
 	}
 	return false
 }
 
 // statesAreRecent reports whether a leader was still writing to the store when it left the STP. If not, it may have used the
 // circuits for any length of time without storing their states.
-func (s *election) statesAreRecent(owner string) bool {
-	n := s.node
+func (el *election) statesAreRecent(owner string) bool {
+	n := el.node
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	p := n.members.peers[owner]
-	return p != nil && !s.seen.vacantSince.IsZero() && s.seen.vacantSince.Sub(p.aliveAt) < 4*n.renewInterval()
+	return p != nil && !el.seen.vacantSince.IsZero() && el.seen.vacantSince.Sub(p.aliveAt) < 4*n.renewInterval()
 }
 
-func (s *election) recall(state []byte) {
-	if err := s.circuits.Recall(state); err != nil {
-		s.node.log.Warn("the circuits' stored states cannot be read, and those without a call are reset", "error", err)
+func (el *election) recall(state []byte) {
+	if err := el.circuits.Recall(state); err != nil {
+		el.node.log.Warn("the circuits' stored states cannot be read, and those without a call are reset", "error", err)
 	}
 }
 
 // takeOver writes the leader key, claims the calls, and only then sends ASP Active. So no message can arrive for a circuit
 // whose call is still being claimed.
-func (s *election) takeOver(ctx context.Context, in *epoch, h leaderHeader, state []byte) {
-	n, began := s.node, time.Now()
-	if s.put(ctx, in, h, state) != nil {
+func (el *election) takeOver(ctx context.Context, in *epoch, h leaderHeader, state []byte) {
+	n, began := el.node, time.Now()
+	if el.put(ctx, in, h, state) != nil {
 		return
 	}
-	s.recall(state)
-	s.confirmedIn, s.electedAt = in, time.Now()
-	s.leading.Store(true)
-	calls, why := s.claimAll(ctx, in, h, state)
+	el.recall(state)
+	el.confirmedIn, el.electedAt = in, time.Now()
+	el.leading.Store(true)
+	calls, why := el.claimAll(ctx, in, h, state)
 	if why != "" { // The next leader must find the states as they were.
-		s.circuits.StandBy()
-		s.resign(ctx, why, h, state)
+		el.circuits.StandBy()
+		el.resign(ctx, why, h, state)
 		return
 	}
-	s.circuits.TakeOver(!h.stale)
-	s.circuits.Activate()
-	s.rescanAt = time.Now().Add(n.config.Lease)
+	el.circuits.TakeOver(!h.stale)
+	el.circuits.Activate()
+	el.rescanAt = time.Now().Add(n.config.Lease)
 	n.log.Info("this node is leader for the circuits", "calls", calls, "ms", time.Since(began).Milliseconds())
 }
 
 // claimAll claims the calls on the circuits for as long as that makes progress. It returns a reason if the node must not go
 // active: another node may have become leader meanwhile, and this one would override it and reset its calls' circuits.
-func (s *election) claimAll(ctx context.Context, in *epoch, h leaderHeader, state []byte) (calls int, why stepDownReason) {
-	n := s.node
+func (el *election) claimAll(ctx context.Context, in *epoch, h leaderHeader, state []byte) (calls int, why stepDownReason) {
+	n := el.node
 	for progressed := time.Now(); ; sleep(ctx, pollTime) {
-		won, again, err := s.claim(ctx, in)
+		won, again, err := el.claim(ctx, in)
 		calls += won
 		if won > 0 {
 			progressed = time.Now()
 		}
-		confirmErr := s.confirm(ctx, in, h, state)
-		harmless := confirmErr == nil || s.circuits.ASCounts().vacant()
+		confirmErr := el.confirm(ctx, in, h, state)
+		harmless := confirmErr == nil || el.circuits.ASCounts().vacant()
 		switch {
 		case errors.Is(confirmErr, errDeposed):
 			return calls, deposed
@@ -230,8 +230,8 @@ func (s *election) claimAll(ctx context.Context, in *epoch, h leaderHeader, stat
 
 // claim makes one pass through the circuits' shard. It takes calls from any owner, but the leader key's revision fences it:
 // a call that was written after that revision may belong to a later leader.
-func (s *election) claim(ctx context.Context, in *epoch) (won int, again bool, err error) {
-	c := &claimPass{node: s.node, epoch: in, fence: s.revision}
-	err = c.scan(ctx, s.shard)
+func (el *election) claim(ctx context.Context, in *epoch) (won int, again bool, err error) {
+	c := &claimPass{node: el.node, epoch: in, fence: el.revision}
+	err = c.scan(ctx, el.shard)
 	return c.won, c.again, err
 }

@@ -104,7 +104,7 @@ func TestNodeLingersForItsDispatcher(t *testing.T) {
 	t.Parallel()
 	server := natstest.Start(t)
 	a, b := start(t, server, "a", func(h *host) { h.config.Lease = 5 * time.Second }), start(t, server, "b", patient)
-	a.until("count on b", a.hasSuccessor)
+	a.awaitPeer()
 	began := time.Now()
 	a.HandOver(t.Context())
 	if time.Since(began) < lingerTime {

@@ -68,6 +68,7 @@ type Node struct {
 	storeReachable atomic.Bool  // whether the last renewal and reading of the leases succeeded
 	announce       atomic.Bool  // whether the other nodes should read the next renewal at once
 	leaving        atomic.Pointer[time.Time]
+	final          atomic.Bool           // set once the node stops, even if it cannot hand over
 	stopped        atomic.Bool           // set once nothing more will be written
 	connErr        atomic.Pointer[error] // the connection's last error
 	claimed        atomic.Uint64

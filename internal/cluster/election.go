@@ -66,6 +66,11 @@ type candidacy struct {
 	Leader bool `json:"holds"`
 }
 
+// shares reports whether a lease's node is a candidate for the circuits whose calls are in a shard.
+func (l *lease) shares(shard string) bool {
+	return l.Circuits != nil && circuitShardPrefix+l.Circuits.Name == shard
+}
+
 // leaderHeader begins the value of the leader key, and the circuits' states follow it. Later versions leave it as it is.
 type leaderHeader struct {
 	owner      string // the name of the leader's lease
@@ -98,7 +103,6 @@ type election struct {
 	circuits   Circuits
 	key, shard string
 	due        signal
-	final      atomic.Bool   // whether the node stops, even if it cannot hand over
 	done       chan struct{} // closed when the node has left the election for good
 
 	advertised atomic.Pointer[candidacy]
@@ -125,26 +129,26 @@ func (n *Node) Share(c Circuits) {
 	}
 }
 
-func (s *election) run(ctx context.Context) {
-	defer close(s.done)
-	ticker := time.NewTicker(min(s.node.renewInterval(), time.Second) / 4)
+func (el *election) run(ctx context.Context) {
+	defer close(el.done)
+	ticker := time.NewTicker(min(el.node.renewInterval(), time.Second) / 4)
 	defer ticker.Stop()
 	for {
-		counts := s.circuits.ASCounts()
-		s.seen.update(s.node, counts)
-		s.advertise(counts)
-		if s.leading.Load() {
-			s.lead(ctx, counts)
-		} else if s.node.leaving.Load() == nil {
-			s.campaign(ctx, counts)
+		counts := el.circuits.ASCounts()
+		el.seen.update(el.node, counts)
+		el.advertise(counts)
+		if el.leading.Load() {
+			el.lead(ctx, counts)
+		} else if el.node.leaving.Load() == nil {
+			el.campaign(ctx, counts)
 		}
-		if !s.leading.Load() && s.node.leaving.Load() != nil {
+		if !el.leading.Load() && el.node.leaving.Load() != nil {
 			return
 		}
 		select {
-		case <-s.circuits.Changes():
-			sleep(ctx, gatherTime+time.Duration(len(s.state))*octetTime)
-		case <-s.due:
+		case <-el.circuits.Changes():
+			sleep(ctx, gatherTime+time.Duration(len(el.state))*octetTime)
+		case <-el.due:
 		case <-ticker.C:
 		case <-ctx.Done():
 			return
@@ -153,44 +157,44 @@ func (s *election) run(ctx context.Context) {
 }
 
 // advertise has a change of the candidacy written to the lease, and read by the other nodes, at once.
-func (s *election) advertise(counts ASCounts) {
-	last := *s.advertised.Load()
-	if next := (candidacy{last.Name, last.Digest, counts, s.leading.Load()}); next != last {
-		s.advertised.Store(&next)
-		s.node.announce.Store(true)
-		s.node.renewDue.raise()
+func (el *election) advertise(counts ASCounts) {
+	last := *el.advertised.Load()
+	if next := (candidacy{last.Name, last.Digest, counts, el.leading.Load()}); next != last {
+		el.advertised.Store(&next)
+		el.node.announce.Store(true)
+		el.node.renewDue.raise()
 	}
 }
 
 // put writes the leader key by compare-and-swap against the revision that was last seen.
-func (s *election) put(ctx context.Context, in *epoch, h leaderHeader, state []byte) error {
-	ctx, cancel := s.node.withTimeout(ctx)
+func (el *election) put(ctx context.Context, in *epoch, h leaderHeader, state []byte) error {
+	ctx, cancel := el.node.withTimeout(ctx)
 	defer cancel()
 	c := stored.Writer(nil)
 	h.owner = in.owner
 	h.walk(c, &state)
-	revision, err := in.put(s.key, s.revision, c.Written()).result(ctx)
+	revision, err := in.put(el.key, el.revision, c.Written()).result(ctx)
 	if err == nil {
-		s.revision, s.state, s.writtenAt = revision, state, time.Now()
+		el.revision, el.state, el.writtenAt = revision, state, time.Now()
 	}
 	return err
 }
 
 // read returns what a key holds now.
-func (s *election) read(ctx context.Context, in *epoch, key string) (entry, error) {
-	ctx, cancel := s.node.withTimeout(ctx)
+func (el *election) read(ctx context.Context, in *epoch, key string) (entry, error) {
+	ctx, cancel := el.node.withTimeout(ctx)
 	defer cancel()
 	return in.get(ctx, key)
 }
 
 // anyCandidate reports whether the candidacy of another live node meets a test. It ignores a node that has been silent since
 // this one became leader, because that may be the dead former leader.
-func (s *election) anyCandidate(test func(candidacy) bool) bool {
-	n := s.node
+func (el *election) anyCandidate(test func(candidacy) bool) bool {
+	n := el.node
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, p := range n.members.peers {
-		if c := p.Circuits; c != nil && circuitShardPrefix+c.Name == s.shard && n.isLive(p) && p.aliveAt.After(s.electedAt) && test(*c) {
+		if p.shares(el.shard) && n.isLive(p) && p.aliveAt.After(el.electedAt) && test(*p.Circuits) {
 			return true
 		}
 	}
@@ -199,25 +203,24 @@ func (s *election) anyCandidate(test func(candidacy) bool) bool {
 
 // The rest of the node calls the methods below, and their receiver is nil if the node shares no circuits.
 
-func (s *election) candidacy() *candidacy {
-	if s == nil {
+func (el *election) candidacy() *candidacy {
+	if el == nil {
 		return nil
 	}
-	return s.advertised.Load()
+	return el.advertised.Load()
 }
 
-func (s *election) wake() {
-	if s != nil {
-		s.due.raise()
+func (el *election) wake() {
+	if el != nil {
+		el.due.raise()
 	}
 }
 
 // leave steps down, and says so in the store if that can be reached.
-func (s *election) leave() {
-	if s != nil {
-		s.final.Store(true)
-		s.wake()
-		<-s.done
+func (el *election) leave() {
+	if el != nil {
+		el.wake()
+		<-el.done
 	}
 }
 
@@ -233,22 +236,14 @@ func (t *ownedCall) onSharedCircuit() bool {
 	return t.node.election != nil && t.shard == t.node.election.shard
 }
 
-// handingOver reports whether the call is to be handed over.
-func (t *ownedCall) handingOver() bool {
-	if t.onSharedCircuit() {
-		return !t.node.election.leading.Load()
-	}
-	return t.node.leaving.Load() != nil
-}
-
 // recheck has the leader key written, which shows who the leader is, and the circuits' shard searched.
-func (s *election) recheck() {
-	s.suspect.Store(true)
-	s.due.raise()
+func (el *election) recheck() {
+	el.suspect.Store(true)
+	el.due.raise()
 }
 
-func (s *election) ownedCalls() []*ownedCall {
-	return slices.DeleteFunc(s.node.ownedCalls(), func(t *ownedCall) bool { return !t.onSharedCircuit() })
+func (el *election) ownedCalls() []*ownedCall {
+	return slices.DeleteFunc(el.node.ownedCalls(), func(t *ownedCall) bool { return !t.onSharedCircuit() })
 }
 
 // leaveToLeader reports whether a shard's calls are left to the leader of their circuits. If no candidate for those circuits
@@ -261,7 +256,7 @@ func (n *Node) leaveToLeader(shard string) bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, p := range n.members.peers {
-		if c := p.Circuits; c != nil && circuitShardPrefix+c.Name == shard && !p.gone() {
+		if p.shares(shard) && !p.gone() {
 			return true
 		}
 	}
@@ -270,22 +265,22 @@ func (n *Node) leaveToLeader(shard string) bool {
 
 // resumed holds the time of [Node.Resumed] back while the leader changes. The delay is bounded, because no node may reach an
 // STP and so become leader. The caller holds node.mu.
-func (s *election) resumed(complete time.Time) time.Time {
-	if s == nil {
+func (el *election) resumed(complete time.Time) time.Time {
+	if el == nil {
 		return complete
 	}
-	n := s.node
-	if s.advertised.Load().Leader {
-		s.allOwnedAt = complete
+	n := el.node
+	if el.advertised.Load().Leader {
+		el.allOwnedAt = complete
 	}
 	for _, p := range n.members.peers {
-		if c := p.Circuits; c != nil && circuitShardPrefix+c.Name == s.shard && c.Leader && p.aliveAt.After(s.allOwnedAt) {
-			s.allOwnedAt = p.aliveAt
+		if p.shares(el.shard) && p.Circuits.Leader && p.aliveAt.After(el.allOwnedAt) {
+			el.allOwnedAt = p.aliveAt
 		}
 	}
 	timeout := (graceLeases + 1) * n.config.Lease
-	if s.allOwnedAt.Before(complete) && (time.Since(s.allOwnedAt) < timeout || time.Since(n.started) < timeout) {
-		return s.allOwnedAt
+	if el.allOwnedAt.Before(complete) && (time.Since(el.allOwnedAt) < timeout || time.Since(n.started) < timeout) {
+		return el.allOwnedAt
 	}
 	return complete
 }

@@ -135,7 +135,7 @@ func pair(t *testing.T, server *natstest.Server, lease time.Duration) (a, b *asp
 	for _, n := range []*asp{a, b} {
 		n.host.until("see the other", func() bool {
 			a.host.notify("")
-			return n.host.hasSuccessor()
+			return n.host.hasSuccessor(false)
 		})
 	}
 	a.host.until("store its state", func() bool {

@@ -12,10 +12,9 @@ const (
 	lingerTime = 2 * time.Second
 )
 
-// HandOver gives each answered call to the other nodes, and later ones as they
-// are answered. A node that is alone has nobody to give them to until it starts
-// again, so it first serves them while it has other calls, or until ctx ends. Any
-// node does so while it has an emergency call that no other could go on with.
+// HandOver gives each answered call to the other nodes, and later calls as they are answered. It first waits, until ctx
+// ends at the latest, while the node has an emergency call that no other node could resume. A node that is alone has
+// nobody to give its calls to until it starts again, so it also waits while it has calls that are not kept.
 func (n *Node) HandOver(ctx context.Context) {
 	for n.mustServe() && sleep(ctx, pollTime) { //nolint:revive // it only waits
 	}
@@ -25,38 +24,55 @@ func (n *Node) HandOver(ctx context.Context) {
 		n.election.wake()
 	}
 	// Until a dispatcher has probed this node, requests still come here, and the node forwards them.
-	if n.hasSuccessor() {
+	if n.hasSuccessor(false) {
 		sleep(ctx, lingerTime)
 	}
 }
 
-// mustServe reports whether a hand-over now would cut calls that may still go on.
-// It would also give up the circuits, under an emergency call that still rings.
+// mustServe reports whether a hand-over now would cut calls that may still go on. A hand-over also gives up the shared
+// circuits, which would cut an emergency call that still rings on one.
 func (n *Node) mustServe() bool {
 	emergencies := n.calls.Emergencies()
-	if !n.hasSuccessor() {
+	if !n.hasSuccessor(false) {
 		return emergencies > 0 || n.calls.Admitted() > n.kept()
 	}
 	if emergencies == 0 {
 		return false
 	}
+	up := make(chan bool, 1)
 	for _, t := range n.ownedCalls() {
-		if t.emergency {
-			emergencies--
+		if t.emergency && t.inStore.Load() && n.hasSuccessor(t.onSharedCircuit()) {
+			// A released call stays owned until its key is deleted, but the switch no longer counts it.
+			t.call.Do(func() { up <- t.call.Up() })
+			if <-up {
+				emergencies--
+			}
 		}
 	}
 	return emergencies > 0
 }
 
-func (n *Node) hasSuccessor() bool {
+// hasSuccessor reports whether another node could resume a call. For a call on a shared circuit, that node must be a
+// candidate for the same circuits, and reach an STP.
+func (n *Node) hasSuccessor(onSharedCircuit bool) bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, p := range n.members.peers {
-		if n.isLive(p) {
+		if n.isLive(p) && (!onSharedCircuit || p.shares(n.election.shard) && p.Circuits.Reachable > 0) {
 			return true
 		}
 	}
 	return false
+}
+
+// handingOver reports whether the call is to be handed over. A draining node still admits emergency calls, and it serves
+// such a call itself if the other nodes have gone meanwhile.
+func (t *ownedCall) handingOver() bool {
+	n := t.node
+	if t.onSharedCircuit() {
+		return !n.election.leading.Load()
+	}
+	return n.leaving.Load() != nil && (!t.emergency || n.final.Load() || n.hasSuccessor(false))
 }
 
 func (n *Node) kept() int {
@@ -74,6 +90,8 @@ func (n *Node) Leave(ctx context.Context) {
 	if n.stop == nil {
 		return
 	}
+	n.final.Store(true)
+	n.markAllDirty()
 	n.election.leave()
 	n.awaitWriter()
 	if n.writable() {

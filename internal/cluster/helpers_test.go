@@ -31,7 +31,9 @@ type host struct {
 	writer  *cdr.Writer
 	// With busy its legs have an exchange open, and with silent their peers confirm no release.
 	busy, silent atomic.Bool
-	stale        atomic.Int32 // the legs that were restored so
+	// With rings the called party does not answer, and with fragile its leg cannot be kept.
+	rings, fragile atomic.Bool
+	stale          atomic.Int32 // the legs that were restored so
 
 	records atomic.Int32 // of the calls that have ended here, and not moved
 	mu      sync.Mutex
@@ -136,9 +138,13 @@ func (h *host) follow(c *ledger.Call) func(call.Record) {
 // connect has so many calls answered.
 func (h *host) connect(calls int) {
 	for range calls {
-		if err := h.calls.Accept("a", &leg{host: h, caller: true}); err != nil {
-			h.t.Fatal(err)
-		}
+		h.place(ordinarySetup)
+	}
+}
+
+func (h *host) place(setup interwork.Setup) {
+	if err := h.calls.Accept("a", &leg{host: h, caller: true, setup: &setup}); err != nil {
+		h.t.Fatal(err)
 	}
 }
 
@@ -165,11 +171,22 @@ type leg struct {
 	host            *host
 	port            *call.Port
 	caller, resumed bool
+	setup           *interwork.Setup
 }
 
-var setup, _, _ = profile.ReadInvite(interwork.ParseInvite("tel:+46846500412", func(string) []string { return nil }, nil))
+var ordinarySetup, emergencySetup = setupFor("tel:+46846500412"), setupFor("urn:service:sos")
 
-func (h *host) Dial(interwork.Setup) ([]call.Leg, error) { return []call.Leg{&leg{host: h}}, nil }
+func setupFor(uri string) interwork.Setup {
+	setup, _, _ := profile.ReadInvite(interwork.ParseInvite(uri, func(string) []string { return nil }, nil))
+	return setup
+}
+
+func (h *host) Dial(interwork.Setup) ([]call.Leg, error) {
+	if h.fragile.Load() {
+		return []call.Leg{struct{ call.Leg }{&leg{host: h}}}, nil
+	}
+	return []call.Leg{&leg{host: h}}, nil
+}
 
 func (*host) Kind() string { return "test" }
 
@@ -199,14 +216,16 @@ func (l *leg) Start(p *call.Port) {
 	defer l.host.mu.Unlock()
 	l.host.callers = append(l.host.callers, l)
 	if !l.resumed {
-		p.Emit(call.Setup{Setup: setup})
+		p.Emit(call.Setup{Setup: *l.setup})
 	}
 }
 
 func (l *leg) Handle(e call.Event) {
 	switch e.(type) {
 	case call.Setup:
-		l.port.Emit(call.Answer{Signal: interwork.Signal{Status: 200}})
+		if !l.host.rings.Load() {
+			l.port.Emit(call.Answer{Signal: interwork.Signal{Status: 200}})
+		}
 	case call.Release:
 		if !l.host.silent.Load() {
 			l.port.Close()

@@ -32,95 +32,95 @@ const (
 )
 
 // lead keeps the circuits' states in the store, and steps down when that is due.
-func (s *election) lead(ctx context.Context, counts ASCounts) {
-	n, reachable := s.node, s.seen.cutOffSince.IsZero()
+func (el *election) lead(ctx context.Context, counts ASCounts) {
+	n, reachable := el.node, el.seen.cutOffSince.IsZero()
 	switch {
 	case counts.Overridden:
-		s.stepDown(ctx, overridden)
-	case s.final.Load() || reachable && n.leaving.Load() != nil:
-		s.stepDown(ctx, stopping)
+		el.stepDown(ctx, overridden)
+	case n.final.Load() || reachable && n.leaving.Load() != nil:
+		el.stepDown(ctx, stopping)
 	case !reachable:
-		s.circuits.Confirm(false)
+		el.circuits.Confirm(false)
 		if counts.Active < counts.Reachable {
 			// An ASP that has reconnected may go active only with the store's confirmation, or if no ASP is active.
-			s.circuits.Inquire()
+			el.circuits.Inquire()
 		}
-	case s.anyCandidate(func(c candidacy) bool { return c.Reachable > counts.Reachable && c.Vacant+c.Active > 0 }):
-		s.stepDown(ctx, betterCandidate)
+	case el.anyCandidate(func(c candidacy) bool { return c.Reachable > counts.Reachable && c.Vacant+c.Active > 0 }):
+		el.stepDown(ctx, betterCandidate)
 	default:
-		s.store(ctx, counts)
+		el.store(ctx, counts)
 	}
 }
 
 // store writes the states when they have changed, and at each renewal interval in any case. Only a successful write shows
 // that this node is still the leader, and so may override another ASP.
-func (s *election) store(ctx context.Context, counts ASCounts) {
-	n, in, state := s.node, s.node.epoch.Load(), s.circuits.Save()
-	if s.suspect.Swap(false) {
-		s.rescanAt = s.writtenAt
+func (el *election) store(ctx context.Context, counts ASCounts) {
+	n, in, state := el.node, el.node.epoch.Load(), el.circuits.Save()
+	if el.suspect.Swap(false) {
+		el.rescanAt = el.writtenAt
 	}
-	waiting, late := counts.Active < counts.Reachable, !s.rescanAt.IsZero() && time.Now().After(s.rescanAt)
-	if in == s.confirmedIn && !waiting && !late && time.Since(s.writtenAt) < n.renewInterval() && bytes.Equal(state, s.state) {
+	waiting, late := counts.Active < counts.Reachable, !el.rescanAt.IsZero() && time.Now().After(el.rescanAt)
+	if in == el.confirmedIn && !waiting && !late && time.Since(el.writtenAt) < n.renewInterval() && bytes.Equal(state, el.state) {
 		return
 	}
-	err := s.confirm(ctx, in, leaderHeader{}, state)
+	err := el.confirm(ctx, in, leaderHeader{}, state)
 	if errors.Is(err, errDeposed) {
-		s.stepDown(ctx, deposed)
+		el.stepDown(ctx, deposed)
 		return
 	}
-	s.circuits.Confirm(err == nil)
+	el.circuits.Confirm(err == nil)
 	if err != nil {
 		return
 	}
-	if waiting && !s.circuits.ASCounts().Overridden {
-		s.circuits.Activate()
+	if waiting && !el.circuits.ASCounts().Overridden {
+		el.circuits.Activate()
 	}
 	// Calls that were stored late have lost their circuits, and are only released and recorded.
 	if late {
-		if _, again, err := s.claim(ctx, in); err == nil && !again {
-			s.rescanAt = time.Time{}
+		if _, again, err := el.claim(ctx, in); err == nil && !again {
+			el.rescanAt = time.Time{}
 		} else {
-			s.rescanAt = time.Now().Add(n.renewInterval())
+			el.rescanAt = time.Now().Add(n.renewInterval())
 		}
 	}
 }
 
 // confirm writes the leader key for a node that serves the circuits. A node that took them without the store, or in a bucket
 // that has been lost, can write the key only once it names no live leader.
-func (s *election) confirm(ctx context.Context, in *epoch, h leaderHeader, state []byte) error {
-	if s.confirmedIn != nil && s.confirmedIn.bucketID != in.bucketID {
-		s.confirmedIn = nil
+func (el *election) confirm(ctx context.Context, in *epoch, h leaderHeader, state []byte) error {
+	if el.confirmedIn != nil && el.confirmedIn.bucketID != in.bucketID {
+		el.confirmedIn = nil
 	}
 	err := errConflict
-	if s.confirmedIn != nil {
-		err = s.put(ctx, in, h, state)
+	if el.confirmedIn != nil {
+		err = el.put(ctx, in, h, state)
 	}
 	if errors.Is(err, errConflict) {
-		if err = s.refreshRevision(ctx, in); err == nil {
-			err = s.put(ctx, in, h, state)
+		if err = el.refreshRevision(ctx, in); err == nil {
+			err = el.put(ctx, in, h, state)
 		}
 	}
 	if err == nil {
-		if s.confirmedIn == nil {
-			s.rescanAt = time.Now()
+		if el.confirmedIn == nil {
+			el.rescanAt = time.Now()
 		}
-		s.confirmedIn = in
+		el.confirmedIn = in
 	}
 	return err
 }
 
 // refreshRevision learns the leader key's revision, unless this node has no right to replace it.
-func (s *election) refreshRevision(ctx context.Context, in *epoch) error {
-	e, err := s.read(ctx, in, s.key)
+func (el *election) refreshRevision(ctx context.Context, in *epoch) error {
+	e, err := el.read(ctx, in, el.key)
 	if err != nil {
 		return err
 	}
 	switch h, _ := readLeader(e); {
-	case e.revision == 0 || s.node.isOurs(h.owner): // The key is new, or the answer to our write was lost.
-	case s.confirmedIn != nil:
+	case e.revision == 0 || el.node.isOurs(h.owner): // The key is new, or the answer to our write was lost.
+	case el.confirmedIn != nil:
 		return errDeposed
 	case !h.resigned:
-		leader, _, err := s.leaseOf(ctx, in, h.owner)
+		leader, _, err := el.leaseOf(ctx, in, h.owner)
 		if err != nil {
 			return err
 		}
@@ -128,45 +128,45 @@ func (s *election) refreshRevision(ctx context.Context, in *epoch) error {
 			return errContested
 		}
 	}
-	s.revision = e.revision
+	el.revision = e.revision
 	return nil
 }
 
 // stepDown goes inactive at the STP first, then hands the calls over, and releases the leader key last, so that the next
 // leader finds everything in the store.
-func (s *election) stepDown(ctx context.Context, why stepDownReason) {
-	if !s.node.writable() {
-		s.endCalls(false) // This comes first, while their RELs can still be sent.
+func (el *election) stepDown(ctx context.Context, why stepDownReason) {
+	if !el.node.writable() {
+		el.endCalls(false) // This comes first, while their RELs can still be sent.
 	}
-	s.resign(ctx, why, leaderHeader{stale: why == overridden}, s.circuits.StandBy())
+	el.resign(ctx, why, leaderHeader{stale: why == overridden}, el.circuits.StandBy())
 }
 
 // resign hands the calls over and releases the leader key. The circuits must be on standby already.
-func (s *election) resign(ctx context.Context, why stepDownReason, h leaderHeader, state []byte) {
-	n := s.node
-	s.leading.Store(false)
-	s.overridden, s.rescanAt = why == overridden, time.Time{}
+func (el *election) resign(ctx context.Context, why stepDownReason, h leaderHeader, state []byte) {
+	n := el.node
+	el.leading.Store(false)
+	el.overridden, el.rescanAt = why == overridden, time.Time{}
 	n.log.Info("this node steps down as leader for the circuits", "why", why)
-	s.advertise(s.circuits.ASCounts())
+	el.advertise(el.circuits.ASCounts())
 
-	for _, t := range s.ownedCalls() {
+	for _, t := range el.ownedCalls() {
 		t.Changed()
 	}
-	for began := time.Now(); n.writable() && len(s.ownedCalls()) > 0 && time.Since(began) < handOverTimeout && sleep(ctx, pollTime); { //nolint:revive // it only waits
+	for began := time.Now(); n.writable() && len(el.ownedCalls()) > 0 && time.Since(began) < handOverTimeout && sleep(ctx, pollTime); { //nolint:revive // it only waits
 	}
-	s.endCalls(true)
+	el.endCalls(true)
 	if why != deposed && n.writable() {
-		h.resigned, h.overridden = true, s.overridden
-		_ = s.confirm(ctx, n.epoch.Load(), h, state) // If this fails, the others wait for the lease to expire.
+		h.resigned, h.overridden = true, el.overridden
+		_ = el.confirm(ctx, n.epoch.Load(), h, state) // If this fails, the others wait for the lease to expire.
 		n.notify("")
 	}
-	s.confirmedIn, s.state = nil, state
+	el.confirmedIn, el.state = nil, state
 }
 
 // endCalls releases the calls that the store has not confirmed, of which no other node may ever hear. If stored is set, it
 // also drops the other calls, and leaves them in the store for the next leader.
-func (s *election) endCalls(stored bool) {
-	for _, t := range s.ownedCalls() {
+func (el *election) endCalls(stored bool) {
+	for _, t := range el.ownedCalls() {
 		t.call.Do(func() {
 			switch {
 			case !t.call.Up():
