@@ -28,7 +28,7 @@ type Media struct {
 	// Remote is where the peer receives. Its address is unspecified if the peer
 	// holds the call in the manner of RFC 2543.
 	Remote netip.AddrPort
-	// Direction is ours.
+	// Direction is the direction of our side.
 	Direction sdp.Direction
 	// Formats are the codec and then, if agreed, telephone-event, under the
 	// peer's payload types. Each ID is a number from 0 to 127.
@@ -36,7 +36,7 @@ type Media struct {
 	// PacketTime is the milliseconds of sound to send in a packet: 10, 20, … 60.
 	PacketTime int
 
-	streams []sdp.Stream // as the peer described them
+	streams []sdp.Stream // all streams of the peer's description
 	audio   int
 }
 
@@ -53,7 +53,7 @@ func choose(description []byte, ours []sdp.Format, local netip.Addr) (Media, err
 			continue
 		}
 		formats := common(s.Formats, ours)
-		if err := unfit(s, formats, ours, local); err != nil {
+		if err := checkStream(s, formats, ours, local); err != nil {
 			first = cmp.Or(first, err)
 			continue
 		}
@@ -65,7 +65,7 @@ func choose(description []byte, ours []sdp.Format, local netip.Addr) (Media, err
 	return Media{}, cmp.Or(first, errors.New("has no audio stream"))
 }
 
-func unfit(s sdp.Stream, common, ours []sdp.Format, local netip.Addr) error {
+func checkStream(s sdp.Stream, common, ours []sdp.Format, local netip.Addr) error {
 	switch {
 	case !strings.EqualFold(s.Protocol, rtpProfile):
 		return errors.New("has no audio over plain " + rtpProfile)

@@ -18,13 +18,13 @@ import (
 type Session struct {
 	medium  isup.TransmissionMediumRequirement
 	local   netip.Addr
-	formats []sdp.Format // all that the circuit can carry
-	offered []sdp.Format // in our last offer
+	formats []sdp.Format // all formats that the circuit can carry
+	offered []sdp.Format // the formats in our last offer
 
-	// The last description that we wrote.
+	// The fields below are the last description that we wrote.
 	origin  sdp.Origin
 	streams []sdp.Stream
-	audio   int // which of them is the circuit's
+	audio   int // the index of the circuit's stream
 	text    []byte
 }
 
@@ -48,8 +48,7 @@ func notAcceptable(cause isup.Cause, why string) error {
 	return &interwork.Refusal{Cause: cause, Status: 488, Why: why}
 }
 
-// Formats returns all that the circuit can carry, under the payload types that
-// the session has used so far.
+// Formats returns all formats that the circuit can carry, under the payload types that the session has used so far.
 func (s *Session) Formats() []sdp.Format { return slices.Clone(s.formats) }
 
 // Offer returns an offer to send and receive some of [Session.Formats] at an address.

@@ -13,18 +13,17 @@ import (
 // description is [Durable].
 type Shared interface {
 	Bearer
-	// Entrust says who has the circuits.
+	// Entrust tells the bearer which exchange has the circuits.
 	Entrust(Custody)
-	// Restore reads what [Durable.Save] wrote, and has no effect until resume is
-	// called, which is as Connect. With stale, the connection may have changed
-	// since. Errors go to the coder.
+	// Restore reads what [Durable.Save] wrote. It has no effect until resume is called, which then acts as Connect. With
+	// stale, the connection may have changed since it was saved. Errors go to the coder.
 	Restore(cic isup.CIC, state *stored.Coder, stale bool) (resume func(failed func(error)) Durable)
 }
 
 // Durable is a connection of a [Shared] bearer.
 type Durable interface {
 	Connection
-	// Save writes its state as of the last result that it has given.
+	// Save writes the connection's state as of the last result that it has given.
 	Save(*stored.Coder)
 	// Abandon is Close for a call that goes on elsewhere: the voice is left as it is.
 	Abandon()
@@ -33,11 +32,11 @@ type Durable interface {
 // Custody says which exchange has a shared bearer's circuits.
 type Custody uint8
 
-// The custodies. Only with Here may a bearer tidy up what it does not know of.
+// Only with Here may a bearer delete connections that it does not know of.
 const (
 	Here      Custody = iota
-	Unsure            // it was here, and another exchange may have taken over
-	Elsewhere         // so nothing is known of the circuits
+	Unsure            // This exchange had the circuits, and another may have taken over.
+	Elsewhere         // Another exchange has the circuits, so nothing is known of them.
 )
 
 // Heading begins a connection's state with its bearer's kind, and the version of
@@ -51,8 +50,8 @@ func Heading(c *stored.Coder, kind string, version int) {
 	c.Version(version)
 }
 
-// leap takes a version past any that stale state has missed.
-const leap = 1000
+// staleVersionStep takes the SDP version past any that stale state has missed.
+const staleVersionStep = 1000
 
 // Save writes a session that has given a description.
 func (s *Session) Save(c *stored.Coder) { s.walk(c) }
@@ -66,7 +65,7 @@ func RestoreSession(c *stored.Coder, stale bool) *Session {
 		c.Fail(stored.ErrDamaged)
 	}
 	if stale {
-		s.origin.Version += leap
+		s.origin.Version += staleVersionStep
 	}
 	return s
 }

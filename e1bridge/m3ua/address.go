@@ -2,7 +2,7 @@ package m3ua
 
 import "github.com/isthmus/isthmus/e1bridge/m3ua/internal/transport"
 
-// Address is where a peer is, or where to listen. The zero value is none.
+// Address is where a peer is, or where to listen. The zero value is no address.
 type Address struct{ url transport.Address }
 
 // ParsePeer reads a peer's URL, and neither resolves nor opens anything:

@@ -9,21 +9,21 @@ import (
 // Standing is an ASP's place in its application server, for a [Config.Arbiter].
 type Standing uint8
 
-// The standings. With several peers, the last that holds at any of them counts.
+// These are the standings. With several peers, the endpoint has the last in this list that holds at any of them.
 const (
-	Detached    Standing = iota // no peer has acknowledged ASPUP, or each has just refused the ASP
-	Vacant                      // inactive, and so is every other ASP
-	Unheard                     // inactive, and no NTFY has told of the AS
-	Served                      // inactive, while another ASP is active
-	Withdrawing                 // ASPIA awaits its acknowledgement
-	Active                      // or asking to be
-	Overridden                  // by another ASP, since the last Activate or Deactivate
+	Detached    Standing = iota // No peer has acknowledged ASPUP, or each has just refused the ASP.
+	Vacant                      // The ASP is inactive, and so is every other ASP.
+	Unheard                     // The ASP is inactive, and no NTFY has given the state of the AS.
+	Served                      // The ASP is inactive, and another ASP is active.
+	Withdrawing                 // The ASP's ASPIA awaits its acknowledgement.
+	Active                      // The ASP is active, or has sent ASPAC.
+	Overridden                  // Another ASP has overridden this one since the last Activate or Deactivate.
 )
 
 type arbitration struct {
-	wanted, ousted bool
-	standing       Standing
-	moved          bool // the arbiter has yet to hear of it
+	wanted, overridden bool
+	standing           Standing
+	changed            bool // The arbiter has yet to be told of the standing.
 }
 
 // Activate sends ASPAC to the peers that are up, which overrides any other ASP
@@ -32,8 +32,8 @@ type arbitration struct {
 // when the AS is vacant. Otherwise it waits for Activate again.
 func (e *Endpoint) Activate() {
 	e.arbitrate(func(m *machine) {
-		m.arbitration.wanted, m.arbitration.ousted = true, false
-		m.fireAll(called)
+		m.arbitration.wanted, m.arbitration.overridden = true, false
+		m.fireAll(activateRequested)
 	})
 }
 
@@ -41,8 +41,8 @@ func (e *Endpoint) Activate() {
 // Being overridden at any peer does the same.
 func (e *Endpoint) Deactivate() {
 	e.arbitrate(func(m *machine) {
-		m.arbitration.wanted, m.arbitration.ousted = false, false
-		m.fireAll(dismissed)
+		m.arbitration.wanted, m.arbitration.overridden = false, false
+		m.fireAll(deactivateRequested)
 	})
 }
 
@@ -62,14 +62,15 @@ func (e *Endpoint) Inquire() {
 	})
 }
 
-// Standing returns the ASP's, which is Detached without an arbiter.
+// Standing returns the ASP's standing, which is always Detached without an arbiter.
 func (e *Endpoint) Standing() Standing {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return e.machine.arbitration.standing
 }
 
-// arbitrate may come before Start: a machine without associations needs neither timer nor user.
+// arbitrate runs a step of the arbiter's. It may be called before Start, because a machine without associations needs
+// neither its timer nor its user.
 func (e *Endpoint) arbitrate(step func(*machine)) {
 	if e.config.Arbiter != nil {
 		e.drive(func(m *machine) {
@@ -85,25 +86,26 @@ func (m *machine) fireAll(e event) {
 	}
 }
 
-// oust follows an override. Half of the peers are of no use to either ASP.
-func (m *machine) oust(a *association) {
+// onOverride withdraws the ASP from all peers once it is overridden at one. Neither ASP could work with only some of the
+// peers.
+func (m *machine) onOverride(a *association) {
 	a.as = asActive
-	m.arbitration.wanted, m.arbitration.ousted = false, m.arbitration.wanted || m.arbitration.ousted
-	m.fireAll(dismissed)
+	m.arbitration.wanted, m.arbitration.overridden = false, m.arbitration.wanted || m.arbitration.overridden
+	m.fireAll(deactivateRequested)
 }
 
 func (m *machine) arbitrate() {
 	s := &m.arbitration
 	serving := slices.ContainsFunc(m.associations, func(a *association) bool { return a.state == active })
 	if s.wanted && (serving || m.standing() == Vacant) {
-		m.fireAll(called)
+		m.fireAll(activateRequested)
 	}
 	standing := m.standing()
-	s.standing, s.moved = standing, s.moved || standing != s.standing
+	s.standing, s.changed = standing, s.changed || standing != s.standing
 }
 
 func (m *machine) standing() (s Standing) {
-	if m.arbitration.ousted {
+	if m.arbitration.overridden {
 		return Overridden
 	}
 	for _, a := range m.associations {

@@ -20,7 +20,7 @@ func (m *machine) manageAsASP(a *association, in *wire.Message) {
 	case wire.ASPIAAck:
 		m.fire(a, gotInactiveAck, nil)
 
-	// An IPSP makes requests of its own, and may withdraw (4.3.4.1.2, 4.3.4.4.1).
+	// An IPSP makes requests of its own, and may withdraw (RFC 4666 4.3.4.1.2, 4.3.4.4.1).
 	case wire.ASPUP:
 		a.send(acknowledgement(wire.ASPUPAck, in))
 	case wire.ASPAC:
@@ -49,7 +49,7 @@ func (m *machine) notified(a *association, status wire.Status) {
 		m.fire(a, asServed, nil)
 	case wire.AlternateASPActive:
 		if m.fire(a, overridden, nil) && m.Arbiter != nil {
-			m.oust(a)
+			m.onOverride(a)
 		}
 	}
 }

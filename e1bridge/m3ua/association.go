@@ -10,12 +10,12 @@ import (
 	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
-// peer is what is remembered of the far end. A configured one outlasts its associations.
+// peer is what is remembered of the far end. A configured peer outlasts its associations.
 type peer struct {
 	name    string
 	rank    int   // its place in Config.Peers
-	standby bool  // another ASP had the traffic when last we knew
-	problem error // the last thing to go wrong
+	standby bool  // Another ASP had the traffic when this one last heard.
+	problem error // the last error
 }
 
 // association is the machine's view of one connection.
@@ -23,32 +23,34 @@ type association struct {
 	peer    *peer
 	streams int
 	log     *slog.Logger
-	wake    chan struct{} // tells the writer of a change in outbox or state
+	wake    chan struct{} // wakes the writer after a change of outbox or state
 	abort   func(error)   // ends the connection, and does not block
 	// undelivered reports whether the peer's host has yet to acknowledge something.
 	undelivered func() bool
-	offer       func(*transport.Batch) bool // as [transport.Conn.Offer]
+	offer       func(*transport.Batch) bool // the connection's [transport.Conn.Offer]
 
 	state    state
 	since    time.Time
-	as       asState // as the last NTFY had it
+	as       asState // the state of the AS in the last NTFY
 	contexts wire.List[uint32]
-	routes   map[mtp.PointCode]route // those that are not plainly available
-	hearsay  map[mtp.PointCode]bool  // those audited and not heard from since: true once the answer has come
-	outbox   transport.Batch
-	writing  bool // the writer has a batch, which nothing may overtake
-	gone     bool
+	routes   map[mtp.PointCode]route // the routes that are restricted or unavailable
+	// audited has the destinations that were audited and have sent nothing since. A value is true once the audit is
+	// answered.
+	audited map[mtp.PointCode]bool
+	outbox  transport.Batch
+	writing bool // The writer has a batch, which nothing may overtake.
+	gone    bool
 
-	greeted  bool // the first BEAT has left
-	inquired bool // the ASP has gone down and up, for an NTFY
-	beats    bool // the peer has answered one, so its silence means something
+	firstBeatSent bool // The first BEAT has been sent.
+	inquired      bool // The ASP has gone down and up again, to cause an NTFY.
+	answersBeats  bool // The peer has answered a BEAT, so its silence means a failure.
 
-	heard      time.Time
-	probedAt   time.Time // when the BEAT went out, if nothing has come since
-	ackAt      time.Time // T(ack)
-	auditAt    time.Time
-	stragglers time.Time // until then, DATA that was under way is still taken
-	warnings   loglimit.Limiter
+	heardAt         time.Time
+	probedAt        time.Time // when the BEAT went out, if nothing has come since
+	ackAt           time.Time // when T(ack) expires
+	auditAt         time.Time
+	acceptDataUntil time.Time // until when DATA that was in flight is still accepted
+	warnings        loglimit.Limiter
 }
 
 // enqueue reports whether the message fitted.

@@ -58,8 +58,8 @@ func TestQueuedDataTakeAnotherAssociation(t *testing.T) {
 		n.sends(rlc(1, 2, 17))
 		second.got()
 		first.Close()
-		moved := second.got(wire.DATA, wire.DATA)
-		equal(t, "moved", []mtp.Message{moved[0].Data, moved[1].Data}, []mtp.Message{rlc(1, 2, 1), rlc(1, 2, 17)})
+		changed := second.got(wire.DATA, wire.DATA)
+		equal(t, "moved", []mtp.Message{changed[0].Data, changed[1].Data}, []mtp.Message{rlc(1, 2, 1), rlc(1, 2, 17)})
 		equal(t, "counters", n.Status().Counters, Counters{Sent: 2, AssociationsLost: 1})
 		n.heard("2 resumed")
 	})
@@ -67,7 +67,7 @@ func TestQueuedDataTakeAnotherAssociation(t *testing.T) {
 
 func TestNoHeartbeat(t *testing.T) {
 	m := newMachine(Config{Peers: peers("sctp://127.0.0.1"), NoHeartbeat: true, Timers: slack})
-	m.associations = []*association{{state: active, heard: time.Now()}}
+	m.associations = []*association{{state: active, heardAt: time.Now()}}
 	equal(t, "deadline", m.deadline(), time.Time{})
 }
 

@@ -18,9 +18,9 @@ import (
 // Config describes one application server. It needs Destinations, and either
 // Peers or Listen.
 type Config struct {
-	// Peers are connected to, as an ASP.
+	// Peers are the addresses that the endpoint connects to, as an ASP.
 	Peers []Address
-	// Listen is where ASPs connect, from the sources in Allow: loopback if it is empty.
+	// Listen is where ASPs connect. Their addresses must be in Allow, or on loopback if Allow is empty.
 	Listen Address
 	Allow  []netip.Prefix
 
@@ -45,7 +45,7 @@ type Config struct {
 	NoHeartbeat bool
 	Timers      Timers
 
-	// Logger hears of every change of state. Nil is silent.
+	// Logger gets every change of state. It may be nil.
 	Logger *slog.Logger
 }
 
@@ -79,12 +79,12 @@ func (m TrafficMode) String() string {
 	return fmt.Sprint("mode ", uint8(m))
 }
 
-// Timers that are zero have their defaults.
+// Timers are an endpoint's timers. A timer that is zero has its default.
 type Timers struct {
 	Ack       time.Duration // T(ack), after which a request is repeated: 2 s
 	Recovery  time.Duration // T(r), for which traffic waits for a standby: 2 s
-	Beat      time.Duration // T(beat), the silence that brings a BEAT, and again the end: 5 s
-	Audit     time.Duration // between audits of an unavailable destination: 30 s
+	Beat      time.Duration // T(beat), the silence after which BEAT is sent, and then the wait for an answer: 5 s
+	Audit     time.Duration // the time between audits of an unavailable destination: 30 s
 	Reconnect time.Duration // the longest wait between attempts to connect: 5 s
 }
 
@@ -113,12 +113,12 @@ func (t *Timers) complete() error {
 	return nil
 }
 
-// patience is how long a peer may take to come up, or to take a write.
-func (t Timers) patience() time.Duration { return max(2*t.Beat, 5*t.Ack) }
+// peerTimeout is how long a peer may take to come up, or to accept a write.
+func (t Timers) peerTimeout() time.Duration { return max(2*t.Beat, 5*t.Ack) }
 
 func (c *Config) listens() bool { return !c.Listen.IsZero() }
 
-// addresses returns those of whichever role is configured.
+// addresses returns the address to listen on, or else those of the peers.
 func (c *Config) addresses() []Address {
 	if c.listens() {
 		return []Address{c.Listen}

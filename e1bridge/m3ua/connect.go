@@ -24,7 +24,7 @@ const (
 // connect keeps an association to a peer until the endpoint closes.
 func (e *Endpoint) connect(address Address, p *peer) {
 	log := e.config.Logger.With("peer", p.name)
-	var reported time.Time
+	warnings := new(loglimit.Limiter)
 	for delay := firstRetry; ; delay = min(2*delay, e.config.Timers.Reconnect) {
 		ctx, cancel := context.WithTimeout(e.open, connectTime)
 		conn, err := e.dial(ctx, address.url, log)
@@ -33,7 +33,7 @@ func (e *Endpoint) connect(address Address, p *peer) {
 			began := time.Now()
 			err = e.serve(conn, p)
 			if time.Since(began) >= steadyTime {
-				delay, reported = firstRetry, time.Time{}
+				delay, warnings = firstRetry, new(loglimit.Limiter)
 			}
 		}
 		if err != nil && e.open.Err() == nil {
@@ -43,8 +43,7 @@ func (e *Endpoint) connect(address Address, p *peer) {
 			e.mu.Lock()
 			p.problem = err
 			e.mu.Unlock()
-			if time.Since(reported) >= time.Minute {
-				reported = time.Now()
+			if warnings.Allow(time.Now(), time.Minute) {
 				log.Warn("M3UA peer cannot be reached", "error", err)
 			}
 		}
@@ -70,7 +69,7 @@ func (e *Endpoint) accept(listener transport.Listener) {
 		conn, err := listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
-		} else if err != nil { // such as a shortage of descriptors
+		} else if err != nil { // The process may be short of file descriptors.
 			warnings.Warn("M3UA association cannot be accepted", "error", err)
 			e.pause(firstRetry)
 			continue

@@ -16,7 +16,7 @@ func DecodeData(message []byte) (m mtp.Message, ok bool, err error) {
 	switch {
 	case fault == nil:
 		return parsed.Data, parsed.Kind == wire.DATA, nil
-	case fault.Code == wire.UnsupportedClass: // such as routing key management
+	case fault.Code == wire.UnsupportedClass: // Routing key management is well formed, but not supported.
 		return mtp.Message{}, false, nil
 	default:
 		return mtp.Message{}, false, fault

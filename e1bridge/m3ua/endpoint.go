@@ -21,9 +21,9 @@ type Endpoint struct {
 
 	open    context.Context
 	stop    context.CancelFunc
-	links   sync.WaitGroup // all that bring news of associations
+	links   sync.WaitGroup // the goroutines that connect, accept and serve associations
 	running sync.WaitGroup
-	turn    sync.Mutex // of whoever drives the machine and calls the user; taken before mu
+	driving sync.Mutex // held while the machine is driven and the user is called; taken before mu
 
 	mu      sync.Mutex
 	machine *machine
@@ -42,9 +42,8 @@ func New(c Config) (*Endpoint, error) {
 	return e, nil
 }
 
-// Start begins to listen or to connect, and to serve user, which is called by
-// one goroutine at a time. It fails if it cannot listen or the host lacks a
-// transport, but not for a peer that is away: that is tried until Close.
+// Start begins to listen or to connect, and to serve user, which is called by one goroutine at a time. It fails if it cannot
+// listen or the host lacks a transport. An unreachable peer is no error, and is tried until Close.
 func (e *Endpoint) Start(user mtp.User) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -88,9 +87,8 @@ func (e *Endpoint) Status() Status {
 	return e.machine.status()
 }
 
-// Close pauses the destinations, sends what is queued, and takes leave of the
-// peers, waiting at most twice T(ack). The user is not called afterwards, and
-// must not call Close from its own methods.
+// Close pauses the destinations, sends what is queued, and sends ASPDN, waiting at most twice T(ack). The user is not called
+// afterwards, and must not call Close from its own methods.
 func (e *Endpoint) Close() {
 	e.mu.Lock()
 	e.stop()
@@ -98,7 +96,7 @@ func (e *Endpoint) Close() {
 	e.running.Wait()
 }
 
-// run gives the machine its timers and its end, until the last link has gone.
+// run expires the machine's timers and closes it, until the last association has ended.
 func (e *Endpoint) run() {
 	defer e.timer.Stop()
 	closing, gone := e.open.Done(), make(chan struct{})
@@ -126,21 +124,21 @@ func (e *Endpoint) run() {
 // reader does so for its own messages: to wake another goroutine would cost more
 // than the work, and a user that falls behind thus holds up the peer, not a queue.
 func (e *Endpoint) drive(step func(*machine)) {
-	e.turn.Lock()
-	defer e.turn.Unlock()
+	e.driving.Lock()
+	defer e.driving.Unlock()
 	m := e.machine
 	e.mu.Lock()
 	m.now = time.Now()
 	step(m)
-	// Each message puts off the heartbeat. Waking early is cheaper than following that.
+	// Each message postpones the heartbeat. Waking too early is cheaper than resetting the timer each time.
 	if next := m.deadline(); !next.IsZero() && (e.armed.IsZero() || next.Before(e.armed)) {
 		e.armed = next
 		e.timer.Reset(next.Sub(m.now))
 	}
 	indications, received := m.indications, m.received
 	m.indications, m.received = nil, received[:0]
-	moved := m.arbitration.moved
-	m.arbitration.moved = false
+	changed := m.arbitration.changed
+	m.arbitration.changed = false
 	e.mu.Unlock()
 
 	for _, i := range indications {
@@ -149,7 +147,7 @@ func (e *Endpoint) drive(step func(*machine)) {
 	for _, message := range received {
 		e.user.Receive(message)
 	}
-	if moved {
+	if changed {
 		e.config.Arbiter()
 	}
 }

@@ -2,7 +2,7 @@ package m3ua
 
 const (
 	maxAssociations = 64
-	maxDestinations = 1024 // which fit one DAUD
+	maxDestinations = 1024 // as many as fit one DAUD
 	// maxUserData is far above the 268 octets that a narrowband link would carry on.
 	maxUserData = 4096
 	// maxQueued is the octets of DATA that may wait for one association, or for a standby.

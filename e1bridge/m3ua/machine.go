@@ -23,10 +23,10 @@ type machine struct {
 
 	now          time.Time
 	peers        []*peer
-	associations []*association // by rank, and then by age
+	associations []*association // sorted by rank, and then by age
 	server       server
 	arbitration  arbitration
-	reachable    map[mtp.PointCode]bool // as the user has been told
+	reachable    map[mtp.PointCode]bool // what the user has last been told of each destination
 	indications  []indication
 	received     []mtp.Message
 	counters     Counters
@@ -66,8 +66,8 @@ func optional(v *uint32) wire.Optional[uint32] {
 
 // attach takes a new association into use.
 func (m *machine) attach(a *association) {
-	a.since, a.heard, a.contexts, a.routes = m.now, m.now, m.contexts, map[mtp.PointCode]route{}
-	a.hearsay = map[mtp.PointCode]bool{}
+	a.since, a.heardAt, a.contexts, a.routes = m.now, m.now, m.contexts, map[mtp.PointCode]route{}
+	a.audited = map[mtp.PointCode]bool{}
 	m.associations = append(m.associations, a)
 	slices.SortStableFunc(m.associations, func(a, b *association) int { return a.peer.rank - b.peer.rank })
 	a.log.Info("M3UA association is up", "streams", a.streams)
@@ -95,8 +95,8 @@ func (m *machine) detach(a *association, cause error) {
 	m.divert(a)
 }
 
-// divert sends the DATA that a lost association never wrote by another. What it
-// had written may have arrived, and must not arrive twice.
+// divert resends on another association the DATA that a lost one never wrote. What it had written may have arrived, and must
+// not arrive twice.
 func (m *machine) divert(a *association) {
 	counted := m.counters.Sent
 	for stream, raw := range a.outbox.All() {
@@ -110,7 +110,7 @@ func (m *machine) divert(a *association) {
 	m.counters.Sent = counted
 }
 
-// close has each association take its leave.
+// close takes each association out of service.
 func (m *machine) close() {
 	m.closed = true
 	for _, a := range m.associations {
@@ -153,7 +153,7 @@ func (m *machine) fire(a *association, e event, request *wire.Message) bool {
 	return true
 }
 
-// acknowledgement reflects what its kind may of the request (4.3.4.3).
+// acknowledgement copies from a request the parameters that its acknowledgement repeats (RFC 4666 4.3.4.3).
 func acknowledgement(kind wire.Kind, request *wire.Message) wire.Message {
 	switch kind {
 	case wire.ASPACAck:
@@ -168,12 +168,12 @@ func acknowledgement(kind wire.Kind, request *wire.Message) wire.Message {
 func (m *machine) enter(a *association, next state) {
 	a.log.Info("M3UA ASP changed state", "from", a.state.String(), "to", next.String())
 	if a.state == active {
-		a.stragglers, a.auditAt = m.now.Add(m.Timers.Ack), time.Time{}
+		a.acceptDataUntil, a.auditAt = m.now.Add(m.Timers.Ack), time.Time{}
 	}
-	// What the peer says just before its ack holds (4.5.1). Older news does not.
+	// A route state that comes just before the ASPAC ACK is valid (RFC 4666 4.5.1), and any older one is not.
 	if next != active {
 		clear(a.routes)
-		clear(a.hearsay)
+		clear(a.audited)
 	}
 	a.state, a.since = next, m.now
 	switch next {
@@ -192,14 +192,14 @@ func (m *machine) enter(a *association, next state) {
 	}
 }
 
-// settle draws the consequences of a change in any association.
+// settle updates the AS and the destinations after a change in any association.
 func (m *machine) settle() {
 	if m.listens() {
 		m.settleServer()
 	} else if m.Arbiter != nil {
 		m.arbitrate()
 	}
-	m.greet()
+	m.sendFirstBeat()
 	for _, destination := range m.Destinations {
 		was := m.reachable[destination]
 		is := m.choose(destination, 0) != nil || was && m.server.holding

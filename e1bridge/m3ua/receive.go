@@ -13,7 +13,7 @@ func (m *machine) receive(a *association, raw []byte) {
 	if a.gone {
 		return
 	}
-	a.heard, a.probedAt = m.now, time.Time{}
+	a.heardAt, a.probedAt = m.now, time.Time{}
 	in, fault := wire.Parse(raw)
 	if fault == nil {
 		fault = m.checkScope(&in)
@@ -25,7 +25,7 @@ func (m *machine) receive(a *association, raw []byte) {
 		deliver, fault = m.admitData(a)
 		if deliver {
 			m.counters.Received++
-			delete(a.hearsay, in.Data.OPC)
+			delete(a.audited, in.Data.OPC)
 			m.received = append(m.received, in.Data)
 		}
 	default:
@@ -49,9 +49,9 @@ func (m *machine) checkScope(in *wire.Message) *wire.Error {
 		return nil
 	case in.Kind != wire.ASPAC && in.Kind != wire.ASPIA:
 		return wire.Errorf(wire.InvalidContext, "%v has %d, want %d", in.Kind, in.Contexts.First(), m.contexts.First())
-	case !m.listens(): // in a double exchange, the context is the peer's own
+	case !m.listens(): // In an IPSP double exchange, the context is the peer's own.
 		return nil
-	case in.Kind == wire.ASPAC: // 4.3.4.3
+	case in.Kind == wire.ASPAC: // RFC 4666 4.3.4.3 gives this error code.
 		return wire.Errorf(wire.NoConfiguredAS, "ASPAC has routing context %d, want %d", in.Contexts.First(), m.contexts.First())
 	default:
 		return wire.Errorf(wire.InvalidContext, "ASPIA has %d, want %d", in.Contexts.First(), m.contexts.First())
@@ -63,11 +63,11 @@ func (m *machine) admitData(a *association) (bool, *wire.Error) {
 		m.settle()
 	}
 	switch {
-	case a.state == active || m.now.Before(a.stragglers):
+	case a.state == active || m.now.Before(a.acceptDataUntil):
 		return true, nil
 	case m.listens():
 		return false, unexpected(wire.DATA, a.state)
-	default: // an ASP discards it in silence (3.8.1)
+	default: // An inactive ASP discards DATA silently (RFC 4666 3.8.1).
 		m.counters.Discarded++
 		return false, nil
 	}
@@ -84,7 +84,7 @@ func (m *machine) manage(a *association, in *wire.Message) *wire.Error {
 	case wire.BEAT:
 		a.send(wire.Message{Kind: wire.BEATAck, Heartbeat: in.Heartbeat})
 	case wire.BEATAck:
-		a.beats = true
+		a.answersBeats = true
 	case wire.DUNA, wire.DAVA, wire.DRST, wire.SCON, wire.DUPU, wire.DAUD:
 		return m.manageRoutes(a, in)
 	default:
@@ -100,7 +100,7 @@ func unexpected(kind wire.Kind, s state) *wire.Error {
 	return wire.Errorf(wire.UnexpectedMessage, "%v while the ASP is %v", kind, s)
 }
 
-// refuse answers with an ERR, unless the message is one or may be one (3.8.1).
+// refuse answers with an ERR, unless the message is or may be an ERR itself (RFC 4666 3.8.1).
 func (m *machine) refuse(a *association, in *wire.Message, raw []byte, fault *wire.Error) {
 	const diagnosticLength = 40
 	m.counters.Refused++

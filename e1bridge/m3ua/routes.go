@@ -13,8 +13,8 @@ import (
 type route uint8
 
 const (
-	available  route = iota // until the peer says otherwise
-	restricted              // for use when no other is available
+	available  route = iota // the state until the peer reports another
+	restricted              // a route that is used only when no other is available
 	unavailable
 )
 
@@ -64,7 +64,7 @@ func (m *machine) choose(destination mtp.PointCode, sls uint8) *association {
 	}
 }
 
-// manageRoutes acts on signalling network management, in either role (4.5).
+// manageRoutes acts on signalling network management messages, in either role (RFC 4666 4.5).
 func (m *machine) manageRoutes(a *association, in *wire.Message) *wire.Error {
 	if !a.state.up() {
 		if m.listens() {
@@ -89,8 +89,8 @@ func (m *machine) manageRoutes(a *association, in *wire.Message) *wire.Error {
 			a.routes[destination] = restricted
 		case wire.DUNA:
 			a.routes[destination] = unavailable
-			delete(a.hearsay, destination)
-		case wire.SCON: // level 0 is its end, and ITU networks give no level
+			delete(a.audited, destination)
+		case wire.SCON: // Level 0 ends the congestion, and ITU networks give no level.
 			if !in.Congestion.Present || uint8(in.Congestion.Value) != 0 {
 				m.report(a, destination, mtp.Congested)
 			}
@@ -109,12 +109,12 @@ func (m *machine) manageRoutes(a *association, in *wire.Message) *wire.Error {
 // announced notes a DAVA. An STP may answer an audit by its routing table alone,
 // and send a second DAVA when the destination does come up.
 func (m *machine) announced(a *association, destination mtp.PointCode) {
-	switch answered, audited := a.hearsay[destination]; {
+	switch answered, audited := a.audited[destination]; {
 	case answered && m.reachable[destination]:
-		delete(a.hearsay, destination)
+		delete(a.audited, destination)
 		m.indications = append(m.indications, indication{destination, mtp.Announced})
 	case audited:
-		a.hearsay[destination] = true
+		a.audited[destination] = true
 	}
 }
 
@@ -126,14 +126,14 @@ func (m *machine) report(a *association, destination mtp.PointCode, status mtp.S
 	}
 }
 
-// audit asks about destinations, and does so again while any is not available (4.5.3).
+// audit sends DAUD for destinations, and does so again while any is not available (RFC 4666 4.5.3).
 func (m *machine) audit(a *association, destinations []mtp.PointCode) {
 	a.auditAt = time.Time{}
 	if len(a.routes) > 0 {
 		a.auditAt = m.now.Add(m.Timers.Audit)
 	}
 	for _, destination := range destinations {
-		a.hearsay[destination] = false
+		a.audited[destination] = false
 	}
 	m.sendAbout(a, wire.DAUD, wire.List[wire.Range](wire.ListOf(destinations...)))
 }

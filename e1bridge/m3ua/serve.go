@@ -52,11 +52,10 @@ func (e *Endpoint) serve(conn transport.Conn, p *peer) error {
 	}
 }
 
-// write sends what the connection did not take at once: in one batch, all that
-// was queued during the last.
+// write sends what the connection did not accept at once. Each batch has all that was queued while the last was written.
 func (e *Endpoint) write(alive context.Context, conn transport.Conn, a *association) {
-	patience := e.config.Timers.patience()
-	stalled := time.AfterFunc(patience, func() { a.abort(errStalled) })
+	limit := e.config.Timers.peerTimeout()
+	stalled := time.AfterFunc(limit, func() { a.abort(errStalled) })
 	defer stalled.Stop()
 	for batch := (transport.Batch{}); ; batch.Reset() {
 		stalled.Stop()
@@ -71,10 +70,9 @@ func (e *Endpoint) write(alive context.Context, conn transport.Conn, a *associat
 		a.writing = true
 		e.mu.Unlock()
 
-		stalled.Reset(patience)
+		stalled.Reset(limit)
 		if err := conn.Write(&batch); err != nil {
-			// The reader may have the peer's last messages still to read, and
-			// then meets the same end.
+			// The reader gets time to read the peer's last messages, and then meets the same error.
 			select {
 			case <-time.After(firstRetry):
 				a.abort(err)

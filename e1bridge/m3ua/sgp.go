@@ -11,8 +11,8 @@ import (
 // server is the application server, as the listening side keeps it.
 type server struct {
 	state     asState
-	mode      TrafficMode // that of the active ASPs
-	recoverBy time.Time   // T(r)
+	mode      TrafficMode // the mode of the active ASPs
+	recoverBy time.Time   // when T(r) expires
 
 	// Traffic is held during T(r) only while an ASP is there to take over.
 	// Otherwise the user is better off knowing at once.
@@ -27,19 +27,19 @@ var requests = map[wire.Kind]event{wire.ASPUP: gotUp, wire.ASPDN: gotDown, wire.
 func (m *machine) manageAsSGP(a *association, in *wire.Message) *wire.Error {
 	request, ok := requests[in.Kind]
 	switch {
-	case in.Kind == wire.NTFY || a.state == closing: // an IPSP may notify (4.3.4.5.1)
+	case in.Kind == wire.NTFY || a.state == closing: // An IPSP may send NTFY (RFC 4666 4.3.4.5.1).
 		return nil
 	case request == gotActive && a.state.up():
 		return m.activate(a, in)
 	}
-	// ASPUP from an active ASP gets both its ack and an error (4.3.4.1).
+	// ASPUP from an active ASP gets both its acknowledgement and an error (RFC 4666 4.3.4.1).
 	if was := a.state; !ok || !m.fire(a, request, in) || request == gotUp && was == active {
 		return unexpected(in.Kind, was)
 	}
 	return nil
 }
 
-// activate answers ASPAC (4.3.4.3).
+// activate answers ASPAC (RFC 4666 4.3.4.3).
 func (m *machine) activate(a *association, in *wire.Message) *wire.Error {
 	mode := m.Mode
 	if m.server.state == asActive {
@@ -56,9 +56,9 @@ func (m *machine) activate(a *association, in *wire.Message) *wire.Error {
 
 	switch {
 	case in.Contexts == nil:
-	case m.contexts != nil: // acknowledge only ours of several
+	case m.contexts != nil: // Of several contexts, only ours is acknowledged.
 		in.Contexts = m.contexts
-	default: // with none configured, use the ASP's
+	default: // With no context configured, the ASP's is used.
 		a.contexts = wire.ListOf(in.Contexts.First())
 	}
 	m.fire(a, gotActive, in)
@@ -74,10 +74,10 @@ func (a *association) notify(status wire.Status) {
 	a.send(wire.Message{Kind: wire.NTFY, Status: wire.Some(status), Contexts: a.contexts})
 }
 
-// settleServer moves the AS to the state that its ASPs call for, and tells them (4.3.4.5).
+// settleServer moves the AS to the state that follows from its ASPs' states, and notifies them (RFC 4666 4.3.4.5).
 func (m *machine) settleServer() {
 	s := &m.server
-	now := census{expired: m.due(s.recoverBy)}
+	now := aspSummary{expired: m.due(s.recoverBy)}
 	for _, a := range m.associations {
 		if a.state.up() {
 			now.best = max(now.best, a.state)
@@ -111,7 +111,7 @@ func (m *machine) settleServer() {
 // hold keeps a message for the ASP that takes over. All that is held fits that
 // ASP's outbox.
 func (s *server) hold(message mtp.Message) error {
-	const mostOverhead = 44 // a DATA with every parameter, and padding
+	const mostOverhead = 44 // the size of a DATA with every parameter and padding
 	size := mostOverhead + len(message.Data)
 	if s.heldOctets+size > maxQueued {
 		return mtp.ErrCongested

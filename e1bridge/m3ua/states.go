@@ -2,19 +2,18 @@ package m3ua
 
 import "github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 
-// state is that of the ASP on one association: ours, or on the listening side
-// the peer's.
+// state is the state of the ASP on one association. That ASP is ours, or on the listening side the peer's.
 type state uint8
 
 const (
 	down        state = iota // ASP-DOWN
 	inactive                 // ASP-INACTIVE
-	standby                  // ASP-INACTIVE, and content while another ASP is active
-	withdrawing              // ASPIA is sent, at the arbiter's word
+	standby                  // ASP-INACTIVE, for as long as another ASP is active
+	withdrawing              // ASP-ACTIVE, with ASPIA sent at the arbiter's request
 	activating               // ASP-INACTIVE, with ASPAC sent
 	active                   // ASP-ACTIVE
-	leaving                  // ASPDN is sent, as the endpoint closes
-	closing                  // the last messages are being written
+	leaving                  // The endpoint is closing, and has sent ASPDN.
+	closing                  // The last messages are being written.
 )
 
 func (s state) String() string {
@@ -28,8 +27,8 @@ type event uint8
 
 const (
 	connected event = iota
-	timeout         // T(ack)
-	leave           // the endpoint is closing
+	timeout         // T(ack) has expired.
+	leave           // The endpoint is closing.
 
 	gotUp
 	gotDown
@@ -43,12 +42,12 @@ const (
 	gotData
 	gotError
 
-	overridden // another ASP has taken the traffic
-	asVacant   // NTFY: the AS is pending or inactive, or short of ASPs
-	asServed   // NTFY: the AS is active
+	overridden // Another ASP has taken the traffic.
+	asVacant   // An NTFY says that the AS is pending, inactive or short of ASPs.
+	asServed   // An NTFY says that the AS is active.
 
-	called    // the arbiter wants the ASP active
-	dismissed // and no longer
+	activateRequested   // The arbiter wants the ASP active.
+	deactivateRequested // The arbiter wants the ASP inactive.
 )
 
 // ackTimer is what a step does with T(ack).
@@ -60,7 +59,7 @@ const (
 	stop
 )
 
-// silent stands for no message, as no step sends an ERR.
+// silent stands for no message. It can borrow the value of ERR, which no step sends.
 const silent = wire.ERR
 
 type step struct {
@@ -77,7 +76,7 @@ var aspSteps = map[state]map[event]step{
 		connected:         {down, wire.ASPUP, start},
 		timeout:           {down, wire.ASPUP, start},
 		gotUpAck:          {activating, wire.ASPAC, start},
-		gotUpAckOnStandby: {standby, silent, start}, // if no NTFY says that the AS is served, serve it
+		gotUpAckOnStandby: {standby, silent, start}, // The ASP goes active unless an NTFY says that another is.
 		leave:             {closing, silent, start},
 	},
 	inactive: {
@@ -97,7 +96,7 @@ var aspSteps = map[state]map[event]step{
 	},
 	activating: {
 		gotActiveAck: {active, silent, stop},
-		gotData:      {active, silent, keep}, // it overtook the ack, and the user must be able to answer it
+		gotData:      {active, silent, keep}, // DATA has overtaken the ack, and the user must be able to answer.
 		timeout:      {activating, wire.ASPAC, start},
 		gotDownAck:   {down, silent, start},
 		overridden:   {standby, silent, stop},
@@ -109,7 +108,7 @@ var aspSteps = map[state]map[event]step{
 		gotDownAck:        {down, silent, start},
 		gotUpAck:          {activating, wire.ASPAC, start},
 		gotUpAckOnStandby: {activating, wire.ASPAC, start},
-		asVacant:          {active, silent, start}, // stale news, unless nothing corrects it
+		asVacant:          {active, silent, start}, // The NTFY is taken for stale, unless T(ack) passes without another.
 		asServed:          {active, silent, stop},
 		gotActiveAck:      {active, silent, stop},
 		timeout:           {active, wire.ASPAC, stop},
@@ -138,10 +137,10 @@ var arbitratedSteps = map[state]map[event]step{
 		leave:        {leaving, wire.ASPDN, start},
 	},
 	standby: {
-		called:       {activating, wire.ASPAC, start},
-		gotActiveAck: {withdrawing, wire.ASPIA, start},
-		gotDownAck:   {down, silent, start},
-		leave:        {leaving, wire.ASPDN, start},
+		activateRequested: {activating, wire.ASPAC, start},
+		gotActiveAck:      {withdrawing, wire.ASPIA, start},
+		gotDownAck:        {down, silent, start},
+		leave:             {leaving, wire.ASPDN, start},
 	},
 	withdrawing: {
 		gotInactiveAck: {standby, silent, stop},
@@ -151,31 +150,31 @@ var arbitratedSteps = map[state]map[event]step{
 		leave:          {leaving, wire.ASPDN, start},
 	},
 	activating: {
-		gotActiveAck: {active, silent, stop},
-		gotData:      {active, silent, keep},
-		gotError:     {inactive, silent, start},
-		timeout:      {activating, wire.ASPAC, start},
-		dismissed:    {withdrawing, wire.ASPIA, start},
-		overridden:   {standby, silent, stop},
-		gotDownAck:   {down, silent, start},
-		leave:        {leaving, wire.ASPDN, start},
+		gotActiveAck:        {active, silent, stop},
+		gotData:             {active, silent, keep},
+		gotError:            {inactive, silent, start},
+		timeout:             {activating, wire.ASPAC, start},
+		deactivateRequested: {withdrawing, wire.ASPIA, start},
+		overridden:          {standby, silent, stop},
+		gotDownAck:          {down, silent, start},
+		leave:               {leaving, wire.ASPDN, start},
 	},
 	active: {
-		dismissed:      {withdrawing, wire.ASPIA, start},
-		overridden:     {standby, silent, stop},
-		gotInactiveAck: {inactive, silent, start},
-		gotDownAck:     {down, silent, start},
-		gotUpAck:       {standby, silent, stop},
-		asVacant:       {active, silent, start},
-		asServed:       {active, silent, stop},
-		gotActiveAck:   {active, silent, stop},
-		timeout:        {active, wire.ASPAC, stop},
-		leave:          {leaving, wire.ASPDN, start},
+		deactivateRequested: {withdrawing, wire.ASPIA, start},
+		overridden:          {standby, silent, stop},
+		gotInactiveAck:      {inactive, silent, start},
+		gotDownAck:          {down, silent, start},
+		gotUpAck:            {standby, silent, stop},
+		asVacant:            {active, silent, start},
+		asServed:            {active, silent, stop},
+		gotActiveAck:        {active, silent, stop},
+		timeout:             {active, wire.ASPAC, stop},
+		leave:               {leaving, wire.ASPDN, start},
 	},
 	leaving: aspSteps[leaving],
 }
 
-// sgpSteps is the listening side (4.3.4). Any other request is refused.
+// sgpSteps is the listening side (RFC 4666 4.3.4). Any other request is refused.
 var sgpSteps = map[state]map[event]step{
 	down: {
 		gotUp:   {inactive, wire.ASPUPAck, keep},
@@ -199,7 +198,7 @@ var sgpSteps = map[state]map[event]step{
 	},
 }
 
-// asState is that of the application server.
+// asState is the state of the application server.
 type asState uint8
 
 const (
@@ -211,17 +210,17 @@ const (
 
 func (s asState) String() string { return [...]string{"down", "inactive", "active", "pending"}[s] }
 
-// asStatus is how an NTFY names each state. Nobody is left to tell of asDown.
+// asStatus is how an NTFY names each state. In asDown there is no ASP to notify.
 var asStatus = map[asState]wire.Status{asInactive: wire.ASInactive, asActive: wire.ASActive, asPending: wire.ASPending}
 
-// census is the best state that any ASP is in, and whether T(r) has run out.
-type census struct {
+// aspSummary is the best state that any ASP is in, and whether T(r) has expired.
+type aspSummary struct {
 	best    state
 	expired bool
 }
 
-// asSteps is figure 4 of RFC 4666. Any other census changes nothing.
-var asSteps = map[asState]map[census]asState{
+// asSteps is figure 4 of RFC 4666. Any other summary changes nothing.
+var asSteps = map[asState]map[aspSummary]asState{
 	asDown:     {{best: inactive}: asInactive},
 	asInactive: {{best: down}: asDown, {best: active}: asActive},
 	asActive:   {{best: down}: asPending, {best: inactive}: asPending},

@@ -26,8 +26,8 @@ type AssociationStatus struct {
 	Since time.Time `json:"since,omitzero"`
 	// AS is "down", "inactive", "active" or "pending", as last notified.
 	AS      string `json:"as"`
-	Streams int    `json:"streams"` // outbound
-	Queued  int    `json:"queued"`  // messages
+	Streams int    `json:"streams"` // the number of outbound streams
+	Queued  int    `json:"queued"`  // the number of messages that wait to be sent
 	// Problem is the last thing to go wrong since the ASP became active.
 	Problem string `json:"problem,omitempty"`
 }
@@ -38,7 +38,7 @@ type DestinationStatus struct {
 	Reachable bool          `json:"reachable"`
 }
 
-// Counters only ever grow.
+// Counters are an endpoint's totals since it was created.
 type Counters struct {
 	Sent             uint64 `json:"sent"`        // DATA queued for an association
 	Received         uint64 `json:"received"`    // DATA given to the user

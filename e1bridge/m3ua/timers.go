@@ -22,30 +22,29 @@ func (m *machine) deadline() time.Time {
 	return next
 }
 
-// silenceEnds returns when the peer's silence calls for a BEAT, or for giving
-// up (4.3.4.6). Before ASPUP ACK no BEAT may be sent (4.3.4.1), and so a short
-// T(beat) does not cut short the start.
+// silenceEnds returns when the peer's silence calls for a BEAT, or for giving up (RFC 4666 4.3.4.6). No BEAT may be sent
+// before ASPUP ACK (4.3.4.1), so a short T(beat) does not apply until then.
 func (m *machine) silenceEnds(a *association) time.Time {
 	switch {
-	case a.state >= leaving: // T(ack) ends it
+	case a.state >= leaving: // T(ack) ends an association that is closing.
 		return time.Time{}
 	case a.state == down:
-		return a.heard.Add(m.Timers.patience())
+		return a.heardAt.Add(m.Timers.peerTimeout())
 	case m.NoHeartbeat:
 		return time.Time{}
 	case !a.probedAt.IsZero():
 		return a.probedAt.Add(m.Timers.Beat)
 	default:
-		return a.heard.Add(m.Timers.Beat)
+		return a.heardAt.Add(m.Timers.Beat)
 	}
 }
 
-// greet learns whether each newly active peer answers BEAT at all. One that does
-// not is given up only when its host stops acknowledging.
-func (m *machine) greet() {
+// sendFirstBeat learns whether each newly active peer answers BEAT at all. A peer that does not is given up only when its
+// host stops acknowledging.
+func (m *machine) sendFirstBeat() {
 	for _, a := range m.associations {
-		if a.state == active && !a.greeted && !m.NoHeartbeat {
-			a.greeted = true
+		if a.state == active && !a.firstBeatSent && !m.NoHeartbeat {
+			a.firstBeatSent = true
 			a.send(wire.Message{Kind: wire.BEAT})
 		}
 	}
@@ -57,8 +56,8 @@ func (m *machine) due(t time.Time) bool { return !t.IsZero() && !m.now.Before(t)
 func (m *machine) expire() {
 	for _, a := range slices.Clone(m.associations) {
 		if m.due(m.silenceEnds(a)) {
-			if a.state == down || !a.probedAt.IsZero() && (a.beats || a.undelivered()) {
-				m.detach(a, fmt.Errorf("the peer has been silent for %v", m.now.Sub(a.heard).Round(time.Millisecond)))
+			if a.state == down || !a.probedAt.IsZero() && (a.answersBeats || a.undelivered()) {
+				m.detach(a, fmt.Errorf("the peer has been silent for %v", m.now.Sub(a.heardAt).Round(time.Millisecond)))
 				continue
 			}
 			a.probedAt = m.now

@@ -26,23 +26,23 @@ const (
 func (c code) provisional() bool { return c/100 == 1 }
 func (c code) succeeded() bool   { return c/100 == 2 }
 
-// gone says that the gateway does not have the connection.
+// gone reports whether the code says that the gateway does not have the connection.
 func (c code) gone() bool { return c == codeUnknownConnection || c == codeUnknownCall }
 
-// unusable says that no call can use the endpoint for now.
+// unusable reports whether the code says that no call can use the endpoint for now.
 func (c code) unusable() bool { return c == codeEndpointUnknown || c == codeEndpointNotReady }
 
 func (c code) cause() isup.Cause {
 	switch c {
-	case 405, codeEndpointUnknown, codeEndpointNotReady, 520: // this endpoint only: another circuit may do
+	case 405, codeEndpointUnknown, codeEndpointNotReady, 520: // Only this endpoint has failed, so another circuit may do.
 		return isup.CauseRequestedCircuitNotAvailable
-	case 409: // overload
+	case 409: // The gateway is overloaded.
 		return isup.CauseSwitchingEquipmentCongestion
-	case 403, 404, 502, 526, 540: // short of resources, bandwidth or connections
+	case 403, 404, 502, 526, 540: // The gateway is short of resources, bandwidth or connections.
 		return isup.CauseResourceUnavailable
-	case 505, 509, codeUnsupportedMode, 532, 534, 535, 541: // the description, mode, codec or options
+	case 505, 509, codeUnsupportedMode, 532, 534, 535, 541: // The SDP, mode, codec or options are refused.
 		return isup.CauseBearerCapabilityNotImplemented
-	case 529, 531: // hardware or the trunk has failed
+	case 529, 531: // The hardware or the trunk has failed.
 		return isup.CauseNetworkOutOfOrder
 	default:
 		if c/100 == 4 || c.gone() {

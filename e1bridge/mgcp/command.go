@@ -9,8 +9,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// execute acts on a command from the gateway. One for endpoints that are not
-// ours succeeds too, or the gateway would repeat it for ever.
+// execute acts on a command from the gateway. A command for endpoints that are not ours succeeds too, or the gateway would
+// repeat it for ever.
 func (g *Gateway) execute(command *message) code {
 	var act func(*endpoint, *message)
 	switch command.verb {
@@ -21,7 +21,7 @@ func (g *Gateway) execute(command *message) code {
 		}
 		g.config.Logger.Info("the media gateway announces a change of service", "endpoint", command.endpoint, "method", method)
 		defer wake(g.changed)
-		defer wake(g.suspect)
+		defer wake(g.auditDue)
 	case dlcx:
 		act = (*endpoint).deleted
 	case ntfy:

@@ -15,8 +15,7 @@ import (
 
 // Config describes a media gateway.
 type Config struct {
-	// Gateway is where commands go, usually port 2427. Nothing is taken from
-	// another IP address.
+	// Gateway is where commands go, usually port 2427. Messages from any other IP address are ignored.
 	Gateway netip.AddrPort
 	// Listen is where the gateway sends its own commands, usually port 2727. It
 	// may be left out for a gateway on loopback: any port there is then taken.

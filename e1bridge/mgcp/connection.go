@@ -15,13 +15,13 @@ type connection struct {
 	call   string
 	failed func(error)
 
-	// Guarded by the gateway's lock. Only jobs write id.
+	// The gateway's lock guards these fields. Only the endpoint's jobs write id.
 	id     string
-	ended  error // why it is lost or closed
-	used   bool  // a job was queued
+	ended  error // why the connection is lost or closed
+	used   bool  // A job has been queued for the connection.
 	closed bool
 
-	// Only jobs use these.
+	// Only the endpoint's jobs use these fields.
 	local   sdp.Stream // the gateway's side
 	ringing bool
 }
@@ -29,7 +29,8 @@ type connection struct {
 func (e *endpoint) connect(failed func(error)) *connection {
 	c := &connection{endpoint: e, call: newID(), failed: failed}
 	if e.gateway.config.Bridge {
-		c.call = fmt.Sprintf("C1C%X", e.cic) // an endpoint serves one call, so both exchanges must name the same
+		// An endpoint serves one call, so both exchanges must give the same call identifier.
+		c.call = fmt.Sprintf("C1C%X", e.cic)
 	}
 	e.locked(func() { e.connections = append(e.connections, c) })
 	return c
@@ -55,7 +56,7 @@ func (c *connection) do(job func() error, done func(error)) {
 	}
 }
 
-// apply is for jobs. It creates the connection, or modifies it.
+// apply creates the connection, or modifies it. Only a job may call it.
 func (c *connection) apply(remote []byte, parameters ...parameter) error {
 	if c.id == "" {
 		return c.create(remote, parameters)
@@ -65,7 +66,7 @@ func (c *connection) apply(remote []byte, parameters ...parameter) error {
 		c.learn(response)
 		return nil
 	}
-	// A refusal leaves the connection as it was. After silence nobody knows.
+	// A refusal leaves the connection as it was. After a timeout its state is unknown.
 	lost := err != nil || response.code.gone() || response.code.unusable()
 	if err == nil {
 		err = response.code.refusal(mdcx)
@@ -102,7 +103,8 @@ func (c *connection) create(remote []byte, parameters []parameter) (err error) {
 	}
 	c.locked(func() {
 		if err != nil {
-			c.doubt() // it may have been made all the same, or an old one be in the way
+			// The connection may have been created all the same, or an old one may be in the way.
+			c.markStale()
 			return
 		}
 		c.id = response.get(connectionID)
@@ -111,7 +113,7 @@ func (c *connection) create(remote []byte, parameters []parameter) (err error) {
 	return err
 }
 
-// sendWithMode falls back from the mode inactive, which osmo-mgw lacks.
+// sendWithMode falls back from the mode inactive, which osmo-mgw lacks, to recvonly.
 func (c *connection) sendWithMode(v verb, remote []byte, parameters []parameter) (*message, error) {
 	response, err := c.send(v, remote, parameters...)
 	if i := slices.Index(parameters, parameter{connectionMode, sdp.Inactive.String()}); i >= 0 && err == nil && response.code == codeUnsupportedMode {
@@ -172,7 +174,7 @@ func (c *connection) delete() {
 	c.locked(func() {
 		c.created--
 		if err != nil || !response.code.succeeded() && !response.code.gone() {
-			c.doubt()
+			c.markStale()
 		}
 	})
 }

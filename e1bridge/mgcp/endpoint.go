@@ -8,8 +8,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// maxJobs is how many jobs may wait for an endpoint before more are refused.
-// One that frees something is never refused.
+// maxJobs is how many jobs may wait for an endpoint before more are refused. A job that frees something is never refused.
 const maxJobs = 32
 
 // service is what the gateway last announced of an endpoint.
@@ -29,11 +28,11 @@ type endpoint struct {
 
 	service    service
 	restartsAt time.Time
-	stale      bool // may hold connections that we do not know
-	unusable   bool // until it has been cleared
-	reported   bool // as working
+	stale      bool // The endpoint may hold connections that we do not know.
+	unusable   bool // No call may use the endpoint until it has been cleared.
+	reported   bool // The trunk was last told that the circuit works.
 
-	connections []*connection // neither closed nor lost
+	connections []*connection // the connections that are neither closed nor lost
 	created     int           // how many connections of ours the gateway holds
 	check       *check
 
@@ -44,13 +43,13 @@ type endpoint struct {
 // available reports whether the endpoint takes a new connection.
 func (e *endpoint) available() bool { return e.service == inService && !e.unusable }
 
-// working is what the trunk is told. A circuit that leaves service gracefully
-// keeps its call, which blocking it might release.
+// working reports what the trunk is told of the circuit. A circuit that leaves service gracefully counts as working while it
+// has a call, because blocking it might release that call.
 func (e *endpoint) working() bool {
 	return e.available() || e.service == leavingService && len(e.connections) > 0
 }
 
-// queue has a job run after the earlier ones, without the lock. The caller holds it.
+// queue has a job run after the earlier ones. The caller holds the gateway's lock, and the job runs without it.
 func (e *endpoint) queue(job func()) {
 	if e.gateway.closed {
 		return
@@ -98,7 +97,7 @@ func (e *endpoint) locked(f func()) {
 	f()
 }
 
-// send is for jobs. It returns the response, whatever its code.
+// send sends a command and returns the response, whatever its code. Only a job may call it.
 func (e *endpoint) send(v verb, sdp []byte, parameters ...parameter) (*message, error) {
 	g := e.gateway
 	var silent bool
@@ -109,14 +108,14 @@ func (e *endpoint) send(v verb, sdp []byte, parameters ...parameter) (*message, 
 	response, err := g.transport.exchange(g.ctx, &message{verb: v, endpoint: e.name, parameters: parameters, sdp: sdp})
 	switch {
 	case errors.Is(err, errSilent):
-		wake(g.suspect)
+		wake(g.auditDue)
 	case err == nil && response.code.unusable():
-		e.locked(func() { e.condemn(v, response.code) })
+		e.locked(func() { e.markUnusable(v, response.code) })
 	}
 	return response, err
 }
 
-func (e *endpoint) condemn(v verb, c code) {
+func (e *endpoint) markUnusable(v verb, c code) {
 	if !e.unusable {
 		e.gateway.config.Logger.Warn("the media gateway refuses an endpoint", "endpoint", e.name, "command", v, "code", int(c))
 		e.unusable = true
@@ -125,13 +124,13 @@ func (e *endpoint) condemn(v verb, c code) {
 	e.stale = true
 }
 
-// clear is for jobs. It deletes all connections of a stale endpoint, but waits
-// while one of them serves a call.
+// clear deletes all connections of a stale endpoint, unless one of them serves a call. Only a job may call it.
 func (e *endpoint) clear() error {
 	var due bool
 	e.locked(func() {
 		if due = e.stale && e.created == 0; due {
-			e.stale = false // before the command, so that a restart meanwhile is not missed
+			// The flag is reset before the command is sent, so that a restart meanwhile is not missed.
+			e.stale = false
 		}
 	})
 	if !due {
@@ -148,10 +147,10 @@ func (e *endpoint) clear() error {
 	return err
 }
 
-// doubt has the endpoint cleared now, while its circuit is still being released.
-func (e *endpoint) doubt() {
+// markStale has the endpoint cleared now, while its circuit is still being released.
+func (e *endpoint) markStale() {
 	e.stale = true
-	wake(e.gateway.suspect)
+	wake(e.gateway.auditDue)
 }
 
 func (e *endpoint) loseAll(why error) {

@@ -28,12 +28,13 @@ type Gateway struct {
 	ctx       context.Context
 	stop      context.CancelFunc
 	running   sync.WaitGroup
-	suspect   chan struct{} // wakes supervise
-	changed   chan struct{} // wakes report
+	auditDue  chan struct{} // the wake-up of supervise
+	changed   chan struct{} // the wake-up of report
 
-	mu        sync.Mutex // also guards what trunks, endpoints and connections share
+	// mu also guards what trunks, endpoints and connections share.
+	mu        sync.Mutex
 	trunks    []*trunk
-	endpoints map[string]*endpoint // by local name
+	endpoints map[string]*endpoint // keyed by local name
 	silent    bool
 	closed    bool
 }
@@ -54,7 +55,7 @@ func Open(c Config) (*Gateway, error) {
 func start(c Config, s socket) *Gateway {
 	g := &Gateway{
 		config: c, transport: newTransport(s, c), endpoints: map[string]*endpoint{},
-		suspect: make(chan struct{}, 1), changed: make(chan struct{}, 1),
+		auditDue: make(chan struct{}, 1), changed: make(chan struct{}, 1),
 	}
 	g.ctx, g.stop = context.WithCancel(context.Background())
 	g.running.Go(func() { g.transport.serve(g.execute) })
@@ -91,7 +92,7 @@ func (g *Gateway) addTrunk(names Endpoints, custody bearer.Custody) (*trunk, err
 		g.endpoints[localName(e.name)] = e
 	}
 	g.trunks = append(g.trunks, t)
-	wake(g.suspect)
+	wake(g.auditDue)
 	return t, nil
 }
 
@@ -113,9 +114,9 @@ func (g *Gateway) Close() error {
 	g.closed = true
 	g.mu.Unlock()
 
-	impatient := time.AfterFunc(closeTime, g.stop)
+	timeout := time.AfterFunc(closeTime, g.stop)
 	deleted.Wait()
-	impatient.Stop()
+	timeout.Stop()
 	g.stop()
 	err := g.transport.socket.Close()
 	g.running.Wait()

@@ -96,7 +96,8 @@ func split(datagram []byte) (messages [][]byte) {
 	start, end := 0, 0
 	for line := range bytes.Lines(datagram) {
 		if string(bytes.TrimSpace(line)) == "." {
-			if messages = append(messages, datagram[start:end]); len(messages) == maxPiggybacked {
+			messages = append(messages, datagram[start:end])
+			if len(messages) == maxPiggybacked {
 				return messages
 			}
 			start = end + len(line)

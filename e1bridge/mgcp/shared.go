@@ -29,7 +29,7 @@ func (t sharedTrunk) Entrust(custody bearer.Custody) {
 		e.stale = e.stale || custody == bearer.Elsewhere
 	}
 	t.custody = custody
-	wake(t.gateway.suspect)
+	wake(t.gateway.auditDue)
 }
 
 func (t sharedTrunk) Connect(cic isup.CIC, medium isup.TransmissionMediumRequirement, failed func(error)) bearer.Connection {
@@ -48,7 +48,7 @@ func (t sharedTrunk) Restore(cic isup.CIC, c *stored.Coder, stale bool) func(fun
 		c.Fail(stored.ErrDamaged)
 	}
 	if stale {
-		saved.version += 1000 // past any description that the gateway has had since
+		saved.version += 1000 // This goes past any version that the gateway has been given since.
 	}
 	return func(failed func(error)) bearer.Durable {
 		v := &sharedVoice{voice: &voice{
@@ -64,7 +64,7 @@ func (t sharedTrunk) Restore(cic isup.CIC, c *stored.Coder, stale bool) func(fun
 // voiceState is a connection as it is stored. Its session follows.
 type voiceState struct {
 	call, id string
-	version  uint64 // of the peer's side, as the gateway was told
+	version  uint64 // the version of the peer's SDP that the gateway was last given
 	local    []byte // the gateway's side, in SDP
 }
 
@@ -75,8 +75,8 @@ func (s *voiceState) walk(c *stored.Coder) {
 	c.Bytes(&s.local)
 }
 
-// sharedVoice is a [bearer.Durable]. Since only jobs may read a voice, each that
-// succeeds leaves a copy for Save.
+// sharedVoice is a [bearer.Durable]. Only jobs may read a voice, so each job that succeeds leaves a copy of the state for
+// Save.
 type sharedVoice struct {
 	*voice
 	state []byte // guarded by the gateway's lock

@@ -19,12 +19,12 @@ func (g *Gateway) supervise() {
 	for {
 		select {
 		case <-time.After(g.config.Probe):
-		case <-g.suspect:
+		case <-g.auditDue:
 		case <-g.ctx.Done():
 			return
 		}
 		if g.audit() {
-			g.sweep()
+			g.clearStale()
 		}
 		wake(g.changed)
 	}
@@ -47,7 +47,7 @@ func (g *Gateway) audit() bool {
 		g.config.Logger.Warn("the media gateway does not answer")
 		g.silent = true
 		for _, e := range g.endpoints {
-			// Its return to service might never be announced, or be lost.
+			// The endpoint's return to service might never be announced, or the announcement might be lost.
 			e.service, e.unusable = inService, true
 			e.loseAll(errSilent)
 		}
@@ -58,8 +58,8 @@ func (g *Gateway) audit() bool {
 	return err == nil
 }
 
-// sweep gives up at the first silence, which the next audit looks into.
-func (g *Gateway) sweep() {
+// clearStale clears the stale endpoints. It gives up at the first timeout, which the next audit looks into.
+func (g *Gateway) clearStale() {
 	var clearing sync.WaitGroup
 	defer clearing.Wait()
 	turns := make(chan struct{}, maxClearing)
@@ -92,7 +92,8 @@ func (g *Gateway) staleEndpoints() (stale []*endpoint) {
 			case !e.stale || e.service == outOfService || time.Now().Before(e.restartsAt):
 			case t.custody == bearer.Here:
 				stale = append(stale, e)
-			default: // what it holds may be another call agent's, so it waits for a call of ours
+			default:
+				// Its connections may be another call agent's, so the endpoint is cleared only for a call of ours.
 				e.unusable = false
 			}
 		}

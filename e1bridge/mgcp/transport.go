@@ -18,7 +18,7 @@ const (
 	// longTransaction is how long a command may take once the gateway has said
 	// that it is at work on it.
 	longTransaction = 30 * time.Second
-	// A response is kept so long, for a command that comes again.
+	// historyTime is how long a response is kept, for a command that is retransmitted.
 	historyTime = 30 * time.Second
 	maxHistory  = 8192
 )
@@ -91,7 +91,7 @@ func (t *transport) exchange(ctx context.Context, command *message) (*message, e
 		select {
 		case <-again.C:
 			t.send(command, t.gateway)
-			again.Reset(interval - rand.N(interval/4)) // so that many endpoints do not repeat in step
+			again.Reset(interval - rand.N(interval/4)) // The jitter keeps many endpoints from repeating in step.
 			interval = min(2*interval, maxRetransmission)
 		case <-provisional:
 			giveUp, provisional, interval = time.After(longTransaction), nil, maxRetransmission
@@ -108,7 +108,7 @@ func (t *transport) exchange(ctx context.Context, command *message) (*message, e
 
 func (t *transport) send(m *message, to netip.AddrPort) {
 	if _, err := t.socket.WriteToUDPAddrPort(m.bytes(), to); err != nil {
-		t.log.Debug("cannot send MGCP", "error", err) // as good as lost, and so repeated
+		t.log.Debug("cannot send MGCP", "error", err) // The message counts as lost, and is repeated.
 	}
 }
 

@@ -14,14 +14,14 @@ import (
 )
 
 const (
-	continuityTone = "T/co1"         // of the trunk package (RFC 3660)
+	continuityTone = "T/co1"         // an event and signal of the trunk package (RFC 3660)
 	checkTime      = 2 * time.Second // T24 of Q.764
 )
 
 // trunk is a [bearer.Bearer].
 type trunk struct {
 	gateway   *Gateway
-	endpoints []*endpoint // by CIC
+	endpoints []*endpoint // sorted by CIC
 	watcher   func([]isup.CIC, bool)
 	custody   bearer.Custody
 }
@@ -108,7 +108,7 @@ func (e *endpoint) notified(command *message) {
 	}
 }
 
-// signal is for jobs. It replaces what the endpoint plays, and reports whether it could.
+// signal replaces what the endpoint plays, and reports whether it could. Only a job may call it.
 func (e *endpoint) signal(request, signal string, more ...parameter) bool {
 	response, err := e.send(rqnt, nil, append([]parameter{{requestID, request}, {signalRequests, signal}}, more...)...)
 	if err == nil && !response.code.succeeded() {

@@ -11,15 +11,15 @@ import (
 )
 
 const (
-	ringingTone     = "G/rt" // of the generic media package (RFC 3660)
-	firstPacketTime = 20     // milliseconds, until the peer has said
+	ringingTone     = "G/rt" // a signal of the generic media package (RFC 3660)
+	firstPacketTime = 20     // the packet time in milliseconds until the peer gives one
 )
 
 // voice is a call's [bearer.Connection]. Only jobs use its session.
 type voice struct {
 	*connection
 	session *bearer.Session
-	remote  sdp.Origin // of the peer's side, as we describe it to the gateway
+	remote  sdp.Origin // the origin of the peer's SDP, as we describe it to the gateway
 }
 
 func (v *voice) Offer(done func([]byte, error)) {
@@ -98,8 +98,7 @@ func (v *voice) Ring(on bool) {
 	}, func(error) {})
 }
 
-// follow has the gateway do what was agreed. It gets a tidy description of ours,
-// never the peer's text.
+// follow has the gateway do what was agreed. The gateway gets a description that we write, never the peer's text.
 func (v *voice) follow(media bearer.Media) error {
 	var remote []byte
 	if address := media.Remote.Addr(); !address.IsUnspecified() {
@@ -118,7 +117,7 @@ func (v *voice) options(formats []sdp.Format, packetTime int) parameter {
 	}
 	options := fmt.Sprintf("p:%d, a:%s", packetTime, strings.Join(names, ";"))
 	if formats[0].Encoding == sdp.ClearMode {
-		options += ", e:off, s:off" // echo cancellation and silence suppression would spoil the data
+		options += ", e:off, s:off" // Echo cancellation and silence suppression would spoil the data.
 	}
 	return parameter{localOptions, options}
 }

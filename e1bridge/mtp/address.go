@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// PointCode names a signalling point. ITU's have 14 bits; the type is as wide
-// as M3UA's field, so that a stranger's code is never cut down to one of ours.
+// PointCode names a signalling point. An ITU point code has 14 bits. The type is as wide as M3UA's field, so that a foreign
+// code is never truncated to one of ours.
 type PointCode uint32
 
 // MaxPointCode is the highest ITU point code, 7-255-7.

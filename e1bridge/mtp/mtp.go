@@ -30,10 +30,10 @@ type Status uint8
 
 // The indications MTP-PAUSE, MTP-RESUME and MTP-STATUS.
 const (
-	Paused Status = iota // which every destination is at first
+	Paused Status = iota // the status of every destination at first
 	Resumed
 	Congested
-	UserUnavailable // the destination is reached, but its ISUP is not
+	UserUnavailable // The destination is reachable, but its ISUP is not.
 	// Announced says that a resumed destination may only now have come up, so
 	// that what was sent to it may be lost.
 	Announced
@@ -62,7 +62,7 @@ type Provider interface {
 	Transfer(Message) error
 }
 
-// Why a message was not queued.
+// These errors say why a message was not queued.
 var (
 	ErrUnreachable = errors.New("the destination cannot be reached")
 	ErrCongested   = errors.New("too many messages are waiting to be sent")

@@ -15,7 +15,7 @@ type acceptLine struct{ *net.UnixListener }
 func (a acceptLine) String() string { return unixScheme + a.Addr().String() }
 
 func (a acceptLine) Run(ctx context.Context, t Terminal) error {
-	_ = a.SetDeadline(time.Time{}) // it fails only if Accept does
+	_ = a.SetDeadline(time.Time{}) // It fails only if Accept does.
 	defer context.AfterFunc(ctx, func() { _ = a.SetDeadline(time.Now()) })()
 	conn, err := a.Accept()
 	if err != nil {

@@ -12,7 +12,7 @@ import (
 type Config struct {
 	Line   Line
 	Timers Timers
-	// Logger hears why the line is down. It may be nil.
+	// Logger gets the reason why the line is down. It may be nil.
 	Logger *slog.Logger
 }
 

@@ -3,8 +3,8 @@ package mtp2
 // Event is an indication to level 3.
 type Event struct {
 	Kind  Kind
-	MSU   []byte // of Received: the unit's Body, which level 3 may keep
-	Cause string // of Failed, in words
+	MSU   []byte // for Received, the unit's Body, which level 3 may keep
+	Cause string // for Failed, the cause in words
 }
 
 // Kind tells events apart.
@@ -12,11 +12,11 @@ type Kind uint8
 
 // The kinds of event.
 const (
-	Received    Kind = iota // a message, in order and once
-	Established             // alignment is complete
-	Failed                  // the link, or its alignment; it is out of service until started
-	Blocked                 // a processor outage began at the far end
-	Unblocked               // and ended
+	Received    Kind = iota // A message has arrived. Each is delivered once, in order.
+	Established             // Alignment is complete.
+	Failed                  // The link or its alignment has failed. It is out of service until started.
+	Blocked                 // A processor outage has begun at the far end.
+	Unblocked               // The far end's processor outage has ended.
 )
 
 // Retrieval is what a link held when it stopped carrying messages.
@@ -55,5 +55,5 @@ type Counts struct {
 	Acknowledged  uint64 `json:"acknowledged"`
 	Received      uint64 `json:"received"`
 	Errors        uint64 `json:"errors"`   // damaged units, and each 16 unframed octets
-	Failures      uint64 `json:"failures"` // of the link once established
+	Failures      uint64 `json:"failures"` // failures of an established link
 }

@@ -25,14 +25,13 @@ type Terminal interface {
 	// There always is one: a line asks whenever it has room, and so paces the
 	// fill-in. It should hold no more than some 20 ms of units ahead of the wire.
 	Next(buf []byte) []byte
-	// Pending yields when Next has something other than a repetition. Only a
-	// line that rests between repetitions needs it.
+	// Pending yields when Next has something other than a repetition. Only a line that pauses between repetitions needs it.
 	Pending() <-chan struct{}
 
 	// Receive takes a good signal unit, without check bits, and does not keep it.
 	Receive(unit []byte)
-	// Damaged reports a signal unit in error: wrong check bits or length. A
-	// line that cannot count octets reports an abort or an overrun so too.
+	// Damaged reports a signal unit in error: wrong check bits or length. A line that cannot count octets also calls it for
+	// an abort or an overrun.
 	Damaged()
 	// Unframed reports 16 octets received in the octet counting mode.
 	Unframed()

@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// The pause before a lost line is run again doubles between these.
+// The pause before a lost line is run again doubles from minPause to maxPause.
 const (
 	minPause = 100 * time.Millisecond
 	maxPause = 2 * time.Second
@@ -24,10 +24,10 @@ type Link struct {
 
 	mu    sync.Mutex
 	m     *machine
-	timer *time.Timer // runs the machine's timers, while Run does
-	armed time.Time   // when it fires, or zero
-	open  bool        // the line has been heard from since it was last run
-	lost  string      // why it is not
+	timer *time.Timer // the timer behind the machine's timers
+	armed time.Time   // when that timer fires, or zero
+	open  bool        // The line has been heard from since it was last run.
+	lost  string      // why the line is not open
 }
 
 // NewLink returns a link, and opens nothing. Whenever [Link.Poll] has an event,
@@ -36,7 +36,7 @@ func NewLink(c Config, wake chan<- struct{}) (*Link, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	_ = c.Timers.resolve() // validated above
+	_ = c.Timers.resolve() // Validate has checked the timers.
 	log := cmp.Or(c.Logger, slog.New(slog.DiscardHandler)).With("line", c.Line.String())
 	l := &Link{line: c.Line, log: log, wake: wake, pending: make(chan struct{}, 1), m: newMachine(c.Timers)}
 	l.m.setAlarm(true)
@@ -71,9 +71,9 @@ func (l *Link) lose(ctx context.Context, err error) {
 	if err != nil && ctx.Err() == nil {
 		l.lost = err.Error()
 	}
-	news := l.lost != known
+	changed := l.lost != known
 	l.unlock()
-	if news {
+	if changed {
 		l.log.Warn("signalling line down", "error", err)
 	}
 }
@@ -85,7 +85,7 @@ func (l *Link) lock() *machine {
 	return l.m
 }
 
-// unlock passes on whatever the machine now wants of the clock, the line and level 3.
+// unlock first sets the timer, and wakes the line and level 3 if the machine has something for them.
 func (l *Link) unlock() {
 	defer l.mu.Unlock()
 	switch due := l.m.deadline(); {
@@ -141,8 +141,8 @@ func (l *Link) Send(msu []byte) {
 	m.tx.queue = append(m.tx.queue, msu)
 }
 
-// Expedite is like Send, but the message overtakes those that Send has queued.
-// It is dropped if 64 such are waiting.
+// Expedite is like Send, but the message overtakes those that Send has queued. It is dropped if 64 expedited messages are
+// waiting.
 func (l *Link) Expedite(msu []byte) {
 	defer l.unlock()
 	l.lock().tx.expedite(msu)

@@ -20,17 +20,17 @@ type machine struct {
 	counts Counts
 	events []Event
 
-	// What level 3 and the line have said.
+	// Level 3 sets wanted and emergency, and the line sets alarmed.
 	wanted, emergency, alarmed bool
 
 	phase      timing.Timer // whichever of T1 to T4 belongs to the state
 	t5, t6, t7 timing.Timer
 
-	// heard is the far end's last FISU or LSSU, if nothing has come since. Some
-	// peers and cards pass on only changes, so each new state hears it again.
-	heard    Unit
-	standing bool
-	status   [1]byte // heard's Body
+	// heard is the far end's last FISU or LSSU, and heardValid says that nothing has come since. Some peers and cards pass
+	// on only changes, so the unit is processed again in each new state.
+	heard      Unit
+	heardValid bool
+	status     [1]byte // the memory of heard.Body
 
 	alignment alignment
 	suerm     suerm
@@ -78,7 +78,7 @@ func (m *machine) handle(in input) {
 		return
 	}
 	if m.state != from {
-		m.hearAgain()
+		m.processAgain()
 	}
 }
 
@@ -147,7 +147,7 @@ func (m *machine) setAlarm(raised bool) {
 	m.alarmed = raised
 	switch {
 	case raised:
-		m.standing = false
+		m.heardValid = false
 		m.handle(alarm)
 	case m.wanted:
 		m.handle(start)

@@ -11,11 +11,12 @@ const (
 
 // alignment is the state of one initial alignment, with its monitor (AERM).
 type alignment struct {
-	sendsSIE bool // once true it stays so: some peers realign on any change of status
-	short    bool // either end is in an emergency
-	errors   int  // in this proving period
-	aborted  int  // proving periods
-	further  bool // this period is aborted, and the next has not begun
+	// sendsSIE stays true once it is set, because some peers realign on any change of status.
+	sendsSIE bool
+	short    bool // Either end is in an emergency, so the proving period is the short one.
+	errors   int  // the errors in this proving period
+	aborted  int  // the number of aborted proving periods
+	further  bool // This proving period is aborted, and the next has not begun.
 }
 
 // suerm is the signal unit error rate monitor, a leaky bucket.
@@ -73,7 +74,7 @@ func (m *machine) damaged() {
 
 // unframed takes 16 octets of the octet counting mode.
 func (m *machine) unframed() {
-	m.standing = false
+	m.heardValid = false
 	m.countError()
 }
 

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-// The link is busy from when so many events wait for level 3, until so few do.
+// The link becomes busy when busyOnset events wait for level 3, and stays so until only busyAbatement do.
 const (
 	busyOnset     = 512
 	busyAbatement = 128
@@ -15,7 +15,7 @@ const (
 type receiver struct {
 	accepted       uint8 // the FSN of the last message accepted, sent as BSN
 	bib            bool
-	asked          bool // for a retransmission, which has not begun
+	nackSent       bool // A retransmission has been requested, and has not begun.
 	busy, sibDue   bool
 	badBSN, badFIB history
 }
@@ -42,32 +42,32 @@ func (m *machine) receive(b []byte) {
 		return
 	}
 	m.countUnit()
-	m.standing = false
+	m.heardValid = false
 	if m.alignment.further {
 		m.handle(proveAgain)
 	}
 	before := m.state
-	m.hear(u)
+	m.process(u)
 	if len(m.events) >= maxEvents {
 		m.handle(overrun)
 	}
 	if u.IsMessage() || u.signal() == sib {
 		return
 	}
-	m.heard, m.standing = u, true
+	m.heard, m.heardValid = u, true
 	m.heard.Body = m.status[:copy(m.status[:], u.Body)]
 	if before == NotAligned {
-		m.hearAgain()
+		m.processAgain()
 	}
 }
 
-func (m *machine) hearAgain() {
-	if m.standing {
-		m.hear(m.heard)
+func (m *machine) processAgain() {
+	if m.heardValid {
+		m.process(m.heard)
 	}
 }
 
-func (m *machine) hear(u Unit) {
+func (m *machine) process(u Unit) {
 	signal := u.signal()
 	if signal == sie && m.state <= Proving {
 		m.shortenProving()
@@ -89,7 +89,7 @@ func (m *machine) sequence(u Unit) {
 		m.tx.acknowledged, m.tx.flushed = u.BSN, false
 	}
 	badBSN := m.tx.covered(u.BSN) > m.tx.sent
-	badFIB := u.FIB != rx.bib && !rx.asked
+	badFIB := u.FIB != rx.bib && !rx.nackSent
 	switch {
 	case rx.badBSN.add(badBSN):
 		m.handle(abnormalBSN)
@@ -101,15 +101,15 @@ func (m *machine) sequence(u Unit) {
 	}
 	m.acknowledge(u)
 	if u.FIB != rx.bib {
-		return // sent before our request arrived
+		return // The unit was sent before our request arrived.
 	}
-	rx.asked = false
+	rx.nackSent = false
 	switch {
 	case rx.busy, u.FSN == rx.accepted:
 	case u.IsMessage() && u.FSN == (rx.accepted+1)&seqMask:
 		m.accept(u)
 	default:
-		rx.bib, rx.asked = !rx.bib, true
+		rx.bib, rx.nackSent = !rx.bib, true
 	}
 }
 
@@ -135,5 +135,5 @@ func (m *machine) announceBusy() {
 func (m *machine) endBusy() {
 	m.rx.busy, m.rx.sibDue = false, false
 	m.t5.Stop()
-	m.hearAgain()
+	m.processAgain()
 }

@@ -12,7 +12,8 @@ const (
 	Proving
 	AlignedReady
 	InService
-	RemoteOutage // of the far end's processor; ours has none, levels 2 and 3 being one program
+	// RemoteOutage is a processor outage at the far end. This end has none, since levels 2 and 3 are one program.
+	RemoteOutage
 )
 
 // String returns a name such as "in service".
@@ -36,7 +37,7 @@ const (
 	sipo
 	sib
 
-	fisu input = iota + 2 // or an MSU
+	fisu input = iota + 2 // a FISU or an MSU
 	start
 	stop
 	alarm
@@ -54,7 +55,7 @@ const (
 	overrun
 )
 
-// causes words the inputs that can take a link out of service.
+// causes describes the inputs that can take a link out of service.
 var causes = map[input]string{
 	sio:           "the far end is out of alignment (SIO)",
 	sin:           "the far end is aligning (SIN)",
@@ -74,7 +75,7 @@ var causes = map[input]string{
 	overrun:       "level 3 takes no events",
 }
 
-// Each failure is possible in every state that lists its group.
+// These are the inputs that fail a link, for three groups of states.
 var (
 	whileAligning    = []input{stop, alarm, sios, t3Expired, provingFailed}
 	whileReady       = []input{stop, alarm, sios, sio, t1Expired, errorRate}
@@ -87,7 +88,7 @@ type moves map[input]State
 // and which inputs take the link out of service. Any other input is ignored.
 var states = [...]struct {
 	name  string
-	sends input // sin becomes sie in an emergency
+	sends input // In an emergency, sie is sent in place of sin.
 	moves moves
 	fails []input
 }{

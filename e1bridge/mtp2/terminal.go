@@ -19,7 +19,7 @@ func (t terminal) Next(buf []byte) []byte {
 	defer t.l.unlock()
 	m := t.lock()
 	select {
-	case <-t.l.pending: // offered again if there is more
+	case <-t.l.pending: // unlock offers it again if there is more to send.
 	default:
 	}
 	return m.next(buf)

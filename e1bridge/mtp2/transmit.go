@@ -11,12 +11,12 @@ const (
 // and the transmission buffer are the two ends of one queue.
 type transmitter struct {
 	queue        [][]byte
-	sent         int   // of the queue, at least once
-	next         int   // in the queue; below sent during a retransmission
-	expedited    int   // at the head of the unsent part
+	sent         int   // how many messages of the queue have been sent at least once
+	next         int   // the index of the next to send, which is below sent during a retransmission
+	expedited    int   // how many expedited messages head the unsent part
 	acknowledged uint8 // the FSN before the queue's first
 	fib          bool
-	flushed      bool // the far end's next BSN is to be believed, whatever it is
+	flushed      bool // The far end's next BSN is accepted, whatever it is.
 	last         fill // what the line was last given
 }
 
@@ -70,7 +70,7 @@ func (m *machine) next(buf []byte) []byte {
 		u.Body = []byte{byte(f.signal)}
 	case m.hasMessage():
 		u.Body, u.FSN = m.takeMessage()
-		m.tx.last = fill{} // a FISU must follow, or the loss of this would go unseen
+		m.tx.last = fill{} // A FISU must follow, or the loss of this message would go unnoticed.
 	}
 	return u.Append(buf)
 }

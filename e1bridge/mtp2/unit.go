@@ -10,14 +10,14 @@ import (
 const (
 	headerLen = 3
 	fcsLen    = 2
-	maxLI     = 63   // stands for every greater length too
-	seqMask   = 0x7f // sequence numbers count modulo 128
+	maxLI     = 63   // the length indicator of this and every greater length
+	seqMask   = 0x7f // Sequence numbers count modulo 128.
 )
 
 // Unit is a signal unit.
 type Unit struct {
 	BSN, FSN uint8 // backward and forward sequence numbers, 0 to 127
-	BIB, FIB bool  // their indicator bits
+	BIB, FIB bool  // backward and forward indicator bits
 	// Body is empty in a fill-in unit (FISU), and one or two octets of status in
 	// a link status unit (LSSU). In a message (MSU) it is what level 3 reads: the
 	// service information octet and the signalling information field.

@@ -19,9 +19,9 @@ const (
 	octetTime = time.Second / 8000
 	// burst is how far a socket may be written ahead of the line's rate.
 	burst = 10 * time.Millisecond
-	// restTime lies between repetitions. A socket loses nothing, so filling it
-	// with them as a timeslot must be filled would only cost CPU.
-	restTime = 10 * time.Millisecond
+	// repeatInterval is the time between repetitions. A socket loses nothing, so filling it as a timeslot must be filled
+	// would only cost CPU.
+	repeatInterval = 10 * time.Millisecond
 	// A peer may repeat itself as fast as it can write. No more than floodUnits
 	// repetitions are read in floodTime, some five times what a timeslot carries.
 	floodUnits = 32
@@ -73,7 +73,8 @@ func serveDatagrams(ctx context.Context, conn net.Conn, t Terminal) error {
 
 func readDatagrams(conn net.Conn, t Terminal) error {
 	var (
-		buf, previous  = make([]byte, MaxUnit+fcsLen+1), make([]byte, 0, MaxUnit+1) // a longer one is cut, and still too long
+		// The spare octet keeps an overlong datagram too long after it is truncated.
+		buf, previous  = make([]byte, MaxUnit+fcsLen+1), make([]byte, 0, MaxUnit+1)
 		repetitions    int
 		since, changed time.Time
 		fills          bool
@@ -104,7 +105,7 @@ func readDatagrams(conn net.Conn, t Terminal) error {
 // peer that fills its line. The socket stays open, since that peer may not accept another.
 func readOrAlarm(conn net.Conn, buf []byte, fills bool, t Terminal) (int, error) {
 	if fills {
-		_ = conn.SetReadDeadline(time.Now().Add(silenceTime)) // it fails only if Read does
+		_ = conn.SetReadDeadline(time.Now().Add(silenceTime)) // It fails only if Read does.
 	}
 	n, err := conn.Read(buf)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
@@ -118,7 +119,7 @@ func readOrAlarm(conn net.Conn, buf []byte, fills bool, t Terminal) (int, error)
 }
 
 func writeDatagrams(ctx context.Context, conn io.Writer, t Terminal) error {
-	buf, rest := make([]byte, 0, MaxUnit+fcsLen), time.NewTimer(restTime)
+	buf, rest := make([]byte, 0, MaxUnit+fcsLen), time.NewTimer(repeatInterval)
 	defer rest.Stop()
 	var free time.Time // when a timeslot would have sent all that was written
 	for {
@@ -130,10 +131,10 @@ func writeDatagrams(ctx context.Context, conn io.Writer, t Terminal) error {
 		if free.Before(now) {
 			free = now
 		}
-		free = free.Add(time.Duration(len(datagram)+1) * octetTime) // and a flag
+		free = free.Add(time.Duration(len(datagram)+1) * octetTime) // One more octet stands for the flag.
 		time.Sleep(free.Sub(now) - burst)
 
-		rest.Reset(restTime)
+		rest.Reset(repeatInterval)
 		select {
 		case <-ctx.Done():
 			return ctx.Err()

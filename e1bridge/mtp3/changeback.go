@@ -8,16 +8,15 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 )
 
-// diversion takes lanes from one available link to another. In a changeback they
-// wait until a CBD has followed their last message and been answered. From an
-// inhibited link they only wait, for T1.
+// diversion takes flows from one available link to another. In a changeback they wait until a CBD has followed their last
+// message and been answered. From an inhibited link they only wait for T1.
 type diversion struct {
 	from, to *link
 	code     uint8
-	attempts int // CBDs sent
+	attempts int // the number of CBDs sent
 	timer    timing.Timer
-	// acknowledged is the count of from's messages at which all that it had
-	// when the diversion began has arrived.
+	// acknowledged is the count that the old link's acknowledged messages must reach before all that it held at the start of
+	// the diversion has arrived.
 	acknowledged uint64
 }
 
@@ -34,7 +33,7 @@ func (m *machine) divert(from, to *link) *diversion {
 	return d
 }
 
-// declareDiversions starts the new ones.
+// declareDiversions starts the diversions that are new.
 func (m *machine) declareDiversions() {
 	for _, d := range m.diversions {
 		if d.timer.Running() {
@@ -50,7 +49,7 @@ func (m *machine) declareDiversions() {
 	}
 }
 
-// declare sends CBD behind the traffic, which is its whole point.
+// declare sends CBD behind the queued traffic, so that its acknowledgement proves that the traffic has arrived.
 func (m *machine) declare(d *diversion, wait time.Duration) {
 	d.from.Send(m.encode(mtp.Management, m.adjacent, d.to.slc, cbd, d.code))
 	d.attempts++
@@ -90,10 +89,10 @@ func (m *machine) expireDiversions() {
 
 func (m *machine) endDiversion(d *diversion) {
 	m.diversions = slices.DeleteFunc(m.diversions, func(other *diversion) bool { return other == d })
-	m.release(func(n *lane) bool { return n.diversion == d })
+	m.release(func(n *flow) bool { return n.diversion == d })
 }
 
-// cancelDiversions leaves to its changeover the lanes that were leaving a link.
+// cancelDiversions ends the diversions from a link that has failed. Its changeover moves those flows instead.
 func (m *machine) cancelDiversions(from *link) {
 	m.diversions = slices.DeleteFunc(m.diversions, func(d *diversion) bool { return d.from == from })
 }

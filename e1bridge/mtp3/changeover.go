@@ -19,8 +19,8 @@ func (m *machine) beginChangeover(l *link, hadTraffic bool) {
 	if order := l.order; order != nil {
 		l.order = nil
 		m.changeoverOrdered(*order)
-	} else if via := m.carrier(); hadTraffic && via != nil {
-		m.tell(via, l.slc, coo, l.retrieved.BSNT)
+	} else if via := m.managementLink(); hadTraffic && via != nil {
+		m.sendManagement(via, l.slc, coo, l.retrieved.BSNT)
 	}
 }
 
@@ -41,7 +41,7 @@ func (m *machine) changeoverOrdered(s signal) {
 	m.changeoverAcknowledged(s)
 }
 
-// changeoverAcknowledged takes COA or ECA, or the order that crossed ours.
+// changeoverAcknowledged takes COA or ECA, or a changeover order that crossed ours.
 func (m *machine) changeoverAcknowledged(s signal) {
 	if l := s.about; l.changeover.Running() {
 		if s.heading == coo || s.heading == coa {
@@ -56,19 +56,18 @@ func (m *machine) changeoverAcknowledged(s signal) {
 func (m *machine) timeControlledChangeover(l *link) {
 	r, ok := l.Retrieve()
 	if !ok {
-		return // the outage has just ended, and its event is on the way
+		return // The outage has just ended, and its event is on the way.
 	}
 	l.state, l.retrieved = linkBlocked, r
 	m.cancelDiversions(l)
 	m.endChangeover(l)
 }
 
-// endChangeover puts what the far end lacks back at the head of its lanes. What
-// it may or may not have is dropped: ISUP recovers from a loss, and a repeated
-// message could start a second call.
+// endChangeover puts the messages that the far end lacks back at the head of their flows. Those that it may or may not have
+// are dropped: ISUP recovers from a loss, and a repeated message could start a second call.
 func (m *machine) endChangeover(l *link) {
 	var back [slsCount][][]byte
-	diverted, via := 0, m.carrier()
+	diverted, via := 0, m.managementLink()
 	for _, msu := range l.retrieved.Unsent {
 		switch msg, _ := ParseMessage(msu); {
 		case msg.Service == mtp.ISUP:
@@ -79,7 +78,7 @@ func (m *machine) endChangeover(l *link) {
 		}
 	}
 	for sls, msus := range back {
-		m.lanes[sls].held = slices.Concat(msus, m.lanes[sls].held)
+		m.flows[sls].held = slices.Concat(msus, m.flows[sls].held)
 	}
 	doubtful := countTraffic(l.retrieved.Unacknowledged)
 	m.counts.Changeovers++
@@ -88,7 +87,7 @@ func (m *machine) endChangeover(l *link) {
 
 	l.changeover.Stop()
 	l.retrieved.Unacknowledged, l.retrieved.Unsent = nil, nil
-	m.release(func(n *lane) bool { return n.link == l })
+	m.release(func(n *flow) bool { return n.link == l })
 }
 
 // countTraffic returns how many of the messages are the user's.

@@ -23,7 +23,7 @@ func TestLoadSharing(t *testing.T) {
 	}
 	for _, links := range []int{2, 4, 8} {
 		carried := map[*link]int{}
-		for sls, n := range inService(t, links).lanes {
+		for sls, n := range inService(t, links).flows {
 			carried[n.link] += sls % 2
 		}
 		for l, odd := range carried {

@@ -23,7 +23,7 @@ type Config struct {
 	Links        []Link
 	Timers       Timers
 	LinkTimers   mtp2.Timers
-	// Logger hears of links, routes and discarded messages. It may be nil.
+	// Logger gets the changes of links and routes, and discarded messages. It may be nil.
 	Logger *slog.Logger
 }
 
@@ -76,15 +76,15 @@ type Timers struct {
 	T1  time.Duration // delay against mis-sequencing on a time-controlled changeover
 	T2  time.Duration // waiting for the changeover acknowledgement
 	T4  time.Duration // waiting for the changeback acknowledgement
-	T5  time.Duration // likewise, the second time
-	T10 time.Duration // between route set tests
-	T17 time.Duration // before a failed link is started again
-	T19 time.Duration // in which a TRA is not answered, after we have sent one
+	T5  time.Duration // waiting for the changeback acknowledgement, second attempt
+	T10 time.Duration // interval between route set tests
+	T17 time.Duration // delay before a failed link is started again
+	T19 time.Duration // time after our TRA in which the far end's is not answered
 	// T21 is the wait for the far end's TRA. Q.704 asks for 63 to 65 s. The default
 	// is far less, since some exchanges never send one.
 	T21    time.Duration
 	TestT1 time.Duration // waiting for SLTA
-	TestT2 time.Duration // between link tests
+	TestT2 time.Duration // interval between link tests
 }
 
 // Validate reports each timer that is outside its range.

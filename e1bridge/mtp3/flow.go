@@ -7,8 +7,8 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 )
 
-// Messages that wait for one link, or for a diversion to end. A link sends
-// some 300 ISUP messages a second.
+// These limits count the messages that wait for one link, or for a diversion to end. A link sends some 300 ISUP messages a
+// second.
 const (
 	congestionOnset = 256
 	maxBacklog      = 2048
@@ -16,26 +16,26 @@ const (
 	congestionEvery = 8
 )
 
-// lane is the traffic of one SLS. It stays in order by leaving a link only when
-// all that it gave that link has arrived or has been taken back.
-type lane struct {
-	link      *link      // that has its latest messages, or nil if none has any
-	diversion *diversion // that is taking it off an available link
+// flow is the traffic of one SLS. It stays in order by leaving a link only when all that it gave that link has arrived or
+// has been retrieved.
+type flow struct {
+	link      *link      // the link that has its latest messages, or nil
+	diversion *diversion // the diversion that is taking it off an available link, or nil
 	held      [][]byte
 }
 
-func (n *lane) flowing() bool {
+func (n *flow) running() bool {
 	return n.link != nil && n.link.state == linkAvailable && n.diversion == nil
 }
 
 func (m *machine) held() (n int) {
-	for i := range m.lanes {
-		n += len(m.lanes[i].held)
+	for i := range m.flows {
+		n += len(m.flows[i].held)
 	}
 	return n
 }
 
-// transfer is message routing.
+// transfer is the message routing function of Q.704.
 func (m *machine) transfer(msg mtp.Message) error {
 	if msg.OPC != m.own || msg.Network != m.network || msg.Service != mtp.ISUP {
 		return fmt.Errorf("message of service %d from %v in the %v network: this is ISUP of %v in the %v one",
@@ -49,9 +49,9 @@ func (m *machine) transfer(msg mtp.Message) error {
 	if r == nil || !r.reachable {
 		return mtp.ErrUnreachable
 	}
-	n := &m.lanes[msg.SLS%slsCount]
+	n := &m.flows[msg.SLS%slsCount]
 	waiting := n.link.Backlog()
-	if !n.flowing() {
+	if !n.running() {
 		waiting += m.held()
 	}
 	if waiting >= maxBacklog {
@@ -68,8 +68,8 @@ func (m *machine) transfer(msg mtp.Message) error {
 	return nil
 }
 
-func (n *lane) flush() {
-	if n.flowing() {
+func (n *flow) flush() {
+	if n.running() {
 		for _, msu := range n.held {
 			n.link.Send(msu)
 		}
@@ -93,23 +93,23 @@ func (m *machine) usable() []*link {
 // all its calls on one of two links.
 func placeOf(sls int) int { return sls ^ sls>>3 }
 
-// settleLanes gives each lane a link, or starts it on its way to the one it should have.
-func (m *machine) settleLanes() {
+// settleFlows gives each flow a link, or starts its diversion to the link that it should have.
+func (m *machine) settleFlows() {
 	usable := m.usable()
 	if len(usable) == 0 {
 		return
 	}
-	homeless := 0
-	for sls := range m.lanes {
-		n, want := &m.lanes[sls], m.links[placeOf(sls)%len(m.links)]
+	displaced := 0
+	for sls := range m.flows {
+		n, want := &m.flows[sls], m.links[placeOf(sls)%len(m.links)]
 		if !slices.Contains(usable, want) {
-			want = usable[homeless%len(usable)]
-			homeless++
+			want = usable[displaced%len(usable)]
+			displaced++
 		}
 		switch {
 		case n.link == nil:
 			n.link = want
-		case n.link != want && n.flowing() && want.state == linkAvailable:
+		case n.link != want && n.running() && want.state == linkAvailable:
 			n.flush()
 			n.diversion = m.divert(n.link, want)
 		}
@@ -118,10 +118,10 @@ func (m *machine) settleLanes() {
 	m.declareDiversions()
 }
 
-// release lets the lanes that a condition picks choose their link anew.
-func (m *machine) release(picked func(*lane) bool) {
-	for i := range m.lanes {
-		if n := &m.lanes[i]; picked(n) {
+// release lets the flows that meet a condition choose their link anew.
+func (m *machine) release(picked func(*flow) bool) {
+	for i := range m.flows {
+		if n := &m.flows[i]; picked(n) {
 			n.link, n.diversion = nil, nil
 		}
 	}

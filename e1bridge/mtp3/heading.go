@@ -12,21 +12,21 @@ type heading uint8
 // The network management messages of Q.704.
 const (
 	coo heading = 0x11 // changeover order
-	coa heading = 0x21 // and acknowledgement
+	coa heading = 0x21 // changeover acknowledgement
 	cbd heading = 0x51 // changeback declaration
-	cba heading = 0x61
+	cba heading = 0x61 // changeback acknowledgement
 	eco heading = 0x12 // emergency changeover order
-	eca heading = 0x22
+	eca heading = 0x22 // emergency changeover acknowledgement
 	tfc heading = 0x23 // transfer controlled
-	tfp heading = 0x14 // prohibited
-	tfr heading = 0x34 // restricted
-	tfa heading = 0x54 // allowed
+	tfp heading = 0x14 // transfer prohibited
+	tfr heading = 0x34 // transfer restricted
+	tfa heading = 0x54 // transfer allowed
 	rst heading = 0x15 // route set test, for a prohibited destination
-	rsr heading = 0x25 // for a restricted one
+	rsr heading = 0x25 // route set test, for a restricted destination
 	lin heading = 0x16 // link inhibit
-	lun heading = 0x26 // uninhibit
-	lia heading = 0x36
-	lua heading = 0x46
+	lun heading = 0x26 // link uninhibit
+	lia heading = 0x36 // link inhibit acknowledgement
+	lua heading = 0x46 // link uninhibit acknowledgement
 	lid heading = 0x56 // inhibit denied
 	lfu heading = 0x66 // forced uninhibit
 	llt heading = 0x76 // local inhibit test
@@ -44,10 +44,10 @@ const (
 // signal is a management message received.
 type signal struct {
 	heading heading
-	fields  []byte // after the heading, at least as many as its procedure needs
+	fields  []byte // the octets after the heading, at least as many as its procedure needs
 	slc     uint8
-	via     *link // which it came by
-	about   *link // which its SLC names, if it concerns a link
+	via     *link // the link that it came by
+	about   *link // the link that its SLC names, if it concerns a link
 }
 
 // destination reads the point code that starts the fields.

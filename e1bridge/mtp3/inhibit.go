@@ -33,7 +33,7 @@ func (m *machine) inhibitTested(s signal) {
 	}
 }
 
-// disownInhibit takes LRT or LFU, which suppose that we have inhibited a link.
+// disownInhibit takes LRT or LFU, by which the far end assumes that we have inhibited a link.
 func (m *machine) disownInhibit(s signal) { m.answer(s, lun) }
 
 // settleInhibits asks the far end to uninhibit the links that we cannot do without.
@@ -42,7 +42,7 @@ func (m *machine) settleInhibits() {
 	for _, l := range m.links {
 		needed := l.inhibited && slices.Contains(usable, l)
 		if needed && !l.forced {
-			m.tell(l, l.slc, lfu)
+			m.sendManagement(l, l.slc, lfu)
 		}
 		l.forced = needed
 	}

@@ -15,12 +15,12 @@ const drainLimit = 2048
 type linkState uint8
 
 const (
-	linkFailed    linkState = iota // until T17 expires and its changeover is over
-	linkAligning                   // until level 2 reports
-	linkTesting                    // until SLTA arrives
-	linkAvailable                  // until a failure or an outage
-	linkStalled                    // by an outage at the far end; its traffic waits for T1
-	linkBlocked                    // by an outage that has lasted; its traffic has left
+	linkFailed    linkState = iota // The link waits for T17, and for the end of its changeover.
+	linkAligning                   // The link waits for level 2.
+	linkTesting                    // The link waits for SLTA.
+	linkAvailable                  // The link carries traffic.
+	linkStalled                    // The far end has a processor outage, and the link's traffic waits for T1.
+	linkBlocked                    // The outage has outlasted T1, and the traffic has left the link.
 )
 
 func (s linkState) String() string {
@@ -35,16 +35,16 @@ type link struct {
 	// timer is T17 of a failed link, T1 of a stalled one, and otherwise the link test's.
 	timer  timing.Timer
 	test   linkTest
-	cause  string // of the last failure logged
+	cause  string // the cause of the last failure that was logged
 	halted string // why we stopped level 2, until it reports that
 
-	inhibited bool // by the far end
-	forced    bool // we have asked it to end that
+	inhibited bool // The far end has inhibited the link.
+	forced    bool // We have sent LFU to end the inhibition.
 
 	changeover timing.Timer   // T2
-	order      *signal        // the far end's, until level 2 has stopped
-	retrieved  mtp2.Retrieval // its messages wait here for the far end's FSN
-	hasBSNT    bool           // retrieved.BSNT is that of the link's last time in service
+	order      *signal        // the far end's changeover order, until level 2 has stopped
+	retrieved  mtp2.Retrieval // the link's messages, which wait for the far end's FSN
+	hasBSNT    bool           // retrieved.BSNT is from the link's last time in service.
 }
 
 // up reports whether the link has passed its test, and has its share of the traffic.
@@ -64,8 +64,8 @@ func (m *machine) link(slc uint8) *link {
 	return nil
 }
 
-// carrier returns a link for a management message, or nil.
-func (m *machine) carrier() *link {
+// managementLink returns a link for a management message, or nil.
+func (m *machine) managementLink() *link {
 	for _, l := range m.links {
 		if l.state == linkAvailable {
 			return l

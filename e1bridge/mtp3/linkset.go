@@ -12,11 +12,10 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
 )
 
-// On Close, what is queued has drainTime to be acknowledged, and the
-// lines then have partingTime to carry SIOS.
+// On Close, what is queued has drainTime to be acknowledged, and the lines then have siosTime to carry SIOS.
 const (
-	drainTime   = 2 * time.Second
-	partingTime = 50 * time.Millisecond
+	drainTime = 2 * time.Second
+	siosTime  = 50 * time.Millisecond
 )
 
 // Linkset is a signalling end point's links to one adjacent point. Its methods
@@ -112,10 +111,10 @@ func (s *Linkset) finish(user mtp.User) {
 			m.step(time.Now())
 			waiting = m.backlog() > 0
 		})
-		time.Sleep(partingTime / 5) // also lets our own last acknowledgement out
+		time.Sleep(siosTime / 5) // The pause also lets our own last acknowledgement out.
 	}
 	s.do(user, (*machine).stop)
-	time.Sleep(partingTime)
+	time.Sleep(siosTime)
 }
 
 // do works on the machine, and then tells the user the results with no lock held.

@@ -12,7 +12,7 @@ import (
 const testAttempts = 2
 
 type linkTest struct {
-	attempts int // that have had no answer
+	attempts int // the number of SLTMs that have had no answer
 	pattern  []byte
 }
 

@@ -34,9 +34,9 @@ type machine struct {
 
 	links      []*link
 	routes     []*route
-	lanes      [slsCount]lane
+	flows      [slsCount]flow
 	diversions []*diversion
-	code       uint8 // of the last changeback
+	code       uint8 // the last changeback code
 	restart    restart
 	stopped    bool
 
@@ -108,11 +108,11 @@ func (m *machine) step(now time.Time) {
 	m.settle()
 }
 
-// settle draws the consequences of the links' states.
+// settle updates the restart, the flows and the routes after a change of any link.
 func (m *machine) settle() {
 	m.settleRestart()
 	m.settleInhibits()
-	m.settleLanes()
+	m.settleFlows()
 	m.settleRoutes()
 	for _, l := range m.links {
 		l.SetEmergency(m.restart.phase == isolated)
@@ -151,10 +151,12 @@ func (m *machine) encode(service mtp.Service, to mtp.PointCode, slc uint8, h hea
 	return msu
 }
 
-// tell sends the adjacent point a management message, ahead of the traffic.
-func (m *machine) tell(via *link, slc uint8, h heading, fields ...byte) {
+// sendManagement sends the adjacent point a management message, ahead of the traffic.
+func (m *machine) sendManagement(via *link, slc uint8, h heading, fields ...byte) {
 	via.Expedite(m.encode(mtp.Management, m.adjacent, slc, h, fields...))
 }
 
 // answer replies by the link that a signal came by, and about the same link.
-func (m *machine) answer(s signal, h heading, fields ...byte) { m.tell(s.via, s.slc, h, fields...) }
+func (m *machine) answer(s signal, h heading, fields ...byte) {
+	m.sendManagement(s.via, s.slc, h, fields...)
+}

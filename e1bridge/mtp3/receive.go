@@ -8,14 +8,14 @@ import (
 )
 
 const (
-	firstUserPart mtp.Service = 3 // lower service indicators are MTP's own
+	firstUserPart mtp.Service = 3 // Lower service indicators are MTP's own.
 	// unequipped is the cause in a UPU for a user part that we never have.
 	unequipped = 1
 	// refusalLogPeriod is the least time between two warnings of refused messages.
 	refusalLogPeriod = 10 * time.Second
 )
 
-// receive is message discrimination and distribution.
+// receive is the message discrimination and distribution of Q.704.
 func (m *machine) receive(via *link, msu []byte) {
 	if err := m.distribute(via, msu); err != nil {
 		m.counts.Refused++

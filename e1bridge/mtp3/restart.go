@@ -10,30 +10,30 @@ import (
 type phase uint8
 
 const (
-	isolated   phase = iota // no link is up
-	restarting              // we have sent TRA, and wait for the far end's
+	isolated   phase = iota // No link is up.
+	restarting              // We have sent TRA, and wait for the far end's.
 	running
 )
 
 // restart is the state of the MTP restart procedure.
 type restart struct {
 	phase   phase
-	allowed bool // by TRA, by traffic, or by T21
+	allowed bool // A TRA, the far end's traffic or the expiry of T21 has allowed traffic.
 	t21     timing.Timer
-	t19     time.Time // when it ends
+	t19     time.Time // when T19 expires
 }
 
 func (m *machine) settleRestart() {
 	r := &m.restart
-	switch via := m.carrier(); {
+	switch via := m.managementLink(); {
 	case r.phase == isolated && via != nil:
 		r.phase = restarting
 		r.t21.Start(m.now, m.timers.T21)
 		m.allowTraffic(via)
-		// All lanes start behind the TRA, and reach other links by changeback,
-		// since the far end discards what overtakes it.
-		for i := range m.lanes {
-			m.lanes[i].link = via
+		// All flows start behind the TRA, and reach other links by changeback, since the far end discards what overtakes the
+		// TRA.
+		for i := range m.flows {
+			m.flows[i].link = via
 		}
 	case r.phase != isolated && !slices.ContainsFunc(m.links, (*link).up):
 		m.isolate()
@@ -47,7 +47,7 @@ func (m *machine) settleRestart() {
 // allowTraffic sends TRA. Like every message that concerns no link, it bears the
 // code of the link that carries it: libss7 accepts no other.
 func (m *machine) allowTraffic(via *link) {
-	m.tell(via, via.slc, tra)
+	m.sendManagement(via, via.slc, tra)
 	m.restart.t19 = m.now.Add(m.timers.T19)
 }
 
@@ -63,7 +63,7 @@ func (m *machine) isolate() {
 		r.state = allowed
 		r.t10.Stop()
 	}
-	m.lanes, m.diversions, m.restart = [slsCount]lane{}, nil, restart{}
+	m.flows, m.diversions, m.restart = [slsCount]flow{}, nil, restart{}
 	m.counts.Dropped += dropped
 	m.log.Info("no signalling link is available", "adjacent", m.adjacent, "dropped", dropped)
 }
@@ -78,7 +78,7 @@ func (m *machine) restartAllowed(s signal) {
 	}
 }
 
-// noteTraffic takes a message for the user as leave to send some.
+// noteTraffic takes a message for the user as permission to send traffic, in place of a TRA.
 func (m *machine) noteTraffic() {
 	if m.restart.phase == restarting {
 		m.restart.allowed = true

@@ -12,7 +12,7 @@ type routeState uint8
 
 const (
 	allowed    routeState = iota
-	restricted            // still used, there being no other route
+	restricted            // The route is still used, since there is no other.
 	prohibited
 )
 
@@ -22,8 +22,8 @@ type route struct {
 	destination mtp.PointCode
 	state       routeState
 	t10         timing.Timer
-	reachable   bool // as the user was last told
-	congested   uint // messages queued since the onset
+	reachable   bool // what the user was last told
+	congested   uint // the messages queued since the onset of congestion
 }
 
 func (m *machine) route(pc mtp.PointCode) *route {
@@ -81,7 +81,7 @@ func (m *machine) expireRoutes() {
 		if r.state == restricted {
 			test = rsr
 		}
-		if via := m.carrier(); via != nil {
+		if via := m.managementLink(); via != nil {
 			via.Send(m.encode(mtp.Management, m.adjacent, via.slc, test, destinationField(r.destination)...))
 		}
 	}

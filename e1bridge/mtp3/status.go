@@ -47,8 +47,8 @@ func (m *machine) status() Status {
 	s := Status{Adjacent: m.adjacent, Counts: m.counts}
 	for _, l := range m.links {
 		ls := LinkStatus{SLC: l.slc, State: l.state.String(), Cause: l.cause, Inhibited: l.inhibited, Level2: l.Status()}
-		for i := range m.lanes {
-			if n := &m.lanes[i]; n.link == l && n.flowing() {
+		for i := range m.flows {
+			if n := &m.flows[i]; n.link == l && n.running() {
 				ls.Share++
 			}
 		}

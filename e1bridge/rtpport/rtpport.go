@@ -1,5 +1,4 @@
-// Package rtpport hands out the even ports of a range, for RTP with RTCP on the
-// next.
+// Package rtpport hands out the even ports of a range for RTP. RTCP uses the odd port above each.
 package rtpport
 
 import (
@@ -15,7 +14,7 @@ import (
 const (
 	// Rest lets the last packets of one call pass before the next has its port.
 	Rest = 2 * time.Second
-	// maxTries is how many ports that others have taken one call passes over.
+	// maxTries is how many ports one call tries, when other programs have taken them.
 	maxTries = 1024
 )
 
@@ -30,7 +29,7 @@ type resting struct {
 	until time.Time
 }
 
-// New returns the pool of a range. The next of each port is within it too.
+// New returns the pool of a range. Each port's RTCP port is within the range too.
 func New(first, last uint16) *Pool {
 	p := new(Pool)
 	for n := int(first) + int(first%2); n < int(last); n += 2 {

@@ -118,7 +118,7 @@ func (b *Bearer) Connect(cic isup.CIC, medium isup.TransmissionMediumRequirement
 	}
 	c := newConnection(b, ct, session, medium == isup.Medium64kUnrestricted, failed)
 	if earlier := ct.attach(c); earlier != nil {
-		earlier.Close() // two calls must never share a circuit's sound
+		earlier.Close() // Two calls must never share a circuit's sound.
 	}
 	return c
 }

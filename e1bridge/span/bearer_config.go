@@ -48,8 +48,8 @@ type BearerConfig struct {
 	// and 32767. There must be two for each circuit, since a port rests after a call.
 	FirstPort, LastPort uint16
 	Codecs              bearer.Codecs
-	// Jitter is how long before its turn even a late packet should come: 20 ms to
-	// 200 ms, by default 40 ms.
+	// Jitter is the jitter buffer's margin, by which even a late packet should precede its playout: 20 ms to 200 ms, by
+	// default 40 ms.
 	Jitter time.Duration
 	// Latch lists the networks of peers behind NAT. RTP from there is taken, and
 	// answered, though the call's SDP names another address.

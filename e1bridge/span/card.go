@@ -118,19 +118,19 @@ func (c *card) serve(ch *voiceChannel, u user) error {
 			return err
 		}
 		if n == blockSize {
-			u.hear(block)
+			u.readBlock(block)
 			read++
-		} else if event == 0 { // the events that matter are alarms, which are polled
+		} else if event == 0 { // The only events that matter are alarms, and those are polled.
 			break
 		}
 	}
 	// After a pause the line has run dry. The sound that it missed is dropped,
 	// or it would delay all that follows.
 	for range read - ch.ahead {
-		u.speak(block, &c.batch)
+		u.writeBlock(block, &c.batch)
 	}
 	for ch.ahead = max(ch.ahead-read, 0); ch.ahead < int(c.config.Buffer/blockTime); ch.ahead++ {
-		u.speak(block, &c.batch)
+		u.writeBlock(block, &c.batch)
 		if written, err := ch.Write(block); !written {
 			return err
 		}

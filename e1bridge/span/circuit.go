@@ -20,13 +20,14 @@ type circuit struct {
 	Slot
 	claim claim
 
-	mu    sync.Mutex // also guards the call's connection
+	// mu also guards the call's connection.
+	mu    sync.Mutex
 	call  *connection
 	loop  *loop
 	check *check
 }
 
-// loop has a buffer because the line's two directions have their own clocks.
+// loop is a continuity check loop. It has a buffer because the line's two directions have their own clocks.
 type loop struct {
 	buffer *stream.Jitter
 	heard  uint32
@@ -39,7 +40,7 @@ type check struct {
 	done     func(passed bool)
 }
 
-func (ct *circuit) hear(block []byte) {
+func (ct *circuit) readBlock(block []byte) {
 	ct.mu.Lock()
 	defer ct.mu.Unlock()
 	if ct.check != nil && ct.check.detector.Hear(block) {
@@ -57,11 +58,11 @@ func (ct *circuit) hear(block []byte) {
 	}
 }
 
-func (ct *circuit) speak(block []byte, batch *udp.Batch) {
+func (ct *circuit) writeBlock(block []byte, batch *udp.Batch) {
 	ct.mu.Lock()
 	defer ct.mu.Unlock()
 	if ct.call != nil {
-		ct.call.speak(block, batch)
+		ct.call.writeBlock(block, batch)
 	} else {
 		audio.Mute(block)
 	}

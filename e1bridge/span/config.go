@@ -29,7 +29,7 @@ type CESoPSNConfig struct {
 	AnyPort bool
 	// Timeslots are those that the packets carry, by default 1 to 31.
 	Timeslots []int
-	// Frames of 125 µs are in each packet: 8 to 128, by default 8.
+	// Frames is the number of 125 µs frames in each packet: 8 to 128, by default 8.
 	Frames int
 	// Jitter is how long a packet is waited for once it has been overtaken: 1 ms
 	// to 200 ms, by default 20 ms.

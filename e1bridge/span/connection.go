@@ -28,29 +28,29 @@ type connection struct {
 	socket   udp.Socket // nil until the first offer or answer
 	local    netip.AddrPort
 	offered  []sdp.Format
-	party    party
+	remote   remoteRTP
 	receives bool
 	sender   *stream.Sender
 	receiver *stream.Receiver
 
 	ringing bool
-	rung    int // samples
+	rung    int // the samples of ringing tone played
 }
 
 func newConnection(b *Bearer, ct *circuit, session *bearer.Session, isData bool, failed func(error)) *connection {
 	c := &connection{
 		bearer: b, circuit: ct, session: session, isData: isData, failed: failed,
-		party:    party{latch: b.config.Latch},
+		remote:   remoteRTP{latch: b.config.Latch},
 		receiver: stream.NewReceiver(int(b.config.Jitter/frameTime), isData),
 	}
-	c.sender = stream.NewSender(func(packet []byte) { c.socket.Write(packet, c.party.destination) })
+	c.sender = stream.NewSender(func(packet []byte) { c.socket.Write(packet, c.remote.destination) })
 	return c
 }
 
 func (c *connection) Offer(done func([]byte, error)) {
 	done(c.negotiate(func() ([]byte, error) {
 		c.offered = c.session.Formats()
-		c.accept(c.offered) // the peer may use them before its answer is here
+		c.accept(c.offered) // The peer may send these formats before its answer arrives.
 		return c.session.Offer(c.local, c.offered), nil
 	}))
 }
@@ -93,12 +93,12 @@ func (c *connection) negotiate(step func() ([]byte, error)) (description []byte,
 	return step()
 }
 
-// follow does what was agreed, unless it refuses with a cause.
+// follow applies the agreed media, or refuses them with the given cause.
 func (c *connection) follow(media bearer.Media, offered []sdp.Format, cause isup.Cause) error {
 	if media.Remote.Addr().IsLoopback() && !c.local.Addr().IsLoopback() {
 		return &interwork.Refusal{Cause: cause, Status: 488, Why: "the SDP would aim RTP at this host's loopback"}
 	}
-	c.party.describe(media.Remote)
+	c.remote.describe(media.Remote)
 	c.receives = media.Direction.Receives()
 	// A peer should send with the types of our offer, but many use those of their answer.
 	c.receiver.Types = stream.PayloadTypes{}
@@ -124,7 +124,7 @@ func (c *connection) accept(formats []sdp.Format) {
 }
 
 func payloadType(f sdp.Format) uint8 {
-	n, _ := strconv.ParseUint(f.ID, 10, 7) // the session has checked it
+	n, _ := strconv.ParseUint(f.ID, 10, 7) // The session has checked the ID.
 	return uint8(n)
 }
 
@@ -138,7 +138,7 @@ func (c *connection) Ring(on bool) {
 
 func (c *connection) Close() { c.end(errClosed) }
 
-// end reports whether the connection was still there.
+// end closes the connection, and reports whether it was still open.
 func (c *connection) end(why error) bool {
 	c.circuit.mu.Lock()
 	defer c.circuit.mu.Unlock()
@@ -155,14 +155,14 @@ func (c *connection) end(why error) bool {
 	return true
 }
 
-// speak reads one batch at most, so that a flood costs other calls little.
-func (c *connection) speak(block []byte, batch *udp.Batch) {
+// writeBlock reads at most one batch of RTP, so that a flood costs other calls little.
+func (c *connection) writeBlock(block []byte, batch *udp.Batch) {
 	if c.socket != nil {
 		for _, datagram := range c.socket.Read(batch) {
-			if !c.receives || !c.party.mayBe(datagram.From) {
+			if !c.receives || !c.remote.mayBe(datagram.From) {
 				continue
 			}
-			if p, ok := c.receiver.Parse(datagram.Data); ok && c.party.admits(datagram.From, p.SSRC, p.SequenceNumber) {
+			if p, ok := c.receiver.Parse(datagram.Data); ok && c.remote.admits(datagram.From, p.SSRC, p.SequenceNumber) {
 				c.receiver.Put(p)
 			}
 		}

@@ -15,9 +15,9 @@ type defects struct {
 	alarm      Alarm
 	alarmAfter time.Duration
 
-	latest  Alarm         // what the packets say
-	lasted  time.Duration // how much sound has said so
-	flowing time.Duration // how much has come since the last loss of packets
+	latest  Alarm         // the alarm that the latest packets indicate
+	lasted  time.Duration // how much sound has indicated that alarm
+	flowing time.Duration // how much sound has come since the last loss of packets
 	arrived time.Time
 }
 
@@ -41,8 +41,8 @@ func (d *defects) observe(h cesopsn.Header, period time.Duration, now time.Time)
 	d.arrived = now
 }
 
-// judge is called once all that has arrived is observed, so that a pause of our
-// own is not taken for the peer's.
+// judge returns the alarm. Call it after all packets that have arrived are observed, so that a pause of our own is not taken
+// for the peer's.
 func (d *defects) judge(now time.Time) Alarm {
 	switch {
 	case now.Sub(d.arrived) >= d.alarmAfter:

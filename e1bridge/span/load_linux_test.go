@@ -42,7 +42,7 @@ var vowel = func() []byte {
 }()
 
 func (t *talker) speak(block []byte, batch *udp.Batch) {
-	t.user.speak(block, batch)
+	t.user.writeBlock(block, batch)
 	t.load.blocks.Add(1)
 	if audio.IsQuiet(block) {
 		t.load.silent.Add(1)

@@ -130,13 +130,13 @@ type noisy struct {
 	said, heard []byte
 }
 
-func (u *noisy) hear(block []byte) {
+func (u *noisy) readBlock(block []byte) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	u.heard = append(u.heard, block...)
 }
 
-func (u *noisy) speak(block []byte, _ *udp.Batch) {
+func (u *noisy) writeBlock(block []byte, _ *udp.Batch) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	_, _ = u.random.Read(block)

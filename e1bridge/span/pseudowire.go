@@ -22,17 +22,16 @@ const (
 
 type listener func(at netip.AddrPort, buffer int) (udp.Socket, error)
 
-// pseudowire is the driver of a CESoPSN span. It sends by the host's clock, and
-// hears at whatever pace the packets come.
+// pseudowire is the driver of a CESoPSN span. It sends by the host's clock, and receives at whatever pace the packets come.
 type pseudowire struct {
 	span   *Span
 	config CESoPSNConfig
 	listen listener
 	socket udp.Socket
 	batch  udp.Batch
-	period time.Duration // of a packet
+	period time.Duration // the duration of a packet
 
-	// A block for each timeslot, and how many frames of them are done.
+	// in and out have a block for each timeslot. inFrame and outFrame count the frames of those blocks that are done.
 	in, out           [][blockSize]byte
 	inFrame, outFrame int
 
@@ -53,7 +52,7 @@ func newPseudowire(s *Span, c CESoPSNConfig) *pseudowire {
 		packet: make([]byte, cesopsn.HeaderSize+n*c.Frames), sequence: uint16(rand.Uint32()),
 		defects: newDefects(c.AlarmAfter),
 	}
-	p.sequencer = cesopsn.NewSequencer(n*c.Frames, p.period, c.Jitter, p.hear)
+	p.sequencer = cesopsn.NewSequencer(n*c.Frames, p.period, c.Jitter, p.demultiplex)
 	return p
 }
 
@@ -87,7 +86,7 @@ func (p *pseudowire) send() {
 		if p.outFrame == 0 {
 			for i, timeslot := range timeslots {
 				if u := p.span.user(timeslot); u != nil {
-					u.speak(p.out[i][:], &p.batch)
+					u.writeBlock(p.out[i][:], &p.batch)
 				} else {
 					audio.Mute(p.out[i][:])
 				}
@@ -108,7 +107,7 @@ func (p *pseudowire) poll(now time.Time) (correction time.Duration) {
 	restarts := p.sequencer.Restarts
 	for range maxBatches {
 		packets := p.socket.Read(&p.batch)
-		read := time.Now() // a pause since now must not count as time spent waiting
+		read := time.Now() // A pause since the start of the poll must not count as time spent waiting.
 		for _, packet := range packets {
 			p.receive(packet, read)
 		}
@@ -147,8 +146,8 @@ func (p *pseudowire) receive(packet udp.Packet, now time.Time) {
 	p.sequencer.Put(header.Sequence, payload, now)
 }
 
-// hear takes the next payload, which is empty if it was lost.
-func (p *pseudowire) hear(payload []byte) {
+// demultiplex takes the next payload, which is empty if it was lost.
+func (p *pseudowire) demultiplex(payload []byte) {
 	p.received += p.period
 	for frame := range p.config.Frames {
 		for i := range p.in {
@@ -164,7 +163,7 @@ func (p *pseudowire) hear(payload []byte) {
 		}
 		for i, timeslot := range p.config.Timeslots {
 			if u := p.span.user(timeslot); u != nil {
-				u.hear(p.in[i][:])
+				u.readBlock(p.in[i][:])
 			}
 		}
 	}

@@ -48,7 +48,7 @@ func (l *pseudowireLine) attach(t mtp2.Terminal) {
 	l.terminal, l.encoder, l.decoder = t, hdlc.Encoder{}, hdlc.Decoder{}
 }
 
-func (l *pseudowireLine) hear(block []byte) {
+func (l *pseudowireLine) readBlock(block []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.terminal != nil {
@@ -56,7 +56,7 @@ func (l *pseudowireLine) hear(block []byte) {
 	}
 }
 
-func (l *pseudowireLine) speak(block []byte, _ *udp.Batch) {
+func (l *pseudowireLine) writeBlock(block []byte, _ *udp.Batch) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.terminal != nil {

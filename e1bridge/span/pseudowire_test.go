@@ -194,11 +194,11 @@ func TestFollowSendsAtThePeersRate(t *testing.T) {
 // constant speaks one octet.
 type constant byte
 
-func (c constant) speak(block []byte, _ *udp.Batch) {
+func (c constant) writeBlock(block []byte, _ *udp.Batch) {
 	copy(block, slices.Repeat([]byte{byte(c)}, blockSize))
 }
-func (constant) hear([]byte)   {}
-func (constant) isVoice() bool { return false }
+func (constant) readBlock([]byte) {}
+func (constant) isVoice() bool    { return false }
 
 func TestTsharkReadsThePseudowire(t *testing.T) {
 	for _, tc := range []struct {

@@ -39,13 +39,13 @@ type driver interface {
 	signalling(timeslot int) (mtp2.Line, user)
 }
 
-// user is what a timeslot carries. Only the span's goroutine calls it. The two
-// directions have their own clocks.
+// user is what a timeslot carries: a circuit or a signalling line. Only the span's goroutine calls it. The two directions
+// have their own clocks.
 type user interface {
-	// hear takes a block from the line.
-	hear(block []byte)
-	// speak fills a block for the line. It may read packets into the batch.
-	speak(block []byte, batch *udp.Batch)
+	// readBlock takes a block from the line.
+	readBlock(block []byte)
+	// writeBlock fills a block for the line. It may read packets into the batch.
+	writeBlock(block []byte, batch *udp.Batch)
 	// isVoice reports whether echo should be cancelled.
 	isVoice() bool
 }

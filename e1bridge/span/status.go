@@ -42,7 +42,7 @@ func (s *Span) setAlarm(a Alarm) {
 	s.setStatus(status)
 }
 
-// setStatus is for the span's goroutine.
+// setStatus logs and announces a change of alarm. Only the span's goroutine calls it.
 func (s *Span) setStatus(status Status) {
 	s.mu.Lock()
 	before := s.status.Alarm
@@ -57,7 +57,7 @@ func (s *Span) setStatus(status Status) {
 	case status.Alarm == before:
 	case status.Alarm == NoAlarm:
 		s.log.Info("the span is in service")
-	case before == NoAlarm && status.Alarm != Down: // a span passes through alarms as it starts
+	case before == NoAlarm && status.Alarm != Down: // A span passes through alarms as it starts, and those need no warning.
 		s.log.Warn("the span has an alarm", "alarm", status.Alarm)
 	default:
 		s.log.Info("the span is out of service", "alarm", status.Alarm)

@@ -24,11 +24,11 @@ const (
 // Decoder reads a timeslot. The zero value is ready for use.
 type Decoder struct {
 	buf      [maxUnit + fcsLen + 1]byte
-	bits     int  // in buf
-	ones     int  // in a row, since the last zero
-	framed   bool // a flag has opened the bits in buf
-	counting bool // the octet counting mode
-	octets   int  // counted since the last report
+	bits     int  // the number of bits in buf
+	ones     int  // the number of ones since the last zero
+	framed   bool // A flag came before the bits in buf.
+	counting bool // The decoder is in the octet counting mode of Q.703.
+	octets   int  // the octets counted since the last report
 }
 
 // Feed takes the timeslot's next octets.
@@ -76,7 +76,7 @@ func (d *Decoder) keep(bit byte) {
 func (d *Decoder) close(sink Sink) {
 	bits, framed := d.bits-flagLead, d.framed
 	d.bits, d.framed = 0, true
-	if !framed || bits <= 0 { // flags in a row may share a zero
+	if !framed || bits <= 0 { // Consecutive flags may share a zero.
 		return
 	}
 	n := bits/8 - fcsLen

@@ -12,11 +12,11 @@ type Source interface {
 // zero value is ready for use.
 type Encoder struct {
 	buf   [maxUnit + fcsLen]byte
-	rest  []byte // of the unit being sent
-	open  bool   // a flag was the last thing queued
-	ones  int    // in a row, since the last zero
-	bits  uint32 // queued for the line, the newest lowest
-	count int    // of those bits
+	rest  []byte // the unsent octets of the current unit
+	open  bool   // A flag was the last thing queued.
+	ones  int    // the number of ones since the last zero
+	bits  uint32 // the bits queued for the line, the newest lowest
+	count int    // the number of queued bits
 }
 
 // Fill writes the timeslot's next len(slot) octets. It asks src for a unit

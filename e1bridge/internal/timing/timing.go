@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// Range is a timer's setting, with what it may be.
+// Range is a timer's setting, with its limits and its default.
 type Range struct {
 	Name              string
 	Value             *time.Duration

@@ -98,7 +98,7 @@ func (a *Address) setOption(key, value string, listen bool) (err error) {
 	return err
 }
 
-// hostName wants a letter in the last label, so that a mistyped address is no name.
+// hostName requires a letter in the last label, so that a mistyped address is not taken for a name.
 var hostName = regexp.MustCompile(`^([\w-]+\.)*[\w-]*[A-Za-z][\w-]*\.?$`)
 
 func parseHosts(s string, port uint16) (hosts []string, _ uint16, err error) {

@@ -29,7 +29,7 @@ type kernelConn struct {
 	remote   netip.AddrPort
 	log      *slog.Logger
 	in       [wire.MaxLength]byte
-	spill    [1024]byte // takes the rest of a message that is too long
+	spill    [1024]byte // room for the rest of a message that is too long
 	control  []byte     // a cmsghdr and a struct sctp_sndinfo
 }
 
@@ -38,7 +38,7 @@ func newKernelConn(s socket, outbound int, remote netip.AddrPort, log *slog.Logg
 	header := syscall.Cmsghdr{Level: syscall.IPPROTO_SCTP, Type: sctp.SCTP_CMSG_SNDINFO}
 	header.SetLen(syscall.CmsgLen(infoLength))
 	control := make([]byte, syscall.CmsgSpace(infoLength))
-	_, _ = binary.Encode(control, binary.NativeEndian, header) // it fits
+	_, _ = binary.Encode(control, binary.NativeEndian, header) // The header fits.
 	// The kernel copies the PPID to the wire as it stands.
 	binary.BigEndian.PutUint32(control[syscall.CmsgLen(4):], ppid)
 	return &kernelConn{socket: s, outbound: outbound, remote: remote, log: log, control: control}

@@ -45,7 +45,8 @@ func (s socket) connect(remote *sctp.SCTPAddr) (outbound int, err error) {
 		_, err := sctp.SCTPConnect(fd, remote)
 		return err
 	})
-	if err != nil && !errors.Is(err, syscall.EINPROGRESS) && !errors.Is(err, syscall.EINTR) { // either way it goes on
+	// After either of these errors the kernel goes on connecting.
+	if err != nil && !errors.Is(err, syscall.EINPROGRESS) && !errors.Is(err, syscall.EINTR) {
 		return 0, err
 	}
 	closed := s.raw.Write(func(fd uintptr) bool {

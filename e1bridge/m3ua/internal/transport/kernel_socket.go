@@ -60,7 +60,7 @@ func openSocket(addresses []netip.Addr) (socket, error) {
 
 func adopt(fd int) socket {
 	file := os.NewFile(uintptr(fd), "sctp")
-	raw, _ := file.SyscallConn() // fails only for a nil file
+	raw, _ := file.SyscallConn() // It fails only for a nil file.
 	return socket{file, raw}
 }
 
@@ -70,8 +70,8 @@ func control(raw syscall.RawConn, f func(fd int) error) (err error) {
 	return cmp.Or(closed, err)
 }
 
-// uninterrupted repeats a system call that a signal has cut short. Linux's SCTP
-// looks for one even on a socket that never blocks, and Go preempts by signals.
+// uninterrupted repeats a system call that a signal has cut short. Linux's SCTP checks for signals even on a socket that
+// never blocks, and Go preempts by signals.
 func uninterrupted(call func() error) error {
 	for {
 		if err := call(); !errors.Is(err, syscall.EINTR) {
@@ -100,7 +100,7 @@ func (s socket) close() { _ = s.file.Close() }
 
 // abort makes the close send ABORT, and drop what is unsent.
 func (s socket) abort() {
-	_ = control(s.raw, func(fd int) error { // fails only if it is closed already
+	_ = control(s.raw, func(fd int) error { // It fails only if the socket is closed already.
 		return syscall.SetsockoptLinger(fd, syscall.SOL_SOCKET, syscall.SO_LINGER, &syscall.Linger{Onoff: 1})
 	})
 	s.close()

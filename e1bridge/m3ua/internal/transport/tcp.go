@@ -19,7 +19,7 @@ type tcpConn struct {
 
 func newTCPConn(conn *net.TCPConn) *tcpConn {
 	c := &tcpConn{conn: conn}
-	c.raw, _ = conn.SyscallConn() // which fails only without a connection
+	c.raw, _ = conn.SyscallConn() // It fails only without a connection.
 	c.in.r = bufio.NewReaderSize(c.source(), 4*wire.MaxLength)
 	return c
 }
@@ -40,7 +40,7 @@ func (c *tcpConn) Write(b *Batch) error {
 	return err
 }
 
-// Streams is a fiction: TCP keeps everything in order.
+// Streams returns the usual number, although TCP has only one, which keeps everything in order.
 func (c *tcpConn) Streams() int { return streams }
 
 func (c *tcpConn) Remote() netip.AddrPort {
@@ -50,18 +50,18 @@ func (c *tcpConn) Remote() netip.AddrPort {
 func (c *tcpConn) Close() { _ = c.conn.Close() }
 
 func (c *tcpConn) Abort() {
-	_ = c.conn.SetLinger(0) // fails only if it is closed already
+	_ = c.conn.SetLinger(0) // It fails only if the connection is closed already.
 	c.Close()
 }
 
 type framer struct {
 	r    *bufio.Reader
 	used int  // octets of the last message, still to be skipped
-	lost bool // the last header had an impossible length
+	lost bool // The last header had an impossible length.
 }
 
-// next returns a message. Where a header's length is impossible, it returns
-// that header, and then searches for the next that is sound.
+// next returns a message. Where a header's length is impossible, it returns that header, and then searches for the next
+// valid one.
 func (f *framer) next() ([]byte, error) {
 	for ; ; f.used = 1 {
 		if _, err := f.r.Discard(f.used); err != nil {

@@ -11,13 +11,13 @@ import (
 
 func (c *tcpConn) Undelivered() bool {
 	octets := 0
-	// A connection that is closed has none, and its reader says so.
+	// A closed connection has no undelivered octets, and its reader reports the error.
 	_ = c.raw.Control(func(fd uintptr) { octets, _ = unix.IoctlGetInt(int(fd), unix.SIOCOUTQ) })
 	return octets > 0
 }
 
 func (c *tcpConn) Offer(b *Batch) bool {
-	_ = c.raw.Control(func(fd uintptr) { b.taken, _ = atOnce(unix.SYS_WRITE, fd, b.Bytes) })
+	_ = c.raw.Control(func(fd uintptr) { b.taken, _ = rawIO(unix.SYS_WRITE, fd, b.Bytes) })
 	return b.taken == len(b.Bytes)
 }
 
@@ -28,7 +28,7 @@ type tcpReader struct{ *tcpConn }
 func (r tcpReader) Read(b []byte) (n int, err error) {
 	closed := r.raw.Read(func(fd uintptr) bool {
 		var errno unix.Errno
-		if n, errno = atOnce(unix.SYS_READ, fd, b); errno == unix.EAGAIN {
+		if n, errno = rawIO(unix.SYS_READ, fd, b); errno == unix.EAGAIN {
 			return false
 		} else if errno != 0 {
 			err = os.NewSyscallError("read", errno)
@@ -40,9 +40,9 @@ func (r tcpReader) Read(b []byte) (n int, err error) {
 	return n, cmp.Or(closed, err)
 }
 
-// atOnce reads or writes a socket that never blocks. The scheduler is not told,
+// rawIO reads or writes a socket that never blocks. The scheduler is not told,
 // since it would wake its monitor thread to watch the call.
-func atOnce(call, fd uintptr, b []byte) (int, unix.Errno) {
+func rawIO(call, fd uintptr, b []byte) (int, unix.Errno) {
 	n, _, errno := unix.RawSyscall(call, fd, uintptr(unsafe.Pointer(unsafe.SliceData(b))), uintptr(len(b)))
 	if errno != 0 {
 		return 0, errno

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// streams are asked for each way: 0 for management, and one for each ITU SLS.
+	// streams is how many streams are requested each way: stream 0 for management, and one for each ITU SLS.
 	streams = 17
 	// ppid is M3UA's payload protocol identifier.
 	ppid = 3
@@ -29,8 +29,8 @@ type Conn interface {
 	Read() ([]byte, error)
 	// Write blocks while the peer is not taking data.
 	Write(*Batch) error
-	// Offer writes a batch of one message if it can without waiting. If it
-	// reports false, that batch must be the next to Write, which meets any error.
+	// Offer writes a batch of one message if it can without waiting. If it reports false, that batch must be passed to Write
+	// next, which returns any error.
 	Offer(*Batch) bool
 	// Undelivered reports whether the peer's host has yet to acknowledge some of
 	// what was written. It is false where the kernel watches the peer by itself.
@@ -49,7 +49,7 @@ type Conn interface {
 type Listener interface {
 	// Accept fails with net.ErrClosed after Close.
 	Accept() (Conn, error)
-	// Address has the ports that were bound.
+	// Address returns the address with the ports that were bound.
 	Address() Address
 	// Close leaves the accepted associations alone.
 	Close()
@@ -59,7 +59,7 @@ type Listener interface {
 type Batch struct {
 	Bytes []byte
 	cuts  []cut
-	taken int // the octets that a stream took of an offer
+	taken int // the octets that TCP has accepted in Offer
 }
 
 type cut struct {
@@ -89,7 +89,7 @@ func (b *Batch) All() iter.Seq2[uint16, []byte] {
 	}
 }
 
-// Dial connects to a peer. The log hears of its paths failing and returning.
+// Dial connects to a peer. It logs when one of the peer's SCTP paths fails or returns.
 func Dial(ctx context.Context, a Address, log *slog.Logger) (Conn, error) {
 	remote, err := resolve(ctx, a.Hosts)
 	if err != nil {

@@ -53,7 +53,7 @@ func (c *udpConn) Read() ([]byte, error) {
 	for {
 		if c.reading != nil {
 			n, err := c.reading.Read(c.in[:])
-			if errors.Is(err, io.ErrShortBuffer) { // n is within the receive window
+			if errors.Is(err, io.ErrShortBuffer) { // The receive window bounds n.
 				whole := make([]byte, n)
 				_, err = c.reading.Read(whole)
 				n = copy(c.in[:], whole)
@@ -73,7 +73,7 @@ func (c *udpConn) Read() ([]byte, error) {
 		select {
 		case <-c.path.readable:
 		case <-c.path.closed:
-			c.ended = true // after a last look
+			c.ended = true // The streams are read once more.
 		}
 	}
 }
@@ -94,7 +94,7 @@ func (c *udpConn) Write(b *Batch) error {
 	return nil
 }
 
-// Offer leaves all to Write, since the library may wait.
+// Offer leaves everything to Write, since pion may block.
 func (c *udpConn) Offer(*Batch) bool { return false }
 
 func (c *udpConn) Undelivered() bool { return c.association.BufferedAmount() > 0 }
@@ -107,11 +107,11 @@ func (c *udpConn) Streams() int {
 
 func (c *udpConn) Remote() netip.AddrPort { return c.path.remote() }
 
-// Close does not leave it to pion's, which tells the peer nothing.
+// Close sends SHUTDOWN itself, because pion's Close tells the peer nothing.
 func (c *udpConn) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), shutdownTime)
 	defer cancel()
-	_ = c.association.Shutdown(ctx) // if that fails, the path is still open
+	_ = c.association.Shutdown(ctx) // If this fails, Abort still closes the path.
 	c.Abort()
 }
 

@@ -24,7 +24,7 @@ var quiet = sctp.WithLoggerFactory(&logging.DefaultLoggerFactory{Writer: io.Disc
 // dialUDP sends its INIT to each of the UDP ports, and keeps to the first that answers.
 func dialUDP(ctx context.Context, a Address, local, remote netip.Addr, udpPorts []uint16) (Conn, error) {
 	to := netip.AddrPortFrom(remote, udpPorts[0])
-	if !local.IsValid() { // bind only the address that leads to the peer
+	if !local.IsValid() { // Only the address that leads to the peer is bound.
 		probe, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(to))
 		if err != nil {
 			return nil, err
@@ -83,19 +83,19 @@ func (l *udpListener) stray(in packet, from netip.AddrPort) {
 			p.peerTag = c.initiateTag()
 			l.tunnel.add(p)
 			p.take(in, from)
-			go l.shakeHands(p)
+			go l.handshake(p)
 		default:
 		}
 		return
 	}
-	// With an association from that port, the tag is wrong, and silence is due.
+	// If that port has an association, the packet's tag is wrong, and the packet gets no answer.
 	known := l.tunnel.pathsTo(netip.AddrPortFrom(from.Addr(), in.source()))
-	if answer := in.answerToStray(); answer != nil && len(known) == 0 {
+	if answer := in.outOfTheBlueAnswer(); answer != nil && len(known) == 0 {
 		l.tunnel.send(answer, from)
 	}
 }
 
-func (l *udpListener) shakeHands(p *path) {
+func (l *udpListener) handshake(p *path) {
 	defer func() { <-l.handshakes }()
 	ctx, cancel := context.WithTimeout(l.open, handshakeTime)
 	defer cancel()
@@ -109,7 +109,7 @@ func (l *udpListener) shakeHands(p *path) {
 	if err != nil {
 		return
 	}
-	// A peer that has restarted has now proved it, and its old association ends.
+	// A completed handshake proves that the peer has restarted, so its old association ends.
 	for _, old := range l.tunnel.pathsTo(p.remote()) {
 		if old != p {
 			_ = old.Close()

@@ -15,7 +15,7 @@ type chunk []byte
 const (
 	commonHeader = 12
 	chunkHeader  = 4
-	initLength   = 20 // of an INIT or INIT ACK before its parameters
+	initLength   = 20 // the length of an INIT or INIT ACK before its parameters
 	dataHeader   = 16
 )
 
@@ -59,10 +59,10 @@ func (p packet) address(source, destination uint16) {
 	binary.LittleEndian.PutUint32(p[8:], p.checksum())
 }
 
-// sound reports whether the checksum is right and the first chunk is whole.
-func (p packet) sound() bool {
+// valid reports whether the checksum is right and the first chunk is whole.
+func (p packet) valid() bool {
 	for c := range p.chunks() {
-		return binary.LittleEndian.Uint32(p[8:]) == p.checksum() && (!c.opens() || len(c) >= initLength)
+		return binary.LittleEndian.Uint32(p[8:]) == p.checksum() && (!c.isInit() || len(c) >= initLength)
 	}
 	return false
 }
@@ -85,9 +85,9 @@ func (p packet) with(c chunk) packet {
 	return append(append(p, c...), "\x00\x00\x00"[:-len(c)&3]...)
 }
 
-// answerToStray returns what an endpoint owes for a packet that belongs to no
+// outOfTheBlueAnswer returns what an endpoint owes for a packet that belongs to no
 // association, or nil. It is how a peer learns at once that we have restarted.
-func (p packet) answerToStray() packet {
+func (p packet) outOfTheBlueAnswer() packet {
 	kind := byte(chunkAbort)
 	for c := range p.chunks() {
 		switch c.kind() {
@@ -104,8 +104,8 @@ func (p packet) answerToStray() packet {
 
 func (c chunk) kind() byte { return c[0] }
 
-// opens reports whether it is an INIT or INIT ACK, which have the next fields.
-func (c chunk) opens() bool { return c.kind() == chunkInit || c.kind() == chunkInitAck }
+// isInit reports whether the chunk is an INIT or INIT ACK, which have an initiate tag and stream counts.
+func (c chunk) isInit() bool { return c.kind() == chunkInit || c.kind() == chunkInitAck }
 
 func (c chunk) initiateTag() uint32 { return binary.BigEndian.Uint32(c[4:]) }
 func (c chunk) inboundStreams() int { return int(binary.BigEndian.Uint16(c[14:])) }
@@ -115,9 +115,9 @@ func (c chunk) setStreams(n uint16) {
 	binary.BigEndian.PutUint16(c[14:], n)
 }
 
-// bare cuts the parameters off an INIT. None is needed, and pion ignores an INIT
+// withoutParameters cuts the parameters off an INIT. None is needed, and pion ignores an INIT
 // that lists addresses or address types, as Linux's always does.
-func (c chunk) bare() chunk {
+func (c chunk) withoutParameters() chunk {
 	if len(c) <= initLength {
 		return c
 	}
@@ -125,16 +125,16 @@ func (c chunk) bare() chunk {
 	return c[:initLength]
 }
 
-// stream is that of a DATA chunk.
+// stream returns the stream of a DATA chunk.
 func (c chunk) stream() uint16 { return binary.BigEndian.Uint16(c[8:]) }
 
 func (c chunk) reflected() bool {
 	return (c.kind() == chunkAbort || c.kind() == chunkShutdownComplete) && c[1]&flagReflected != 0
 }
 
-// digestible reports whether pion should see the chunk. It drops a whole packet
-// for one type that it does not know, and opens any stream that it is sent.
-func (c chunk) digestible() bool {
+// safeForPion reports whether pion should see the chunk. pion drops a whole packet for one chunk type that it does not know,
+// and opens any stream that it is sent.
+func (c chunk) safeForPion() bool {
 	switch kind := c.kind(); kind {
 	case chunkData:
 		return len(c) > dataHeader && c.stream() < streams

@@ -20,7 +20,7 @@ const (
 type path struct {
 	tunnel   *tunnel
 	peerIP   netip.Addr
-	peerPort uint16 // SCTP's
+	peerPort uint16 // the peer's SCTP port
 	packets  chan packet
 	closed   chan struct{}
 	once     sync.Once
@@ -30,7 +30,7 @@ type path struct {
 	readable, writable chan struct{}
 
 	mu              sync.Mutex
-	udpPort         uint16   // the peer's, which a NAT may change
+	udpPort         uint16   // the peer's UDP port, which a NAT may change
 	otherPorts      []uint16 // where else the peer may be, until it has answered
 	ownTag, peerTag uint32
 	outbound        int
@@ -54,7 +54,7 @@ func (p *path) take(in packet, from netip.AddrPort) bool {
 	if from.Addr() != p.peerIP || in.source() != p.peerPort || !p.verifies(in) {
 		return false
 	}
-	if c := in.first(); c.opens() && p.outbound == 0 {
+	if c := in.first(); c.isInit() && p.outbound == 0 {
 		p.peerTag, p.outbound = c.initiateTag(), min(streams, c.inboundStreams())
 	}
 	p.udpPort, p.otherPorts = from.Port(), nil // RFC 6951, 5.4
@@ -62,25 +62,25 @@ func (p *path) take(in packet, from netip.AddrPort) bool {
 	out := append(make(packet, 0, len(in)+3), in[:commonHeader]...)
 	for c := range in.chunks() {
 		if c.kind() == chunkInit {
-			c = c.bare()
+			c = c.withoutParameters()
 		}
-		if c.digestible() {
+		if c.safeForPion() {
 			out = out.with(c)
 		}
 	}
 	out.address(pionPort, pionPort)
 	select {
 	case p.packets <- out:
-	default: // as if lost, and the peer sends it again
+	default: // The packet is dropped, and the peer sends it again.
 	}
 	return true
 }
 
 func (p *path) verifies(in packet) bool {
 	switch c := in.first(); {
-	case c.kind() == chunkInit: // a repeat of the one that made this path
+	case c.kind() == chunkInit: // Only a repeat of the INIT that made this path is accepted.
 		return in.tag() == 0 && p.peerTag != 0 && c.initiateTag() == p.peerTag
-	case c.kind() == chunkInitAck && p.peerTag != 0: // a second answer, perhaps from another port
+	case c.kind() == chunkInitAck && p.peerTag != 0: // This is a second answer, perhaps from another port.
 		return false
 	case c.reflected():
 		return p.peerTag != 0 && in.tag() == p.peerTag
@@ -89,7 +89,7 @@ func (p *path) verifies(in packet) bool {
 	}
 }
 
-// Read gives pion a packet. That it asks shows that it is done with the last.
+// Read gives pion a packet. The call also shows that pion has finished with the last one.
 func (p *path) Read(b []byte) (int, error) {
 	if len(p.handed) > 0 {
 		p.mu.Lock()
@@ -133,10 +133,11 @@ func (p *path) Write(b []byte) (int, error) {
 	out := packet(slices.Clone(b))
 	c := out.first()
 	if c.kind() == chunkHeartbeat && len(c) == chunkHeader {
-		return len(b), nil // pion leaves out the mandatory parameter, and Linux aborts
+		// pion's HEARTBEAT lacks its mandatory parameter, at which Linux would abort.
+		return len(b), nil
 	}
 	p.mu.Lock()
-	if c.opens() {
+	if c.isInit() {
 		p.ownTag = c.initiateTag()
 		c.setStreams(streams)
 	}

@@ -64,7 +64,7 @@ func (s *script) expect(kind byte) (chunk, packet) {
 	for {
 		p := make(packet, maxPacket)
 		p = p[:must(s.conn.Read(p))]
-		if !p.sound() || p.source() != s.to.Port || p.destination() != scriptPort {
+		if !p.valid() || p.source() != s.to.Port || p.destination() != scriptPort {
 			s.t.Fatalf("got %x", p)
 		}
 		for c := range p.chunks() {
@@ -163,7 +163,7 @@ func TestUDPRestart(t *testing.T) {
 }
 
 func FuzzPacket(f *testing.F) {
-	if !linuxInit.sound() {
+	if !linuxInit.valid() {
 		f.Fatal("the checksum is not Linux's")
 	}
 	f.Add([]byte(linuxInit))
@@ -172,10 +172,10 @@ func FuzzPacket(f *testing.F) {
 		if len(in) >= commonHeader {
 			in.address(scriptPort, m3uaPort)
 		}
-		if !in.sound() {
+		if !in.valid() {
 			return
 		}
-		if answer := in.answerToStray(); answer != nil && (len(answer) > len(in) || answer.answerToStray() != nil) {
+		if answer := in.outOfTheBlueAnswer(); answer != nil && (len(answer) > len(in) || answer.outOfTheBlueAnswer() != nil) {
 			t.Errorf("the answer %x amplifies or loops", answer)
 		}
 		from := netip.AddrPortFrom(loopback, tunnelingPort)

@@ -17,21 +17,20 @@ const maxPacket = 8192
 // (RFC 6951, 5.5).
 type tunnel struct {
 	conn *net.UDPConn
-	port uint16 // SCTP's
+	port uint16 // the local SCTP port
 
 	mu       sync.Mutex
 	paths    []*path
-	draining bool // the socket is to close with the last path
+	draining bool // The socket closes with the last path.
 }
 
-// openTunnel takes the UDP port's number for an SCTP port of 0, which keeps
-// that unique on the host.
+// openTunnel opens a tunnel. An SCTP port of 0 becomes the UDP port's number, which is unique on the host.
 func openTunnel(local netip.Addr, udpPort, port uint16) (*tunnel, error) {
 	conn, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(netip.AddrPortFrom(local, udpPort)))
 	if err != nil {
 		return nil, err
 	}
-	_ = conn.SetReadBuffer(1 << 20) // a smaller one only costs retransmissions
+	_ = conn.SetReadBuffer(1 << 20) // A smaller buffer only costs retransmissions.
 	t := &tunnel{conn: conn}
 	t.port = cmp.Or(port, t.udpPort())
 	return t, nil
@@ -39,7 +38,7 @@ func openTunnel(local netip.Addr, udpPort, port uint16) (*tunnel, error) {
 
 func (t *tunnel) udpPort() uint16 { return t.conn.LocalAddr().(*net.UDPAddr).AddrPort().Port() }
 
-// run hands each sound packet to its path, or else to stray, until the socket closes.
+// run hands each valid packet to its path, or else to stray, until the socket closes.
 func (t *tunnel) run(stray func(packet, netip.AddrPort)) {
 	buffer := make([]byte, maxPacket)
 	for {
@@ -48,7 +47,7 @@ func (t *tunnel) run(stray func(packet, netip.AddrPort)) {
 			return
 		}
 		in, from := packet(buffer[:n]), unmap(from)
-		if err == nil && in.sound() && in.destination() == t.port && !t.deliver(in, from) {
+		if err == nil && in.valid() && in.destination() == t.port && !t.deliver(in, from) {
 			stray(in, from)
 		}
 	}
@@ -63,7 +62,7 @@ func (t *tunnel) deliver(in packet, from netip.AddrPort) bool {
 // send treats a failure as a loss on the way.
 func (t *tunnel) send(out packet, to netip.AddrPort) { _, _ = t.conn.WriteToUDPAddrPort(out, to) }
 
-// pathsTo returns the paths to an SCTP address. While it restarts there are two.
+// pathsTo returns the paths to an SCTP address. There are two while that peer restarts.
 func (t *tunnel) pathsTo(remote netip.AddrPort) []*path {
 	t.mu.Lock()
 	defer t.mu.Unlock()

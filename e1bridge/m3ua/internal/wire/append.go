@@ -28,7 +28,7 @@ func (m *Message) Append(b []byte) []byte {
 		b = appendHead(b, tagProtocolData, labelLength+len(d.Data))
 		b = binary.BigEndian.AppendUint32(b, uint32(d.OPC))
 		b = binary.BigEndian.AppendUint32(b, uint32(d.DPC))
-		b = append(b, byte(d.Service), byte(d.Network), 0, d.SLS) // ITU has no message priority
+		b = append(b, byte(d.Service), byte(d.Network), 0, d.SLS) // ITU networks have no message priority.
 		b = appendPadded(b, d.Data)
 	}
 	binary.BigEndian.PutUint32(b[start+4:], uint32(len(b)-start))

@@ -6,9 +6,8 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 )
 
-// UsualData returns the Protocol Data of a sound DATA that has no other parameters
-// than a routing context or a network appearance before it, as nearly all do.
-// It costs far less than [Parse], to which it leaves every other message.
+// UsualData returns the Protocol Data of a valid DATA that has no other parameters than a routing context or a network
+// appearance before it, as nearly all do. It costs far less than [Parse], to which it leaves every other message.
 func UsualData(b []byte) ([]byte, bool) {
 	const wordParameter = 8
 	be := binary.BigEndian
@@ -27,7 +26,7 @@ func UsualData(b []byte) ([]byte, bool) {
 	return nil, false
 }
 
-// ProtocolData reads the value of that parameter, which must hold a whole label.
+// ProtocolData reads the value of a Protocol Data parameter, which must hold a whole routing label.
 func ProtocolData(v []byte) mtp.Message {
 	return mtp.Message{
 		OPC: mtp.PointCode(binary.BigEndian.Uint32(v)), DPC: mtp.PointCode(binary.BigEndian.Uint32(v[4:])),

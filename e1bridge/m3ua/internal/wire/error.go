@@ -2,7 +2,7 @@ package wire
 
 import "fmt"
 
-// Code is the Error Code of an ERR (3.8.1).
+// Code is the Error Code of an ERR (RFC 4666 3.8.1).
 type Code uint32
 
 // The codes that this side sends.

@@ -1,5 +1,4 @@
-// Package wire turns M3UA messages (RFC 4666) into values and back. Neither
-// direction allocates for a sound message.
+// Package wire turns M3UA messages (RFC 4666) into values and back. Neither direction allocates for a valid message.
 package wire
 
 import (
@@ -28,8 +27,8 @@ type Message struct {
 	Appearance Optional[uint32] // Network Appearance
 	Contexts   List[uint32]     // Routing Context
 	Affected   List[Range]      // Affected Point Code
-	Congestion Optional[uint32] // the level is its low octet
-	UserCause  Optional[uint32] // the MTP3 user is its low half
+	Congestion Optional[uint32] // Congestion Indications, with the level in the low octet
+	UserCause  Optional[uint32] // User/Cause, with the MTP3 user in the low half
 	Heartbeat  []byte
 	Diagnostic []byte
 	Data       mtp.Message // Protocol Data, of DATA alone

@@ -20,7 +20,7 @@ const (
 	tagCongestion   tag = 0x0205
 	tagProtocolData tag = 0x0210
 
-	labelLength = 12 // of Protocol Data, before the user's octets
+	labelLength = 12 // the octets of Protocol Data before the user's
 )
 
 // size is the rule for a value's length.
@@ -43,7 +43,7 @@ type parameter struct {
 	size size
 }
 
-// parameters has those of DATA first, as it is searched from the top.
+// parameters lists the known parameters. Those of DATA come first, because the list is searched from the top.
 var parameters = [...]parameter{
 	{tagProtocolData, "Protocol Data", size{labelLength, MaxLength, 1, "at least 12"}},
 	{tagContext, "Routing Context", words},

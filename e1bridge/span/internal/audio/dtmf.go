@@ -8,7 +8,7 @@ import (
 // Key is a DTMF key by its event code in RFC 4733: 0 to 9, then *, #, and A to D.
 type Key uint8
 
-// Keys is how many there are.
+// Keys is the number of DTMF keys.
 const Keys = 16
 
 var (
@@ -30,17 +30,19 @@ func (k Key) Tone(dBm0 int) (t Tone) {
 }
 
 const (
-	// A key is pressed after so many windows that hold it, and released after so
-	// many that do not. So 40 ms make a key or a pause, and 20 ms make neither.
+	// A key is pressed after windowsToPress windows that hold it, and released after windowsToRelease that do not. So 40 ms
+	// make a key or a pause, and 20 ms make neither.
 	windowsToPress   = 3
 	windowsToRelease = 3
 
-	// The two sines' share of the energy: in each window, and in the best one.
-	// Two harmonics of a high voice can reach 0.92.
+	// The two sines must have minPurity of the energy in each window, and provingPurity in the best one. Two harmonics of a
+	// high voice can reach 0.92.
 	minPurity, provingPurity = 0.8, 0.935
 
-	maxTwist     = 8.9   // the ratio of their powers: 9.5 dB
-	maxDeviation = 0.023 // of each frequency, between the 1.5 % to accept and the 3.5 % to refuse
+	maxTwist = 8.9 // the greatest ratio of the two sines' powers: 9.5 dB
+	// maxDeviation applies to each frequency. It lies between the 1.5 % that must be accepted and the 3.5 % that must be
+	// refused.
+	maxDeviation = 0.023
 	// offTuneLoss is the least share of a sine's power that its filter passes at maxDeviation.
 	offTuneLoss = 0.45
 )
@@ -123,7 +125,7 @@ func (d *Detector) analyse(block []byte) (key Key, filters [2]int, spectrum [8]c
 		windowed[i] = x
 		total += x * x
 	}
-	// In the measure of power: the sum of all sines' squared amplitudes.
+	// This scales the total as power does, to the sum of all sines' squared amplitudes.
 	total *= 2 / windowEnergy
 	weakest := weakestSine * weakestSine
 	if total < 2*weakest {

@@ -4,7 +4,7 @@ import "time"
 
 const (
 	clockWindow = time.Second
-	maxPull     = 200 * time.Microsecond // in each window: 200 ppm
+	maxPull     = 200 * time.Microsecond // the largest correction in each window: 200 ppm
 	damping     = 8
 )
 
@@ -13,7 +13,7 @@ const (
 // The zero value is ready for use.
 type Clock struct {
 	start, windowEnd time.Time
-	least            time.Duration // lag in this window
+	least            time.Duration // the least lag in this window
 	settled          time.Duration // the lag that corrections so far account for
 	measured         bool
 }

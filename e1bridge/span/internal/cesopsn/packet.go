@@ -48,15 +48,15 @@ func (h Header) Put(packet []byte) {
 	binary.BigEndian.PutUint16(packet[2:], h.Sequence)
 }
 
-// Why a packet is discarded. They are values so that a flood does not allocate.
+// These errors say why a packet is discarded. They are fixed values, so that a flood does not allocate.
 var (
 	ErrNoControlWord = errors.New("the packet does not start with a control word; an RTP header is not supported")
 	ErrReserved      = errors.New("the control word has a reserved code point or a fragment, as for CAS")
 	ErrSize          = errors.New("the payload has the wrong size: both ends need the same timeslots and frames per packet")
 )
 
-// Parse reads a packet whose payload must have a size. The payload shares the
-// packet's memory, and is nil if it is invalid.
+// Parse reads a packet whose payload must have the given size. The payload shares the packet's memory, and is nil if the L
+// bit marks it as invalid.
 func Parse(packet []byte, size int) (h Header, payload []byte, err error) {
 	if len(packet) < HeaderSize || packet[0]>>4 != 0 {
 		return h, nil, ErrNoControlWord
@@ -70,7 +70,7 @@ func Parse(packet []byte, size int) (h Header, payload []byte, err error) {
 		return h, nil, nil
 	}
 	if length := int(packet[1]); length != 0 && length < len(packet) {
-		packet = packet[:length] // the rest is padding
+		packet = packet[:length] // The rest is padding.
 	}
 	if len(packet) != HeaderSize+size {
 		return h, nil, ErrSize

@@ -1,16 +1,16 @@
 // Package dahdi speaks to the kernel's DAHDI driver, without cgo. No call blocks.
 package dahdi
 
-// Alarms are a span's, as a set of bits.
+// Alarms are a span's alarms, as a set of bits.
 type Alarms int32
 
 // The alarms that take a span out of service.
 const (
 	Recovering Alarms = 1 << iota
 	Loopback
-	Yellow // the far end has lost our signal
-	Red    // we have lost the far end's
-	Blue   // AIS
+	Yellow // The far end has lost our signal.
+	Red    // We have lost the far end's signal.
+	Blue   // The line carries the alarm indication signal (AIS).
 	NotOpen
 )
 
@@ -34,9 +34,9 @@ const Buffers = 32
 // Span is an E1 span that dahdi_cfg has set up.
 type Span interface {
 	Alarms() (Alarms, error)
-	// Voice opens a timeslot that is read and written in blocks of a size.
+	// Voice opens a timeslot that is read and written in blocks of the given size.
 	Voice(timeslot, block int) (Channel, error)
-	// HDLC opens a timeslot whose frames are at most of a size, with their FCS.
+	// HDLC opens a timeslot whose frames, with their FCS, are at most of the given size.
 	HDLC(timeslot, frame int) (Channel, error)
 	// Close leaves the channels open.
 	Close()

@@ -77,7 +77,7 @@ func (s *span) open(timeslot, size int, prepare func(fd int, signalling int32) e
 		err = prepare(fd, p.signalling)
 	}
 	if err == nil {
-		err = setBufInfo.set(fd, bufferInfo{count: Buffers, size: int32(size)}) // which also empties the buffers
+		err = setBufInfo.set(fd, bufferInfo{count: Buffers, size: int32(size)}) // This also empties the buffers.
 	}
 	if err != nil {
 		unix.Close(fd)
@@ -113,7 +113,7 @@ func (c channel) Write(b []byte) (bool, error) {
 	return false, fmt.Errorf("write: %w", err)
 }
 
-// CancelEcho uses audio mode, leaving which also frees the canceller.
+// CancelEcho needs audio mode. Leaving that mode also frees the canceller.
 func (c channel) CancelEcho(taps int) error {
 	if taps == 0 {
 		return audioMode.set(int(c), 0)

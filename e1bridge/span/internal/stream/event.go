@@ -37,28 +37,28 @@ func (e event) payload() (p [eventSize]byte) {
 	return p
 }
 
-// All in samples.
+// The durations below are in samples.
 const (
-	minTone  = 7 * block // which any receiver on the line takes
+	minTone  = 7 * block // a length that any DTMF receiver on the line accepts
 	minPause = 7 * block
-	// patience is how long a tone outlasts the last news of it, in case its end is lost.
-	patience = 20 * block
-	// maxQueued keys wait for their turn, as when a phone sends a number at once.
+	// endTimeout is how long a tone outlasts its last packet, in case the end of the event is lost.
+	endTimeout = 20 * block
+	// maxQueued is how many keys may wait for their turn, as when a phone sends a whole number at once.
 	maxQueued = 32
-	// An event that started at most this long before the latest is a straggler. An
-	// older one means that the sender's timestamps have jumped.
-	straggling = 30 * audio.Rate
+	// An event that started at most reorderWindow before the latest has been reordered. An older one means that the sender's
+	// timestamps have jumped.
+	reorderWindow = 30 * audio.Rate
 )
 
 // keyPlayer turns events into tones: each once, however its packets are
 // repeated, lost or reordered.
 type keyPlayer struct {
-	latest event // its start is that of the latest segment
+	latest event // the latest event, with the start of its latest segment
 	heard  bool
 
 	queue  [maxQueued]event
 	queued int
-	played int // of the first in the queue
+	played int // the samples played of the first key in the queue
 	pause  int
 	// open says that the last in the queue is latest, and takes its updates.
 	open bool
@@ -71,10 +71,10 @@ func (p *keyPlayer) put(e event) {
 	switch {
 	case p.heard && since == 0:
 		e.duration, e.ended = max(e.duration, p.latest.duration), e.ended || p.latest.ended
-	case p.heard && since < 0 && since > -straggling:
+	case p.heard && since < 0 && since > -reorderWindow:
 		return
-	case p.heard && e.key == p.latest.key && !p.latest.ended && since > maxSegment/2 && since <= p.latest.duration+patience:
-		p.earlier += since // a long event goes on in a new segment
+	case p.heard && e.key == p.latest.key && !p.latest.ended && since > maxSegment/2 && since <= p.latest.duration+endTimeout:
+		p.earlier += since // A long event goes on in a new segment.
 	default:
 		if p.open {
 			p.queue[p.queued-1].ended = true
@@ -107,7 +107,7 @@ func (p *keyPlayer) play(out []byte) {
 	e.key.Tone(-min(max(e.volume, 7), 20)).Fill(out, p.played)
 	length := e.duration
 	if !e.ended {
-		length += patience
+		length += endTimeout
 	}
 	p.played += block
 	if p.played >= max(length, minTone) {

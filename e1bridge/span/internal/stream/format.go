@@ -11,7 +11,7 @@ type Format struct {
 	// Events says that keys are sent as telephone-event, with the type EventType.
 	Events    bool
 	EventType uint8
-	// Blocks of 10 ms make a packet: 1 to 6.
+	// Blocks is the number of 10 ms blocks in a packet: 1 to 6.
 	Blocks int
 }
 

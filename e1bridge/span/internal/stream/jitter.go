@@ -2,7 +2,7 @@ package stream
 
 import "github.com/isthmus/isthmus/e1bridge/span/internal/audio"
 
-// All in samples.
+// The durations below are in samples.
 const (
 	block    = audio.BlockSize
 	capacity = 8192
@@ -10,8 +10,8 @@ const (
 	maxDelay = 2400
 	// window is how long arrivals are watched before the delay is changed.
 	window = 2 * audio.Rate
-	// A delay this much off is put right in a pause of speech. One that is too long
-	// by muchTooLong is cut whatever is playing.
+	// A delay that is wrong by offTarget is corrected in a pause of speech. A delay that is too long by muchTooLong is cut
+	// at once, whatever is playing.
 	offTarget   = 2 * block
 	muchTooLong = 8 * block
 
@@ -32,11 +32,11 @@ type Jitter struct {
 	present [capacity]bool
 	started bool
 	play    uint32 // the next timestamp to take
-	end     uint32 // after the newest sound
+	end     uint32 // the timestamp after the newest sound
 	strays  int
 
 	watched    int // samples taken in this window
-	leastEarly int // how early its latest packet was
+	leastEarly int // the smallest margin of any packet in this window
 	arrivals   bool
 	excess     int // delay to be shed, or if negative added, in pauses
 	stall      int // samples to conceal without moving on
@@ -70,7 +70,7 @@ func (j *Jitter) Put(timestamp uint32, sound []byte) {
 	case outOfReach:
 		return
 	case early < 0 && !j.isData && j.ahead(j.end) < maxDelay:
-		// It was overtaken and has missed its turn. The next like it may not.
+		// The packet was overtaken and has missed its turn. A longer delay may save the next such packet.
 		j.stall = 2 * block
 	}
 	if !j.arrivals || early < j.leastEarly {

@@ -11,7 +11,7 @@ import (
 
 const (
 	headerSize = 12
-	// An event's end is sent three times, and a segment of it is at most so long (RFC 4733).
+	// An event's end is sent endRepeats times, and a segment of an event has at most maxSegment samples (RFC 4733).
 	endRepeats = 3
 	maxSegment = 0xffff / block * block
 )
@@ -24,13 +24,13 @@ type Sender struct {
 	packet [headerSize + maxBlocks*block]byte
 
 	now     uint32 // the timestamp of the next block
-	sound   []byte // gathered for the next packet
-	resumed bool   // sound starts again, after a gap
+	sound   []byte // the sound gathered for the next packet
+	resumed bool   // The sound starts again after a gap.
 
 	detector audio.Detector
 	event    event
 	pressed  bool
-	ends     int // still to be sent
+	ends     int // the repeats of the event's end that are still to be sent
 }
 
 // NewSender returns a sender that is paused. send must not keep the packet.
@@ -75,8 +75,8 @@ func (s *Sender) Hear(in []byte) {
 	s.sound, s.resumed = s.sound[:0], false
 }
 
-// report sends the news of a key. The detector is as late in finding its end as
-// its start, so the event has the tone's length.
+// report sends the events of a key. The detector is as late in finding a key's end as its start, so the event has the tone's
+// length.
 func (s *Sender) report() {
 	switch d := &s.detector; {
 	case d.Pressed && !s.pressed:
@@ -111,6 +111,6 @@ func (s *Sender) emitEvent(first bool) {
 func (s *Sender) emit(payloadType uint8, timestamp uint32, marker bool, payload []byte) {
 	s.header.SequenceNumber++
 	s.header.PayloadType, s.header.Timestamp, s.header.Marker = payloadType, timestamp, marker
-	n, _ := s.header.MarshalTo(s.packet[:]) // which has room
+	n, _ := s.header.MarshalTo(s.packet[:]) // The buffer has room for the header.
 	s.send(s.packet[:n+copy(s.packet[n:], payload)])
 }

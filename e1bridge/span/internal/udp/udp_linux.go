@@ -51,7 +51,7 @@ type socket struct {
 	to sockaddr
 }
 
-// Listen binds a socket, and asks for a receive buffer of some bytes.
+// Listen binds a socket, and asks for a receive buffer of the given size in bytes.
 func Listen(at netip.AddrPort, buffer int) (Socket, error) {
 	var address unix.Sockaddr = &unix.SockaddrInet6{Addr: at.Addr().As16(), Port: int(at.Port())}
 	family, level, class := unix.AF_INET6, unix.IPPROTO_IPV6, unix.IPV6_TCLASS

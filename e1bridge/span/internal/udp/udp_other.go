@@ -23,7 +23,7 @@ func Listen(at netip.AddrPort, buffer int) (Socket, error) {
 	if err != nil {
 		return nil, err
 	}
-	_ = conn.SetReadBuffer(buffer) // the default will do
+	_ = conn.SetReadBuffer(buffer) // The default size will do.
 	s := &socket{conn, make(chan Packet, buffer/MaxSize)}
 	go s.receive()
 	return s, nil
