@@ -14,8 +14,8 @@ import (
 // serves the same purpose on an ISDN access.
 const announcementTime = 30 * time.Second
 
-// noteAnnouncement follows a progress from the called side. It reports whether
-// the call has left that side for its next way, so that the progress is void.
+// noteAnnouncement inspects a Progress from the called side. It reports whether the call has moved on to its next
+// attempt, in which case the Progress must be dropped.
 func (c *call) noteAnnouncement(e Progress) (left bool) {
 	rel, fails := e.Failure()
 	switch {

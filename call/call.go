@@ -10,53 +10,53 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// call is the state of one call. Only its queue touches it.
+// call is the state of one call. Only functions that run on its queue may touch it.
 type call struct {
-	id       string
-	owner    *Switch
-	routing  *Routing // until the answer, so that a long call keeps no old routes in memory
-	queue    queue
-	watchers []func(Record)
-	tracer   Tracer // nil if calls are not traced
+	id        string
+	owner     *Switch
+	routing   *Routing // This is nil after the answer, so that a long call keeps no old routes in memory.
+	queue     queue
+	observers []func(Record)
+	tracer    Tracer // This is nil if calls are not traced.
 
 	phase    Phase
-	ports    []*Port // by LegID
-	in, out  *Port   // out is the current attempt
-	hunt     *hunt   // until the called side shows progress
-	hunted   *hunt   // from then until the answer, for a redirect
+	ports    []*Port // The index is the LegID.
+	in, out  *Port   // The outgoing port is that of the current attempt.
+	hunt     *hunt   // This is set until the called side shows progress.
+	pastHunt *hunt   // The hunt moves here until the answer, in case of a redirect.
 	bridge   interwork.Bridge
 	noAnswer *Timer
 	// announced is the failure that the called side is announcing in band, if any.
 	announced *Release
-	held      holdings
-	tenure    Tenure // while a keeper has the call
+	held      resources
+	tenure    Tenure // This is set while a Keeper stores the call.
 
-	responses interwork.Responses // those that the caller has had
+	responses interwork.Responses // These are the responses that the caller has had.
 	redirects uint8
 	emergency bool
-	holds     [2]interwork.Hold // by the caller, and by the called party
+	holds     [2]interwork.Hold // The caller's hold comes first, and then the called party's.
 
-	room room
+	inline inline
 }
 
-// room holds what most calls need within the call itself: the collector's work
-// for a held call grows with its objects.
-type room struct {
-	ports    [2]Port
-	list     [2]*Port
-	watchers [4]func(Record)
+// inline is storage inside the call for what most calls need. It saves allocations, and the garbage collector's work for
+// a held call grows with their number.
+type inline struct {
+	ports     [2]Port
+	list      [2]*Port
+	observers [4]func(Record)
 }
 
-func (c *call) furnish() {
-	c.queue.owner, c.ports, c.watchers = c, c.room.list[:0], c.room.watchers[:0]
+func (c *call) init() {
+	c.queue.owner, c.ports, c.observers = c, c.inline.list[:0], c.inline.observers[:0]
 }
 
-// record tells the observers. One that panics hears no more, and interrupts
-// neither the others nor the leg.
+// record gives a record to the observers. An observer that panics gets no more records, and interrupts neither the other
+// observers nor the leg.
 func (c *call) record(r Record) {
-	for i, watch := range c.watchers {
+	for i, watch := range c.observers {
 		if watch != nil && !c.queue.run(func() { watch(r) }) {
-			c.watchers[i] = nil
+			c.observers[i] = nil
 		}
 	}
 }
@@ -74,15 +74,15 @@ func (c *call) enter(phase Phase) {
 	c.phase = phase
 	if phase >= Answered {
 		c.noAnswer.Stop()
-		c.noAnswer, c.announced, c.hunted, c.routing = nil, nil, nil, nil
+		c.noAnswer, c.announced, c.pastHunt, c.routing = nil, nil, nil, nil
 	}
 	c.record(Entered{phase})
 }
 
 func (c *call) open(trunk *Trunk, leg Leg) *Port {
 	var p *Port
-	if n := len(c.ports); n < len(c.room.ports) {
-		p = &c.room.ports[n]
+	if n := len(c.ports); n < len(c.inline.ports) {
+		p = &c.inline.ports[n]
 	} else {
 		p = new(Port)
 	}
@@ -92,8 +92,7 @@ func (c *call) open(trunk *Trunk, leg Leg) *Port {
 	return p
 }
 
-// handle acts on a leg's event. One that does not fit the phase, or comes from
-// an attempt that was given up, is dropped.
+// handle acts on a leg's event. It drops an event that does not fit the phase, or that comes from an abandoned attempt.
 func (c *call) handle(from *Port, e Event) {
 	if c.phase == Releasing || from != c.in && from != c.out {
 		return
@@ -111,11 +110,11 @@ func (c *call) handle(from *Port, e Event) {
 		return
 	}
 	early := c.phase < Answered && from == c.out
-	reached := c.hunt == nil // so the other leg is there to stay
+	reached := c.hunt == nil // Once the hunt is over, the outgoing leg will not be replaced.
 	switch e := e.(type) {
 	case Progress:
 		if early && !c.noteAnnouncement(e) {
-			c.hunt, c.hunted = nil, cmp.Or(c.hunt, c.hunted)
+			c.hunt, c.pastHunt = nil, cmp.Or(c.hunt, c.pastHunt)
 			if e.Alerting() {
 				c.enter(Alerting)
 			}
@@ -176,7 +175,7 @@ func (c *call) released(from *Port, r Release) {
 	if r.Why != "" {
 		by = Gateway
 	}
-	r.Retry = from.trunk.failsOver(r, c.emergency) // by the cause as the trunk gave it
+	r.Retry = from.trunk.failsOver(r, c.emergency) // The trunk's own cause decides, before it is mapped.
 	if to != nil {
 		r.Signal = c.relay(r.Signal, from, to)
 	}
@@ -200,14 +199,14 @@ func (c *call) end(by Party, r Release) {
 		return
 	}
 	c.hunt, r.Retry, r.Redirect = nil, false, nil
-	c.vacate()
+	c.freeResources()
 	cause := r.Cause()
 	if by == Caller && c.announced != nil { // Most callers hang up once they have heard why the call fails.
 		cause = c.announced.Cause()
 	}
 	c.record(Released{by, cause, r.Why})
 	c.enter(Releasing)
-	// Each in a step of its own: a leg that panics must not keep the other up.
+	// Each leg is released in a step of its own, so that a leg that panics cannot keep the other one up.
 	for _, p := range c.ports {
 		c.queue.later(func() { p.give(r) })
 	}
@@ -237,15 +236,14 @@ func (c *call) finish() {
 		return
 	}
 	c.record(Ended{})
-	clear(c.room.watchers[:])
-	c.watchers, c.tracer = nil, nil
-	c.owner.forget(c) // last, so that Shutdown waits for the observers
+	clear(c.inline.observers[:])
+	c.observers, c.tracer = nil, nil
+	c.owner.forget(c) // This comes last, so that Shutdown waits for the observers.
 }
 
 var errPanic = &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Status: 500, Why: "internal error"}
 
-// panicked releases the call as well as its legs still can, and then closes it
-// without waiting for them.
+// panicked releases the call as far as its legs still work, and then closes it without waiting for them.
 func (c *call) panicked(recovered any) {
 	report := Panicked{fmt.Sprint(recovered), string(debug.Stack())}
 	c.queue.later(func() {

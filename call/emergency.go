@@ -11,8 +11,8 @@ import (
 // the call is routed, and a redirect to an emergency number can make it one later.
 func (p *Port) Emergency() bool { return p.call.emergency }
 
-// AwaitsEmergency says that the incoming leg holds back what is an emergency call by
-// its digits so far. A stop then waits for it as for one that has been routed.
+// AwaitsEmergency says that the incoming leg is waiting for more digits after those of an emergency number. A shutdown
+// then waits for this call as it does for a routed emergency call.
 func (p *Port) AwaitsEmergency() {
 	if c := p.call; !c.held.awaited && !c.held.admitted && c.phase != Releasing {
 		c.held.awaited = true
@@ -42,7 +42,7 @@ func (s *Switch) Emergencies() int {
 	return s.emergencies
 }
 
-// becomeEmergency makes an emergency call of one that was admitted as an ordinary one.
+// becomeEmergency turns a call that was admitted as an ordinary one into an emergency call.
 func (c *call) becomeEmergency() {
 	if !c.emergency {
 		c.emergency = true

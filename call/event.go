@@ -16,11 +16,11 @@ type Event interface{ event() }
 // Release, and the first event that an outgoing leg is given.
 type Setup struct {
 	interwork.Setup
-	// Changes are those that reading the setup made.
+	// Changes lists what was rewritten while the setup was read.
 	Changes []interwork.Change
-	// Account is the name of the user that the caller has proved to be, if any.
+	// Account is the name of the user that the caller has authenticated as, if any.
 	Account string
-	// Headers are those of the caller's that a trunk's rules may pass on.
+	// Headers are the caller's SIP headers that a trunk's rules may pass on.
 	Headers []mime.Header
 	// EarlyConfirm says that an offer in a Progress will get its Confirm before
 	// the call is answered. Without it, an offer must wait for the Answer.
@@ -33,14 +33,14 @@ type Progress struct {
 	// Fork tells apart the parties that a call rings at once, or in turn. Each
 	// has its own answer to the Setup's offer, or its own offer.
 	Fork string
-	// Media is the early media that the called side authorises, as it sees them.
+	// Media is the direction of early media that the called side authorises, from its own point of view (RFC 5009).
 	Media sdp.Direction
 }
 
 // Answer reports that the called party has answered: an ANM or a CON.
 type Answer struct {
 	interwork.Signal
-	// Fork is as in a Progress.
+	// Fork identifies the party that has answered, as [Progress.Fork] does.
 	Fork string
 }
 
@@ -59,11 +59,10 @@ type Release struct {
 	Overloaded bool
 }
 
-// Redirect says where a call is to go instead. Without a URI its party stays the same.
+// Redirect says where a call is to go instead. If it has no URI, the called party stays the same.
 type Redirect struct {
 	interwork.Redirect
-	// Legs are the ways there on the same trunk. Without any, the routes from
-	// that trunk decide.
+	// Legs reach the new target on the same trunk. If there are none, the routes from that trunk decide.
 	Legs []Leg
 }
 
@@ -72,8 +71,8 @@ type Redirect struct {
 // and its answer have passed.
 type Modify struct {
 	interwork.Signal
-	// Update is set if it came in a request that cannot wait for a person, as
-	// SIP's UPDATE cannot. It then has an offer.
+	// Update is set if the request must be answered at once, as SIP's UPDATE must (RFC 3311 5.2). Such a Modify always
+	// has an offer.
 	Update bool
 }
 

@@ -9,22 +9,22 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// LastResort is how a [Dialer] returns a leg toward a peer that it knows to be
-// down. Only an emergency call tries one, and only when nothing else is left.
+// LastResort wraps a leg that a [Dialer] returns for a peer that it knows to be down. Only an emergency call tries such
+// a leg, and only when nothing else is left.
 type LastResort struct{ Leg }
 
 // hunt is the search for a way to the called party: each leg of each trunk of
 // the route, in order.
 type hunt struct {
-	setup    Setup // as it came in, or as a diversion has left it
-	diverted bool
-	numbers  numberfmt.Settings
-	trunks   []*Trunk // not tried yet
-	resorts  []resort // to try after those
+	setup     Setup // This is the setup as it came in, or as a diversion has changed it.
+	diverted  bool
+	numbers   numberfmt.Settings
+	trunks    []*Trunk   // These trunks have not been tried yet.
+	fallbacks []fallback // These are tried after all the trunks.
 
 	trunk     *Trunk
-	forwarded Setup // as it goes out on trunk
-	legs      []Leg // of trunk, not tried yet
+	forwarded Setup // This is the setup as it goes out on the current trunk.
+	legs      []Leg // These legs of the current trunk have not been tried yet.
 
 	// failure is what the caller is told if nothing else is left.
 	failure  Release
@@ -32,10 +32,10 @@ type hunt struct {
 }
 
 // hasMore reports whether a way is left to try. The hunt may be nil.
-func (h *hunt) hasMore() bool { return h != nil && len(h.legs)+len(h.trunks)+len(h.resorts) > 0 }
+func (h *hunt) hasMore() bool { return h != nil && len(h.legs)+len(h.trunks)+len(h.fallbacks) > 0 }
 
-// resort is what a trunk has of last resorts.
-type resort struct {
+// fallback holds one trunk's [LastResort] legs.
+type fallback struct {
 	trunk *Trunk
 	legs  []Leg
 }
@@ -78,14 +78,14 @@ func (c *call) dialNext() {
 			return
 		}
 		if err := c.nextTrunk(h); err != nil {
-			c.passOver(h, err)
+			c.skipTrunk(h, err)
 		}
 	}
 	leg := h.legs[0]
 	h.legs = h.legs[1:]
-	// Media that may not get through are better for an emergency than no call.
+	// An emergency call goes on without the relay, since media that may not get through are better than no call.
 	if err := c.openAnchor(h.trunk, leg); err != nil && !c.emergency {
-		c.passOver(h, err)
+		c.skipTrunk(h, err)
 		c.dialNext()
 		return
 	}
@@ -98,15 +98,15 @@ func (c *call) dialNext() {
 	c.out.give(setup)
 }
 
-// passOver gives up on a trunk that the call has not been offered to.
-func (c *call) passOver(h *hunt, why error) {
+// skipTrunk gives up on a trunk before the call has been offered to it.
+func (c *call) skipTrunk(h *hunt, why error) {
 	refusal := Refuse(why)
 	c.record(Failed{Trunk: h.trunk.Name, Cause: refusal.Cause(), Why: refusal.Why})
-	if h.diverted { // the caller may be told why, and may not know the new number
+	if h.diverted { // The reason may reach the caller, who must not learn the new number.
 		refusal.Why = "the party that the call was diverted to cannot be reached"
 	}
 	h.legs = nil
-	if h.failure.ISUP == nil { // what a trunk that took the number said is worth more
+	if h.failure.ISUP == nil { // A release from a trunk that was offered the call says more than our own refusal.
 		h.failure, h.failedBy = refusal, Gateway
 	}
 }
@@ -116,7 +116,7 @@ func (c *call) nextTrunk(h *hunt) (err error) {
 	if len(h.trunks) > 0 {
 		h.trunk, h.trunks = h.trunks[0], h.trunks[1:]
 	} else {
-		h.trunk, h.legs, h.resorts = h.resorts[0].trunk, h.resorts[0].legs, h.resorts[1:]
+		h.trunk, h.legs, h.fallbacks = h.fallbacks[0].trunk, h.fallbacks[0].legs, h.fallbacks[1:]
 	}
 	to := h.trunk
 	if h.forwarded.Setup, h.forwarded.Changes, err = c.bridge.Forward(h.setup.Setup, to.Profile, h.numbers); err != nil {
@@ -137,7 +137,7 @@ func (c *call) nextTrunk(h *hunt) (err error) {
 	return err
 }
 
-// dial gets the trunk's legs, and sets its last resorts aside.
+// dial gets the trunk's legs, and keeps those toward peers that are down for the end of the hunt.
 func (h *hunt) dial() error {
 	legs, err := h.trunk.Dialer.Dial(h.forwarded.Setup)
 	if err != nil {
@@ -152,7 +152,7 @@ func (h *hunt) dial() error {
 		return is
 	})
 	if len(down) > 0 && h.setup.Emergency() {
-		h.resorts = append(h.resorts, resort{h.trunk, down})
+		h.fallbacks = append(h.fallbacks, fallback{h.trunk, down})
 	}
 	switch {
 	case len(h.legs) > 0:

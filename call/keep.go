@@ -7,16 +7,16 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Durable is a leg that another switch can resume. A call is kept if both its legs are.
+// Durable is a leg that another switch can resume. A call is stored only if both its legs are Durable.
 type Durable interface {
 	Leg
 	// Kind names the [Resumer] that reads the leg's state.
 	Kind() string
-	// Save writes the leg's state, or reports that it has yet to pass the answer on.
+	// Save writes the leg's state. It reports false if the leg has not yet passed the answer on.
 	Save(*stored.Coder) bool
-	// Busy reports whether an exchange with the peer is open, which the state leaves out.
+	// Busy reports whether the leg has a transaction in progress, which the saved state leaves out.
 	Busy() bool
-	// Abandon precedes a Stop that must not end the call for the peer.
+	// Abandon tells the leg that the next Stop must not end the call for the peer.
 	Abandon()
 }
 
@@ -26,14 +26,13 @@ type Keeper interface {
 	Keep(*Kept) Tenure
 }
 
-// Tenure is a keeper's hold on one call. Its methods run on the call's queue,
-// and must not block.
+// Tenure is a keeper's ownership of one call. Its methods run on the call's queue, and must not block.
 type Tenure interface {
-	// Changed says that the state may differ from the last one saved.
+	// Changed says that the call's state may differ from the one that was last saved.
 	Changed()
 	// InDoubt reports whether another switch may have resumed the call.
 	InDoubt() bool
-	// Closed says that every leg is. The call then waits for [Kept.Finish].
+	// Closed says that every leg of the call has closed. The call then waits for [Kept.Finish].
 	Closed()
 }
 
@@ -50,7 +49,7 @@ func (k *Kept) Do(f func()) { k.queue.post(f, true) }
 // Up reports whether the call has not been released.
 func (k *Kept) Up() bool { return k.phase == Answered }
 
-// Busy reports whether either leg is.
+// Busy reports whether either leg has a transaction in progress.
 func (k *Kept) Busy() bool { return k.in.leg.(Durable).Busy() || k.out.leg.(Durable).Busy() }
 
 // HasLeg reports whether either leg is of a kind.
@@ -61,8 +60,8 @@ func (k *Kept) HasLeg(kind string) bool {
 // Release ends the call for both its parties.
 func (k *Kept) Release(why error) { (*call)(k).release(Refuse(why)) }
 
-// Abandon ends a call that is Up without a word to its parties, because another
-// switch goes on with it. The tenure hears no more.
+// Abandon ends an answered call without any message to its parties, because another switch continues it. The [Tenure] is
+// not called again.
 func (k *Kept) Abandon() {
 	c := (*call)(k)
 	c.tenure = nil
@@ -72,19 +71,19 @@ func (k *Kept) Abandon() {
 		p.leg.(Durable).Abandon()
 		p.Close()
 	}
-	c.vacate()
+	c.freeResources()
 	c.record(Released{Gateway, isup.CauseNormalUnspecified, "another node has the call"})
 	c.enter(Releasing)
 }
 
-// Close stops waiting for the peers of a call that has been released, which then has Closed.
+// Close stops waiting for the peers of a call that has been released. [Tenure.Closed] follows.
 func (k *Kept) Close() {
 	for _, p := range k.ports {
 		p.Close()
 	}
 }
 
-// Finish ends a call that has Closed. Unless own, another switch accounts for it.
+// Finish ends a call after [Tenure.Closed]. If own is false, another switch writes the call's record.
 func (k *Kept) Finish(own bool) {
 	c := (*call)(k)
 	c.tenure = nil
@@ -97,8 +96,8 @@ func (k *Kept) Finish(own bool) {
 // Kept reports whether a keeper has the call.
 func (p *Port) Kept() bool { return p.call.tenure != nil }
 
-// InDoubt reports whether another switch may have resumed the call. A leg then
-// follows its peer as ever, and lets no timer of its own end or change the call.
+// InDoubt reports whether another switch may have resumed the call. The leg then still answers its peer, but lets no
+// timer of its own end or change the call.
 func (p *Port) InDoubt() bool { return p.call.tenure != nil && p.call.tenure.InDoubt() }
 
 // KeepsMedia reports whether the leg's state must hold its party's session
@@ -107,8 +106,8 @@ func (p *Port) KeepsMedia() bool { return p.call.owner.keeper != nil && p.call.h
 
 // keep offers a call that has been answered to the keeper, if there is one.
 func (c *call) keep() {
-	fragile := func(p *Port) bool { _, durable := p.leg.(Durable); return !durable }
-	if keeper := c.owner.keeper; keeper != nil && !slices.ContainsFunc([]*Port{c.in, c.out}, fragile) {
+	notDurable := func(p *Port) bool { _, durable := p.leg.(Durable); return !durable }
+	if keeper := c.owner.keeper; keeper != nil && !slices.ContainsFunc([]*Port{c.in, c.out}, notDurable) {
 		c.tenure = keeper.Keep((*Kept)(c))
 	}
 }

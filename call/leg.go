@@ -32,7 +32,7 @@ type Port struct {
 	trunk *Trunk
 	id    LegID
 
-	released bool // a Release has passed, one way or the other
+	released bool // A Release has passed in one direction or the other.
 	closed   bool
 }
 
@@ -40,8 +40,8 @@ type Port struct {
 // and drops f, if too much is waiting.
 func (p *Port) Post(f func()) bool { return p.call.queue.post(f, false) }
 
-// Force is Post without the bound, for what must not be lost and cannot come
-// in a flood, such as the one final response to a request.
+// Force is like Post, but ignores the queue's limit. It is for work that must not be lost and cannot come in a flood,
+// such as the one final response to a request.
 func (p *Port) Force(f func()) { p.call.queue.post(f, true) }
 
 // Emit passes an event to the call, which takes it up once the leg has returned.
@@ -82,7 +82,7 @@ func (p *Port) After(d time.Duration, f func()) *Timer {
 
 // Timer is a pending call of Port.After.
 type Timer struct {
-	timer *time.Timer // nil once stopped, so that what it would have run can go
+	timer *time.Timer // Stop sets this to nil, so that the function can be garbage collected.
 }
 
 // Stop makes sure that the function does not run. The timer may be nil.

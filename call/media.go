@@ -8,16 +8,16 @@ import (
 
 // Relay carries the media of calls that cannot or must not flow directly.
 type Relay interface {
-	// Open sets ports aside for one call, and does not block.
+	// Open reserves ports for one call, and does not block.
 	Open(caller, called Side) (Anchor, error)
 }
 
-// Anchor is a call's place in a Relay. Its methods run on the call's queue.
+// Anchor holds one call's ports in a Relay. Its methods run on the call's queue.
 type Anchor interface {
 	// Carry notes where a party's session description wants its media, and returns
 	// the description that the other party gets.
 	Carry(from Party, sdp []byte) []byte
-	// Mark notes where a party's media are, and Revert goes back to that.
+	// Mark saves where a party's media go, and Revert restores that after an offer is refused.
 	Mark(Party)
 	Revert(Party)
 	Close()
@@ -26,11 +26,11 @@ type Anchor interface {
 // Side is what a leg's signalling knows of where its party's media come from.
 // A leg that knows has a method Side() Side; a circuit's is the zero value.
 type Side struct {
-	// Local is our address toward the party, and Public the one that it is told.
+	// Local is our address toward the party. Public is the address that the party is told, which differs behind NAT.
 	Local, Public netip.Addr
 	// Remote is the host that the signalling comes from.
 	Remote netip.Addr
-	// Phone says that the party is a user, whose media can be nowhere but at Remote.
+	// Phone says that the party is a registered user, whose media are accepted only from Remote.
 	Phone bool
 }
 
@@ -57,7 +57,7 @@ func (c *call) closeAnchor() {
 	}
 }
 
-// parties returns whose leg a port is, and the other party.
+// parties returns the party that a port leads to, and the other party.
 func (c *call) parties(p *Port) (own, other Party) {
 	if p == c.in {
 		return Caller, Called
@@ -65,7 +65,7 @@ func (c *call) parties(p *Port) (own, other Party) {
 	return Called, Caller
 }
 
-// markMedia precedes a leg's Modify, which may be refused.
+// markMedia saves where a leg's media go before its Modify is passed on, since the Modify may be refused.
 func (c *call) markMedia(from *Port) {
 	author, _ := c.parties(from)
 	if c.held.anchor != nil {
@@ -77,7 +77,7 @@ func (c *call) markMedia(from *Port) {
 func (c *call) anchored(s interwork.Signal, from *Port) interwork.Signal {
 	switch author, other := c.parties(from); {
 	case c.held.anchor == nil:
-	case s.Status >= 300: // the session stays as it was (RFC 3261 14.1)
+	case s.Status >= 300: // A refused offer leaves the session as it was (RFC 3261 14.1).
 		c.held.anchor.Revert(other)
 		s.SDP = nil
 	case len(s.SDP) > 0:

@@ -31,7 +31,7 @@ func (s *Switch) DrainTrunk(trunk string, drain bool) error {
 	return nil
 }
 
-// TrunkDraining reports whether [Switch.DrainTrunk] has a trunk drain.
+// TrunkDraining reports whether a trunk is draining after [Switch.DrainTrunk].
 func (s *Switch) TrunkDraining(trunk string) bool {
 	t := s.Routing().trunks[trunk]
 	return t != nil && t.load.draining.Load()

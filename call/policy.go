@@ -13,18 +13,18 @@ import (
 // Policy is what a switch does for a trunk of any protocol. Its zero value
 // limits nothing.
 type Policy struct {
-	// MaxCalls and CallsPerSecond bound the calls to and from the trunk together.
-	// Emergency calls count, and are never refused for either.
+	// MaxCalls and CallsPerSecond limit the calls to and from the trunk together. Emergency calls count toward both
+	// limits, but neither limit refuses them.
 	MaxCalls, CallsPerSecond int
-	// FailOver lists the causes with which the trunk's release of a call leads to
-	// the next way, beside those releases that its legs mark for a Retry.
+	// FailOver lists the causes on which a call that this trunk releases tries its next way. A release that a leg marks
+	// with Retry fails over whatever its cause.
 	FailOver []isup.Cause
 	// Relay sends the media of the trunk's calls through [Config.Relay].
 	Relay bool
 }
 
-// failsOver reports whether another way may be tried after a trunk's release.
-// An emergency call does not take one trunk's word that help cannot be reached.
+// failsOver reports whether another way may be tried after a trunk's release. An emergency call fails over on every
+// cause but busy.
 func (p Policy) failsOver(r Release, emergency bool) bool {
 	busy := r.Cause() == isup.CauseUserBusy || r.Status == 486 || r.Status == 600
 	return r.Retry || !busy && (emergency || slices.Contains(p.FailOver, r.Cause()))
@@ -37,7 +37,7 @@ type load struct {
 
 	mu    sync.Mutex
 	calls int
-	due   time.Time // when the calls so far would be over with, at the highest rate
+	due   time.Time // This is the theoretical arrival time of a leaky bucket (GCRA) for the rate limit.
 }
 
 var (
@@ -46,7 +46,7 @@ var (
 	errTrunkDrains = &interwork.Refusal{Cause: isup.CauseNoCircuitAvailable, Why: "the trunk is draining"}
 )
 
-// admit counts a call, or says why not. A second's calls may come at once.
+// admit counts a call on the trunk, or returns why it is refused. The rate limit allows a burst of one second's calls.
 func (t *Trunk) admit(emergency bool) error {
 	l := t.load
 	l.mu.Lock()
@@ -70,7 +70,7 @@ func (t *Trunk) admit(emergency bool) error {
 	return nil
 }
 
-func (l *load) vacate() {
+func (l *load) uncount() {
 	if l != nil {
 		l.mu.Lock()
 		defer l.mu.Unlock()
@@ -84,11 +84,11 @@ func (l *load) idle() bool {
 	return l.calls == 0
 }
 
-// holdings are what a call gives back when it is released.
-type holdings struct {
-	admitted bool  // by the switch and the incoming trunk
-	awaited  bool  // as an emergency call that its leg still holds back
-	out      *load // of the trunk being tried
+// resources are what a call gives back when it is released.
+type resources struct {
+	admitted bool  // The switch and the incoming trunk count the call.
+	awaited  bool  // The switch counts an emergency call that its leg has not passed on yet.
+	out      *load // This is the load of the trunk that is being tried.
 	anchor   Anchor
 }
 
@@ -97,7 +97,7 @@ func (c *call) admit() error {
 		return err
 	}
 	if err := c.in.trunk.admit(c.emergency); err != nil {
-		c.owner.vacate(c.emergency)
+		c.owner.uncount(c.emergency)
 		return err
 	}
 	c.held.admitted = true
@@ -106,16 +106,16 @@ func (c *call) admit() error {
 }
 
 func (c *call) leaveTrunk() {
-	c.held.out.vacate()
+	c.held.out.uncount()
 	c.held.out = nil
 }
 
-func (c *call) vacate() {
+func (c *call) freeResources() {
 	c.stopAwaiting()
 	c.leaveTrunk()
 	if c.held.admitted {
-		c.in.trunk.load.vacate()
-		c.owner.vacate(c.emergency)
+		c.in.trunk.load.uncount()
+		c.owner.uncount(c.emergency)
 	}
 	c.queue.run(c.closeAnchor)
 }

@@ -9,17 +9,17 @@ import (
 // each character. It is a trie whose nodes lie level by level in flat arrays, so
 // that 100,000 routes still fit the processor's cache.
 type prefixes struct {
-	labels string   // the character that leads to each node
-	first  []uint32 // each node's first child; the next node's ends its children
-	ends   []uint32 // one more than the index of the route that ends at each node, or 0
+	labels string   // Each byte is the character that leads to a node.
+	first  []uint32 // A node's children run from its entry to the next node's.
+	ends   []uint32 // Each entry is one more than the index of the route that ends at the node, or 0.
 	routes []route
 }
 
-// newPrefixes takes routes whose prefixes differ.
+// newPrefixes builds the trie. No two routes may have the same prefix.
 func newPrefixes(routes []route) *prefixes {
 	slices.SortFunc(routes, func(a, b route) int { return strings.Compare(a.given.Prefix, b.given.Prefix) })
 	prefix := func(i int) string { return routes[i].given.Prefix }
-	type node struct{ from, to, depth int } // its routes have their first depth characters in common
+	type node struct{ from, to, depth int } // A node's routes share their first depth characters.
 	p, labels := &prefixes{routes: routes}, []byte{0}
 	for queue := []node{{0, len(routes), 0}}; len(queue) > 0; queue = queue[1:] {
 		n, end := queue[0], 0
@@ -40,7 +40,7 @@ func newPrefixes(routes []route) *prefixes {
 	return p
 }
 
-// longest returns nil if no prefix matches. The receiver may be nil.
+// longest returns the route with the longest matching prefix, or nil. The receiver may be nil.
 func (p *prefixes) longest(called string) (found *route) {
 	for node, depth := 0, 0; p != nil; depth++ {
 		if end := p.ends[node]; end != 0 {

@@ -10,8 +10,8 @@ const maxWaiting = 256
 type queue struct {
 	owner interface{ panicked(recovered any) }
 
-	// next is what the running function has asked for. It goes before anything
-	// posted, so that each message has had all its effects before the next.
+	// next holds the functions that the running one has scheduled with later. They run before anything that was posted,
+	// so that each message has had all its effects before the next message is handled.
 	next []func()
 
 	mu      sync.Mutex
@@ -19,8 +19,8 @@ type queue struct {
 	running bool
 }
 
-// post adds f. With always it ignores the bound, which is for what peers
-// control: a call's own timers are few and must not be lost.
+// post adds f to the queue, and reports false if the queue is full. With always it ignores the limit. The limit is for
+// what peers control, while a call's own timers are few and must not be lost.
 func (q *queue) post(f func(), always bool) bool {
 	q.mu.Lock()
 	if q.running {
@@ -60,7 +60,7 @@ func shift(list *[]func()) func() {
 	f := (*list)[0]
 	*list = (*list)[1:]
 	if len(*list) == 0 {
-		*list = nil // so that the array, and what its functions hold, can go
+		*list = nil // The array, and all that its functions hold, can now be garbage collected.
 	}
 	return f
 }

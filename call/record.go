@@ -7,9 +7,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Observer is told of each new call by its id, and returns the function that
-// receives the call's records, or nil. That runs on the call's queue, as each
-// thing happens, and must not block.
+// Observer is told of each new call by its id, and returns the function that receives the call's records, or nil. That
+// function runs on the call's queue as each thing happens, and must not block.
 //
 // Records show restricted numbers in the clear.
 type Observer func(id string) func(Record)
@@ -34,23 +33,23 @@ type LegOpened struct {
 // LegClosed says that a leg is done.
 type LegClosed struct{ Leg LegID }
 
-// Message is a message that a leg sent or received. Repeats are left out.
+// Message is a message that a leg sent or received. Retransmissions are left out.
 type Message struct {
 	Leg    LegID
 	Sent   bool
-	Name   string // such as "INVITE", "180 Ringing", "200 OK (BYE)" or "IAM"
+	Name   string // Examples are "INVITE", "180 Ringing", "200 OK (BYE)" and "IAM".
 	Peer   netip.AddrPort
-	CallID string // SIP's
+	CallID string // This is the SIP Call-ID.
 	// Local is our end, and Transport is "UDP", "TCP" or "TLS".
 	Local     netip.AddrPort
 	Transport string
 	// Wire is a SIP message as it was sent or received. An observer copies what it keeps.
 	Wire []byte
-	// Circuit is set, in place of what is SIP's, on an SS7 trunk. It is shared.
+	// Circuit is set on an SS7 trunk, where the SIP fields are not. It is shared, and must not be changed.
 	Circuit *Circuit
 	// ISUP is what was on the wire, and nil on a plain SIP trunk.
 	ISUP *isup.Message
-	// Private says that a SIP header restricts the called side's numbers in it.
+	// Private says that a SIP header restricts the called side's numbers in the ISUP message.
 	Private bool
 	// Problem says what was wrong with a message that was acted on all the same.
 	Problem string
@@ -65,9 +64,9 @@ type Circuit struct {
 // Identified says who calls whom, as routing sees it.
 type Identified struct {
 	Called, Calling string
-	Restricted      bool // Calling may not be presented
+	Restricted      bool // The calling number may not be presented (CLIR).
 	Emergency       bool
-	Account         string // as in the Setup
+	Account         string // This is [Setup.Account].
 }
 
 // Changed says that a number or parameter was rewritten on its way in from,
@@ -95,7 +94,7 @@ type Entered struct{ Phase Phase }
 type Released struct {
 	By    Party
 	Cause isup.Cause
-	Why   string // set if By is Gateway
+	Why   string // This is set if the gateway ended the call.
 }
 
 // Resumed says that the call was answered at another switch, which had its

@@ -7,7 +7,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// maxRedirects bounds those of one call, to another party or not.
+// maxRedirects is the most redirects that one call follows, whether or not they change the called party.
 const maxRedirects = 5
 
 var (
@@ -15,8 +15,8 @@ var (
 	errNoRouteDiverted = &interwork.Refusal{Cause: isup.CauseNoRouteToDestination, Why: "no route leads from the redirecting trunk to the new party"}
 )
 
-// redirect sends a call on to where the called side points, and reports whether
-// it may. If not, the release is a failure like any other.
+// redirect sends a call on to the target that the called side names, and reports whether that is allowed. If it is not,
+// the release is an ordinary failure.
 func (c *call) redirect(from *Port, r Release) bool {
 	h, err := c.huntFor(from, *r.Redirect)
 	if err != nil {
@@ -25,11 +25,11 @@ func (c *call) redirect(from *Port, r Release) bool {
 	}
 	c.redirects++
 	c.record(Failed{Trunk: from.trunk.Name, Cause: r.Cause(), Why: "the call is redirected", Redirected: true})
-	c.hunt, c.hunted = h, nil
+	c.hunt, c.pastHunt = h, nil
 	if h.setup.Emergency() {
 		c.becomeEmergency()
 	}
-	c.in.give(Modified{interwork.Signal{Status: 491}}) // in case it waits for one from the leg that has gone
+	c.in.give(Modified{interwork.Signal{Status: 491}}) // The incoming leg may be waiting for a Modified from the leg that has gone.
 	if r.Redirect.URI != "" {
 		forwarding := c.responses.Read(from.trunk.Profile, interwork.Message{Status: 181})
 		c.in.give(Progress{Signal: c.relay(forwarding, from, c.in)})
@@ -44,7 +44,7 @@ func (c *call) huntFor(from *Port, r Redirect) (*hunt, error) {
 	if c.redirects == maxRedirects {
 		return nil, errRedirects
 	}
-	h := *cmp.Or(c.hunt, c.hunted)
+	h := *cmp.Or(c.hunt, c.pastHunt)
 	h.legs, h.failure = r.Legs, Release{}
 	if r.URI == "" {
 		return &h, nil
@@ -54,9 +54,9 @@ func (c *call) huntFor(from *Port, r Redirect) (*hunt, error) {
 		return nil, err
 	}
 	c.recordChanges(from.id, changes)
-	h.setup.Setup, h.legs, h.trunks, h.resorts, h.diverted = setup, nil, nil, nil, true
+	h.setup.Setup, h.legs, h.trunks, h.fallbacks, h.diverted = setup, nil, nil, nil, true
 	if len(r.Legs) > 0 {
-		h.resorts = []resort{{h.trunk, r.Legs}}
+		h.fallbacks = []fallback{{h.trunk, r.Legs}}
 		return &h, nil
 	}
 	route := c.routing.routes.routeOf(from.trunk.Name, &h.setup.Setup)

@@ -12,9 +12,9 @@ import (
 // Resumer reads the state of one kind of [Durable] leg.
 type Resumer interface {
 	Kind() string
-	// Restore returns a leg that does nothing before its Start, and emits no Setup.
-	// One that cannot go on emits a Release then. With stale, the peer may have
-	// had messages that the state knows nothing of. Errors go to the coder.
+	// Restore returns a leg that does nothing before its Start, and emits no Setup. A leg that cannot go on emits a
+	// Release when it is started. If stale is true, the peer may have had messages that the state does not reflect.
+	// Errors are reported to the coder.
 	Restore(trunk string, state *stored.Coder, stale bool) Durable
 }
 
@@ -22,7 +22,7 @@ type Resumer interface {
 type Movable interface {
 	// Description returns the party's session description, or nil.
 	Description() []byte
-	// Offer tells the party of the other's.
+	// Offer sends the party the other party's session description.
 	Offer(description []byte)
 }
 
@@ -33,8 +33,8 @@ type Restored struct {
 	legs  [2]Durable
 }
 
-// Restore reads what [Kept.Save] wrote. Its errors are those of package stored.
-// State is stale unless its switch abandoned the call as it saved it.
+// Restore reads what [Kept.Save] wrote, and returns the errors of package stored. The state is stale unless the switch
+// that saved it abandoned the call at the same moment.
 func (s *Switch) Restore(c *stored.Coder, stale bool, resumers ...Resumer) (*Restored, error) {
 	r := &Restored{owner: s}
 	r.state.walk(c)
@@ -56,27 +56,27 @@ var (
 	errRelayGone = &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Why: "the call's media went through another node, and cannot be moved"}
 )
 
-// Resume goes on with the call under its id, once and with a keeper of its own.
-// No limit refuses it. One that lacks a trunk or a relay here is released.
+// Resume continues the call under its id, with a keeper of its own. It may be called once. No limit refuses the call,
+// but it is released if this switch lacks its trunk or a relay that it needs.
 func (r *Restored) Resume(id string, keeper Keeper) {
 	s, saved := r.owner, &r.state
 	c := &call{
 		id: id, owner: s, emergency: saved.emergency, bridge: saved.bridge.Bridge(),
 		holds: [2]interwork.Hold{saved.holds[0].Hold(), saved.holds[1].Hold()},
 	}
-	c.furnish()
+	c.init()
 	c.queue.post(func() {
 		s.mu.Lock()
 		s.calls.Put(id, c)
 		s.count(1, c.emergency)
 		s.mu.Unlock()
 		for _, observe := range s.observers {
-			c.queue.run(func() { c.watchers = append(c.watchers, observe(id)) })
+			c.queue.run(func() { c.observers = append(c.observers, observe(id)) })
 		}
 		from, errFrom := s.occupy(saved.trunks[0])
 		to, errTo := s.occupy(saved.trunks[1])
 		c.in, c.out = c.open(from, r.legs[0]), c.open(to, r.legs[1])
-		c.held = holdings{admitted: true, out: to.load}
+		c.held = resources{admitted: true, out: to.load}
 		c.record(Resumed{})
 		c.enter(Answered)
 		c.tenure = keeper.Keep((*Kept)(c))
@@ -90,7 +90,7 @@ func (r *Restored) Resume(id string, keeper Keeper) {
 	}, true)
 }
 
-// occupy counts a call on a trunk. For one that has gone it returns a stand-in.
+// occupy counts a call on a trunk. If the trunk no longer exists, it returns a placeholder and an error.
 func (s *Switch) occupy(name string) (t *Trunk, err error) {
 	if t = s.Routing().trunks[name]; t == nil {
 		t, err = &Trunk{Name: name, load: new(load)}, errTrunkGone
@@ -101,7 +101,7 @@ func (s *Switch) occupy(name string) (t *Trunk, err error) {
 	return t, err
 }
 
-// moveMedia gives the call a place in this switch's relay, and offers that to both parties.
+// moveMedia opens ports in this switch's relay, and offers them to both parties.
 func (c *call) moveMedia() bool {
 	in, inMoves := c.in.leg.(Movable)
 	out, outMoves := c.out.leg.(Movable)

@@ -21,9 +21,9 @@ type Route struct {
 	Network string
 	// To lists the trunks to try, in order.
 	To []string
-	// Weights, if any, are those of the trunks in To, and change that as [Order] does.
+	// Weights, if any, has a weight for each trunk in To. They change the order of the trunks as [Order] describes.
 	Weights []int
-	// Numbers beat the settings of the user and of both trunks.
+	// Numbers override the number settings of the user and of both trunks.
 	Numbers numberfmt.Settings
 }
 
@@ -33,8 +33,8 @@ type route struct {
 	given  Route
 }
 
-// order returns the trunks as the next call tries them. Those that drain refuse
-// all but an emergency call, which tries them last.
+// order returns the trunks in the order in which the next call tries them. A draining trunk refuses all but emergency
+// calls, which try it last.
 func (r *route) order(emergency bool) []*Trunk {
 	trunks := Order(r.shares, r.to)
 	if !emergency {
@@ -99,7 +99,7 @@ func (s *Switch) Route(from string, setup interwork.Setup) (Route, bool) {
 	return Route{}, false
 }
 
-// find returns the route of a call, or nil. routing are its number's settings.
+// find returns the route of a call, or nil. The called number's settings may name a network.
 func (r routes) find(from, called string, routing numberfmt.Settings) *route {
 	if network := cmp.Or(routing.Get("rn"), routing.Get("cac")); network != "" {
 		if found := r[scope{from, network}].longest(called); found != nil {

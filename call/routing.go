@@ -5,11 +5,11 @@ import (
 	"fmt"
 )
 
-// Routing is one configuration of a switch: its trunks, routes and limit. It
-// never changes, and a call keeps the one that accepted it.
+// Routing is one configuration of a switch: its trunks, routes and limit. It never changes, and a call keeps the Routing
+// that accepted it.
 //
-// Whoever reads calls by a configuration of its own, as a SIP server does, holds
-// the Routing that goes with it. No call is then read by one and routed by another.
+// A component with a configuration of its own, such as a SIP server, holds the Routing that belongs to it. No call is
+// then read by one configuration and routed by another.
 type Routing struct {
 	owner    *Switch
 	trunks   map[string]*Trunk
@@ -17,12 +17,11 @@ type Routing struct {
 	maxCalls int
 }
 
-// Routing returns the one in force.
+// Routing returns the configuration that is in force.
 func (s *Switch) Routing() *Routing { return s.routing.Load() }
 
-// Prepare checks what is to replace these parts of the [Config], and changes
-// nothing. A trunk that keeps its name keeps its count of calls, and still drains
-// if it did. Of several that are prepared at one time, only one may be committed.
+// Prepare checks new values for these parts of the [Config], and changes nothing. A trunk that keeps its name keeps its
+// count of calls, and still drains if it did. If several are prepared at one time, only one of them may be committed.
 func (s *Switch) Prepare(trunks []Trunk, routes []Route, maxCalls int) (*Routing, error) {
 	r := &Routing{owner: s, trunks: map[string]*Trunk{}, maxCalls: cmp.Or(maxCalls, DefaultMaxCalls)}
 	for _, trunk := range trunks {

@@ -12,16 +12,15 @@ func (c *call) objectsTo(e Event, from, to *Port) bool {
 	if !from.trunk.Profile.ISUP || to.trunk.Profile.ISUP || c.emergency {
 		return false
 	}
-	err := e.(interface{ Objection() error }).Objection() // every event is a Signal
+	err := e.(interface{ Objection() error }).Objection() // Every event embeds a Signal.
 	if err != nil {
 		c.release(Refuse(err))
 	}
 	return err != nil
 }
 
-// holdOf returns the hold of a party, or nil if the other side needs no word of
-// it: SIP-I has said to SIP-I all that it wants to. A leg on a circuit, where no
-// SDP arrives, has a method OnCircuit.
+// holdOf returns the hold state of a party, or nil if the other side needs no CPG for it. Between two SIP-I trunks the
+// sender's own ISUP says all. A leg on a circuit, where no SDP arrives, has a method OnCircuit.
 func (c *call) holdOf(from, to *Port) *interwork.Hold {
 	_, onCircuit := to.leg.(interface{ OnCircuit() })
 	switch {
@@ -34,14 +33,14 @@ func (c *call) holdOf(from, to *Port) *interwork.Hold {
 	}
 }
 
-// noteOffer gives an offer that holds or retrieves the call its CPG.
+// noteOffer adds a CPG to an offer that holds or retrieves the call (Q.733.2).
 func (c *call) noteOffer(s *interwork.Signal, from, to *Port) {
 	if hold := c.holdOf(from, to); hold != nil {
 		s.ISUP = cmp.Or(s.ISUP, hold.Offered(s.SDP))
 	}
 }
 
-// noteOutcome follows the response to an offer.
+// noteOutcome updates the hold state with the response to an offer.
 func (c *call) noteOutcome(s interwork.Signal, from, to *Port) {
 	if hold := c.holdOf(to, from); hold != nil && s.Status >= 300 {
 		hold.Refused()
@@ -51,7 +50,7 @@ func (c *call) noteOutcome(s interwork.Signal, from, to *Port) {
 	}
 }
 
-// noteConfirm follows an answer that retrieves the call with its CPG.
+// noteConfirm sends a CPG after an SDP answer that retrieves the call.
 func (c *call) noteConfirm(s interwork.Signal, from, to *Port) {
 	if hold := c.holdOf(from, to); hold != nil {
 		if cpg := hold.Confirmed(s.SDP); cpg != nil && s.ISUP == nil {

@@ -12,8 +12,8 @@ type Shares struct {
 	turn    atomic.Uint64
 }
 
-// NewShares returns the shares of ways with these weights, or nil, which keeps
-// their order, if none has a weight.
+// NewShares returns the shares of ways with these weights. If no way has a weight it returns nil, which keeps the ways
+// in their order.
 func NewShares(weights []int) *Shares {
 	if !slices.ContainsFunc(weights, func(w int) bool { return w > 0 }) {
 		return nil

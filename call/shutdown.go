@@ -10,13 +10,12 @@ import (
 // another gateway.
 const shortestEmergency = 5 * time.Second
 
-// ending is the state of a switch that takes no more calls. Its zero value is
-// that of one that does.
+// ending is the state of a switch that takes no more calls. It is zero while the switch takes them.
 type ending struct {
-	released chan struct{} // closed when no admitted call is left
-	idle     chan struct{} // closed when no call at all is
-	helped   chan struct{} // closed when no emergency call is; nil before DrainEmergencies
-	closes   time.Time     // from when emergency calls are refused too, unless zero
+	released    chan struct{} // This is closed when no admitted call is left.
+	idle        chan struct{} // This is closed when no call at all is left.
+	noEmergency chan struct{} // DrainEmergencies makes this, and it is closed when no emergency call is left.
+	closes      time.Time     // From this time on emergency calls are refused too, unless it is zero.
 }
 
 func (e *ending) refuses(emergency bool) bool {
@@ -41,11 +40,11 @@ func (s *Switch) Drain(ctx context.Context) error {
 func (s *Switch) DrainEmergencies(ctx context.Context) error {
 	s.stopAdmitting(time.Time{})
 	s.mu.Lock()
-	if s.ending.helped == nil {
-		s.ending.helped = make(chan struct{})
+	if s.ending.noEmergency == nil {
+		s.ending.noEmergency = make(chan struct{})
 	}
 	s.signalEnd()
-	helped, calls := s.ending.helped, []*call(nil)
+	noEmergency, calls := s.ending.noEmergency, []*call(nil)
 	if s.emergencies > 0 {
 		calls = s.calls.Values()
 	}
@@ -57,7 +56,7 @@ func (s *Switch) DrainEmergencies(ctx context.Context) error {
 			}
 		}, true)
 	}
-	return await(ctx, helped)
+	return await(ctx, noEmergency)
 }
 
 // Draining reports whether Drain or Shutdown has been called.
@@ -93,13 +92,13 @@ func (s *Switch) stopAdmitting(closes time.Time) ending {
 	return s.ending
 }
 
-// signalEnd follows whatever takes a call away. The caller holds s.mu.
+// signalEnd wakes those who wait for the last call. It runs whenever a call goes, with s.mu held.
 func (s *Switch) signalEnd() {
 	closeIf(s.admitted == 0, s.ending.released)
 	closeIf(s.calls.Len() == 0, s.ending.idle)
-	if s.ending.helped != nil && s.emergencies == 0 {
+	if s.ending.noEmergency != nil && s.emergencies == 0 {
 		s.ending.closes = time.Now() // The stop goes on now, and would cut the next one.
-		closeIf(true, s.ending.helped)
+		closeIf(true, s.ending.noEmergency)
 	}
 }
 

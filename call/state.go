@@ -5,9 +5,9 @@ import (
 	"github.com/isthmus/isthmus/interwork"
 )
 
-// state is an answered call as it is stored. Each leg's own follows it.
+// state is an answered call as it is stored. The state of each leg follows it.
 type state struct {
-	trunks, kinds      [2]string // the caller's first
+	trunks, kinds      [2]string // The caller's leg comes first.
 	emergency, relayed bool
 	bridge             interwork.BridgeState
 	holds              [2]interwork.HoldState
@@ -23,8 +23,8 @@ func (s *state) walk(c *stored.Coder) {
 	stored.Int(c, &b.Category)
 }
 
-// Save writes the call's state. It reports false, and what it has written is of
-// no use, if the call is not Up or a leg is not ready.
+// Save writes the call's state. It reports false if the call is not Up or a leg is not ready, and what it has written
+// must then be discarded.
 func (k *Kept) Save(c *stored.Coder) bool {
 	if !k.Up() {
 		return false

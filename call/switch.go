@@ -14,7 +14,7 @@ import (
 
 // Defaults for what a Config leaves zero.
 const (
-	DefaultNoAnswer = 180 * time.Second // the longest T9 (Q.118)
+	DefaultNoAnswer = 180 * time.Second // This is the longest T9 (Q.118).
 	DefaultMaxCalls = 250_000
 )
 
@@ -36,7 +36,7 @@ type Config struct {
 	Trunks    []Trunk
 	Routes    []Route
 	Observers []Observer
-	// Tracer, if set, is asked for each new call's, after the observers have heard of it.
+	// Tracer, if set, returns the tracer of each new call. It is called after the observers.
 	Tracer func(id string) Tracer
 	// MaxCalls bounds the calls in progress. Emergency calls may go beyond it
 	// by a tenth.
@@ -56,10 +56,10 @@ type Switch struct {
 	keeper    Keeper
 
 	mu          sync.Mutex
-	calls       roster.Roster[call] // by id
-	admitted    int                 // of those calls; refused and released ones take no room
+	calls       roster.Roster[call] // The key is the call's id.
+	admitted    int                 // Refused and released calls do not count here.
 	emergencies int
-	loads       map[string]*load // by trunk
+	loads       map[string]*load // The key is the trunk's name.
 	ending      ending
 }
 
@@ -74,7 +74,7 @@ func NewSwitch(c Config) (*Switch, error) {
 	return s, nil
 }
 
-// Accept is [Routing.Accept] of the routing in force.
+// Accept calls [Routing.Accept] on the configuration that is in force.
 func (s *Switch) Accept(trunk string, leg Leg) error { return s.Routing().Accept(trunk, leg) }
 
 // Accept starts a call that has come in on a trunk. It returns when the leg
@@ -85,13 +85,13 @@ func (r *Routing) Accept(trunk string, leg Leg) error {
 		return noTrunk(trunk)
 	}
 	c := &call{owner: s, routing: r, id: rand.Text()[:16]}
-	c.furnish()
+	c.init()
 	c.queue.post(func() {
 		s.mu.Lock()
 		s.calls.Put(c.id, c)
 		s.mu.Unlock()
 		for _, observe := range s.observers {
-			c.queue.run(func() { c.watchers = append(c.watchers, observe(c.id)) })
+			c.queue.run(func() { c.observers = append(c.observers, observe(c.id)) })
 		}
 		if s.tracer != nil {
 			c.queue.run(func() { c.tracer = s.tracer(c.id) })
@@ -133,7 +133,7 @@ func (s *Switch) count(calls int, emergency bool) {
 	}
 }
 
-func (s *Switch) vacate(emergency bool) {
+func (s *Switch) uncount(emergency bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.count(-1, emergency)

@@ -3,14 +3,14 @@ package call
 // TraceContext is a place in a distributed trace, as the two fields of W3C Trace
 // Context spell it. A leg carries it and does not read it.
 type TraceContext struct {
-	Parent string // traceparent; empty if there is no context
-	State  string // tracestate
+	Parent string // This is traceparent, and is empty if there is no context.
+	State  string // This is tracestate.
 }
 
 // Tracer ties one call to the traces of its neighbours. Its methods run on the
 // call's queue.
 type Tracer interface {
-	// Join is given what the caller has sent, unchecked, before the call is routed.
+	// Join receives the context that the caller sent, unchecked, before the call is routed.
 	Join(TraceContext)
 	// Context returns what an outgoing leg is to send.
 	Context(LegID) TraceContext

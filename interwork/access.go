@@ -23,7 +23,7 @@ func elements(transport []byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		for len(transport) > 0 {
 			size := 1
-			if transport[0] < 0x80 && len(transport) > 1 { // others are a single octet
+			if transport[0] < 0x80 && len(transport) > 1 { // An element with the top bit set is a single octet.
 				size = min(2+int(transport[1]), len(transport))
 			}
 			if !yield(transport[:size]) {
@@ -49,7 +49,7 @@ func contentsOf(m *isup.Message, id element) (contents [][]byte) {
 	return contents
 }
 
-// putElement adds an element in its place, which Q.931 orders by identifier.
+// putElement adds an element to m's Access Transport, in the order of identifiers that Q.931 requires.
 func putElement(m *isup.Message, id element, contents []byte) {
 	transport, _ := isup.Get[isup.AccessTransport](m)
 	list := slices.Collect(elements([]byte(transport.Elements)))
@@ -60,7 +60,7 @@ func putElement(m *isup.Message, id element, contents []byte) {
 	}
 }
 
-// removeElement reports whether m, which it edits, had such an element.
+// removeElement removes an element from m's Access Transport, and reports whether there was one.
 func removeElement(m *isup.Message, id element) (removed bool) {
 	isup.Edit(m, func(transport *isup.AccessTransport) {
 		var kept []byte

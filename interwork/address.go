@@ -20,14 +20,13 @@ func (a Address) String() string {
 	return quote(a.Display) + " <" + a.URI + ">"
 }
 
-// The From of a caller who is withheld (RFC 3323 4.1.1.3), and of one who is
-// not known (Q.1912.5).
+// These are the From of a withheld caller (RFC 3323 4.1.1.3) and of an unknown one (Q.1912.5).
 var (
 	anonymous   = Address{Display: "Anonymous", URI: "sip:anonymous@anonymous.invalid"}
 	unavailable = Address{URI: "sip:unavailable@unknown.invalid"}
 )
 
-// isAnonymous follows RFC 5079 3.
+// isAnonymous reports whether the address is one of the anonymous forms of RFC 5079 3.
 func (a Address) isAnonymous() bool {
 	return strings.EqualFold(a.Display, "anonymous") || strings.EqualFold(userOf(a.URI), "anonymous") ||
 		strings.Contains(strings.ToLower(a.URI), "@anonymous.invalid")
@@ -93,8 +92,8 @@ func sipURI(user, params, host string) string {
 	return uri
 }
 
-// userEscapes covers what url.PathEscape leaves that would end a SIP user, and
-// restores the star of service codes.
+// userEscapes escapes the characters that url.PathEscape leaves and that would end a SIP user. It also restores the star
+// of service codes.
 var userEscapes = strings.NewReplacer("@", "%40", ":", "%3A", "%2A", "*")
 
 func escapeUser(user string) string {

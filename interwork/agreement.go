@@ -6,18 +6,18 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Agreement is what the operators at the two ends of a trunk have agreed on.
-// It beats every table of this package. Its zero value changes nothing.
+// Agreement is what the operators at the two ends of a trunk have agreed on. It overrides every table of this package.
+// Its zero value changes nothing.
 //
-// "In" is what the trunk sends to the gateway, and "out" what it is sent.
-// Between the two, causes and categories have ITU-T's meaning.
+// "In" is what the trunk sends to the gateway, and "out" is what the gateway sends to it. Inside the gateway, causes and
+// categories have ITU-T's meaning.
 type Agreement struct {
-	CauseOfStatus map[int]isup.Cause // in, for a failure that names no cause
-	StatusOfCause map[isup.Cause]int // out, by the cause that is sent
+	CauseOfStatus map[int]isup.Cause // This applies inward, to a failure that names no cause.
+	StatusOfCause map[isup.Cause]int // This applies outward. The key is the cause that is sent.
 
 	CausesIn, CausesOut         map[isup.Cause]isup.Cause
 	CategoriesIn, CategoriesOut map[isup.CallingPartyCategory]isup.CallingPartyCategory
-	// Unrecognised is for a category that the trunk's variant does not have.
+	// Unrecognised is the policy for a category that the trunk's variant does not have.
 	Unrecognised CategoryPolicy
 
 	// Keep and KeepMessages are sent although the variant would discard them.
@@ -42,8 +42,8 @@ func (p Profile) agreement() *Agreement {
 	return p.Agreement
 }
 
-// mandatory are the parameters without which a message of a call would be
-// malformed (Q.763 4). A USR is nothing without its own, and goes with it.
+// mandatory lists the parameters without which a message of a call would be malformed (Q.763 4). User-to-user
+// information is not listed, because a USR that loses it is dropped whole.
 var mandatory = []isup.ParameterCode{
 	isup.CodeNatureOfConnectionIndicators, isup.CodeForwardCallIndicators, isup.CodeCallingPartyCategory,
 	isup.CodeTransmissionMediumRequirement, isup.CodeCalledPartyNumber, isup.CodeSubsequentNumber,

@@ -26,7 +26,7 @@ func bearerOf(offer []byte) (isup.TransmissionMediumRequirement, []isup.Paramete
 			return isup.Medium3k1Audio, []isup.Parameter{service}
 		case sdp.T38:
 			return isup.Medium3k1Audio, []isup.Parameter{service, isup.AccessTransport{Elements: facsimile}}
-		case sdp.TelephoneEvent: // goes with any bearer
+		case sdp.TelephoneEvent: // Key presses go with any bearer.
 		}
 	}
 	return isup.Medium3k1Audio, nil

@@ -15,22 +15,21 @@ import (
 // value is ready for use.
 type Bridge struct {
 	secrets  privacy.Numbers
-	withheld bool // the caller is
-	hidden   bool // the caller's location is restricted
-	private  bool // a party to a diversion is, who may have no number to search for
+	withheld bool // The caller is withheld (CLIR).
+	hidden   bool // The caller's location is restricted.
+	private  bool // A party to a diversion is restricted, and may have no number to search for.
 
 	emergency      bool
-	wantsConnected bool // the caller has asked for the connected number
+	wantsConnected bool // The caller has asked for the connected number.
 	diverting      *diverting
 	barred         bool // A diverting party has forbidden that the caller learn where the call goes (Q.763 3.6).
 
-	origin g500.Origin               // of the caller, for a later INF
-	owed   isup.UserToUserIndicators // a response to the caller, if Response is set
+	origin          g500.Origin               // The caller's origin is kept for a later INF.
+	userToUserReply isup.UserToUserIndicators // The caller is still to be sent this, if its Response is set.
 }
 
-// Forward returns a setup as it must leave on the trunk with the profile to.
-// The settings are the route's, which beat both trunks'. It may be called again
-// with the same setup for another trunk.
+// Forward returns a setup as it must leave on the trunk with the profile to. The settings are the route's, which
+// override both trunks'. It may be called again with the same setup for another trunk.
 func (b *Bridge) Forward(s Setup, to Profile, route numberfmt.Settings) (Setup, []Change, error) {
 	from := s.profile
 	b.start(&s)
@@ -72,22 +71,22 @@ func (b *Bridge) finish(s Setup, from Profile, settings numberfmt.Settings, chan
 	changes = append(changes, s.provideCaller(from, settings)...)
 	s.requestConnected()
 
-	b.origin, b.owed = g500.Origin{}, isup.UserToUserIndicators{}
+	b.origin, b.userToUserReply = g500.Origin{}, isup.UserToUserIndicators{}
 	if x, needed := newCrossing(s.Signal, from, to, settings); needed {
-		if b.owed, err = x.setup(&s); err != nil {
+		if b.userToUserReply, err = x.setup(&s); err != nil {
 			return Setup{}, nil, err
 		}
 		b.origin, changes = x.origin, x.appendTo(changes)
 	}
-	changes = append(changes, s.standIn(settings)...)
+	changes = append(changes, s.substituteCaller(settings)...)
 	if !s.derived && !to.ISUP && isDigital(s.ISUP) {
 		s.SDP = sdp.Only(s.SDP, sdp.ClearMode) // Plain SIP has no other way to say that a call must stay a data call.
 	}
-	s.liftDiversions()
-	changes = append(changes, s.liftLocation()...)
+	s.diversionsToHeaders()
+	changes = append(changes, s.locationToPIDF()...)
 	if !to.Trusted {
 		if b.withheld {
-			s.Parts = nil // they come from the caller, in forms that we cannot search
+			s.Parts = nil // They come from the caller, in forms that cannot be searched.
 		}
 		if b.secrets.InText(s.caller.display) || b.secrets.InText(s.caller.user) {
 			s.caller.display, s.caller.user = "", ""
@@ -121,15 +120,15 @@ func (b *Bridge) Relay(s Signal, from, to Profile) (Signal, []Change) {
 		changes = renumber(s.ISUP, from, to, to.Numbers, s.derived && to.ISUP)
 	}
 	b.answerRequest(&s)
-	if x, needed := newCrossing(s, from, to, from.Numbers.Writing(to.Numbers)); needed || b.owed.Response && s.ISUP != nil {
+	if x, needed := newCrossing(s, from, to, from.Numbers.Writing(to.Numbers)); needed || b.userToUserReply.Response && s.ISUP != nil {
 		s.ISUP, x.origin = s.ISUP.Clone(), b.origin
 		b.respond(&x, s.ISUP)
 		x.signal(&s)
 		changes = x.appendTo(changes)
 	}
 	s.own = false
-	s.liftConnected()
-	b.liftDiverting(&s, to, allowed, known)
+	s.connectedToHeaders()
+	b.divertingToHeaders(&s, to, allowed, known)
 	if !to.Trusted {
 		changes = append(changes, b.screen(&s)...)
 	}
@@ -142,11 +141,11 @@ func (b *Bridge) Relay(s Signal, from, to Profile) (Signal, []Change) {
 // respond tells the caller, in the first ACM, CON or ANM, of the user-to-user
 // services that the called side was not asked for.
 func (b *Bridge) respond(x *crossing, m *isup.Message) {
-	if b.owed.Response && (m.Type == isup.ACM || m.Type == isup.CON || m.Type == isup.ANM) {
+	if b.userToUserReply.Response && (m.Type == isup.ACM || m.Type == isup.CON || m.Type == isup.ANM) {
 		given, _ := isup.Get[isup.UserToUserIndicators](m)
-		b.owed.DiscardedByNetwork = given.DiscardedByNetwork
-		m.Set(b.owed)
-		b.owed = isup.UserToUserIndicators{}
+		b.userToUserReply.DiscardedByNetwork = given.DiscardedByNetwork
+		m.Set(b.userToUserReply)
+		b.userToUserReply = isup.UserToUserIndicators{}
 		x.note("user-to-user services", "requested", "not provided", g500.RuleUserToUser)
 	}
 }
@@ -166,8 +165,8 @@ func (b *Bridge) learn(s Signal) {
 	}
 }
 
-// outranksStatus reports whether a signal's ISUP message says more than its
-// status, which must then follow it where ISUP begins or ends.
+// outranksStatus reports whether a signal's ISUP message says more than its status. Where ISUP begins or ends, the
+// status must then be derived from the message.
 func outranksStatus(s Signal) bool {
 	return s.ISUP.Type == isup.REL || s.Status == 183 && statusOfProgress(s.ISUP) != 183
 }

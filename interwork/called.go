@@ -14,20 +14,20 @@ const (
 	// endOfPulsing is the address signal ST, which is no part of the number.
 	endOfPulsing = "F"
 	ruleURIWins  = "RFC 3398 7.2.1.1: the Request-URI beats the IAM"
-	// ruleExcused precedes the rule that a number breaks on a lenient trunk.
+	// ruleExcused is the text before the rule that a number breaks on a lenient trunk.
 	ruleExcused = "warning, the number crosses as it came: "
 )
 
-// arrival is how the called number came, which bears on how it may leave.
+// arrival records the form in which the called number came, since that limits how it may leave.
 type arrival struct {
-	address numberfmt.Address // the IAM's, if the call is routed on it
+	address numberfmt.Address // This is the IAM's address, if the call is routed on it.
 	// signalled is the IAM's form of the number, if the Request-URI had a better
 	// one to route on.
 	signalled numberfmt.Number
-	uri       string             // the Request-URI, if the call is routed on that
-	broken    error              // the rule that address breaks, on a lenient trunk
-	asked     numberfmt.Settings // the number's, before the portability table was heard
-	looked    bool               // that table was
+	uri       string             // This is the Request-URI, if the call is routed on it.
+	broken    error              // On a lenient trunk, this is the rule that the address breaks.
+	asked     numberfmt.Settings // These are the number's settings before the portability look-up.
+	looked    bool               // The portability table has been consulted.
 
 	plan             numberfmt.Plan
 	country          string
@@ -58,7 +58,7 @@ func calledIn(iam *isup.Message) (a numberfmt.Address, plan isup.NumberingPlan, 
 	if iam.Has(isup.CodeTransitNetworkSelection) {
 		a.TNS, _ = isup.Get[isup.TransitNetworkSelection](iam)
 		if a.TNS.Digits == "" {
-			a.TNS.Type = isup.NetworkIdentificationNational // not the zero value, which is none
+			a.TNS.Type = isup.NetworkIdentificationNational // The zero value would mean that there is no TNS.
 		}
 	}
 	return a, called.Plan, ok
@@ -66,8 +66,8 @@ func calledIn(iam *isup.Message) (a numberfmt.Address, plan isup.NumberingPlan, 
 
 var errNotE164 = &Refusal{Cause: isup.CauseInvalidNumberFormat, Why: "Q.763 3.9: the numbering plan of the called number is not E.164"}
 
-// decodeCalled reads a Called Party Number by the trunk's plan, which knows only
-// E.164 numbers. No indicator keeps a call from the emergency service.
+// decodeCalled reads a Called Party Number by the trunk's plan, which knows only E.164 numbers. An emergency number is
+// accepted whatever its numbering plan indicator says.
 func (p Profile) decodeCalled(address numberfmt.Address, plan isup.NumberingPlan) (carried reading) {
 	// An exchange may pass on the # that ended dialling, as code 12.
 	if digits, ended := strings.CutSuffix(string(address.Digits), "C"); ended {
@@ -122,7 +122,7 @@ func (s *Setup) readCalled(requestURI string) ([]Change, error) {
 	case carried.err == nil, named.emergency, address.Digits == "" && (user != "" || !same), otherPlan && user != "" && !same:
 	case otherPlan && (p.Lenient || p.plan() == e164):
 		s.Called = numberfmt.Number{Kind: numberfmt.Opaque, Nature: address.Nature, Digits: string(address.Digits)}
-		return s.excuse(address, carried.err), nil
+		return s.warnOfBreach(address, carried.err), nil
 	case !p.Lenient:
 		return nil, carried.err
 	case p.Trusted:
@@ -134,7 +134,7 @@ func (s *Setup) readCalled(requestURI string) ([]Change, error) {
 		if named.Kind == numberfmt.Global {
 			s.Called = named.Number
 		}
-		return s.excuse(address, carried.err), nil
+		return s.warnOfBreach(address, carried.err), nil
 	}
 	return s.routeOnURI(requestURI, named, []Change{{Field: fieldCalled, Before: address.String(), After: user, Rule: ruleURIWins}})
 }
@@ -154,8 +154,8 @@ func (s *Setup) routeOnURI(requestURI string, named reading, changes []Change) (
 	}
 }
 
-// orEmergency returns the emergency number in a Request-URI's user, if it holds
-// one that the plan has not found, and otherwise what the plan has named.
+// orEmergency returns the emergency number in a Request-URI's user, if there is one that the plan has missed. Otherwise
+// it returns the plan's own reading.
 func (p Profile) orEmergency(user string, named reading) reading {
 	if !named.Emergency() {
 		if n, rule := p.emergencyTarget(user, named.Number); n.Kind != numberfmt.None {
@@ -196,8 +196,8 @@ func isCountryCode(digits string) bool {
 	return new(numberfmt.Settings).Set("country_code", digits) == nil
 }
 
-// bareNatures are those that a Request-URI's digits can stand for. userOfAddress
-// writes the first and the last so, and a peer may write a national number so too.
+// bareNatures are the natures of address that a Request-URI's bare digits can stand for. userOfAddress writes the first
+// and the last in that way, and a peer may do the same with a national number.
 var bareNatures = [...]isup.NatureOfAddress{isup.UnknownNumber, isup.NationalNumber, isup.RoutingNumberConcatenated}
 
 // parseTarget reads a Request-URI.
@@ -222,8 +222,8 @@ func (p Profile) parseTarget(requestURI string) (named reading) {
 	return named
 }
 
-// excuse notes that the call goes on with an address that breaks its plan.
-func (s *Setup) excuse(address numberfmt.Address, broken error) []Change {
+// warnOfBreach notes that the call goes on with an address that breaks its plan.
+func (s *Setup) warnOfBreach(address numberfmt.Address, broken error) []Change {
 	s.arrival.address, s.arrival.broken = address, broken
 	return []Change{{Field: fieldCalled, Before: address.String(), After: s.Called.String(), Rule: ruleExcused + broken.Error()}}
 }
@@ -236,7 +236,7 @@ func reconcile(named, carried numberfmt.Number) (_ numberfmt.Number, same bool) 
 	case named.Kind == numberfmt.None:
 		return named, false
 	case named.String() == carried.String():
-		if strings.Contains(named.Service, ".") { // such as an eCall
+		if strings.Contains(named.Service, ".") { // The URN names a sub-service, such as an eCall.
 			carried.Service = named.Service
 		}
 		// A CAC and its service digits go together, so the IAM's stay whole.

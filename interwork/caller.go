@@ -17,8 +17,8 @@ const (
 // caller is what SIP says of the caller that the IAM cannot.
 type caller struct {
 	display  string
-	user     string // From's user, if the IAM does not stand for it
-	withheld bool   // privacy was asked for, with or without a number
+	user     string // This is the user in From, if the IAM does not stand for it.
+	withheld bool   // Privacy was asked for, with or without a number.
 	unread   bool   // The INVITE has ISUP that is not used, and that may ask for privacy.
 }
 
@@ -52,7 +52,7 @@ func (s *Setup) readCaller(inv Invite) []Change {
 		changes = append(changes, restrictCaller(s.ISUP)...)
 	}
 	if s.caller.withheld {
-		s.keepSecret(inv, digits)
+		s.restrictAllNumbers(inv, digits)
 	}
 	if remotePartyIn(inv.Services, roleCalling).nameWithheld {
 		s.caller.display = ""
@@ -61,8 +61,8 @@ func (s *Setup) readCaller(inv Invite) []Change {
 	return markRestricted(changes, s.secrets)
 }
 
-// keepSecret notes every number that a withheld caller goes by.
-func (s *Setup) keepSecret(inv Invite, carried string) {
+// restrictAllNumbers adds every number that a withheld caller is known by to the call's secrets.
+func (s *Setup) restrictAllNumbers(inv Invite, carried string) {
 	s.secrets.Add(carried)
 	s.secrets.Add(s.profile.Caller.Digits)
 	// From may hold the number that the IAM offers in place of its own.
@@ -168,7 +168,7 @@ func (s *Setup) identifyForEmergency(inv Invite) []Change {
 		return nil
 	}
 	headers := *s
-	headers.derived = true // So From counts too.
+	headers.derived = true // With this, From counts too.
 	id := headers.networkIdentity(inv, s.profile.readParty(inv.From.URI))
 	if !id.public() || id.number == s.profile.numberOf(callingIn(s.ISUP)) {
 		return nil

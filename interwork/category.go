@@ -17,9 +17,9 @@ type CategoryPolicy uint8
 
 // The policies.
 const (
-	MapCategory     CategoryPolicy = iota + 1 // to a valid one
-	PassCategory                              // on as it is; a G500:2002 trunk is also sent such values
-	ReleaseCategory                           // the call, unless it is an emergency call
+	MapCategory     CategoryPolicy = iota + 1 // The category becomes a valid one.
+	PassCategory                              // The category is passed on as it is, even to a G500:2002 trunk.
+	ReleaseCategory                           // The call is released, unless it is an emergency call.
 )
 
 // ParseCategoryPolicy reads "map", "pass" or "release", in any letter case.
@@ -71,12 +71,12 @@ var scope = map[bool]string{false: "national", true: "international"}
 
 const ruleSIPOrigin = "G549 table 13-1: a call from SIP is international if its caller's number is"
 
-// chooseCategory reads x.origin in place, and returns the category to send. With
-// no rule, the message stays as it is.
+// chooseCategory updates x.origin from the message, and returns the category to send and the rule. Without a rule, the
+// message stays as it is.
 func (x *crossing) chooseCategory(m *isup.Message) (value isup.CallingPartyCategory, rule string) {
 	received, from := x.origin.Category, x.From
-	if !x.vouched {
-		from = g500.ITU // the category is the gateway's own "ordinary"
+	if !x.categorySent {
+		from = g500.ITU // The category is the gateway's own "ordinary".
 	}
 	reading := g500.Crossing{From: from, To: x.To}
 	x.origin, rule = reading.ReadCategory(x.origin)
@@ -99,7 +99,7 @@ func (x *crossing) chooseCategory(m *isup.Message) (value isup.CallingPartyCateg
 	}
 	to := x.To
 	if to == g500.ITU && !agreedIn && !from.Recognises(received) {
-		to = g500.Y2002 // its categories are ITU-T's too
+		to = g500.Y2002 // The categories of G500:2002 are ITU-T's too.
 	}
 	value, by := to.WriteCategory(x.origin)
 	if agreedIn {
@@ -112,7 +112,7 @@ func (x *crossing) chooseCategory(m *isup.Message) (value isup.CallingPartyCateg
 func (x *crossing) passes(received isup.CallingPartyCategory, from g500.Edition) bool {
 	switch {
 	case x.To == g500.Y2002 && x.out.Unrecognised == PassCategory && !x.To.Recognises(received):
-		return true // table 13-1 note 1
+		return true // This is G549 table 13-1 note 1.
 	case x.To == g500.Y2000 && g500.IsNational(received):
 		return true
 	case from.Recognises(received):

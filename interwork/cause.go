@@ -66,8 +66,8 @@ func isAboutBearer(warning string) bool {
 	return code == "304" || code == "305" || code == "370"
 }
 
-// hopOnly are the failures that concern one SIP hop, or mean nothing without
-// headers that are not relayed. The caller gets the status of their cause.
+// hopOnly lists the failures that concern one SIP hop, or that mean nothing without headers that are not relayed. The
+// caller gets the status that their cause maps to instead.
 var hopOnly = []int{401, 405, 407, 415, 420, 421, 422, 423, 481, 487, 491}
 
 func isRelayable(status int) bool { return status >= 400 && !slices.Contains(hopOnly, status) }
@@ -84,7 +84,7 @@ func (x *crossing) causes(m *isup.Message) (changed bool) {
 			}
 			return agreed
 		}
-		if !x.derived { // a status has its own map
+		if !x.derived { // A cause that was derived from a status has had its own mapping.
 			agree(x.in.CausesIn)
 		}
 		agreed := agree(x.out.CausesOut)

@@ -9,9 +9,9 @@ import (
 
 const ruleIncompatible = "Q.764: an unknown parameter cannot be passed on, and its instruction is to discard the message"
 
-// demands returns the unknown parameters of m whose instructions (Q.764) release
-// the call, and those that discard the message, if they cannot be passed on. The
-// gateway is then the end node, whatever the transit indicator says.
+// demands returns the unknown parameters of m whose compatibility instructions (Q.764) release the call, and those whose
+// instructions discard the message, when they cannot be passed on. The gateway is then the end node, whatever the
+// transit indicator says.
 func demands(m *isup.Message) (release, discard []byte) {
 	const maxNamed = 16
 	if !m.Has(isup.CodeParameterCompatibilityInformation) {
@@ -24,7 +24,7 @@ func demands(m *isup.Message) (release, discard []byte) {
 			case in.Parameter.Known() || !m.Has(in.Parameter):
 			case !in.ReleaseCall && (in.DiscardMessage || passOn && in.PassOnNotPossible == isup.FallbackDiscardMessage):
 				discard = append(discard, byte(in.Parameter))
-			case in.ReleaseCall || passOn && in.PassOnNotPossible != isup.FallbackDiscardParameter: // the reserved value too
+			case in.ReleaseCall || passOn && in.PassOnNotPossible != isup.FallbackDiscardParameter: // The reserved value releases too.
 				release = append(release, byte(in.Parameter))
 			}
 		}
@@ -32,14 +32,14 @@ func demands(m *isup.Message) (release, discard []byte) {
 	return release[:min(len(release), maxNamed)], discard[:min(len(discard), maxNamed)]
 }
 
-// Objection returns why a call must be released rather than have the signal end
-// at plain SIP, or nil. An emergency call is not to be asked.
+// Objection returns an error if the signal's compatibility instructions require that the call be released rather than
+// continue as plain SIP. It must not be applied to an emergency call.
 func (s Signal) Objection() error {
 	release, discard := demands(s.ISUP)
 	switch {
 	case release != nil && s.ISUP.Type != isup.REL && s.ISUP.Type != isup.CFN && s.ISUP.Type != isup.FRJ:
 		return incompatible(isup.CauseParameterNotImplemented, release[0], release)
-	case discard != nil && s.ISUP.Type == isup.IAM: // without which there is no call
+	case discard != nil && s.ISUP.Type == isup.IAM: // Without its IAM there is no call.
 		return incompatible(isup.CauseMessageWithUnrecognizedParameter, discard[0], append([]byte{byte(isup.IAM)}, discard...))
 	default:
 		return nil
@@ -58,6 +58,6 @@ func (s *Signal) discardIncompatible() []Change {
 		return nil
 	}
 	change := Change{Field: "message", Before: s.ISUP.Type.String(), Rule: ruleIncompatible}
-	s.ISUP, s.Status = nil, cmp.Or(s.Status, 183) // its SDP must still pass
+	s.ISUP, s.Status = nil, cmp.Or(s.Status, 183) // The SDP must still pass.
 	return []Change{change}
 }

@@ -10,7 +10,7 @@ import (
 func (p Profile) readConnected(s *Signal, lines Services) {
 	remote := remotePartyIn(lines, roleCalled)
 	asserted := append(lines.addresses(headerAsserted), remote.addresses...)
-	e := s.extend()
+	e := s.editExtras()
 	e.withheld = withholdsParty(lines)
 	if e.withheld {
 		for _, a := range asserted {
@@ -62,15 +62,16 @@ func (m Message) Private() bool {
 
 func isAnswer(m *isup.Message) bool { return m != nil && (m.Type == isup.ANM || m.Type == isup.CON) }
 
-// liftConnected notes a restriction, which must outlast the screening of its number.
-func (s *Signal) liftConnected() {
+// connectedToHeaders notes that the connected number is restricted, which must still be known after the number has been
+// screened out.
+func (s *Signal) connectedToHeaders() {
 	if n, _ := isup.Get[isup.ConnectedNumber](s.ISUP); isAnswer(s.ISUP) && n.Presentation != isup.PresentationAllowed &&
 		(n.Digits != "" || privacy.Restricts(n.Presentation)) {
-		s.extend().withheld = true
+		s.editExtras().withheld = true
 	}
 }
 
-// requestConnected asks the called side for its number (Q.731.5).
+// requestConnected asks the called side for its number (COLP, Q.731.5).
 func (s *Setup) requestConnected() {
 	if s.derived && s.profile.RequestConnected {
 		s.ISUP.Set(isup.OptionalForwardCallIndicators{ConnectedLineIdentityRequest: true})
@@ -90,7 +91,7 @@ func (p Profile) writeConnected(lines Services, s Signal) Services {
 	if !isAnswer(s.ISUP) || s.extras == nil && !s.ISUP.Has(isup.CodeConnectedNumber) {
 		return lines
 	}
-	more := s.more()
+	more := s.readExtras()
 	party := more.connected
 	n, _ := isup.Get[isup.ConnectedNumber](s.ISUP)
 	user, params := p.writeParty(partyNumber{Address: numberfmt.Address{Nature: n.Nature, Digits: withoutST(n.Digits)}, plan: n.Plan})

@@ -8,13 +8,11 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// Convert returns one message, out of any call, as a [Bridge] would rewrite it
-// between two trunks that carry ISUP. The result is nil if the message is
-// discarded, and the error says why the call would be refused.
+// Convert returns one message, outside any call, as a [Bridge] would rewrite it between two trunks that carry ISUP. The
+// result is nil if the message is discarded, and the error says why the call would be refused.
 //
-// It differs from a call in that it routes nothing: no hop is spent, and a called
-// number that the plans cannot place stays as it is. Of the changes it leaves out
-// those that kept a value.
+// Unlike a call it routes nothing: no hop is spent, and a called number that the plans cannot place stays as it is. The
+// changes leave out those that kept a value.
 func Convert(m *isup.Message, from, to Profile) (*isup.Message, []Change, error) {
 	var b Bridge
 	if m.Type != isup.IAM {
@@ -45,18 +43,18 @@ func (s *Setup) convertCalled(from Profile, settings numberfmt.Settings) ([]Chan
 	number := carried.Number
 	s.Called, s.arrival = number, arrivalOn(from)
 	if settings.Get("transit") == "" {
-		_ = settings.Set("transit", "keep") // nothing is routed, so no transit has taken place
+		_ = settings.Set("transit", "keep") // Nothing is routed, so no transit has taken place.
 	}
 	changes, settings := s.locate(from, to, settings)
 	written, err := s.writeCalled(to, settings)
 	switch after := calledAddress(s.ISUP); {
 	case err != nil && number.Settings.Get("cac") != "":
-		return nil, err // it is routed already, in a way that the trunk lacks
+		return nil, err // The number carries routing that the trunk has no form for.
 	case err != nil:
 		return append(changes, unplaced(before, err)), nil
 	case after != before:
 		called := &written[slices.IndexFunc(written, func(c Change) bool { return c.Field == fieldCalled })]
-		called.Before = before.String() // as it was signalled, not as it is routed
+		called.Before = before.String() // Show the number as it was signalled, not as it is routed.
 		return append(changes, written...), nil
 	default:
 		return changes, nil

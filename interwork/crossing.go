@@ -9,25 +9,24 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// crossing applies two trunks' variants and agreements to one signal, whose
-// ISUP it edits.
+// crossing applies two trunks' variants and agreements to one signal, and edits its ISUP.
 type crossing struct {
 	g500.Crossing
 	in, out  *Agreement
 	settings numberfmt.Settings
 
-	derived   bool // the ISUP was mapped from SIP
-	vouched   bool // its category is the one that the trunk sent
-	emergency bool
-	// origin is the caller's, as far as the call has told it.
+	derived      bool // The ISUP was mapped from SIP.
+	categorySent bool // The category is the one that the trunk sent.
+	emergency    bool
+	// origin is the caller's category and international indicator, as far as they are known.
 	origin g500.Origin
 }
 
-// newCrossing reports false if neither trunk calls for any change.
+// newCrossing returns the crossing between two trunks. It reports false if neither trunk calls for any change.
 func newCrossing(s Signal, from, to Profile, settings numberfmt.Settings) (crossing, bool) {
 	x := crossing{
 		Crossing: g500.Crossing{From: from.edition(), To: to.edition()}, in: from.agreement(), out: to.agreement(),
-		settings: settings, derived: s.derived, vouched: from.Trusted,
+		settings: settings, derived: s.derived, categorySent: from.Trusted,
 	}
 	if s.derived || s.own {
 		x.From = g500.ITU
@@ -49,26 +48,25 @@ func (x *crossing) appendTo(changes []Change) []Change {
 	return changes
 }
 
-// setup crosses an IAM. It returns the response that the caller is owed for
-// user-to-user services, if any.
-func (x *crossing) setup(s *Setup) (owed isup.UserToUserIndicators, err error) {
+// setup converts an IAM. It returns the response that the caller must be sent for user-to-user services, if any.
+func (x *crossing) setup(s *Setup) (userToUserReply isup.UserToUserIndicators, err error) {
 	x.emergency = s.Emergency()
 	if err := x.admitCategory(s.ISUP); err != nil {
-		return owed, err
+		return userToUserReply, err
 	}
 	if x.From != x.To && !x.out.keeps(isup.CodeUserToUserIndicators) {
 		var needed bool
-		if owed, needed = x.DeclineUserToUser(s.ISUP); needed && !x.emergency {
-			return owed, &Refusal{Cause: isup.CauseFacilityRejected, Why: g500.RuleUserToUser + ", and the call needs one"}
+		if userToUserReply, needed = x.DeclineUserToUser(s.ISUP); needed && !x.emergency {
+			return userToUserReply, &Refusal{Cause: isup.CauseFacilityRejected, Why: g500.RuleUserToUser + ", and the call needs one"}
 		}
 	}
 	x.signal(&s.Signal)
 	// The headers must not show what the IAM now restricts.
 	s.caller.withheld = s.caller.withheld || restrictsCaller(s.ISUP)
-	return owed, nil
+	return userToUserReply, nil
 }
 
-// signal crosses any message. It leaves nil of one that is discarded.
+// signal converts any message. If the message is discarded, the signal's ISUP becomes nil.
 func (x *crossing) signal(s *Signal) {
 	m := s.ISUP
 	if x.From != x.To && !x.To.HasMessage(m.Type) && !slices.Contains(x.out.KeepMessages, m.Type) {
@@ -86,12 +84,12 @@ func (x *crossing) signal(s *Signal) {
 		x.Fields(m)
 	}
 	if agreed := x.causes(m); agreed && m.Type == isup.REL && !s.own {
-		s.Status, s.Phrase = 0, "" // it must follow the cause
+		s.Status, s.Phrase = 0, "" // The status must be derived from the new cause.
 	}
 	x.filter(m)
 }
 
-// passAlong crosses the message within a PAM, which is for the far exchange to read.
+// passAlong converts the message inside a PAM, which the far exchange will read.
 func (x *crossing) passAlong(pam *isup.Message) *isup.Message {
 	carried, err := isup.Decode(pam.Body())
 	if err != nil || carried.Type == isup.PAM {

@@ -11,8 +11,8 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// This file holds the diversions that a call has behind it, and diverting.go
-// those that its caller is told of.
+// This file handles the diversions that happened before the call reached the gateway. diverting.go handles those that
+// happen after it, which the caller is told of.
 
 const (
 	fieldRedirecting = "redirecting"
@@ -56,7 +56,7 @@ func (s *Setup) readDiversions(inv Invite) (changes []Change) {
 		}
 	}
 	s.putDiversions(h.diversions)
-	s.extend().diversions = shortened(h.diversions)
+	s.editExtras().diversions = shortened(h.diversions)
 	return changes
 }
 
@@ -64,7 +64,7 @@ func isDiverted(iam *isup.Message) bool {
 	return iam.Has(isup.CodeRedirectionInformation) || iam.Has(isup.CodeRedirectingNumber) || iam.Has(isup.CodeOriginalCalledNumber)
 }
 
-// shortened keeps the first party and the latest.
+// shortened cuts a long list of diversions down to the first party and the latest ones.
 func shortened(diversions []diversion) []diversion {
 	if extra := len(diversions) - maxListed; extra > 0 {
 		return slices.Concat(diversions[:1], diversions[1+extra:])
@@ -97,7 +97,7 @@ func (s *Setup) putDiversions(diversions []diversion) {
 	if first.restricted && last.restricted {
 		information.Indicator = isup.CallDivertedAllRestricted
 	}
-	if first.count == 1 { // or others came before it
+	if first.count == 1 { // Otherwise, unknown diversions came before it.
 		information.OriginalReason = originalReason(first.reason)
 		if n, ok := numberOf(first); ok {
 			s.ISUP.Set(n)
@@ -117,11 +117,11 @@ func originalReason(r isup.RedirectionReason) isup.RedirectionReason {
 	return r
 }
 
-// liftDiversions notes the IAM's diversions for the trunk's headers. It precedes
-// the screening, so that a restricted party can be told from an unknown one.
-func (s *Setup) liftDiversions() {
+// diversionsToHeaders notes the IAM's diversions for the trunk's headers. It runs before the screening, so that a
+// restricted party can be told from an unknown one.
+func (s *Setup) diversionsToHeaders() {
 	p, iam := s.profile, s.ISUP
-	if p.diversionHeaders() == NoDiversionHeader || !isDiverted(iam) || s.more().diversions != nil {
+	if p.diversionHeaders() == NoDiversionHeader || !isDiverted(iam) || s.readExtras().diversions != nil {
 		return
 	}
 	information, _ := isup.Get[isup.RedirectionInformation](iam)
@@ -130,14 +130,14 @@ func (s *Setup) liftDiversions() {
 	switch count := int(information.Counter); {
 	case count > 1 || first.user != "" && last.user != "" && first.user != last.user:
 		last.count = max(count-1, 1)
-		s.extend().diversions = []diversion{first, last}
+		s.editExtras().diversions = []diversion{first, last}
 	default:
 		if last.user == "" {
 			last.user, last.params = first.user, first.params
 		}
 		last.reason = cmp.Or(last.reason, first.reason)
 		last.restricted = last.restricted || first.restricted
-		s.extend().diversions = []diversion{last}
+		s.editExtras().diversions = []diversion{last}
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// readDiverting gives the ACM or CPG of a 181 what its headers say.
+// readDiverting adds what the headers of a 181 say to its ACM or CPG.
 func (p Profile) readDiverting(s *Signal, lines Services) {
 	h := p.readHistory(lines, lines.privacy(), &s.secrets)
 	if len(h.diversions) == 0 {
@@ -36,7 +36,7 @@ func (p Profile) readDiverting(s *Signal, lines Services) {
 		default:
 		}
 	})
-	e := s.extend()
+	e := s.editExtras()
 	by.count, h.target.count = 1, 1
 	e.diversions, e.divertedTo = []diversion{by}, h.target
 }
@@ -75,12 +75,12 @@ func notifies(m *isup.Message, n isup.Notification) bool {
 type diverting struct {
 	reason isup.RedirectionReason
 	user   string
-	// secret is the number's, unless something else restricts it too.
+	// secret is the tail of the redirection number, unless something else restricts that number too.
 	secret string
 }
 
-// consent makes a redirection number presentable once a later message says so.
-// It precedes what the Bridge learns from that message.
+// consent makes a redirection number presentable once a later message allows it. It must run before the Bridge learns
+// from that message.
 func (b *Bridge) consent(s Signal) (allowed *diverting) {
 	d := b.diverting
 	if d == nil || b.barred {
@@ -104,9 +104,9 @@ func (b *Bridge) consent(s Signal) (allowed *diverting) {
 	return d
 }
 
-// liftDiverting notes for the trunk's headers what a backward message says of a
-// diversion. known are the secrets of the call before that message.
-func (b *Bridge) liftDiverting(s *Signal, to Profile, allowed *diverting, known privacy.Numbers) {
+// divertingToHeaders notes for the trunk's headers what a backward message says of a diversion. known holds the call's
+// secrets from before that message.
+func (b *Bridge) divertingToHeaders(s *Signal, to Profile, allowed *diverting, known privacy.Numbers) {
 	if s.ISUP == nil || s.derived || s.ISUP.Type == isup.REL {
 		return
 	}
@@ -122,7 +122,7 @@ func (b *Bridge) liftDiverting(s *Signal, to Profile, allowed *diverting, known 
 		return
 	}
 	if to.diversionHeaders() != NoDiversionHeader {
-		e := s.extend()
+		e := s.editExtras()
 		target.count = 1
 		e.diversions, e.divertedTo = []diversion{{reason: reason, count: 1}}, target
 	}

@@ -8,10 +8,9 @@ func retyped(m *isup.Message, t isup.MessageType) *isup.Message {
 	return &isup.Message{Type: t, Parameters: m.Clone().Parameters}
 }
 
-// writable returns as much of an edited message as can still be encoded. An
-// edit may have taken a mandatory parameter, or put a section beyond the reach
-// of its pointer. An IAM only ever needs the normal layout, as its called number
-// is short by now. A message that a call can do without may become nil.
+// writable returns as much of an edited message as can still be encoded. An edit may have removed a mandatory parameter,
+// or moved a section beyond the reach of its pointer. An IAM always fits the normal layout, since its called number has
+// been limited by now. The result is nil for a message that the call can do without.
 func writable(m *isup.Message) *isup.Message {
 	if m == nil || encodes(m) {
 		return m

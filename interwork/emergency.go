@@ -61,7 +61,7 @@ func (p Profile) planFor(address numberfmt.Address) numberfmt.Plan {
 	return p.plan()
 }
 
-// placed returns a number as the emergency plan reads it, if the trunk has one.
+// placed returns a number as the trunk's emergency plan reads it, if the trunk has such a plan.
 func (p Profile) placed(n numberfmt.Number) numberfmt.Number {
 	if plan := p.emergencyPlan(); plan != nil {
 		n, _, _ = plan.Place(n, p.Numbers)

@@ -35,7 +35,7 @@ func (s *Setup) readLocation(lines Services) (changes []Change) {
 	if values == nil {
 		return nil
 	}
-	e := s.extend()
+	e := s.editExtras()
 	e.routing = slices.ContainsFunc(lines.list(headerRouting), func(v string) bool { return strings.EqualFold(v, "yes") })
 	for _, value := range values[:min(len(values), maxLocations)] {
 		address, _ := cutUnquoted(value, ';')
@@ -86,17 +86,16 @@ func (s *Setup) hidesLocation() bool {
 	return privacy.Restricts(place.Presentation) || !ok && s.ISUP.Has(isup.CodeCallingGeodeticLocation) || s.extras != nil && s.extras.hidden
 }
 
-// liftLocation gives a plain SIP trunk the IAM's location as PIDF-LO, unless the
-// call has one already.
-func (s *Setup) liftLocation() []Change {
+// locationToPIDF gives a plain SIP trunk the IAM's location as PIDF-LO, unless the call has such a body already.
+func (s *Setup) locationToPIDF() []Change {
 	if s.profile.OmitLocation {
 		s.Parts = slices.DeleteFunc(slices.Clone(s.Parts), isPIDF)
 		if s.extras != nil {
-			s.extend().locations = nil
+			s.editExtras().locations = nil
 		}
 		return nil
 	}
-	if s.profile.ISUP || !s.ISUP.Has(isup.CodeCallingGeodeticLocation) || slices.ContainsFunc(s.more().locations, isContentID) {
+	if s.profile.ISUP || !s.ISUP.Has(isup.CodeCallingGeodeticLocation) || slices.ContainsFunc(s.readExtras().locations, isContentID) {
 		return nil
 	}
 	place, _ := isup.Get[isup.CallingGeodeticLocation](s.ISUP)
@@ -104,13 +103,14 @@ func (s *Setup) liftLocation() []Change {
 	if text == nil || place.Presentation == isup.AddressNotAvailable {
 		return nil
 	}
-	e := s.extend()
+	e := s.editExtras()
 	e.locations, e.routing = append([]string{"cid:" + ownContentID}, e.locations...), e.routing || s.Emergency()
 	s.Parts = append([]mime.Part{locationPart(text)}, s.Parts...)
 	return []Change{{Field: fieldLocation, Before: isup.CodeCallingGeodeticLocation.String(), After: pidf.MediaType, Rule: ruleConveyed}}
 }
 
-// locationPart is optional, so that a peer without location takes the call.
+// locationPart returns a PIDF-LO body part. Its handling is optional, so that a peer without support for location takes
+// the call.
 func locationPart(text []byte) mime.Part {
 	return mime.Part{Content: text, Headers: []mime.Header{
 		{Name: "Content-Type", Value: pidf.MediaType},
@@ -119,7 +119,7 @@ func locationPart(text []byte) mime.Part {
 	}}
 }
 
-// writeLocation names the locations that have come this far.
+// writeLocation adds a Geolocation header for the locations that have passed the screening.
 func (s Setup) writeLocation(lines Services) Services {
 	before := len(lines)
 	for _, uri := range s.extras.locations {
@@ -136,9 +136,9 @@ func (s Setup) writeLocation(lines Services) Services {
 // revealsLocation reports whether a part holds a restricted location, or may.
 func (b *Bridge) revealsLocation(part mime.Part) bool {
 	text := bytes.ToLower(part.Content)
-	located := isPIDF(part) || bytes.Contains(text, []byte("geopriv")) // it may be nested, or mislabelled
+	located := isPIDF(part) || bytes.Contains(text, []byte("geopriv")) // The location may be nested or mislabelled.
 	switch {
-	case isEncoded(part) || isPIDF(part) && bytes.IndexByte(text, 0) >= 0: // such as UTF-16
+	case isEncoded(part) || isPIDF(part) && bytes.IndexByte(text, 0) >= 0: // A zero octet suggests UTF-16, which cannot be searched.
 		return located || b.hidden
 	case located && (b.hidden || b.withheld):
 		return true

@@ -17,18 +17,18 @@ import (
 
 // diversion is a party that has diverted a call.
 type diversion struct {
-	user, display string             // user is "" if the party is not known
-	number        numberfmt.Number   // if a header's user is one
-	plan          isup.NumberingPlan // of that number
-	params        string             // of the URI, for what the user does not say of an ISUP number
+	user, display string             // The user is "" if the party is not known.
+	number        numberfmt.Number   // This is set if the header's user is a number.
+	plan          isup.NumberingPlan // This is the numbering plan of that number.
+	params        string             // These URI parameters carry what the user cannot say of an ISUP number.
 	reason        isup.RedirectionReason
-	word          string // Diversion's reason, where ISUP has no such one
-	count         int    // of the diversions that it stands for, its own the last
+	word          string // This is Diversion's reason, if ISUP has no equivalent.
+	count         int    // The party stands for this many diversions, of which its own is the last.
 	restricted    bool
 }
 
 const (
-	maxEntries  = 64 // that are read of one header
+	maxEntries  = 64 // No more entries are read of one header.
 	unknownHost = "unknown.invalid"
 )
 
@@ -43,12 +43,12 @@ var reasons = [...]struct{ word, cause string }{
 	isup.RedirectionNotReachable:        {"unavailable", "503"},
 }
 
-// otherWords all mean "unknown" elsewhere (RFC 7544 5).
+// otherWords are the reasons of Diversion that map to "unknown" in ISUP and History-Info (RFC 7544 5).
 var otherWords = []string{"time-of-day", "do-not-disturb", "follow-me", "out-of-service", "away"}
 
-// reasonOf takes a word or a cause.
+// reasonOf returns ISUP's reason for a reason of Diversion or a cause of RFC 4458.
 func reasonOf(text string) (isup.RedirectionReason, bool) {
-	for i, r := range slices.Backward(reasons[:]) { // so a deflection is immediate
+	for i, r := range slices.Backward(reasons[:]) { // Searching backward reads "deflection" as immediate.
 		if text == r.word || text == r.cause {
 			return isup.RedirectionReason(i), true
 		}
@@ -56,15 +56,15 @@ func reasonOf(text string) (isup.RedirectionReason, bool) {
 	return isup.RedirectionUnknown, false
 }
 
-// entry is one value of either header.
+// entry is one value of Diversion or History-Info.
 type entry struct {
-	Address        // without the headers in its URI
-	headers string // those, unescaped
+	Address        // The URI is without its headers.
+	headers string // These are the URI's headers, unescaped.
 	params  string
 }
 
 func entriesOf(values []string) (entries []entry) {
-	if len(values) > maxEntries { // the ends say most
+	if len(values) > maxEntries { // The first and the last entries say most.
 		values = slices.Concat(values[:maxEntries/2], values[len(values)-maxEntries/2:])
 	}
 	for _, value := range values {
@@ -83,7 +83,7 @@ func (e entry) param(name string) string {
 	return strings.ToLower(unquote(value))
 }
 
-// private takes any privacy that it does not know for a restriction.
+// private reports whether the entry asks for privacy. An unknown value counts as a restriction.
 func (e entry) private() bool {
 	inURI, _ := sipuri.Lookup(strings.ReplaceAll(e.headers, "&", ";"), "privacy")
 	return slices.ContainsFunc([]string{e.param("privacy"), strings.ToLower(inURI)}, func(p string) bool { return p != "" && p != "off" && p != "none" })
@@ -101,13 +101,13 @@ func (p Profile) partyOf(e entry) diversion {
 
 // history is what a message's headers say of diversions.
 type history struct {
-	diversions []diversion // the earliest first
-	target     diversion   // of the last one, which only History-Info names
-	private    bool        // the Privacy header covers them all
+	diversions []diversion // The earliest comes first.
+	target     diversion   // Only History-Info names the target of the last diversion.
+	private    bool        // The Privacy header covers all the diversions.
 }
 
-// readHistory takes the header that knows of more diversions. What either
-// restricts joins the secrets.
+// readHistory reads whichever of the two headers lists more diversions. A party that either header restricts is added to
+// the secrets.
 func (p Profile) readHistory(lines Services, privacyHeader string, secrets *privacy.Numbers) history {
 	h := history{private: privacy.AsksFor(privacyHeader, "history", "header")} // RFC 7044
 	read := func(e entry) diversion {

@@ -12,7 +12,7 @@ import (
 // The zero value is [BothDiversionHeaders] on plain SIP and [NoDiversionHeader] on SIP-I.
 type DiversionHeaders uint8
 
-// The choices.
+// These are the choices of headers.
 const (
 	NoDiversionHeader DiversionHeaders = iota + 1
 	DiversionHeader

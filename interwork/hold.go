@@ -5,12 +5,12 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Hold follows whether one party of an answered call holds the other, by the
-// direction of its media (RFC 3264), and words the changes in ISUP (Q.733).
+// Hold tracks whether one party of an answered call holds the other, by the direction of its media (RFC 3264), and
+// expresses the changes in ISUP (Q.733).
 type Hold struct {
-	holding bool
-	deaf    bool // its last description took no media, if only as an answer
-	former  bool // holding, before the last offer
+	holding         bool
+	receivesNothing bool // The party's last offer or answer received no media.
+	former          bool // This is the value of holding before the last offer.
 }
 
 // Offered takes the party's offer, and returns the CPG that it calls for, or nil.
@@ -21,27 +21,27 @@ func (h *Hold) Offered(offer []byte) *isup.Message {
 		return nil
 	}
 	// A party that is held without media may well offer "inactive" itself.
-	h.holding = !receives && (h.holding || sends || !h.deaf)
-	h.deaf = !receives
+	h.holding = !receives && (h.holding || sends || !h.receivesNothing)
+	h.receivesNothing = !receives
 	return h.notice(h.former)
 }
 
-// Refused takes back the last offer.
-func (h *Hold) Refused() { h.holding, h.deaf = h.former, h.former }
+// Refused undoes the last offer.
+func (h *Hold) Refused() { h.holding, h.receivesNothing = h.former, h.former }
 
 // Answered takes the party's answer to the other's offer.
 func (h *Hold) Answered(answer []byte) {
 	if _, receives, ok := flowOf(answer); ok {
-		h.deaf = !receives
+		h.receivesNothing = !receives
 	}
 }
 
-// Confirmed takes its answer to an offer that it asked for, which is one way to
-// retrieve a call. It returns the CPG that this calls for, or nil.
+// Confirmed takes the party's answer to an offer that it asked for, which is one way to retrieve a call. It returns the
+// CPG that this calls for, or nil.
 func (h *Hold) Confirmed(answer []byte) *isup.Message {
 	before := h.holding
 	h.Answered(answer)
-	h.holding = h.holding && h.deaf
+	h.holding = h.holding && h.receivesNothing
 	return h.notice(before)
 }
 
@@ -62,8 +62,7 @@ func (h *Hold) notice(before bool) *isup.Message {
 	return isup.New(isup.CPG, isup.EventInformation{Event: isup.EventProgress}, isup.GenericNotificationIndicator{Notification: notification})
 }
 
-// Holds reports whether the signal is a CPG that tells of a hold or a retrieval,
-// and of which.
+// Holds reports in tells whether the signal is a CPG for a hold or a retrieval, and in held which of the two it is.
 func (s Signal) Holds() (held, tells bool) {
 	if s.ISUP == nil || s.ISUP.Type != isup.CPG {
 		return false, false

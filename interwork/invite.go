@@ -13,13 +13,13 @@ import (
 // Invite is what interworking needs of the INVITE that starts a call.
 type Invite struct {
 	RequestURI  string
-	From, To    Address   // To is only written
+	From, To    Address   // To is written, and never read.
 	Asserted    []Address // P-Asserted-Identity (RFC 3325)
-	Privacy     string    // the Privacy header (RFC 3323), with "id" if Remote-Party-ID asks for that
-	MaxForwards int       // 70 if the header is absent; at 0 the call goes no further
+	Privacy     string    // This is the Privacy header (RFC 3323), with "id" added if Remote-Party-ID asks for privacy.
+	MaxForwards int       // This is 70 if the header is absent. At 0 the call goes no further.
 	Services    Services
 	Body        mime.Body
-	BodyError   error // why ParseInvite left Body empty
+	BodyError   error // This is why ParseInvite left Body empty.
 }
 
 // Setup is the start of a call. Its signal holds an IAM.
@@ -30,7 +30,7 @@ type Setup struct {
 	Called numberfmt.Number
 	User   string
 
-	profile     Profile // of the trunk that the IAM is written for
+	profile     Profile // This is the profile of the trunk that the IAM is written for.
 	arrival     arrival
 	target      target
 	caller      caller
@@ -100,9 +100,9 @@ func (s Setup) withNumbers(inv Invite) (Setup, []Change, error) {
 	if s.Emergency() {
 		caller = append(caller, s.identifyForEmergency(inv)...)
 	}
-	routing := s.steer()
+	routing := s.applyRouting()
 	services := s.readServices(inv)
-	if inv.Services != nil { // they may have restricted the caller's number too
+	if inv.Services != nil { // The services may have restricted the caller's number too.
 		caller = markRestricted(caller, s.secrets)
 	}
 	return s, slices.Concat(called, caller, routing, services), nil

@@ -8,8 +8,7 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// conformPresentation gives the numbers in m, which it edits, the presentation
-// indicators that the plan has.
+// conformPresentation changes the presentation indicators of m's numbers to values that the plan has.
 func conformPresentation(m *isup.Message, plan numberfmt.Plan) (changes []Change) {
 	if _, rule := plan.Presentation(isup.PresentationRestrictedByNetwork); rule == "" {
 		return nil
@@ -34,10 +33,10 @@ func conformPresentation(m *isup.Message, plan numberfmt.Plan) (changes []Change
 	return changes
 }
 
-// standIn gives an IAM that has no caller's number the one that the outgoing plan
-// has for the purpose, such as an Australian special calling party number. The
-// editions of G500 have their own rules for that, which have been applied.
-func (s *Setup) standIn(settings numberfmt.Settings) []Change {
+// substituteCaller gives an IAM without a calling number the one that the outgoing plan prescribes, such as an
+// Australian special calling party number. The editions of G500 have their own rules for that, which have been applied
+// before.
+func (s *Setup) substituteCaller(settings numberfmt.Settings) []Change {
 	if calling, _ := isup.Get[isup.CallingPartyNumber](s.ISUP); calling.Digits != "" || !s.profile.ISUP || s.profile.edition() != g500.ITU {
 		return nil
 	}
@@ -48,6 +47,6 @@ func (s *Setup) standIn(settings numberfmt.Settings) []Change {
 		return nil
 	}
 	s.ISUP.Set(calling)
-	s.caller.withheld = true // the headers show no more than the IAM does
+	s.caller.withheld = true // The headers must show no more than the IAM does.
 	return []Change{{Field: fieldCalling, After: string(calling.Digits), Rule: rule.String()}}
 }

@@ -17,7 +17,7 @@ func (p Profile) ReadIAM(iam *isup.Message) (Setup, []Change, error) {
 	const initialMaxForwards, noUser = 70, "sip:circuit.invalid" // RFC 3261 8.1.1.6
 	s := Setup{Signal: Signal{ISUP: iam.Clone()}, profile: p, maxForwards: initialMaxForwards}
 	s, changes, err := s.withNumbers(Invite{RequestURI: noUser})
-	if errors.Is(err, numberfmt.ErrNotNumber) { // which speaks of the URI, not of what is wrong
+	if errors.Is(err, numberfmt.ErrNotNumber) { // That error describes the placeholder URI, and not what is wrong.
 		err = &Refusal{Cause: isup.CauseInvalidNumberFormat, Why: "the IAM has no usable called number"}
 	}
 	return s, changes, err
@@ -43,9 +43,8 @@ func (p Profile) WriteISUP(s Signal) *isup.Message {
 	return s.ISUP
 }
 
-// WriteProgress returns what a circuit must send for a relayed progress. Where
-// the ISUP did not survive the way, an ACM says what the status does. It is for
-// the circuit to make a CPG of an ACM that is not its first.
+// WriteProgress returns what a circuit must send for a relayed progress. If the signal has lost its ISUP, an ACM is
+// derived from the status. The circuit must turn any ACM but its first into a CPG.
 func (p Profile) WriteProgress(s Signal) *isup.Message {
 	if s.ISUP != nil {
 		return s.ISUP
@@ -53,8 +52,7 @@ func (p Profile) WriteProgress(s Signal) *isup.Message {
 	return new(Responses).progress(s.Status, len(s.SDP) > 0)
 }
 
-// WriteAnswer returns the ANM or CON for a relayed answer. It is for the
-// circuit to choose between the two.
+// WriteAnswer returns the ANM or CON for a relayed answer. The circuit must choose between the two.
 func (p Profile) WriteAnswer(s Signal) *isup.Message {
 	if s.ISUP != nil {
 		return s.ISUP

@@ -13,7 +13,7 @@ func (p Profile) Completeness(iam *isup.Message) numberfmt.Completeness {
 	has := numberfmt.CompletenessOf(p.planFor(address), address, p.Numbers)
 	if has == numberfmt.TooShort && p.Lenient && address.Digits != "" {
 		if _, _, broken := p.plan().Decode(address, p.Numbers); broken != nil {
-			return numberfmt.Possible // the trunk takes what its plan refuses
+			return numberfmt.Possible // A lenient trunk takes what its plan refuses.
 		}
 	}
 	return has

@@ -15,7 +15,7 @@ var (
 	innerEncoding = regexp.MustCompile(`(?i)content-encoding\s*:|content-transfer-encoding\s*:\s*(base64|quoted|uu|x-)`)
 )
 
-// foreignParts returns the parts that are passed on as they are.
+// foreignParts returns the parts other than SDP and ISUP, which are passed on as they are.
 func foreignParts(body mime.Body) []mime.Part {
 	return slices.DeleteFunc(slices.Clone(body.Other), mayHoldISUP)
 }

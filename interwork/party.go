@@ -16,9 +16,8 @@ const (
 // Restricted returns the digits of every number in m that may not be presented.
 func Restricted(m *isup.Message) []isup.Digits { return privacy.Restricted(m) }
 
-// renumber rewrites the parties' numbers in m, which it edits, from one
-// trunk's plan to another's. A number that the second plan refuses never costs
-// the call: it stays as it is, or with strict it is left out.
+// renumber rewrites the parties' numbers in m from one trunk's plan to another's. A number that the second plan refuses
+// never fails the call: it stays as it is, or with strict it is left out.
 func renumber(m *isup.Message, from, to Profile, settings numberfmt.Settings, strict bool) []Change {
 	var changes []Change
 	if to.ISUP {
@@ -32,10 +31,10 @@ func renumber(m *isup.Message, from, to Profile, settings numberfmt.Settings, st
 		}
 		before := numberfmt.Address{Nature: *p.Nature, Digits: withoutST(*p.Digits)}
 		if raw.Code == isup.CodeCallingPartyNumber && isIncomplete(raw.Value) && from.plan() == to.plan() && to.plan() != e164 {
-			continue // perhaps an operator's id, which is no number to convert (ITS 7, cases 3 and 4)
+			continue // It may be an operator's id, which must not be converted (ITS 7, cases 3 and 4).
 		}
 		number, _, err := from.plan().DecodeParty(before, from.Numbers)
-		if strict && number.Kind == numberfmt.Opaque { // a header's digits, which no exchange has vouched for
+		if strict && number.Kind == numberfmt.Opaque { // The digits came from a header, and no exchange has checked them.
 			number, _, err = e164.DecodeParty(before, numberfmt.Settings{})
 		}
 		if err != nil {

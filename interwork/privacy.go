@@ -16,12 +16,12 @@ type privacyLevel uint8
 
 const (
 	noPrivacy       privacyLevel = iota
-	assertedPrivacy              // the asserted identity (RFC 3325 7)
-	fullPrivacy                  // From as well (RFC 3323 4.2)
+	assertedPrivacy              // The asserted identity is withheld (RFC 3325 7).
+	fullPrivacy                  // From is withheld as well (RFC 3323 4.2).
 )
 
-// privacyOf reads the Privacy header. An anonymous From speaks too, unless
-// that header says "none" or an encapsulated number speaks for itself.
+// privacyOf returns the privacy that an INVITE asks for. An anonymous From counts as a request, unless the Privacy
+// header says "none" or the IAM has a number with its own indicator.
 func privacyOf(inv Invite, numberCarried bool) privacyLevel {
 	switch {
 	case privacy.AsksFor(inv.Privacy, "user", "header"):
@@ -40,11 +40,11 @@ func restrictsCaller(iam *isup.Message) bool {
 		return network.Presentation != isup.PresentationAllowed
 	}
 	additional := additionalCaller(iam)
-	malformed := !ok && iam.Has(isup.CodeCallingPartyNumber) // it may have been restricted
+	malformed := !ok && iam.Has(isup.CodeCallingPartyNumber) // A malformed number may have been restricted.
 	return malformed || privacy.Restricts(network.Presentation) || privacy.Restricts(additional.presentation)
 }
 
-// restrictCaller restricts those of the caller's numbers that are not yet.
+// restrictCaller marks all of the caller's numbers in an IAM as restricted.
 func restrictCaller(iam *isup.Message) (changes []Change) {
 	restrict := func(field string, presentation *isup.Presentation, digits isup.Digits) {
 		if *presentation == isup.PresentationAllowed {
@@ -61,9 +61,9 @@ func restrictCaller(iam *isup.Message) (changes []Change) {
 	return changes
 }
 
-// unreadRestricts reports whether a body has ISUP that the call does not use, and
-// that restricts a number or may. Whatever cannot be read is taken to. With used,
-// the body's first ISUP part speaks for itself. The numbers found join the secrets.
+// unreadRestricts reports whether a body has ISUP that the call does not use, and that restricts a number. ISUP that
+// cannot be read counts as restricting. If used is true, the body's first ISUP part is left out, since the call reads it
+// anyway. The restricted numbers are added to found.
 func (p Profile) unreadRestricts(body mime.Body, unparsed error, used bool, found *privacy.Numbers) bool {
 	restricts := func(octets []byte) bool {
 		m, err := isup.Decode(octets)

@@ -26,8 +26,8 @@ type Profile struct {
 	WireDigits bool
 	// Lenient lets a called number that breaks a plan cross as it came.
 	Lenient bool
-	// DropRouting is set if the routing prefixes of the trunk's calls have done
-	// their work, so that the gateway chooses new ones.
+	// DropRouting is set if the routing prefixes on calls from this trunk have served their purpose, so that the gateway
+	// chooses new ones.
 	DropRouting bool
 	// Caller is the number that the network provides for a call from this
 	// trunk when none is asserted.
@@ -60,7 +60,7 @@ type Profile struct {
 	Portability numberfmt.Directory
 }
 
-// e164 with no settings writes a number without losing anything.
+// e164 is the neutral plan. With no settings it writes a number without losing anything.
 var e164, _ = numberfmt.Lookup("e164")
 
 func (p Profile) plan() numberfmt.Plan {

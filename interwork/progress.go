@@ -31,7 +31,7 @@ func (r *Responses) Read(p Profile, m Message) Signal {
 	return s
 }
 
-// asCPG says what an ACM does, in a call that has had its one (Q.764).
+// asCPG returns a CPG with the meaning of an ACM, since a call may have only one ACM (Q.764).
 func asCPG(acm *isup.Message) *isup.Message {
 	event := isup.EventProgress
 	if alerts(acm) {
@@ -42,14 +42,14 @@ func asCPG(acm *isup.Message) *isup.Message {
 	return cpg
 }
 
-// progress follows RFC 3398 8.2.3.
+// progress returns the ACM or CPG for a provisional response (RFC 3398 8.2.3).
 func (r *Responses) progress(status int, earlyMedia bool) *isup.Message {
 	var m *isup.Message
 	if r.addressComplete {
 		m = isup.New(isup.CPG, isup.EventInformation{Event: eventOfStatus(status, earlyMedia)})
 	} else {
 		m = isup.New(isup.ACM, backwardIndicators(status == 180))
-		if status == 181 { // the RFC adds a CPG, but a response carries one message
+		if status == 181 { // The RFC adds a CPG, but a response carries only one message.
 			m.Add(isup.GenericNotificationIndicator{Notification: isup.NotificationCallDiverting})
 		}
 	}
@@ -59,7 +59,7 @@ func (r *Responses) progress(status int, earlyMedia bool) *isup.Message {
 	return m
 }
 
-// answer follows RFC 3398 8.2.4.
+// answer returns the ANM or CON for a 2xx (RFC 3398 8.2.4).
 func (r *Responses) answer(p Profile, m Message) Signal {
 	s := p.read(m, func(t isup.MessageType) bool { return t == isup.ANM || t == isup.CON })
 	switch {
@@ -96,7 +96,7 @@ func eventOfStatus(status int, earlyMedia bool) isup.Event {
 	}
 }
 
-// statusOfProgress follows RFC 3398 7.2.5, 7.2.6 and 7.2.9.
+// statusOfProgress returns the status for an ACM or a CPG (RFC 3398 7.2.5, 7.2.6 and 7.2.9).
 func statusOfProgress(m *isup.Message) int {
 	// On a 180 a phone would play its own tone over the announcement. A CPG that
 	// alerts with in-band information brings a ringing tone, unless it has a cause.

@@ -15,10 +15,10 @@ const (
 	Q1912              // ITU-T Q.1912.5
 )
 
-// q1912Causes leaves every other status to cause 127.
+// q1912Causes maps statuses to causes. Every other status maps to cause 127.
 var q1912Causes = map[int]isup.Cause{404: 1, 604: 1, 486: 17, 600: 17, 480: 20, 603: 21, 410: 22, 484: 28}
 
-// q1912Statuses are the causes that differ from the rest of their class.
+// q1912Statuses has the statuses of those causes that differ from the rest of their class.
 var q1912Statuses = map[isup.Cause]int{
 	1: 404, 5: 404, 91: 404,
 	2: 500, 3: 500, 4: 500, 8: 500, 9: 500, 29: 500,
@@ -37,7 +37,7 @@ func (t CauseTable) cause(status int, warnings []string) isup.Cause {
 }
 
 func (t CauseTable) status(rel *isup.Message) int {
-	const ccbsPossible = 1 // the diagnostic of a busy party (Q.850)
+	const ccbsPossible = 1 // This is the diagnostic of a busy party (Q.850).
 	c, _ := isup.Get[isup.CauseIndicators](rel)
 	switch status, listed := q1912Statuses[c.Value]; {
 	case t != Q1912 && c.Value == isup.CauseCallRejected && c.Location == isup.LocationUser:
@@ -48,7 +48,7 @@ func (t CauseTable) status(rel *isup.Message) int {
 		return 486
 	case listed:
 		return status
-	case c.Value <= isup.CauseNormalUnspecified || c.Value > 111: // the normal classes, and interworking
+	case c.Value <= isup.CauseNormalUnspecified || c.Value > 111: // These are the normal classes and the interworking class.
 		return 480
 	default:
 		return 500

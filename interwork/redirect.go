@@ -11,16 +11,16 @@ import (
 	"github.com/isthmus/isthmus/mime"
 )
 
-// Redirect is a called party's wish that its call go to another, as in a 302.
+// Redirect is a called party's request that its call go to another party, as in a 302.
 type Redirect struct {
-	URI    string // of the other party
+	URI    string // This is the URI of the new party.
 	Reason isup.RedirectionReason
 	// Restricted is set if the other party may not learn who diverted the call.
 	Restricted bool
 }
 
 const (
-	maxDiversions = 5 // what the redirection counter may reach
+	maxDiversions = 5 // This is the highest value of the redirection counter.
 	// inhibitDiversion is a category of G500:2000 (G549:2000 7).
 	inhibitDiversion isup.CallingPartyCategory = 239
 	ruleRedirected                             = "RFC 3261 8.1.3.4: the called party redirects the call"
@@ -31,8 +31,8 @@ var (
 	errDiversions = &Refusal{Cause: isup.CauseExchangeRoutingError, Why: "the call has been diverted too often"}
 )
 
-// Divert returns a setup, as it came in, for the party that a called party on
-// the trunk with the profile by redirects it to. Its IAM records the diversion.
+// Divert returns the setup for the new party of a redirect. The receiver is the setup as it came in, and by is the
+// profile of the trunk that redirects. The new IAM records the diversion.
 func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 	if category, _ := isup.Get[isup.CallingPartyCategory](s.ISUP); category == inhibitDiversion && !s.Emergency() {
 		return Setup{}, nil, errInhibited
@@ -56,7 +56,7 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 	}
 	s.ISUP = s.ISUP.Clone()
 	s.ISUP.Remove(isup.CodeRedirectingNumber)
-	s.ISUP.Remove(isup.CodeTransitNetworkSelection) // it led to the former party
+	s.ISUP.Remove(isup.CodeTransitNetworkSelection) // The selection applied to the former called party.
 	if a, ok := s.profile.partyAddress(s.Called); ok {
 		former := isup.OriginalCalledNumber{Nature: a.Nature, Plan: isup.PlanISDN, Presentation: presentation, Digits: a.Digits}
 		if errors.Is(s.arrival.broken, errNotE164) {
@@ -69,15 +69,15 @@ func (s Setup) Divert(r Redirect, by Profile) (Setup, []Change, error) {
 	}
 	removeElement(s.ISUP, calledSubaddress)
 	putSubaddress(s.ISUP, calledSubaddress, r.URI)
-	if before := s.more().diversions; before != nil || !again {
+	if before := s.readExtras().diversions; before != nil || !again {
 		former := diversion{user: s.User + s.Called.String(), reason: r.Reason, count: 1, restricted: indicator != isup.CallDiverted}
-		s.extend().diversions = append(slices.Clip(before), former)
+		s.editExtras().diversions = append(slices.Clip(before), former)
 	}
 	s.ISUP.Set(isup.RedirectionInformation{
 		Indicator: indicator, OriginalReason: information.OriginalReason, Counter: information.Counter + 1, Reason: r.Reason,
 	})
 	change := Change{Field: fieldCalled, Before: s.User + s.Called.String(), After: to.User + to.Called.String(), Rule: ruleRedirected}
-	changes := append([]Change{change}, to.steer()...) // as if that party had dialled
+	changes := append([]Change{change}, to.applyRouting()...) // The call is routed as if the diverting party had dialled it.
 	s.emergency = s.Emergency() || to.emergency
 	s.Called, s.User, s.arrival = to.Called, to.User, to.arrival
 	return s, changes, nil
@@ -113,8 +113,8 @@ func hidesDiverter(body mime.Body) bool {
 	return err != nil || privacy.RestrictsDiversions(m) || redirecting.Presentation != isup.PresentationAllowed
 }
 
-// Continue returns a progress or an answer as it must follow those given
-// before, which may have come from a party that then diverted the call.
+// Continue adapts a progress or an answer to those that the caller has already had, which may have come from a party
+// that then diverted the call.
 func (r *Responses) Continue(s Signal) Signal {
 	switch {
 	case s.ISUP == nil:

@@ -15,8 +15,8 @@ import (
 // Refusal is the error of a call that the gateway will not put through.
 type Refusal struct {
 	Cause  isup.Cause
-	Status int    // 0 for the one that the cause maps to
-	Why    string // for people; it never holds a number
+	Status int    // If this is 0, the status is the one that the cause maps to.
+	Why    string // This is text for people, and never holds a number.
 
 	diagnostics isup.Octets
 }
@@ -46,9 +46,8 @@ func Release(cause isup.Cause) Signal {
 	return Signal{ISUP: isup.New(isup.REL, isup.CauseIndicators{Location: isup.LocationTransit, Value: cause}), own: true}
 }
 
-// Fit returns a signal as it must leave on the trunk, if it is a release of the
-// gateway's own that no [Bridge] has relayed. Any other it returns as it is.
-// [Profile.Write] does this itself.
+// Fit returns one of the gateway's own releases in the trunk's variant, if no [Bridge] has relayed it. It returns any
+// other signal unchanged. [Profile.Write] calls it itself.
 func (p Profile) Fit(s Signal) Signal {
 	if !s.own {
 		return s
@@ -56,7 +55,7 @@ func (p Profile) Fit(s Signal) Signal {
 	return p.fitOwn(s)
 }
 
-// fitOwn is apart, so that no other signal is moved to the heap.
+// fitOwn is a separate function, so that other signals do not escape to the heap.
 func (p Profile) fitOwn(s Signal) Signal {
 	if x, needed := newCrossing(s, Profile{}, p, p.Numbers); needed {
 		s.ISUP = s.ISUP.Clone()
@@ -66,9 +65,8 @@ func (p Profile) fitOwn(s Signal) Signal {
 	return s
 }
 
-// writeRelease gives the SIP message of a release its Reason, and the status
-// that is agreed for its cause. A status that the gateway chose says what was
-// wrong with a request, and stays.
+// writeRelease adds Reason to the SIP message of a release, and the status that is agreed for its cause. A status that
+// the gateway chose stays, since it says what was wrong with a request.
 func (p Profile) writeRelease(m *Message, s Signal, chosen bool) {
 	m.Reasons = reasonsOf(s)
 	if status, agreed := p.agreement().StatusOfCause[s.Cause()]; agreed && !chosen && status != m.Status {
@@ -105,7 +103,7 @@ func causeOf(m *isup.Message) isup.Cause {
 // that gives no reason for a failure, such as 16, yields to a status that does.
 func (p Profile) ReadRelease(m Message) Signal {
 	s := p.read(m, func(t isup.MessageType) bool { return t == isup.REL })
-	s.SDP = nil // a 488 may list capabilities; they are no answer
+	s.SDP = nil // A 488 may list capabilities, which are no answer.
 	if !isRelayable(m.Status) {
 		s.Status, s.Phrase = 0, ""
 	}
@@ -130,7 +128,7 @@ func (p Profile) ReadRelease(m Message) Signal {
 	if s.derived {
 		cause = p.causeOfMessage(m)
 	}
-	// In the trunk's own form, as if it had been encapsulated.
+	// The REL takes the trunk's own form, as if it had been encapsulated.
 	named := !s.derived && p.edition() == g500.Y2000
 	s.ISUP = isup.New(isup.REL, isup.CauseIndicators{Location: p.locationOf(m), HasRecommendation: named, Value: cause})
 	p.readServices(&s, m, false)
@@ -177,7 +175,7 @@ func parseReason(value string) (cause isup.Cause, isQ850 bool) {
 	if !strings.EqualFold(strings.TrimSpace(protocol), "Q.850") {
 		return 0, false
 	}
-	// The odd pieces between quotes are text, whatever they look like.
+	// Every second piece is quoted text, whatever it looks like.
 	for i, piece := range strings.Split(strings.ReplaceAll(params, `\"`, ""), `"`) {
 		if text, ok := sipuri.Lookup(piece, "cause"); ok && i%2 == 0 {
 			if n, err := strconv.ParseUint(text, 10, 7); err == nil {

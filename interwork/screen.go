@@ -32,7 +32,7 @@ func (b *Bridge) screen(s *Signal) []Change {
 	if s.ISUP == nil {
 		return nil
 	}
-	if s.ISUP.Body() != nil { // not made of parameters, so it cannot be screened
+	if s.ISUP.Body() != nil { // The message is not made of parameters, so it cannot be screened.
 		change := Change{Field: "message", Before: s.ISUP.Type.String(), Rule: ruleRestricted}
 		s.ISUP = nil
 		return []Change{change}
@@ -48,12 +48,12 @@ func (b *Bridge) screen(s *Signal) []Change {
 		}
 		changes = append(changes, Change{Field: "parameter", Before: raw.Code.String(), Rule: ruleRestricted})
 		if cause, err := isup.Parse[isup.CauseIndicators](raw.Value); err == nil && raw.Code == isup.CodeCauseIndicators {
-			cause.Diagnostics = "" // such as the new number of cause 22
+			cause.Diagnostics = "" // The diagnostic may hold a number, as that of cause 22 does.
 			kept = append(kept, isup.Raw(cause))
 		}
 	}
 	if len(changes) > 0 || b.withheld || len(b.secrets) > 0 {
-		// A new message, so that no octets beyond the parameters come along.
+		// A new message leaves behind any octets outside the parameters.
 		s.ISUP = &isup.Message{Type: s.ISUP.Type, Parameters: kept}
 	}
 	return changes
@@ -73,7 +73,7 @@ func (b *Bridge) reveals(m *isup.Message, raw isup.RawParameter) bool {
 		}
 	case isup.CodeDisplayInformation:
 		if b.withheld {
-			return true // the caller's name, as a rule
+			return true // This is usually the caller's name.
 		}
 	default:
 	}

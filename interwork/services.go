@@ -12,7 +12,7 @@ import (
 // Services are the header lines of a message's supplementary services.
 type Services []mime.Header
 
-// The names of those headers.
+// These are the names of the headers in [Services].
 const (
 	headerDiversion   = "Diversion"
 	headerHistory     = "History-Info"
@@ -35,7 +35,7 @@ func (h Headers) services(names ...string) (lines Services) {
 	return lines
 }
 
-// servicesOf returns those that count in a later message with the status.
+// servicesOf returns the service headers that apply to a later message with this status.
 func (h Headers) servicesOf(status int) Services {
 	switch {
 	case status == 100:
@@ -69,36 +69,35 @@ func (s Services) addresses(name string) (list []Address) {
 
 func (s Services) privacy() string { return strings.Join(s.list(headerPrivacy), ",") }
 
-// extras is what SIP says of the services and ISUP cannot. A signal has none
-// unless it uses a service.
+// extras holds what SIP says of the supplementary services and ISUP cannot. A signal has none unless it uses a service.
 type extras struct {
-	diversions []diversion // the earliest first
-	divertedTo diversion   // of a response: the party that the call goes on to
-	userData   []string    // User-to-User values that are not ISDN's
+	diversions []diversion // The earliest comes first.
+	divertedTo diversion   // In a response, this is the party that the call goes on to.
+	userData   []string    // These are the User-to-User values of packages other than ISDN's.
 
-	locations []string // the URIs of Geolocation
-	routing   bool     // Geolocation-Routing is "yes"
-	hidden    bool     // the location is restricted
+	locations []string // These are the URIs of Geolocation.
+	routing   bool     // Geolocation-Routing is "yes".
+	hidden    bool     // The location is restricted.
 
-	connected Address // its URI is set if it is no number
-	withheld  bool    // the connected party is
+	connected Address // The URI is set if the connected party is not a number.
+	withheld  bool    // The connected party is withheld (COLR).
 }
 
-// extend returns the signal's extras for editing. Others may share the old ones.
-func (s *Signal) extend() *extras {
-	s.extras = new(s.more())
+// editExtras returns a copy of the signal's extras to edit, since other signals may share the old ones.
+func (s *Signal) editExtras() *extras {
+	s.extras = new(s.readExtras())
 	return s.extras
 }
 
-// more returns the signal's extras for reading.
-func (s *Signal) more() extras {
+// readExtras returns the signal's extras for reading.
+func (s *Signal) readExtras() extras {
 	if s.extras == nil {
 		return extras{}
 	}
 	return *s.extras
 }
 
-// readServices gives the IAM what it lacks and the INVITE says.
+// readServices adds to the IAM the services that it lacks and the INVITE's headers have.
 func (s *Setup) readServices(inv Invite) []Change {
 	s.readSubaddresses(inv)
 	if inv.Services == nil && !s.ISUP.Has(isup.CodeRedirectionInformation) && !strings.Contains(inv.RequestURI, ";target=") {
@@ -108,8 +107,8 @@ func (s *Setup) readServices(inv Invite) []Change {
 	return markRestricted(append(s.readDiversions(inv), s.readLocation(inv.Services)...), s.secrets)
 }
 
-// readServices gives the signal of a response or a release what the headers say.
-// Beside encapsulated ISUP they can only restrict.
+// readServices adds what the headers say to the signal of a response or a release. If the message has encapsulated ISUP,
+// the headers can only restrict.
 func (p Profile) readServices(s *Signal, m Message, encapsulated bool) {
 	if p.unreadRestricts(m.Body, m.BodyError, encapsulated, &s.secrets) {
 		m.Services = with(slices.Clip(m.Services), headerPrivacy, "header")
@@ -118,7 +117,7 @@ func (p Profile) readServices(s *Signal, m Message, encapsulated bool) {
 	case m.Services == nil:
 		return
 	case encapsulated:
-		s.ISUP = s.ISUP.Clone() // m remembers it, and so may whoever has recorded m
+		s.ISUP = s.ISUP.Clone() // The message keeps the original, and so may an observer.
 		restrictBackward(s.ISUP, m.Services)
 		return
 	case m.Status == 181:
@@ -143,7 +142,7 @@ func (b *Bridge) screenExtras(s *Signal) {
 	if s.extras == nil {
 		return
 	}
-	e := s.extend()
+	e := s.editExtras()
 	hide := func(d *diversion) {
 		if d.restricted || b.secrets.InText(d.user) || b.secrets.InText(d.display) {
 			d.user, d.display, d.restricted = "", "", true
@@ -157,7 +156,7 @@ func (b *Bridge) screenExtras(s *Signal) {
 	if e.withheld || b.secrets.InText(e.connected.Display) || b.secrets.InText(userOf(e.connected.URI)) {
 		e.connected = Address{}
 	}
-	if b.guarded() { // these come in encodings that we cannot search
+	if b.restrictsAnything() { // These come in encodings that cannot be searched.
 		e.userData = nil
 		e.locations = slices.DeleteFunc(slices.Clone(e.locations), func(uri string) bool { return !isContentID(uri) || b.secrets.InText(uri) })
 	}
@@ -169,7 +168,7 @@ func (p Profile) partyAddress(n numberfmt.Number) (numberfmt.Address, bool) {
 		return numberfmt.Address{}, false
 	}
 	a, _, err := p.plan().EncodeParty(n, p.Numbers)
-	if err != nil { // an extension, say: the outgoing trunk may yet take it
+	if err != nil { // It may be an extension, which the outgoing trunk may still take.
 		a, _, err = e164.EncodeParty(n, numberfmt.Settings{})
 	}
 	return a, err == nil

@@ -13,39 +13,39 @@ import (
 // Signal is one message on its way from a trunk to another: its ISUP, its
 // media, and what only SIP can say. Its contents are shared and never edited.
 type Signal struct {
-	ISUP  *isup.Message // nil where ISUP has nothing to say, as in a re-INVITE
+	ISUP  *isup.Message // This is nil where ISUP has nothing to say, as in a re-INVITE.
 	SDP   []byte
-	Parts []mime.Part // body parts beside SDP and ISUP
+	Parts []mime.Part // These are the body parts other than SDP and ISUP.
 	// Status and Phrase are those of the SIP response. Where Status is 0,
 	// Profile.Write derives it from the ISUP message.
 	Status int
 	Phrase string
 
-	derived bool            // the ISUP message says no more than the SIP status did
-	own     bool            // it is the gateway's own release, and not yet in a trunk's variant
-	reason  string          // a Reason value of another protocol than Q.850
-	secrets privacy.Numbers // of the message as it arrived
+	derived bool            // The ISUP message was derived from the SIP status.
+	own     bool            // This is the gateway's own release, not yet in a trunk's variant.
+	reason  string          // This is a Reason value of a protocol other than Q.850.
+	secrets privacy.Numbers // These are the restricted numbers of the message as it arrived.
 	extras  *extras
 }
 
 // Message is what interworking needs of a SIP message other than the first INVITE.
 type Message struct {
-	Status   int // 0 in a request
+	Status   int // This is 0 in a request.
 	Phrase   string
 	Reasons  []string // the values of the Reason header (RFC 3326)
-	Warnings []string // the values of the Warning header; never written
+	Warnings []string // These values of the Warning header are read, and never written.
 	Services Services
 	Body     mime.Body
 
-	BodyError error // why ParseMessage left Body empty
+	BodyError error // This is why ParseMessage left Body empty.
 
-	carried *isup.Message // in Body, once that is known
+	carried *isup.Message // This is the ISUP in Body, once it has been decoded.
 }
 
 // Change is one rewriting of a number or parameter.
 type Change struct {
 	Field         string // such as "called" or "calling"
-	Before, After string // After is empty if the field was removed
+	Before, After string // After is empty if the field was removed.
 	Rule          string
 	// Restricted is set if Before and After show a number that may not be presented.
 	Restricted bool
@@ -67,9 +67,8 @@ func (p Profile) Encapsulated(body mime.Body) (*isup.Message, error) {
 	return m, nil
 }
 
-// Carried is Encapsulated for a message's body. The message remembers the
-// result, so that reading it decodes nothing again; its ISUP part must then stay as it
-// is, and the result is shared.
+// Carried is like Encapsulated, but takes a message and caches the result in it, so that reading the message decodes
+// nothing again. The message's ISUP part must not change afterward, and the result is shared.
 func (p Profile) Carried(m *Message) (carried *isup.Message, err error) {
 	if !p.ISUP || m.Body.ISUP == nil {
 		return nil, nil
@@ -102,8 +101,8 @@ func relayable(text string) string {
 	return text
 }
 
-// inCall are the messages that say something about a call without changing
-// its state (Q.1912.5). Circuit supervision never crosses SIP-I.
+// inCall lists the messages that say something about a call without changing its state (Q.1912.5). Circuit supervision
+// never crosses SIP-I.
 var inCall = []isup.MessageType{
 	isup.APM, isup.CFN, isup.CPG, isup.CRG, isup.FAA, isup.FAC, isup.FAR, isup.FOT, isup.FRJ, isup.IDR, isup.INF,
 	isup.INR, isup.IRS, isup.LOP, isup.NRM, isup.PAM, isup.PRI, isup.RES, isup.SGM, isup.SUS, isup.USR,
@@ -148,7 +147,7 @@ func (p Profile) body(s Signal) (mime.Body, error) {
 	return body, nil
 }
 
-// phrases are those of the statuses that this package chooses (RFC 3261 21).
+// phrases has the reason phrases of the statuses that this package chooses (RFC 3261 21).
 var phrases = map[int]string{
 	180: "Ringing", 181: "Call Is Being Forwarded", 183: "Session Progress", 200: "OK",
 	400: "Bad Request", 403: "Forbidden", 404: "Not Found", 408: "Request Timeout", 410: "Gone",

@@ -10,7 +10,7 @@ import (
 type BridgeState struct {
 	// Secrets are the last digits of the restricted numbers.
 	Secrets []string
-	// These restrict the caller, the caller's location, and a party to a diversion.
+	// Withheld restricts the caller, Hidden the caller's location, and Private a party to a diversion.
 	Withheld, Hidden, Private bool
 
 	Emergency, WantsConnected bool
@@ -36,7 +36,7 @@ func (s BridgeState) Bridge() Bridge {
 type HoldState struct{ Holding, Deaf bool }
 
 // State returns the hold's state.
-func (h Hold) State() HoldState { return HoldState{h.holding, h.deaf} }
+func (h Hold) State() HoldState { return HoldState{h.holding, h.receivesNothing} }
 
 // Hold returns a hold that goes on from the state.
-func (s HoldState) Hold() Hold { return Hold{holding: s.Holding, deaf: s.Deaf} }
+func (s HoldState) Hold() Hold { return Hold{holding: s.Holding, receivesNothing: s.Deaf} }

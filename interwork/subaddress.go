@@ -19,7 +19,7 @@ const (
 	maxNSAP  = 20
 )
 
-// readSubaddresses gives the IAM those that it lacks.
+// readSubaddresses adds the subaddresses in the INVITE's URIs to an IAM that lacks them.
 func (s *Setup) readSubaddresses(inv Invite) {
 	if s.profile.Trusted {
 		for _, a := range inv.Asserted {
@@ -40,7 +40,7 @@ func putSubaddress(m *isup.Message, id element, uri string) {
 	}
 }
 
-// nsapOf returns nil if the value does not fit its encoding.
+// nsapOf returns the NSAP address for a subaddress, or nil if the value does not fit its encoding.
 func nsapOf(value, encoding string) []byte {
 	value, err := url.PathUnescape(value)
 	switch {
@@ -98,11 +98,11 @@ func escapeAll(text []byte) string {
 	return b.String()
 }
 
-// screenSubaddress removes that of a withheld party, which goes with its number (Q.731).
+// screenSubaddress removes the subaddress of a withheld party, which is restricted together with its number (Q.731).
 func (b *Bridge) screenSubaddress(s *Signal) []Change {
 	id, withheld := callingSubaddress, b.withheld
 	if isAnswer(s.ISUP) {
-		id, withheld = connectedSubaddress, s.more().withheld
+		id, withheld = connectedSubaddress, s.readExtras().withheld
 	}
 	if !withheld || !s.ISUP.Has(isup.CodeAccessTransport) {
 		return nil

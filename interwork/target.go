@@ -27,7 +27,7 @@ func (s *Setup) writeCalled(to Profile, settings numberfmt.Settings) ([]Change, 
 	case !to.ISUP && !to.WireDigits:
 		return s.writeNumber(to, settings), nil
 	case !to.ISUP:
-		settings = settings.Without("carriage") // a URI has no place for a TNS of service digits
+		settings = settings.Without("carriage") // A URI has no place for a TNS of service digits.
 	}
 
 	n, changes, err := s.calledFor(to, settings)
@@ -70,7 +70,7 @@ func (s *Setup) calledFor(to Profile, settings numberfmt.Settings) (n numberfmt.
 	if n, err = s.reread(to, settings); err != nil {
 		return n, nil, err
 	}
-	if s.arrival.looked && settings.SelectsCarrier() { // that carrier is to look the number up
+	if s.arrival.looked && settings.SelectsCarrier() { // The selected carrier is to look the number up.
 		n.Settings = s.arrival.asked
 		s.Called.Settings = n.Settings
 	}
@@ -91,8 +91,8 @@ func (s *Setup) calledFor(to Profile, settings numberfmt.Settings) (n numberfmt.
 	return n, changes, nil
 }
 
-// reread returns the IAM's own form of the called number where the outgoing plan
-// makes more of it than the incoming one did, or as much.
+// reread returns the IAM's own form of the called number, if the outgoing plan understands it at least as well as the
+// incoming one did.
 func (s *Setup) reread(to Profile, settings numberfmt.Settings) (numberfmt.Number, error) {
 	came, plan := s.arrival, to.plan()
 	unreadTNS := came.address.TNS.Digits != "" && plan.UsesTNS() && !came.plan.UsesTNS() &&
@@ -113,9 +113,8 @@ func (s *Setup) reread(to Profile, settings numberfmt.Settings) (numberfmt.Numbe
 	return s.Called, nil
 }
 
-// asItCame returns the address for a number that a plan refuses, if a trunk is
-// lenient. An untrusted trunk's digits could hide routing, so of its numbers only
-// those cross that the outgoing plan has placed, as n.
+// asItCame returns the address for a number that a plan refuses, if one of the trunks is lenient. An untrusted trunk's
+// digits could hide routing prefixes, so its number crosses only if the outgoing plan has placed it as n.
 func (s *Setup) asItCame(n numberfmt.Number, to Profile) (numberfmt.Address, bool) {
 	switch came := s.arrival; {
 	case errors.Is(came.broken, errNotE164) && to.plan() == e164:
@@ -130,7 +129,7 @@ func (s *Setup) asItCame(n numberfmt.Number, to Profile) (numberfmt.Address, boo
 		return numberfmt.Address{}, false
 	}
 	var home numberfmt.Settings
-	_ = home.Set("country_code", to.plan().CountryCode(to.Numbers)) // without one, the number is international
+	_ = home.Set("country_code", to.plan().CountryCode(to.Numbers)) // Without a country code, the number is written as international.
 	address, _, err := e164.Encode(n, home)
 	return address, err == nil
 }
@@ -172,7 +171,7 @@ func (s *Setup) putTNS(tns isup.TransitNetworkSelection, to Profile) []Change {
 func (s *Setup) writeNumber(to Profile, settings numberfmt.Settings) (changes []Change) {
 	before := s.Called.String()
 	if n, noted, err := s.calledFor(to, settings); err == nil && s.arrival.broken == nil && n.Kind != numberfmt.Opaque {
-		if n.Kind == numberfmt.National { // the trunk may know the country
+		if n.Kind == numberfmt.National { // The outgoing trunk may know the country.
 			address := numberfmt.Address{Nature: isup.NationalNumber, Digits: isup.Digits(n.Digits)}
 			if placed, _, err := to.plan().Decode(address, settings); err == nil && placed.Kind == numberfmt.Global {
 				n = placed

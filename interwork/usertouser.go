@@ -13,7 +13,7 @@ const (
 	// maxUserToUser is the protocol discriminator and 128 octets (RFC 7434).
 	maxUserToUser = 129
 	isdnUUI       = "isdn-uui"
-	maxUserData   = 8 // values of other packages in one message
+	maxUserData   = 8 // No more values of other packages are kept from one message.
 )
 
 // readUserToUser puts the value of the ISDN package (RFC 7434) into the ISUP
@@ -22,13 +22,13 @@ func (s *Signal) readUserToUser(lines Services) {
 	var isdn, others []string
 	for _, value := range lines.list(headerUserToUser) {
 		_, params := cutUnquoted(value, ';')
-		if hasValue(params, "purpose", isdnUUI, "isdn-interwork") { // the latter is its name in the drafts
+		if hasValue(params, "purpose", isdnUUI, "isdn-interwork") { // The second is its name in the drafts.
 			isdn = append(isdn, value)
 		} else if relayable(value) != "" && len(others) < maxUserData {
 			others = append(others, value)
 		}
 	}
-	if len(isdn) == 1 && !s.ISUP.Has(isup.CodeUserToUserInformation) { // of several, the package discards all
+	if len(isdn) == 1 && !s.ISUP.Has(isup.CodeUserToUserInformation) { // If there are several, the package discards them all.
 		data, params := cutUnquoted(isdn[0], ';')
 		octets, err := hex.DecodeString(unquote(data))
 		if err == nil && 0 < len(octets) && len(octets) <= maxUserToUser && hasValue(params, "encoding", "hex") && hasValue(params, "content", isdnUUI) {
@@ -38,7 +38,7 @@ func (s *Signal) readUserToUser(lines Services) {
 		}
 	}
 	if others != nil {
-		s.extend().userData = others
+		s.editExtras().userData = others
 	}
 }
 

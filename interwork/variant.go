@@ -54,13 +54,13 @@ func ParseVariant(name string) (Variant, error) {
 // String returns the name of the variant, such as "g500-2000".
 func (v Variant) String() string { return variants[v].name }
 
-// Profile returns that of a trusted trunk with this ISUP, and with the number
-// plan and the settings that go with it.
+// Profile returns the profile of a trusted trunk with this variant of ISUP, and with the number plan and the settings
+// that go with it.
 func (v Variant) Profile() Profile {
 	p := Profile{ISUP: true, Trusted: true, Variant: v}
 	p.Plan, _ = numberfmt.Lookup(variants[v].plan)
 	if year := variants[v].year; year != "" {
-		_ = p.Numbers.Set("edition", year) // the table's are valid
+		_ = p.Numbers.Set("edition", year) // The table's values are valid.
 	}
 	return p
 }

@@ -40,7 +40,7 @@ func words(s string) []string {
 	return strings.FieldsFunc(s, func(r rune) bool { return r <= ' ' || r > '~' })
 }
 
-// word returns one word up to its first slash, or nothing if there are too few.
+// word returns word i up to its first slash, or "" if there are too few words.
 func word(all []string, i int) string {
 	if i >= len(all) {
 		return ""
@@ -65,7 +65,7 @@ func (s *Stream) readMedia(fields []string) {
 
 var withoutRTPMap = map[string]Encoding{"0": PCMU, "8": PCMA, "t38": T38}
 
-// readConnection goes by the address, since the stated family is often wrong.
+// readConnection reads a c= line. It goes by the address, since the stated family is often wrong.
 func (s *Stream) readConnection(fields []string) {
 	address, _ := netip.ParseAddr(strings.Trim(word(fields, 2), "[]"))
 	s.Address = address.Unmap().WithZone("")

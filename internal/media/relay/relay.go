@@ -44,19 +44,19 @@ func (r *Relay) Open(caller, called call.Side) (call.Anchor, error) {
 	return a, nil
 }
 
-// orFacing gives a circuit, which has no address of ours, that of the other leg.
+// orFacing gives a circuit's side, which has no address of ours, the address of the other side.
 func orFacing(s, other call.Side) call.Side {
 	s.Local = cmp.Or(s.Local, other.Local)
 	s.Public = cmp.Or(s.Public, s.Local)
 	return s
 }
 
-// anchor implements [call.Anchor]. Its arrays of two hold the caller's first.
+// anchor implements [call.Anchor]. In its arrays of two, the caller comes first.
 type anchor struct {
 	relay   *Relay
 	sides   [2]call.Side
-	streams [maxStreams]*stream // by m= line
-	marks   [2]*[maxStreams][2]aim
+	streams [maxStreams]*stream // The index is that of the m= line.
+	marks   [2]*[maxStreams][2]latch
 }
 
 func indexOf(p call.Party) int {
@@ -102,19 +102,19 @@ func (a *anchor) reachOf(party call.Side, to netip.AddrPort) reach {
 	host, ports := to.Addr(), a.relay.ports
 	ours := slices.ContainsFunc(a.sides[:], func(s call.Side) bool { return host == s.Local || host == s.Public })
 	switch {
-	case !host.IsValid(), ours && a.holds(to.Port()): // a packet would circle for ever
+	case !host.IsValid(), ours && a.holds(to.Port()): // A packet would circle for ever.
 		return never
 	case host == party.Remote:
 		return atOnce
 	case party.Phone, !host.IsGlobalUnicast() && !host.IsLoopback():
 		return never
-	case !party.Remote.IsValid(), party.Remote.IsLoopback(): // a bearer of ours, or a program on this host
+	case !party.Remote.IsValid(), party.Remote.IsLoopback(): // The party is a bearer of ours, or a program on this host.
 		return atOnce
-	case ours && ports.First <= to.Port() && to.Port() <= ports.Last: // a call of ours that a peer has sent back
+	case ours && ports.First <= to.Port() && to.Port() <= ports.Last: // A peer has sent one of our calls back to us.
 		return atOnce
 	case ours, host.IsLoopback():
 		return never
-	case host.IsPrivate() && !party.Remote.IsPrivate(): // it may be in our network, and not in the peer's
+	case host.IsPrivate() && !party.Remote.IsPrivate(): // The address may be in our network, and not in the peer's.
 		return onceHeard
 	default:
 		return atOnce
@@ -130,8 +130,8 @@ func (a *anchor) holds(port uint16) bool {
 
 // Mark implements [call.Anchor].
 func (a *anchor) Mark(p call.Party) {
-	own, mark := indexOf(p), new([maxStreams][2]aim)
-	a.eachSocket(own, func(stream, kind int, s *socket) { mark[stream][kind] = s.aim })
+	own, mark := indexOf(p), new([maxStreams][2]latch)
+	a.eachSocket(own, func(stream, kind int, s *socket) { mark[stream][kind] = s.latch })
 	a.marks[own] = mark
 }
 
@@ -139,12 +139,12 @@ func (a *anchor) Mark(p call.Party) {
 func (a *anchor) Revert(p call.Party) {
 	own := indexOf(p)
 	if mark := a.marks[own]; mark != nil {
-		a.eachSocket(own, func(stream, kind int, s *socket) { s.aim = mark[stream][kind] })
+		a.eachSocket(own, func(stream, kind int, s *socket) { s.latch = mark[stream][kind] })
 		a.marks[own] = nil
 	}
 }
 
-// eachSocket visits those of one side, with their lock held.
+// eachSocket visits the sockets of one side, each with its lock held.
 func (a *anchor) eachSocket(side int, visit func(stream, kind int, s *socket)) {
 	for i, s := range a.streams {
 		if s == nil {

@@ -37,7 +37,7 @@ func TestReach(t *testing.T) {
 	}
 }
 
-func TestAim(t *testing.T) {
+func TestLatch(t *testing.T) {
 	type packet struct {
 		from  string
 		heard bool
@@ -63,11 +63,11 @@ func TestAim(t *testing.T) {
 			{"203.0.113.9:1", true, "203.0.113.9:4000"}, {"203.0.113.8:4000", false, "203.0.113.9:4000"},
 		}},
 	} {
-		var a aim
+		var a latch
 		a.declare(at(c.declared), c.reach)
 		for _, p := range c.packets {
 			want, _ := netip.ParseAddrPort(p.to)
-			if heard := a.hear(at(p.from), c.party); heard != p.heard || a.to != want {
+			if heard := a.accept(at(p.from), c.party); heard != p.heard || a.to != want {
 				t.Errorf("%s: after %s, heard %v and sends to %s", name, p.from, heard, a.to)
 			}
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/isthmus/isthmus/call"
 )
 
-// maxDatagram is the longest that is passed on. It exceeds an Ethernet frame.
+// maxDatagram is the size of the longest datagram that is passed on. It exceeds an Ethernet frame.
 const maxDatagram = 2047
 
 // stream is one m= line, with an end toward each party.
@@ -17,7 +17,7 @@ type stream struct{ ends [2]end }
 
 type end struct {
 	port    uint16
-	sockets [2]*socket // for RTP or UDPTL, and on the next port for RTCP
+	sockets [2]*socket // The first is for RTP or UDPTL, and the second, on the next port, for RTCP.
 }
 
 func (r *Relay) open(sides [2]call.Side) (*stream, error) {
@@ -64,7 +64,7 @@ func (e *end) bind(party call.Side, port uint16) error {
 func (e *end) disable() {
 	for _, s := range e.sockets {
 		s.mu.Lock()
-		s.aim = aim{}
+		s.latch = latch{}
 		s.mu.Unlock()
 	}
 }
@@ -74,14 +74,14 @@ type socket struct {
 	conn  *net.UDPConn
 	party call.Side
 
-	mu  sync.Mutex
-	aim aim
+	mu    sync.Mutex
+	latch latch
 }
 
 func (s *socket) declare(addr netip.AddrPort, reach reach) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.aim.declare(addr, reach)
+	s.latch.declare(addr, reach)
 }
 
 // forward passes the party's datagrams on until the socket is closed.
@@ -96,13 +96,13 @@ func (s *socket) forward(out *socket) {
 			continue
 		}
 		s.mu.Lock()
-		taken := s.aim.hear(netip.AddrPortFrom(source.Addr().Unmap(), source.Port()), s.party)
+		taken := s.latch.accept(netip.AddrPortFrom(source.Addr().Unmap(), source.Port()), s.party)
 		s.mu.Unlock()
 		out.mu.Lock()
-		to := out.aim.to
+		to := out.latch.to
 		out.mu.Unlock()
 		if taken && to.IsValid() {
-			_, _ = out.conn.WriteToUDPAddrPort(buffer[:n], to) // lost, as the network might lose it
+			_, _ = out.conn.WriteToUDPAddrPort(buffer[:n], to) // A failed write is a lost packet.
 		}
 	}
 }

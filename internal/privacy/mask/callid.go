@@ -6,9 +6,9 @@ import (
 	"github.com/isthmus/isthmus/internal/privacy"
 )
 
-// echoIn returns the end of the last seven digits in a row that a request's Call-ID shares
-// with another of its headers, and not with its URI, or 0. Some PBXs make a Call-ID of
-// the caller's number, and of a call that is refused unread nothing else tells it.
+// echoIn looks for the caller's number in a request's Call-ID, as some PBXs put it there. It returns the end of the last
+// run of seven digits that the Call-ID shares with another header and not with the URI, or 0. If a call is refused
+// before its headers are read, nothing else identifies that number.
 func echoIn(callID string, request []byte) int {
 	uri, headers, _ := bytes.Cut(request, []byte("\n"))
 	run := 0

@@ -7,9 +7,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// Wording a parameter takes reflection and microseconds, and most are the same
-// in every call. So the words are remembered: of a short parameter all, and of a
-// number those before its digits.
+// remembered caches the descriptions of parameters, since reflection takes microseconds and most parameters are the same
+// in every call. It holds the whole text of a short parameter, and for a number the text before its digits.
 var remembered [1 << slotBits]atomic.Pointer[words]
 
 const (
@@ -52,8 +51,8 @@ func describeAnew(raw isup.RawParameter) string {
 	return fields
 }
 
-// splitNumber parts a usual number into its indicators and its digits. Any
-// other parameter is all indicators.
+// splitNumber splits an ordinary number into its indicators and its digits. Any other parameter is returned whole as
+// indicators.
 func splitNumber(raw isup.RawParameter) ([]byte, string) {
 	var qualifier int
 	switch raw.Code {

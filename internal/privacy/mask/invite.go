@@ -8,9 +8,9 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// LearnInvite notes what an INVITE restricts that was seen in a capture, and so has no
-// records. iam is the message in its body, or nil, and callers are the users that its
-// headers give for the caller. The profile is that of the trunk it is taken to be on.
+// LearnInvite notes what a captured INVITE restricts, for which there are no records. iam is the message in its body, or
+// nil, and callers are the users that its headers give for the caller. The profile is that of the trunk that the INVITE
+// is taken to be on.
 func (m *Mask) LearnInvite(invite interwork.Invite, iam *isup.Message, callers []string, profile interwork.Profile) {
 	if mayWithhold(invite, iam) {
 		for _, caller := range callers {

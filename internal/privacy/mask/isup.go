@@ -37,7 +37,7 @@ func (m *Mask) ISUP(message *isup.Message) *Decoded {
 	}
 	if body := message.Body(); len(body) > 0 {
 		fields := "hex=" + Hidden
-		if !m.wary() {
+		if !m.restrictsParty() {
 			fields = printable("hex=" + hex.EncodeToString(body))
 		}
 		d.Parameters = append(d.Parameters, Parameter{"body", fields})
@@ -65,8 +65,8 @@ func passedAlong(message *isup.Message) *isup.Message {
 	return inner
 }
 
-// wary reports whether the call restricts a party, and so hides what cannot be checked.
-func (m *Mask) wary() bool { return m.withheld || len(m.secrets) > 0 }
+// restrictsParty reports whether the call restricts a party, in which case whatever cannot be checked is hidden.
+func (m *Mask) restrictsParty() bool { return m.withheld || len(m.secrets) > 0 }
 
 // hidesAll reports whether a parameter may give a party away without showing
 // a number that is known to be restricted.
@@ -77,14 +77,14 @@ func (m *Mask) hidesAll(raw isup.RawParameter, fields string) bool {
 		return false
 	case isup.CodeLocationNumber:
 		return undecoded || m.withheld
-	case isup.CodeAccessTransport: // it has the subaddresses
-		return m.wary()
+	case isup.CodeAccessTransport: // It holds the subaddresses.
+		return m.restrictsParty()
 	case isup.CodeCallingGeodeticLocation:
 		location, err := isup.Parse[isup.CallingGeodeticLocation](raw.Value)
 		return err != nil || location.Presentation != isup.PresentationAllowed || m.withheld
-	default: // a malformed number may be a restricted one
+	default: // A malformed number may be a restricted one.
 		_, opaque := privacy.Opaque[raw.Code]
-		return m.wary() && (opaque || undecoded) || undecoded && strings.HasSuffix(raw.Code.String(), "_number")
+		return m.restrictsParty() && (opaque || undecoded) || undecoded && strings.HasSuffix(raw.Code.String(), "_number")
 	}
 }
 

@@ -25,10 +25,10 @@ type Mask struct {
 	withheld bool // The caller is withheld, or may be.
 	known    bool // It is known whether the caller is withheld.
 	settled  bool
-	echoEnd  uint16          // in callID, of digits that may be the caller's; 0 if there are none
+	echoEnd  uint16          // Digits that may be the caller's end here in callID. It is 0 if there are none.
 	secrets  privacy.Numbers // It also holds names, and numbers too short for a tail.
-	iam      *isup.Message   // as it came in, until the call is identified
-	callID   string          // the incoming leg's
+	iam      *isup.Message   // This is the IAM as it came in, until the call is identified.
+	callID   string          // This is the Call-ID of the incoming leg.
 }
 
 // Learn notes what a record restricts. It must see each record, in order.
@@ -61,7 +61,7 @@ func (m *Mask) Learn(r call.Record) {
 	case call.LegOpened:
 		m.settled = m.settled || r.Leg != call.Incoming
 	case call.Released, call.Panicked, call.Ended:
-		if !m.known { // refused before its Privacy header was read
+		if !m.known { // The call was refused before its Privacy header was read.
 			m.withhold()
 			m.Restrict(m.callID[max(m.echoEnd, privacy.TailLength)-privacy.TailLength : m.echoEnd])
 		}
@@ -72,14 +72,14 @@ func (m *Mask) Learn(r call.Record) {
 // Settled reports whether all that the call's first message restricts is known.
 func (m *Mask) Settled() bool { return m.settled }
 
-// CallID returns that of the incoming leg, fit to show once the mask is Settled.
+// CallID returns the Call-ID of the incoming leg. It is safe to show once the mask is Settled.
 func (m *Mask) CallID() string { return m.Text(m.callID) }
 
 func (m *Mask) learnISUP(message *isup.Message) {
 	if !m.known && message.Type == isup.IAM {
 		m.iam = message
 	}
-	if m.withheld { // an INF may bring the number that the IAM lacked
+	if m.withheld { // An INF may bring the number that the IAM lacked.
 		calling, _ := isup.Get[isup.CallingPartyNumber](message)
 		m.Restrict(string(calling.Digits))
 	}

@@ -62,7 +62,7 @@ func (m *Mask) scatteredIn(text string) bool {
 // withoutName masks a name in any letter case, unless it is part of a longer word.
 func withoutName(text, name string) string {
 	isLetter := func(i int) bool { return 0 <= i && i < len(text) && 'a' <= text[i]|0x20 && text[i]|0x20 <= 'z' }
-	for i := 0; i+len(name) <= len(text) && i < maxText; i++ { // the rest is cut off
+	for i := 0; i+len(name) <= len(text) && i < maxText; i++ { // The rest of the text will be cut off.
 		if strings.EqualFold(text[i:i+len(name)], name) && !isLetter(i-1) && !isLetter(i+len(name)) {
 			text = text[:i] + Hidden + text[i+len(name):]
 			i += len(Hidden) - 1
@@ -71,7 +71,7 @@ func withoutName(text, name string) string {
 	return text
 }
 
-// mayBeIn spares most texts the regular expression.
+// mayBeIn is a quick test that spares most texts the regular expression.
 func (m *Mask) mayBeIn(text string) bool {
 	if len(m.secrets) == 0 {
 		return false

@@ -62,12 +62,12 @@ func (r *redactor) isup(octets []byte) *ISUP {
 func (r *redactor) overwrite(octets []byte, outer bool) {
 	m, err := isup.Decode(octets)
 	switch {
-	case err != nil: // it may hold a restricted number
+	case err != nil: // It may hold a restricted number.
 		clear(octets[1:])
 	case m.Type == isup.PAM && outer && len(octets) > 1:
 		r.overwrite(octets[1:], false)
 	case m.Body() != nil:
-		if r.wary || m.Type == isup.PAM {
+		if r.restricts || m.Type == isup.PAM {
 			clear(octets[1:])
 		}
 	default:
@@ -77,7 +77,7 @@ func (r *redactor) overwrite(octets []byte, outer bool) {
 		// Octets between and after the parameters are written back as they came.
 		edited, err := m.MarshalBinary()
 		copy(octets, edited)
-		if err != nil || len(edited) != len(octets) || !r.blind && r.inStray(m, edited) {
+		if err != nil || len(edited) != len(octets) || !r.hideAll && r.inStray(m, edited) {
 			clear(octets[1:])
 		}
 	}
@@ -86,7 +86,7 @@ func (r *redactor) overwrite(octets []byte, outer bool) {
 // inStray reports whether a restricted number is left outside the parameters.
 func (r *redactor) inStray(m *isup.Message, octets []byte) bool {
 	tidy, _ := (&isup.Message{Type: m.Type, Parameters: m.Parameters}).MarshalBinary()
-	return r.wary && len(octets) > len(tidy) && r.inOctets(octets)
+	return r.restricts && len(octets) > len(tidy) && r.inOctets(octets)
 }
 
 // parameter overwrites a parameter's value.
@@ -98,10 +98,10 @@ func (r *redactor) parameter(p isup.RawParameter) {
 	switch {
 	case strings.HasSuffix(p.Code.String(), "_number"):
 		r.number(p, undecoded)
-	case !r.wary:
+	case !r.restricts:
 	case p.Code == isup.CodeAccessTransport:
 		clearSubaddresses(p.Value)
-		if r.inOctets(p.Value) && !r.blind {
+		if r.inOctets(p.Value) && !r.hideAll {
 			clear(p.Value)
 		}
 	case isOpaque, undecoded:

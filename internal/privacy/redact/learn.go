@@ -28,7 +28,7 @@ var (
 // learn finds all that a call restricts: what the gateway noticed, and then what
 // only headers say, since the gateway ignores some that a trunk may not assert.
 func (r *redactor) learn(steps []Step, whole bool, messages []*message) {
-	r.blind, r.withheld = !whole, true
+	r.hideAll, r.withheld = !whole, true
 	for i, s := range steps {
 		if messages[i] != nil {
 			s.Record = messages[i].Message
@@ -43,12 +43,13 @@ func (r *redactor) learnRecord(record call.Record) {
 	case call.Identified:
 		r.withheld = record.Restricted
 	case call.Changed:
-		r.wary = r.wary || record.Restricted
+		r.restricts = r.restricts || record.Restricted
 	}
 	r.mask.Learn(record)
 }
 
-// learnMessages follows learnRecord. With first, they start at the call's first.
+// learnMessages reads the messages' headers and ISUP, after learnRecord has seen them. If first is true, they start with
+// the call's first message.
 func (r *redactor) learnMessages(messages []*message, first bool) {
 	if first && len(messages) > 0 && (messages[0].unreadable || messages[0].asks("id", "user", "header")) {
 		r.withheld = true
@@ -69,7 +70,7 @@ func (r *redactor) learnMessages(messages []*message, first bool) {
 			}
 		}
 	}
-	r.wary = r.wary || r.withheld || r.blind
+	r.restricts = r.restricts || r.withheld || r.hideAll
 }
 
 // asks reports whether the Privacy header has one of the values (RFC 3323 4.2).
@@ -118,25 +119,25 @@ func (r *redactor) learnISUP(m *message, decoded *isup.Message) {
 	}
 	place, ok := isup.Get[isup.CallingGeodeticLocation](decoded)
 	if decoded.Has(isup.CodeCallingGeodeticLocation) {
-		r.wary = r.wary || !ok || place.Presentation != isup.PresentationAllowed
+		r.restricts = r.restricts || !ok || place.Presentation != isup.PresentationAllowed
 	}
 }
 
 func (r *redactor) restrictNumber(number string) {
 	if number != "" {
-		r.wary = true
+		r.restricts = true
 		r.mask.Restrict(number)
 	}
 }
 
 func (r *redactor) restrict(a address) {
-	r.wary = true
+	r.restricts = true
 	party, display := a.party(), a.display.word()
 	for _, name := range append(strings.Fields(display), display, party) {
 		switch name = strings.Trim(name, `\",.`); {
 		case name == "", name == "anonymous", name == "unavailable", slices.Contains(r.names, name):
 		case len(r.names) == maxNames:
-			r.blind = true
+			r.hideAll = true
 		default:
 			r.names = append(r.names, name)
 			if name == party || len(name) >= privacy.MinDigits && mask.Written.FindString(name) == name {

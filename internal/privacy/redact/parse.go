@@ -11,10 +11,10 @@ import (
 	"github.com/isthmus/isthmus/mime"
 )
 
-// message is a message taken apart where it lies. A SIP parser would give
-// copies, and nothing for a message that it refuses.
+// message is a message parsed in place, so that its octets can be overwritten. A SIP parser would return copies, and
+// nothing at all for a message that it refuses.
 type message struct {
-	call.Message // with ISUP decoded, if it can be
+	call.Message // Its ISUP is decoded, if that is possible.
 
 	all, start, body text
 	headers          []header
@@ -111,8 +111,8 @@ func (m *message) find(part []byte) (text, bool) {
 type address struct{ all, display, user text }
 
 var (
-	// listed is a value in a list, where a comma counts only outside quotes and
-	// brackets. One that is never closed takes the rest, or each value would be read to the end.
+	// listed matches one value of a list, in which a comma counts only outside quotes and brackets. A quote or bracket
+	// that is never closed takes the rest of the text, which keeps the search linear.
 	listed = regexp.MustCompile(`(?s)(?:"(?:\\.?|[^"\\])*"?|<[^>]*>?|[^,])+`)
 	named  = regexp.MustCompile(`(?s)^(?:"((?:\\.|[^"\\])*)"[^<]*|([^<]*))<`)
 	userIn = regexp.MustCompile(`(?i)sips?:([^@<>]*)@|tel:([^<> ]*)`)

@@ -25,17 +25,17 @@ type redactor struct {
 	mask mask.Mask
 	// names are the users and display names of restricted parties, in lower case.
 	names []string
-	// wary is set if the call restricts anything. Whatever cannot be checked for
-	// that, such as an unknown header or a location, is then hidden too.
-	wary     bool
-	withheld bool // the caller is, or may be
-	// blind is set if what the call restricts is unknown, and so every party is hidden.
-	blind bool
+	// restricts is set if the call restricts anything. Whatever cannot be checked for a restricted number, such as an
+	// unknown header or a location, is then hidden too.
+	restricts bool
+	withheld  bool // The caller is withheld, or may be.
+	// hideAll is set if it is not known what the call restricts, so that every party is hidden.
+	hideAll bool
 }
 
-// Steps returns a call's steps fit to show, and overwrites their Wire. Unless they
-// are the whole call, every party is hidden. With reveal it hides only credentials.
-// It returns none while the call's first message may yet turn out to be restricted.
+// Steps returns a call's steps in a form that is safe to show, and overwrites their Wire. Unless they are the whole
+// call, every party is hidden. With reveal it hides only credentials. It returns nil while the call's first message may
+// still turn out to be restricted.
 func Steps(recorded []Step, whole, reveal bool) []Step {
 	r := &redactor{mask: mask.Mask{Reveal: reveal}}
 	messages := make([]*message, len(recorded))
@@ -59,7 +59,7 @@ func Steps(recorded []Step, whole, reveal bool) []Step {
 			record.Name, record.Problem = r.prose(record.Name), r.prose(record.Problem)
 			step.Record = record
 		case call.Changed:
-			record.Restricted = record.Restricted || r.blind
+			record.Restricted = record.Restricted || r.hideAll
 			record.Change = r.mask.Change(record.Change)
 			record.Before, record.After, record.Rule = r.prose(record.Before), r.prose(record.After), r.prose(record.Rule)
 			step.Record = record
@@ -86,7 +86,7 @@ func (r *redactor) prose(text string) string {
 
 // hides reports whether a party's number or name is restricted.
 func (r *redactor) hides(party string) bool {
-	return party != "" && (r.blind || r.mask.Number(party) == mask.Hidden)
+	return party != "" && (r.hideAll || r.mask.Number(party) == mask.Hidden)
 }
 
 // holds reports whether a restricted number is among the digits of a text.

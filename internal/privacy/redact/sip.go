@@ -19,7 +19,7 @@ var (
 		min-se p-early-media privacy proxy-authenticate proxy-require reason record-route require retry-after route server session-expires
 		supported traceparent unsupported user-agent via warning www-authenticate`)
 
-	// status stays, though a restricted party's extension may be 200.
+	// status matches the start of a status line, which stays even if a restricted party's extension is 200.
 	status      = regexp.MustCompile(`^SIP/2\.0 \d{3} `)
 	credentials = regexp.MustCompile(`(?is)^(?:(?:digest|basic|bearer)\s+)?(.*)`)
 	password    = regexp.MustCompile(`(?i)sips?:[^:@<>\s]*:([^@<>\s;]*)@`)
@@ -41,8 +41,8 @@ func (r *redactor) message(m *message) (sip string, carried *ISUP) {
 	if m.Circuit != nil {
 		return "", carried
 	}
-	for i := range octets.fates {
-		octets.fates[i] = signalling
+	for i := range octets.states {
+		octets.states[i] = signalling
 	}
 	// ISUP in base64 has been masked in a copy only.
 	if m.unreadable && !r.mask.Reveal || carried != nil && carried.masked && !inPlace {
@@ -52,7 +52,7 @@ func (r *redactor) message(m *message) (sip string, carried *ISUP) {
 	if mediaKey.Match(m.parts.SDP) && !mediaKey.Match(m.body.octets) {
 		m.body.hide()
 	}
-	if r.wary {
+	if r.restricts {
 		r.body(m)
 	}
 	m.body.hideMatches(mediaKey)
@@ -69,14 +69,14 @@ func (r *redactor) header(h header) {
 	switch {
 	case slices.Contains(credentialHeaders, h.name):
 		h.value.hideMatches(credentials)
-	case !r.wary:
-	case slices.Contains(framingHeaders, h.name) && (r.blind || len(h.value.octets) < privacy.MinDigits):
+	case !r.restricts:
+	case slices.Contains(framingHeaders, h.name) && (r.hideAll || len(h.value.octets) < privacy.MinDigits):
 	case slices.Contains(partyHeaders, h.name):
 		r.addresses(h.value)
 		r.hideIn(h.value)
 	case slices.Contains(protocolHeaders, h.name), slices.Contains(framingHeaders, h.name):
 		r.hideIn(h.value)
-	default: // Identity, Geolocation and User-to-User are among these
+	default: // Identity, Geolocation and User-to-User are among these.
 		h.value.hide()
 		r.hideIn(h.line)
 	}
@@ -88,7 +88,7 @@ func (r *redactor) addresses(value text) {
 		if r.hides(a.party()) || slices.Contains(r.names, a.party()) {
 			a.user.hide()
 			a.display.hide()
-		} else if r.blind || slices.Contains(r.names, a.display.word()) {
+		} else if r.hideAll || slices.Contains(r.names, a.display.word()) {
 			a.display.hide()
 		}
 	}

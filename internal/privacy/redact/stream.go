@@ -15,8 +15,7 @@ type Stream struct {
 	begun bool
 }
 
-// Message is one whose Wire has been overwritten. Its ISUP and CallID are read
-// from that.
+// Message is a message whose Wire has been overwritten. Its ISUP and CallID are read from the overwritten octets.
 type Message struct {
 	call.Message
 	Shown *ISUP
@@ -27,9 +26,8 @@ func NewStream(reveal bool) *Stream {
 	return &Stream{redactor: redactor{mask: mask.Mask{Reveal: reveal}, withheld: !reveal}}
 }
 
-// Next takes a call's next records, and returns the messages among them. The
-// first must reach to where a [mask.Mask] has settled. On a circuit, a
-// message's Wire is its ISUP octets.
+// Next takes a call's next records, and returns the messages among them. The first batch must go on until a [mask.Mask]
+// has settled. On a circuit, a message's Wire is its ISUP octets.
 func (s *Stream) Next(records []call.Record) []Message {
 	var messages []*message
 	for _, record := range records {
@@ -41,7 +39,7 @@ func (s *Stream) Next(records []call.Record) []Message {
 			s.learnRecord(record)
 			// The messages that showed how a withheld caller is named went to another node.
 			if _, resumed := record.(call.Resumed); resumed && s.withheld {
-				s.blind = true
+				s.hideAll = true
 			}
 		}
 	}

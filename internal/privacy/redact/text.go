@@ -15,11 +15,11 @@ import (
 // filler overwrites text. It is valid in a token, a URI and a quoted string.
 const filler = 'x'
 
-// fate is what has become of an octet.
-type fate uint8
+// octetState says whether an octet is shown.
+type octetState uint8
 
 const (
-	shown fate = iota
+	shown octetState = iota
 	hidden
 	signalling // part of an ISUP message, which is masked and shown on its own
 )
@@ -27,12 +27,12 @@ const (
 // text is a stretch of a message, and shares its memory.
 type text struct {
 	octets []byte
-	fates  []fate
+	states []octetState
 }
 
-func newText(octets []byte) text { return text{octets, make([]fate, len(octets))} }
+func newText(octets []byte) text { return text{octets, make([]octetState, len(octets))} }
 
-func (t text) slice(from, to int) text { return text{t.octets[from:to], t.fates[from:to]} }
+func (t text) slice(from, to int) text { return text{t.octets[from:to], t.states[from:to]} }
 
 func (t text) from(start int) text { return t.slice(start, len(t.octets)) }
 
@@ -45,10 +45,10 @@ func (t text) trimmed() text {
 func (t text) hide() {
 	for i, c := range t.octets {
 		folds := (c == ' ' || c == '\t') && i > 0 && t.octets[i-1] == '\n'
-		if t.fates[i] != shown {
+		if t.states[i] != shown {
 			continue
 		}
-		t.fates[i] = hidden
+		t.states[i] = hidden
 		if c != '\r' && c != '\n' && !folds {
 			t.octets[i] = filler
 		}
@@ -66,10 +66,10 @@ func (t text) hideMatches(pattern *regexp.Regexp) {
 func (t text) String() string {
 	var b []byte
 	for i, c := range t.octets {
-		switch f := t.fates[i]; {
+		switch f := t.states[i]; {
 		case f == shown:
 			b = append(b, c)
-		case i > 0 && t.fates[i-1] == f:
+		case i > 0 && t.states[i-1] == f:
 		case f == hidden:
 			b = append(b, mask.Hidden...)
 		default:
@@ -90,8 +90,8 @@ func (t text) plain() (plain []byte, origin []int) {
 	for i := 0; i < len(t.octets); i++ {
 		origin = append(origin, i)
 		c := [1]byte{t.octets[i]}
-		if t.fates[i] != shown {
-			c[0] = '\n' // which ends any number
+		if t.states[i] != shown {
+			c[0] = '\n' // A line end ends any number.
 		} else if c[0] == '%' && i+2 < len(t.octets) {
 			if _, err := hex.Decode(c[:], t.octets[i+1:i+3]); err == nil {
 				i += 2
@@ -118,7 +118,7 @@ var (
 
 // hideIn hides restricted numbers and names wherever they stand.
 func (r *redactor) hideIn(t text) {
-	if !r.wary {
+	if !r.restricts {
 		return
 	}
 	hideRuns := func(pattern *regexp.Regexp, restricted func(string) bool) {
@@ -131,13 +131,13 @@ func (r *redactor) hideIn(t text) {
 	}
 	hideRuns(mask.Written, func(run string) bool {
 		_, err := netip.ParseAddr(run)
-		if r.blind {
+		if r.hideAll {
 			return err != nil && r.holds(run)
 		}
-		return len(run) > 3 && r.hides(run) // fewer digits are more likely a status
+		return len(run) > 3 && r.hides(run) // Fewer digits are more likely a status.
 	})
 	hideRuns(scattered, func(run string) bool { return r.holds(run) && r.mask.Number(run) == mask.Hidden })
-	if !r.blind {
+	if !r.hideAll {
 		hideRuns(inHex, func(run string) bool {
 			octets, _ := hex.DecodeString(run)
 			return r.inOctets(octets)
@@ -159,7 +159,7 @@ func (r *redactor) hideIn(t text) {
 	}
 }
 
-// syntax are words that a message cannot be read without, though a phone may be called "SIP phone".
+// syntax lists the words that a message cannot be read without. They stay even if a phone is called "SIP phone".
 var syntax = []string{"sip", "sips", "tel", "udp", "tcp", "tls", "audio", "rtp"}
 
 func isLetter(plain []byte, i int) bool {

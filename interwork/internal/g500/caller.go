@@ -42,8 +42,8 @@ func (c *Crossing) Caller(m *isup.Message, o Origin, s numberfmt.Settings) {
 	}
 }
 
-// makeAvailable lets the Redirecting Number stand in for a number that is not
-// available, or else a special one: G500:2002 wants digits in the parameter (6).
+// makeAvailable replaces a calling number that is not available with the Redirecting Number, or else with a special
+// number. G500:2002 requires digits in the parameter (6).
 func (c *Crossing) makeAvailable(m *isup.Message, was isup.CallingPartyNumber, o Origin, s numberfmt.Settings) {
 	n, rule := was, ruleNotAvailable
 	if redirecting, _ := isup.Get[isup.RedirectingNumber](m); redirecting.Digits != "" {
@@ -62,8 +62,8 @@ func (c *Crossing) makeAvailable(m *isup.Message, was isup.CallingPartyNumber, o
 	c.setCaller(m, was, n, rule)
 }
 
-// replaceForeign never costs the call: without the settings for a special
-// number, the address is not available.
+// replaceForeign replaces a foreign calling number with a special one. It never fails the call: without the settings for
+// a special number, the address becomes "not available".
 func (c *Crossing) replaceForeign(m *isup.Message, was isup.CallingPartyNumber, o Origin, s numberfmt.Settings) {
 	special, by, err := specialFor(o).Build(s)
 	if err != nil {

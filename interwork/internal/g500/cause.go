@@ -23,8 +23,7 @@ const (
 // maxDiagnostics is what a parameter has room for after three octets.
 const maxDiagnostics = 252
 
-// Cause gives cause indicators the form of the edition To. If their value is
-// agreed, table 13-6 leaves it alone (13.5).
+// Cause converts cause indicators to the edition To. If their value has been agreed, table 13-6 leaves it alone (13.5).
 func (c *Crossing) Cause(p *isup.CauseIndicators, agreed bool) {
 	if c.To != ITU && (p.CodingStandard != isup.CodingITU || p.Recommendation != 0) {
 		set(c, "cause coding", &p.CodingStandard, isup.CodingITU, ruleCoding)

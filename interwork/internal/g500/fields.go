@@ -54,8 +54,8 @@ func (c *Crossing) internalNetworkNumber(m *isup.Message) {
 	})
 }
 
-// concatenate serves a called number that the plan passed on as it came, for
-// not knowing it. Its TNS would otherwise be discarded, and the carrier with it.
+// concatenate puts the carrier of the TNS in front of a called number that the plan did not know and passed on as it
+// came. The TNS would otherwise be discarded, and the carrier with it.
 func (c *Crossing) concatenate(m *isup.Message) {
 	tns, selected := isup.Get[isup.TransitNetworkSelection](m)
 	called, ok := isup.Get[isup.CalledPartyNumber](m)
@@ -75,7 +75,7 @@ func (c *Crossing) presentations(m *isup.Message) {
 	}
 	isup.Edit(m, func(n *isup.CallingPartyNumber) { restrict("calling", &n.Presentation) })
 	isup.Edit(m, func(n *isup.RedirectingNumber) { restrict("redirecting", &n.Presentation) })
-	// The table names those two. The others have the same indicator.
+	// The table names only the two numbers above, but the others have the same indicator.
 	isup.Edit(m, func(n *isup.OriginalCalledNumber) { restrict("original called", &n.Presentation) })
 	isup.Edit(m, func(n *isup.GenericNumber) { restrict("generic", &n.Presentation) })
 	isup.Edit(m, func(n *isup.ConnectedNumber) { restrict("connected", &n.Presentation) })

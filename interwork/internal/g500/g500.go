@@ -16,7 +16,7 @@ type Edition uint8
 
 // The editions.
 const (
-	ITU   Edition = iota // neither
+	ITU   Edition = iota // ITU-T ISUP, which is neither edition
 	Y2000                // based on ISUP-92
 	Y2002                // based on ISUP-2000
 )

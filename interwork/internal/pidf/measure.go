@@ -18,7 +18,7 @@ func (s scale) metres(code uint8) float64 {
 	return math.Round(10*s.unit*(math.Pow(s.ratio, float64(code))-1)) / 10
 }
 
-// code returns the least that covers a length.
+// code returns the smallest code that covers a length.
 func (s scale) code(metres float64) (code uint8, fits bool) {
 	for code := range uint8(128) {
 		if s.metres(code) >= metres {

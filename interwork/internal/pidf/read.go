@@ -39,7 +39,7 @@ func confidenceIn(information *element) uint8 {
 	if percent, err := strconv.ParseFloat(text, 64); err == nil && 0 <= percent && percent <= 100 {
 		return uint8(percent)
 	}
-	return 0 // no information
+	return 0 // Zero means "no information".
 }
 
 // shape reads an element, and notes if anything about it is wrong.
@@ -70,7 +70,7 @@ func (s *shape) read() (place isup.CallingGeodeticLocation) {
 		place.MajorRadius, place.MinorRadius = s.code(horizontal, s.length("semiMajorAxis")), s.code(horizontal, s.length("semiMinorAxis"))
 		place.Orientation = uint8(int(math.Round(s.bearing("orientation"))) % 180)
 		return place
-	case "ArcBand": // a sector has no inner radius
+	case "ArcBand": // ISUP's sector has no inner radius.
 		start, opening := s.bearing("startAngle"), s.angle("openingAngle")
 		s.require(0 < opening && opening <= 360)
 		offset := math.Floor(start / sectorStep)
@@ -106,7 +106,7 @@ func (s *shape) positions() (positions []position) {
 	if strings.HasSuffix(system, ":4979") {
 		dimensions = 3
 	} else {
-		s.require(system == "" || strings.HasSuffix(system, ":4326")) // both are WGS 84
+		s.require(system == "" || strings.HasSuffix(system, ":4326")) // Both systems are WGS 84.
 	}
 	for _, e := range s.all("pos", "posList") {
 		var numbers position

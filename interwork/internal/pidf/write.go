@@ -9,7 +9,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// frame names nobody: who calls is for the headers to say, under their privacy.
+// frame is the document around a location. It names nobody, since the caller is given by the headers, under their
+// privacy.
 const frame = `<?xml version="1.0" encoding="UTF-8"?>
 <presence xmlns="urn:ietf:params:xml:ns:pidf" xmlns:gp="urn:ietf:params:xml:ns:pidf:geopriv10"` +
 	` xmlns:gbp="urn:ietf:params:xml:ns:pidf:geopriv10:basicPolicy" xmlns:con="urn:ietf:params:xml:ns:geopriv:conf"` +
@@ -21,7 +22,7 @@ const frame = `<?xml version="1.0" encoding="UTF-8"?>
 </presence>
 `
 
-// Bytes returns the document, or nil if its place is none that it can show.
+// Bytes returns the document, or nil if PIDF-LO has no shape for its place.
 func (d Document) Bytes() []byte {
 	p := d.Place
 	if len(p.Points) == 0 || p.Shape == isup.ShapePolygon && len(p.Points) < 3 {

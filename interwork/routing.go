@@ -18,8 +18,8 @@ func routingChange(before, after numberfmt.Settings, rule string) Change {
 	return Change{Field: fieldRouting, Before: before.String(), After: after.String(), Rule: rule}
 }
 
-// applyCallers adds the settings of the caller's number to the profile's. The
-// number that counts is the one that the network vouches for, if there is one.
+// applyCallers adds the settings of the caller's number to the profile's. It looks up the network-provided number, if
+// there is one.
 func (s *Setup) applyCallers() []Change {
 	p := &s.profile
 	if p.Callers == nil {
@@ -37,9 +37,9 @@ func (s *Setup) applyCallers() []Change {
 	return []Change{routingChange(numberfmt.Settings{}, found, ruleByCaller)}
 }
 
-// steer settles the routing that the called number takes along: what the trunk
-// may choose of what it brought, and then what the portability table says.
-func (s *Setup) steer() (changes []Change) {
+// applyRouting settles the routing information of the called number. It keeps as much of what the call brought as the
+// trunk is allowed to choose, and then consults the portability table.
+func (s *Setup) applyRouting() (changes []Change) {
 	p, brought := s.profile, s.Called.Settings
 	rule := ruleNotDialable
 	switch {
@@ -65,8 +65,8 @@ func (s *Setup) steer() (changes []Change) {
 	return append(changes, routingChange(s.arrival.asked, s.Called.Settings, rule))
 }
 
-// portable reports whether a portability table is to be asked about the call.
-// It knows only the own country, so no other's number is marked as looked up.
+// portable reports whether the portability table should be consulted for the call. The table covers only the trunk's own
+// country, so a foreign number is never marked as looked up.
 func (s *Setup) portable() bool {
 	n, home := s.Called, s.arrival.country
 	own := n.Kind == numberfmt.Short || n.Kind == numberfmt.Global && len(n.Digits) > len(home) && n.Digits[:len(home)] == home
