@@ -63,12 +63,12 @@ type BackwardCallIndicators struct {
 	CalledPartyStatus   CalledPartyStatus   `json:"called_party_status"`
 	CalledPartyCategory CalledPartyCategory `json:"called_party_category"`
 	EndToEndMethod      uint8               `json:"end_to_end_method"` // 1 pass-along, 2 SCCP, 3 both
-	Interworking        bool                `json:"interworking"`      // signalling other than No. 7 was met
+	Interworking        bool                `json:"interworking"`      // Signalling other than No. 7 was met.
 	EndToEndInformation bool                `json:"end_to_end_information"`
 	ISUPAllTheWay       bool                `json:"isup_all_the_way"`
 	Holding             bool                `json:"holding"`
-	ISDNAccess          bool                `json:"isdn_access"`         // the terminating access is ISDN
-	EchoControlDevice   bool                `json:"echo_control_device"` // an incoming one is included
+	ISDNAccess          bool                `json:"isdn_access"`         // The terminating access is ISDN.
+	EchoControlDevice   bool                `json:"echo_control_device"` // An incoming echo control device is included.
 	SCCPMethod          uint8               `json:"sccp_method"`         // 1 connectionless, 2 connection oriented, 3 both
 	Residue
 }
@@ -93,9 +93,9 @@ func (p *BackwardCallIndicators) walk(c *coder) {
 
 // OptionalBackwardCallIndicators adds to the [BackwardCallIndicators] (3.37).
 type OptionalBackwardCallIndicators struct {
-	InBandInformation     bool  `json:"in_band_information"` // tones or an announcement can be heard
+	InBandInformation     bool  `json:"in_band_information"` // Tones or an announcement can be heard.
 	CallDiversionMayOccur bool  `json:"call_diversion_may_occur"`
-	SimpleSegmentation    bool  `json:"simple_segmentation"` // an SGM follows
+	SimpleSegmentation    bool  `json:"simple_segmentation"` // An SGM follows.
 	MLPPUser              bool  `json:"mlpp_user"`
 	NationalUse           uint8 `json:"national_use"` // bits H to E
 	Residue

@@ -67,9 +67,9 @@ func (p TransmissionMediumUsed) String() string { return TransmissionMediumRequi
 // EchoControlInformation reports and requests echo control devices (3.19).
 type EchoControlInformation struct {
 	Outgoing        uint8 `json:"outgoing"`         // 1 not included nor available, 2 included, 3 not included but available
-	Incoming        uint8 `json:"incoming"`         // as Outgoing
+	Incoming        uint8 `json:"incoming"`         // The values are those of Outgoing.
 	OutgoingRequest uint8 `json:"outgoing_request"` // 1 activate, 2 deactivate
-	IncomingRequest uint8 `json:"incoming_request"` // as OutgoingRequest
+	IncomingRequest uint8 `json:"incoming_request"` // The values are those of OutgoingRequest.
 	Residue
 }
 

@@ -54,7 +54,7 @@ var locationNames = map[Location]string{
 type CauseIndicators struct {
 	CodingStandard    CodingStandard `json:"coding_standard"`
 	Location          Location       `json:"location"`
-	HasRecommendation bool           `json:"has_recommendation,omitzero"` // octet 1a is sent even if Recommendation is 0
+	HasRecommendation bool           `json:"has_recommendation,omitzero"` // Octet 1a is sent even if Recommendation is 0.
 	Recommendation    uint8          `json:"recommendation,omitzero"`
 	Value             Cause          `json:"value"`
 	Diagnostics       Octets         `json:"diagnostics,omitzero"`
@@ -83,7 +83,7 @@ func (p *CauseIndicators) walk(c *coder) {
 		c.last()
 		bits(c, &p.Recommendation, 7)
 	} else {
-		c.spareCount++ // the next bit keeps its place in the residue
+		c.spareCount++ // The next bit keeps its place in the residue.
 	}
 
 	c.last()

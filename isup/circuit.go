@@ -2,7 +2,7 @@ package isup
 
 // SuspendResumeIndicators says who suspended or resumed a call (3.52).
 type SuspendResumeIndicators struct {
-	NetworkInitiated bool `json:"network_initiated"` // otherwise the ISDN subscriber did
+	NetworkInitiated bool `json:"network_initiated"` // If this is false, the ISDN subscriber initiated it.
 	Residue
 }
 

@@ -12,21 +12,21 @@ type walker interface {
 	walk(c *coder)
 }
 
-// A coder moves fields between a typed value and its octets. After a fault it
-// reads zeros and keeps the first reason, so walk methods check nothing.
+// A coder moves fields between a typed value and its octets. After a fault it reads zeros and keeps the first reason, so
+// walk methods need not check for errors.
 type coder struct {
 	encoding bool
-	checking bool // decoding only to find faults
+	checking bool // The coder decodes only to find faults.
 	buf      []byte
-	pos      int // in bits
+	pos      int // The position is in bits.
 
 	residue    Residue
-	spareCount int  // bits of residue.Spare used so far
-	odd        bool // the odd/even indicator, until the digits follow
-	complete   bool // a field has taken all remaining octets
+	spareCount int  // This many bits of residue.Spare are used so far.
+	odd        bool // The odd/even indicator is kept here until the digits follow.
+	complete   bool // A field has taken all remaining octets.
 
-	reason string // of the first fault
-	field  any    // points to the field at fault, if there is one
+	reason string // This is the reason of the first fault.
+	field  any    // This points to the field at fault, if there is one.
 }
 
 func (c *coder) fail(field any, format string, args ...any) {
@@ -53,7 +53,7 @@ func (c *coder) need(n int) bool {
 
 // move writes the low n bits of v and returns v, or reads n bits and returns those.
 func (c *coder) move(v uint32, n int) uint32 {
-	if free := 8 - c.pos&7; !c.encoding && n <= free && c.pos>>3 < len(c.buf) && c.reason == "" { // as nearly every field is read
+	if free := 8 - c.pos&7; !c.encoding && n <= free && c.pos>>3 < len(c.buf) && c.reason == "" { // Nearly every field lies within one octet.
 		v = uint32(c.buf[c.pos>>3]) >> (free - n) & (1<<n - 1)
 		c.pos += n
 		return v
@@ -98,7 +98,7 @@ func fits[T unsigned](c *coder, field *T, n int) {
 	}
 }
 
-// absent stands for a field that has no place in this form of the parameter.
+// absent checks that a field is zero, because it has no place in this form of the parameter.
 func absent[T comparable](c *coder, field *T, why string) {
 	if *field != *new(T) {
 		c.fail(field, "cannot be set %s", why)
@@ -155,8 +155,8 @@ func (c *coder) rest(field *Octets) {
 	}
 }
 
-// extended moves an octet that starts with an extension indicator, of which
-// fields moves the other seven bits, and then the octets that extend it.
+// extended moves an octet that starts with an extension indicator, and then the octets that extend it. The function
+// fields moves the other seven bits.
 func (c *coder) extended(extension *Octets, fields func()) {
 	last := *extension == ""
 	c.flag(&last)
@@ -201,7 +201,7 @@ func repeat[T any](c *coder, list *[]T, walk func(*T, *coder), more func(unread 
 		if len(*list) == 0 {
 			c.fail(nil, "the list is empty")
 		}
-		*list = slices.Clone(*list) // walk assigns to fields, and the list is the caller's
+		*list = slices.Clone(*list) // The walk assigns to fields, and the list is the caller's.
 		for i := range *list {
 			walk(&(*list)[i], c)
 		}

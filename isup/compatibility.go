@@ -2,11 +2,11 @@ package isup
 
 // MessageCompatibilityInformation tells an exchange what to do with a message that it does not know (3.33).
 type MessageCompatibilityInformation struct {
-	EndNodeInterpretation      bool  `json:"end_node_interpretation"` // a transit exchange obeys too, instead of passing it on
+	EndNodeInterpretation      bool  `json:"end_node_interpretation"` // A transit exchange obeys too, instead of passing the message on.
 	ReleaseCall                bool  `json:"release_call"`
 	SendNotification           bool  `json:"send_notification"`
 	DiscardMessage             bool  `json:"discard_message"`
-	DiscardIfPassOnNotPossible bool  `json:"discard_if_pass_on_not_possible"` // otherwise the call is then released
+	DiscardIfPassOnNotPossible bool  `json:"discard_if_pass_on_not_possible"` // If this is false, the call is released instead.
 	BroadbandInterworking      uint8 `json:"broadband_interworking"`          // 0 pass on, 1 discard the message, 2 release the call
 	Residue
 }
@@ -48,13 +48,13 @@ var passOnNotPossibleNames = map[PassOnNotPossible]string{
 // ParameterInstruction tells an exchange what to do with one parameter that it does not know.
 type ParameterInstruction struct {
 	Parameter             ParameterCode     `json:"parameter"`
-	EndNodeInterpretation bool              `json:"end_node_interpretation"` // a transit exchange obeys too
+	EndNodeInterpretation bool              `json:"end_node_interpretation"` // A transit exchange obeys too.
 	ReleaseCall           bool              `json:"release_call"`
 	SendNotification      bool              `json:"send_notification"`
 	DiscardMessage        bool              `json:"discard_message"`
 	DiscardParameter      bool              `json:"discard_parameter"`
 	PassOnNotPossible     PassOnNotPossible `json:"pass_on_not_possible"`
-	Extension             Octets            `json:"extension,omitzero"` // starts with the broadband interworking indicator
+	Extension             Octets            `json:"extension,omitzero"` // This starts with the broadband interworking indicator.
 }
 
 func (p *ParameterInstruction) walk(c *coder) {

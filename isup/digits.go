@@ -26,7 +26,7 @@ func (c *coder) digits(field *Digits) {
 		return
 	}
 	if c.checking {
-		return // any half octet is a signal
+		return // Any half octet is a valid signal.
 	}
 	text := make([]byte, 0, 64)
 	for _, pair := range packed {

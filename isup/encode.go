@@ -47,7 +47,7 @@ type encoder struct {
 	m             *Message
 	f             *format
 	b             []byte
-	origin        int // of the message in b
+	origin        int // The message starts at this offset in b.
 	checkOptional bool
 	quirks        quirks
 }

@@ -45,7 +45,7 @@ func errorAt(t MessageType, code ParameterCode, offset int, format string, args 
 	return &Error{Message: t, Parameter: code, Offset: offset, Reason: fmt.Sprintf(format, args...)}
 }
 
-// within places a parameter's error in a message where its value starts at the offset.
+// within moves a parameter's error into its message, in which the parameter's value starts at the offset.
 func (e *Error) within(t MessageType, start int) *Error {
 	placed := *e
 	placed.Message = t

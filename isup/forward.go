@@ -23,7 +23,7 @@ var continuityCheckNames = map[ContinuityCheck]string{
 type NatureOfConnectionIndicators struct {
 	Satellites        uint8           `json:"satellites"` // satellite circuits in the connection, 0 to 2
 	ContinuityCheck   ContinuityCheck `json:"continuity_check"`
-	EchoControlDevice bool            `json:"echo_control_device"` // an outgoing one is included
+	EchoControlDevice bool            `json:"echo_control_device"` // An outgoing echo control device is included.
 	Residue
 }
 
@@ -58,13 +58,13 @@ var preferenceNames = map[Preference]string{
 
 // ForwardCallIndicators describes the signalling that a call has met and needs (3.23).
 type ForwardCallIndicators struct {
-	International       bool       `json:"international"`     // to be treated as an international call
+	International       bool       `json:"international"`     // The call is to be treated as an international one.
 	EndToEndMethod      uint8      `json:"end_to_end_method"` // 1 pass-along, 2 SCCP, 3 both
-	Interworking        bool       `json:"interworking"`      // signalling other than No. 7 was met
+	Interworking        bool       `json:"interworking"`      // Signalling other than No. 7 was met.
 	EndToEndInformation bool       `json:"end_to_end_information"`
 	ISUPAllTheWay       bool       `json:"isup_all_the_way"`
 	ISUPPreference      Preference `json:"isup_preference"`
-	ISDNAccess          bool       `json:"isdn_access"`  // the originating access is ISDN
+	ISDNAccess          bool       `json:"isdn_access"`  // The originating access is ISDN.
 	SCCPMethod          uint8      `json:"sccp_method"`  // 1 connectionless, 2 connection oriented, 3 both
 	NationalUse         uint8      `json:"national_use"` // bits P to M
 	Residue
@@ -90,7 +90,7 @@ func (p *ForwardCallIndicators) walk(c *coder) {
 // OptionalForwardCallIndicators carries requests for supplementary services (3.38).
 type OptionalForwardCallIndicators struct {
 	ClosedUserGroup              uint8 `json:"closed_user_group"`   // 2 with outgoing access, 3 without
-	SimpleSegmentation           bool  `json:"simple_segmentation"` // an SGM follows
+	SimpleSegmentation           bool  `json:"simple_segmentation"` // An SGM follows.
 	ConnectedLineIdentityRequest bool  `json:"connected_line_identity_request"`
 	Residue
 }

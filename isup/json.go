@@ -51,7 +51,7 @@ func (m *Message) MarshalJSON() ([]byte, error) {
 			order, optional = append(order, p.Code.String()), append(optional, p.Code)
 		}
 		switch group := values[p.Code]; len(group) {
-		case 0: // written with the first of its kind
+		case 0: // It was written with the first parameter of its kind.
 		case 1:
 			put(p.Code.String(), group[0])
 		default:

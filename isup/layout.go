@@ -9,8 +9,8 @@ type format struct {
 	name     string
 	fixed    []ParameterCode
 	variable []ParameterCode
-	optional bool // has an optional part
-	opaque   bool // is not made of parameters
+	optional bool // The message has an optional part.
+	opaque   bool // The message is not made of parameters.
 }
 
 // unknownFormat is the form that Q.764 2.9.5 gives every future message, so
@@ -38,7 +38,7 @@ func (f *format) sectionCode(section int) ParameterCode {
 type quirks struct {
 	// Swapped says that the second section came before the first.
 	Swapped bool `json:"swapped,omitzero"`
-	// Gap1 and Gap2 hold stray octets before where the first and the second pointer lead.
+	// Gap1 and Gap2 hold any stray octets before the sections that the first and the second pointer lead to.
 	Gap1 Octets `json:"gap1,omitzero"`
 	Gap2 Octets `json:"gap2,omitzero"`
 	// EmptyOptional says that an optional part held only its end octet.

@@ -13,8 +13,8 @@ type Message struct {
 	// to the optional part in this order.
 	Parameters []RawParameter
 
-	quirks *quirks // nil for the normal layout; never changed once set
-	body   *Octets // all after the type, if that is not parameters
+	quirks *quirks // This is nil for the normal layout, and never changes once it is set.
+	body   *Octets // This is all that follows the type, if that is not parameters.
 }
 
 // New returns a message with the given parameters, in any order.

@@ -3,7 +3,7 @@ package isup
 // CalledPartyNumber identifies the called party (3.9).
 type CalledPartyNumber struct {
 	Nature        NatureOfAddress `json:"nature"`
-	INNNotAllowed bool            `json:"inn_not_allowed"` // routing to an internal network number is not allowed
+	INNNotAllowed bool            `json:"inn_not_allowed"` // Routing to an internal network number is not allowed.
 	Plan          NumberingPlan   `json:"plan"`
 	Digits        Digits          `json:"digits"`
 	Residue
@@ -131,7 +131,7 @@ func (p *CallTransferNumber) walk(c *coder) { (*ConnectedNumber)(p).walk(c) }
 // LocationNumber identifies the area that a call comes from (3.30).
 type LocationNumber struct {
 	Nature        NatureOfAddress `json:"nature"`
-	INNNotAllowed bool            `json:"inn_not_allowed"` // routing to an internal network number is not allowed
+	INNNotAllowed bool            `json:"inn_not_allowed"` // Routing to an internal network number is not allowed.
 	Plan          NumberingPlan   `json:"plan"`
 	Presentation  Presentation    `json:"presentation"`
 	Screening     Screening       `json:"screening"`

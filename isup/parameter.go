@@ -22,7 +22,7 @@ type RawParameter struct {
 	Code  ParameterCode
 	Value []byte
 
-	err *Error // why Raw could not make the Value
+	err *Error // This is why Raw could not make the Value.
 }
 
 // Raw encodes a typed parameter. If that is impossible the result has no
@@ -84,14 +84,14 @@ type codec interface {
 // typedCodec runs P's walk method. The call is indirect, so its operands
 // escape; the pool keeps them from costing an allocation each time.
 type typedCodec[P Parameter] struct {
-	pool sync.Pool // of *workspace[P]
+	pool sync.Pool // The pool holds *workspace[P].
 }
 
 type workspace[P Parameter] struct {
 	value   P
 	coder   coder
-	walker  walker   // &value
-	residue *Residue // in value; nil if P has none
+	walker  walker   // This points to value.
+	residue *Residue // This points into value, and is nil if P has no residue.
 	scratch [maxLength]byte
 }
 
@@ -112,7 +112,7 @@ func codecOf[P Parameter, W interface {
 
 func (t *typedCodec[P]) goType() reflect.Type { return reflect.TypeFor[P]() }
 
-// read fills to from a sound value. If to is nil it only looks for faults.
+// read decodes a value into to. If to is nil it only looks for faults.
 func (t *typedCodec[P]) read(value []byte, to *P) *Error {
 	w := t.pool.Get().(*workspace[P])
 	w.value, w.coder = *new(P), coder{}

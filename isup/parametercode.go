@@ -110,8 +110,8 @@ const (
 // A definition is what this package knows about a parameter.
 type definition struct {
 	name  string
-	codec codec // nil if the parameter has no typed value
-	size  int   // its length where it is in the mandatory fixed part
+	codec codec // This is nil if the parameter has no typed value.
+	size  int   // This is the parameter's length in a mandatory fixed part.
 }
 
 var definitions = [256]definition{

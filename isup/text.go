@@ -22,7 +22,7 @@ func (m *Message) String() string {
 	return strings.Join(words, " ")
 }
 
-// gist returns what String shows of a parameter, if anything.
+// gist returns the short form of a parameter that String shows, if it has one.
 func gist(p Parameter) (text string) {
 	switch p := p.(type) {
 	case CauseIndicators:

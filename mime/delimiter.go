@@ -19,7 +19,7 @@ const (
 type delimiter struct {
 	found   bool
 	closing bool
-	lineEnd []byte // its own, not the one before it
+	lineEnd []byte // This is the line end after the boundary, not the one before it.
 }
 
 // cutDelimiter splits body around its first delimiter. The line end before the
@@ -72,11 +72,9 @@ func onlyFiller(b []byte) bool {
 	return len(bytes.TrimLeft(b, filler)) == 0
 }
 
-// trimLineEnd returns a part's content without the line end that belongs to the
-// next delimiter. A CR before the LF may be payload, so the line ends on either
-// side of the content show the sender's habit: blank, which ended the headers,
-// and the delimiter's own. Content-Length is too often wrong to be believed,
-// except to settle what those leave in doubt.
+// trimLineEnd returns a part's content without the line end that belongs to the next delimiter. A CR before the LF may
+// be payload, so the sender's habit is judged by the line ends on either side of the content: blank, which ended the
+// headers, and the delimiter's own. Content-Length is often wrong, and only settles what those two leave open.
 func trimLineEnd(hs headers, blank, content []byte, next delimiter) []byte {
 	withoutLF, ok := bytes.CutSuffix(content, []byte(lf))
 	if !ok {

@@ -105,7 +105,7 @@ func fitsBare(p Part) bool {
 func multipart(parts []Part) Content {
 	boundary, mediaType := usualBoundary, multipartPrefix+usualBoundary
 	for slices.ContainsFunc(parts, func(p Part) bool { return holds(p, boundary) }) {
-		boundary = rand.Text() // no payload can be made to hold the next one too
+		boundary = rand.Text() // A payload cannot be made to hold a random boundary too.
 		mediaType = multipartPrefix + boundary
 	}
 

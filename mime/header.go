@@ -30,8 +30,7 @@ func startsHeader(line []byte) bool {
 	return ok && isToken(bytes.TrimRight(name, " \t"))
 }
 
-// continuesHeader tells a folded line from an ISUP message such as ANM, whose
-// type is the code of a tab.
+// continuesHeader tells a folded line from an ISUP message such as ANM, whose type has the code of a tab.
 func continuesHeader(line []byte) bool {
 	return isBlank(line[0]) && !hasControl(bytes.TrimRight(line, "\r\n"))
 }

@@ -48,13 +48,13 @@ func Parse(c Content) (Body, error) {
 // A parser sorts parts into a Body.
 type parser struct {
 	body      Body
-	parts     int // all parts seen
-	signalled int // SDP and ISUP parts seen
+	parts     int // This counts all parts.
+	signalled int // This counts the SDP and ISUP parts.
 }
 
-// add files one entity, which lies inside depth multipart bodies.
+// add sorts one entity into the body. The entity lies inside depth multipart bodies.
 func (p *parser) add(hs headers, content []byte, depth int) error {
-	content = slices.Clip(content) // so that an append cannot overwrite the next part
+	content = slices.Clip(content) // An append must not overwrite the next part.
 	untyped := hs.contentType() == ""
 	mediaType := hs.mediaType()
 	if mediaType == TypeSDP || mediaType == TypeISUP {
@@ -86,7 +86,7 @@ func (p *parser) add(hs headers, content []byte, depth int) error {
 	return nil
 }
 
-// addParts files each part of a multipart body.
+// addParts sorts each part of a multipart body into the result.
 func (p *parser) addParts(body []byte, boundary string, depth int) error {
 	if depth > MaxDepth {
 		return errTooDeep

@@ -33,7 +33,7 @@ func (p Part) MediaType() string { return headers(p.Headers).mediaType() }
 // refuse the request. It must unless handling=optional (RFC 3261 clause 20.11).
 func (p Part) Required() bool { return headers(p.Headers).handling() == Required }
 
-// headers are those of one part. Apart from the content, they can stay on the stack.
+// headers are the headers of one part. They are kept apart from the content so that they can stay on the stack.
 type headers []Header
 
 func (hs headers) get(name string) string {
@@ -45,7 +45,7 @@ func (hs headers) get(name string) string {
 	return ""
 }
 
-// contentType also knows SIP's compact form, which some senders use in a part.
+// contentType returns the part's Content-Type. It also knows SIP's compact form, which some senders use in a part.
 func (hs headers) contentType() string {
 	if value := hs.get(contentType); value != "" {
 		return value
@@ -59,7 +59,7 @@ func (hs headers) mediaType() string {
 		return "text/plain"
 	}
 	major, minor = strings.TrimSpace(major), strings.TrimSpace(minor)
-	for _, known := range [...]string{TypeSDP, TypeISUP, TypeMultipart} { // these cost no allocation
+	for _, known := range [...]string{TypeSDP, TypeISUP, TypeMultipart} { // Returning a constant saves an allocation.
 		if a, b, _ := strings.Cut(known, "/"); strings.EqualFold(b, minor) && strings.EqualFold(a, major) {
 			return known
 		}

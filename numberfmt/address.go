@@ -36,13 +36,13 @@ func (a Address) followedBy(digits string) Address {
 	return a
 }
 
-// opaque returns the number that every plan writes as a again.
+// opaque returns an Opaque number, which every plan writes back as the same address.
 func (a Address) opaque() Number {
 	return Number{Kind: Opaque, Nature: a.Nature, Digits: string(a.Digits)}
 }
 
-// orOpaque returns the results of a [Plan] method that has read a as n. What
-// would be no valid number is relayed rather than refused: the far end may know it.
+// orOpaque returns the results of a [Plan] method that has read a as n. If n is no valid number, the address is relayed
+// as it is, since the far end may know it.
 func (a Address) orOpaque(n Number, rule Rule) (Number, Rule, error) {
 	if n.fault() != "" {
 		return checked(a.opaque(), ruleOpaque)

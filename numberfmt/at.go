@@ -24,11 +24,11 @@ var austrianFacts = facts{
 const (
 	austriaCode = "43"
 
-	austrianCAC    = "10" // dialled before the carrier code, and discarded (6)
+	austrianCAC    = "10" // This is dialled before the carrier code, and discarded (TNS 6).
 	dialledCarrier = 2    // digits of a carrier code that is dialled
 	maxCarrier     = 6    // digits of a network identification (5 note 3)
 
-	// The network identification plans (5 note 2). The others are spare.
+	// These are the network identification plans (TNS 5 note 2). The others are spare.
 	austrianInterconnection = 1
 
 	minAustrian     = 4 // digits of a national significant number
@@ -85,7 +85,7 @@ func (c austria) recognise(n Number, rule Rule, s Settings) (Number, Rule) {
 		switch {
 		case austrianFacts.emergency(nsn) != "":
 			return short(nsn), ruleEmergency
-		case strings.HasPrefix(nsn, austrianCAC): // no number in Vienna, area 1, starts with 0
+		case strings.HasPrefix(nsn, austrianCAC): // No number in Vienna, which is area 1, starts with 0.
 			n = dialled(nsn)
 		case n.Kind == Global:
 			return austrianFacts.withSignificant(n, nsn), rule
@@ -185,7 +185,7 @@ func (austria) write(n Number, t terms) (a Address, rule Rule, err error) {
 	switch nsn, own := austrianFacts.significant(n); {
 	case n.Emergency():
 		return address(isup.UnknownNumber, n.Digits), ruleEmergency, nil
-	case n.Kind == Short: // clause 6 selects a carrier only for numbers behind 0 or 00
+	case n.Kind == Short: // Clause 6 selects a carrier only for numbers behind 0 or 00.
 		return address(isup.UnknownNumber, n.Digits), atShortCode, nil
 	case own && (n.Kind != Global || !t.international()):
 		a, rule = address(isup.NationalNumber, nsn), ruleOwnCountry

@@ -164,8 +164,8 @@ func splitAustralian(digits string) (call auCall, broken Rule) {
 	return call, call.service.refusal
 }
 
-// rescue refuses an address that breaks a rule, unless it is for an emergency
-// number. Then all is dropped that may be wrong.
+// rescue refuses an address that breaks a rule, unless it is for an emergency number. In that case it drops everything
+// that may be wrong.
 func (c *auCall) rescue(a Address, broken Rule) (Number, Rule, error) {
 	digits := string(a.Digits)
 	if len(digits) == len(emergencyCode)+moliLength && !strings.HasPrefix(digits, emergencyCode) {
@@ -175,7 +175,7 @@ func (c *auCall) rescue(a Address, broken Rule) (Number, Rule, error) {
 	if code == "" && c.service != nil && c.cac[0] == '1' {
 		number := c.number
 		if s := c.service.digits; s == nonGeographic || c.service.located {
-			number = number[:min(len(number), len(emergencyCode))] // with a broken location, say
+			number = number[:min(len(number), len(emergencyCode))] // What follows may be a broken location.
 		}
 		code = australianFacts.emergency(number)
 	}

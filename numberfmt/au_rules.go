@@ -22,13 +22,13 @@ const (
 	australiaCode  = "61"
 	australianExit = "0011"
 	otherExit      = "0012"
-	localLength    = 8 // of a local number (1.4)
-	moliLength     = 3 // ABC
+	localLength    = 8 // digits of a local number (1.4)
+	moliLength     = 3 // digits of the mobile location indicator ABC
 
 	// emergencyCAC is the one that G549:2000 table 5.1 gives for 000.
 	emergencyCAC = "1411"
 
-	wholesaleDigit = "7" // these two come before any service
+	wholesaleDigit = "7" // This digit and the next come before any service digit.
 	transitDigit   = "9"
 )
 
@@ -51,9 +51,9 @@ const (
 type auService struct {
 	digits          service
 	access, porting string
-	located         bool // the number holds the MoLI digits ABC
+	located         bool // The number holds the MoLI digits ABC.
 	rule            Rule
-	refusal         Rule // of a number that has no row under it
+	refusal         Rule // This refuses a number that has no row under the service.
 }
 
 // auServices has override last, since its digits start every number.
@@ -73,9 +73,9 @@ var auServices = [...]auService{
 type auClass struct {
 	prefixes []string
 	min, max int
-	services []service // those under which it has a row
+	services []service // The class has a row under these services.
 	moliAt   int       // how many digits precede ABC
-	length   Rule      // refuses any other
+	length   Rule      // This refuses a number of any other length.
 }
 
 var (
@@ -191,7 +191,7 @@ func auServiceAt(digits string) *auService {
 type auCall struct {
 	cac                string
 	transit, wholesale bool
-	wholesaleFirst     bool // 79, and not 97
+	wholesaleFirst     bool // The digits are 79, and not 97.
 	service            *auService
 	number, moli       string // the number without ABC, and ABC
 }

@@ -62,7 +62,7 @@ func unplacedInAustralia(digits string) Rule {
 // chooseService sets the service digits and the location that the settings call for.
 func (c *auCall) chooseService(class *auClass, t terms) (broken Rule) {
 	access, porting := t.get(keyAccess), t.get(keyPorting)
-	if t.asked(keyCAC) { // a trunk's access and porting belong to the trunk's CAC
+	if t.asked(keyCAC) { // A trunk's access and porting settings belong to the trunk's CAC.
 		access, porting = t.call.get(keyAccess), t.call.get(keyPorting)
 	}
 	if porting == portingUndetermined && !t.asked(keyPorting) && (!class.mobile() || t.get(keyNPDI) == yes) {
@@ -107,8 +107,7 @@ func (c *auCall) chooseService(class *auClass, t terms) (broken Rule) {
 	return ""
 }
 
-// mapTo2000 replaces what the older edition lacks, where it has a way to say as
-// much. It returns the reason, or "".
+// mapTo2000 replaces what G549:2000 lacks with its nearest equivalent, if it has one. It returns the reason, or "".
 func (c *auCall) mapTo2000(class *auClass, t terms) Rule {
 	switch s := c.service.digits; {
 	case s == undetermined:
@@ -124,7 +123,7 @@ func (c *auCall) mapTo2000(class *auClass, t terms) Rule {
 	}
 }
 
-// writeEmergency cannot fail. It ignores the settings that no row for 000 has.
+// writeEmergency writes the number 000. It cannot fail, and ignores the settings that no row for 000 has.
 func (c *auCall) writeEmergency(code string, t terms) (Address, Rule, error) {
 	c.number, c.moli = code, t.get(keyMoLI)
 	s, rule := nonGeographic, auEmergency

@@ -11,17 +11,16 @@ type Completeness uint8
 
 // The degrees of completeness.
 const (
-	TooShort Completeness = iota // only further digits can make it a number
-	Possible                     // it may be whole, or go on
-	Complete                     // no further digit can belong to it
+	TooShort Completeness = iota // Only further digits can make it a number.
+	Possible                     // It may be whole, or may go on.
+	Complete                     // No further digit can belong to it.
 )
 
 // shortestGlobal is the length of the shortest E.164 numbers, such as Niue's.
 const shortestGlobal = 7
 
-// lengths bounds the national significant numbers of the plans' countries. The
-// first row whose prefix fits counts. Where a bound is in doubt it is wide, for
-// a wide one costs a wait and a narrow one the call.
+// lengths gives the bounds of the national significant numbers in the plans' countries. The first row whose prefix fits
+// counts. An uncertain bound is made wide, since a wide one costs only a wait, and a narrow one fails the call.
 var lengths = []struct {
 	country, prefixes string
 	shortest, longest int
@@ -39,7 +38,7 @@ func CompletenessOf(p Plan, a Address, s Settings) Completeness {
 	switch {
 	case len(a.Digits) >= MaxDigits:
 		return Complete
-	case err != nil && mendable(p, a, s):
+	case err != nil && completable(p, a, s):
 		return TooShort
 	case n.Emergency() && OverlapOf(p, a, s).EmergencyMayGoOn():
 		return Possible
@@ -52,7 +51,7 @@ func CompletenessOf(p Plan, a Address, s Settings) Completeness {
 	}
 	country, nsn := splitCountry(n.Digits)
 	if _, plain := p.(e164); plain && len(nsn) >= len(emergencyCode) && strings.ContainsAny(nsn[:1], "019") {
-		return Possible // it may be a short code, which this plan cannot tell
+		return Possible // It may be a short code, which this plan cannot tell.
 	}
 	for _, row := range lengths {
 		for prefix := range strings.FieldsSeq(row.prefixes) {
@@ -73,9 +72,9 @@ func CompletenessOf(p Plan, a Address, s Settings) Completeness {
 	return Possible
 }
 
-// mendable reports whether further digits would make the plan take an address
-// that it refuses. It tries each next digit, and the ends of 112 and of 1455 2 000.
-func mendable(p Plan, a Address, s Settings) bool {
+// completable reports whether further digits would make the plan accept an address that it refuses. It tries each next
+// digit, and the ends of 112 and of 1455 2 000.
+func completable(p Plan, a Address, s Settings) bool {
 	for next := range strings.FieldsSeq("5 0 1 2 3 4 6 7 8 9 12 112 52000 552000") {
 		longer := a
 		for longer.Digits += isup.Digits(next); len(longer.Digits) <= len(a.Digits)+MaxE164Digits; longer.Digits += "5" {

@@ -9,17 +9,16 @@ import "strings"
 type dialling struct {
 	exit        string // international prefix
 	trunk       string // national prefix
-	leadingZero bool   // national significant numbers may start with 0, as in Italy
+	leadingZero bool   // National significant numbers may start with 0, as in Italy.
 }
 
-// The prefixes that E.164 recommends.
+// These are the prefixes that E.164 recommends.
 const (
 	trunkPrefix = "0"
 	exitPrefix  = "00"
 )
 
-// Lengths outside of which digits are more likely a short code or an extension
-// than a public number.
+// Outside these lengths, digits are more likely a short code or an extension than a public number.
 const (
 	minSubscriber = 5
 	maxSubscriber = 8
@@ -94,7 +93,7 @@ func dialInContext(digits, prefix, home, area string) (Number, Rule, error) {
 	}
 	n, rule := dial(digits, country, area)
 	if n.Kind == Short && !atHome && !n.Emergency() {
-		return global(country + digits), ruleContext, nil // alone it would mean something else here
+		return global(country + digits), ruleContext, nil // Without the context it would mean something else here.
 	}
 	if n.Kind != Dialled || !decimal(digits) {
 		return n, rule, nil
@@ -104,11 +103,11 @@ func dialInContext(digits, prefix, home, area string) (Number, Rule, error) {
 	prefixed := digits[0] == '0' && !d.leadingZero || country == swedenCode && reservedInSweden(digits) != ""
 	local := len(digits) < minNational || d.trunk != "" && fitsSubscriber(digits)
 	switch {
-	case place != "" && len(digits) < minSubscriber: // an extension of a switchboard
+	case place != "" && len(digits) < minSubscriber: // This is an extension of a switchboard.
 	case atHome && (prefixed || place == "" && local):
-		return n, rule, nil // an area code may yet come from the route
+		return n, rule, nil // An area code may still come from the route.
 	case prefixed:
-		return refuse[Number](refuseContext) // as Dialled, it would be read as another country's
+		return refuse[Number](refuseContext) // As a Dialled number it would be read as another country's.
 	}
 	return global(prefix + digits), ruleContext, nil
 }

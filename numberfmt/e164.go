@@ -104,7 +104,7 @@ func (p e164) Encode(n Number, s Settings) (Address, Rule, error) {
 	default:
 		digits := keypadToSignals.Replace(n.Digits)
 		if text := s.get(keyNature); text != "" {
-			nature, _ := strconv.ParseUint(text, 10, 8) // Set has checked it
+			nature, _ := strconv.ParseUint(text, 10, 8) // Set has checked the value.
 			return address(isup.NatureOfAddress(nature), digits), ruleSetNature, nil
 		}
 		return address(isup.UnknownNumber, digits), ruleUnknown, nil

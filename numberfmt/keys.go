@@ -42,7 +42,7 @@ const (
 	keyCount
 )
 
-// The values that are words.
+// These are the values of settings that are words.
 const (
 	yes = "true"
 	no  = "false"
@@ -68,15 +68,15 @@ const (
 	portingUndetermined = "undetermined"
 
 	transitKeep    = "keep"
-	wholesaleFirst = "first" // the 7 stands before a 9
+	wholesaleFirst = "first" // The 7 stands before a 9.
 )
 
 // A scope says whose value of a setting counts.
 type scope uint8
 
 const (
-	ofCall  scope = iota // the nearest to the call
-	ofTrunk              // the trunk's own: it says how numbers are written there
+	ofCall  scope = iota // The value that is nearest to the call counts.
+	ofTrunk              // Only the trunk's own value counts, since it says how numbers are written there.
 )
 
 // A syntax returns a value in its canonical form.

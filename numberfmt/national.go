@@ -16,16 +16,17 @@ var countries = [...]country{sweden{}, australia{}, austria{}}
 type country interface {
 	facts() *facts
 
-	// dial reads decimal digits as they are dialled, leaving prefixes alone.
+	// dial reads decimal digits as they are dialled, and leaves routing prefixes in place.
 	dial(digits, area string) (Number, Rule)
 	// recognise takes the prefixes off a number that dial or a URI has given. It
 	// returns any other number with the rule that it came with.
 	recognise(n Number, rule Rule, s Settings) (Number, Rule)
-	// read and write are Decode and Encode. write is given placed numbers.
+	// read and write implement Decode and Encode. write is given only numbers that have been placed.
 	read(a Address, s Settings) (Number, Rule, error)
 	write(n Number, t terms) (Address, Rule, error)
 
-	// readParty reads the national digits that are no subscriber's, or returns no rule.
+	// readParty reads those national digits of a party that are no subscriber's number. For all others it returns no
+	// rule.
 	readParty(a Address) (Number, Rule)
 	standIn(category isup.CallingPartyCategory, international bool, s Settings) (isup.CallingPartyNumber, Rule)
 
@@ -47,9 +48,9 @@ type facts struct {
 	usesTNS  bool
 
 	partyNational, partyInternational Rule
-	partyUnplaced                     Rule // refuses a number that is neither
-	partiesStayNational               bool // whatever the setting format says
-	// plainRestriction, if set, knows no presentation but allowed and restricted.
+	partyUnplaced                     Rule // This refuses a party's number that cannot be placed.
+	partiesStayNational               bool // The setting format does not apply to parties' numbers.
+	// plainRestriction, if set, is the rule by which the country has only the presentations "allowed" and "restricted".
 	plainRestriction Rule
 }
 
@@ -121,7 +122,7 @@ func (p national) Parse(text string, s Settings) (Number, Rule, error) {
 
 func (p national) Decode(a Address, s Settings) (Number, Rule, error) {
 	broken := a.opaque().fault()
-	if broken != "" && broken != refuseTooLong { // which an emergency number may be
+	if broken != "" && broken != refuseTooLong { // An emergency number may be too long.
 		return refuse[Number](broken)
 	}
 	n, rule, err := p.read(a, s)

@@ -17,7 +17,7 @@ const (
 const (
 	// emergencyCode calls the emergency service under every plan.
 	emergencyCode = "112"
-	// maxEmergency is the length of the longest, with its country code: +46 90000.
+	// maxEmergency is the length of the longest emergency number with its country code, which is +46 90000.
 	maxEmergency = 7
 	// eCallService, with "automatic" or "manual", is the service of an eCall (RFC 8147).
 	eCallService = "sos.ecall."
@@ -50,7 +50,7 @@ func (k Kind) String() string {
 // zero value is no number.
 type Number struct {
 	Kind   Kind
-	Nature isup.NatureOfAddress // of an Opaque number; zero otherwise
+	Nature isup.NatureOfAddress // This is set only for an Opaque number.
 	Digits string
 
 	// Service is the RFC 5031 service that a short code stands for, such as
@@ -93,8 +93,8 @@ func (n Number) Emergency() bool {
 	return n.Kind != Global && n.Digits == emergencyCode || swedishEmergency(n)
 }
 
-// Dial returns what to give Parse, and which settings to give the number, so
-// that the plan which decoded n encodes it as it came.
+// Dial returns the text to give Parse, and the settings to give the number, so that the plan which decoded n encodes it
+// as it came.
 func (n Number) Dial() (string, Settings) {
 	s := n.Settings
 	if kind, ok := strings.CutPrefix(n.Service, eCallService); ok {

@@ -61,7 +61,7 @@ type Plan interface {
 	// indicator, with a rule if that is another.
 	Presentation(p isup.Presentation) (isup.Presentation, Rule)
 
-	sealed() // lets the interface gain methods
+	sealed() // This lets the interface gain methods.
 }
 
 var plans = func() []Plan {

@@ -129,8 +129,8 @@ func (n Number) Ported(answer Settings) Number {
 	return n
 }
 
-// Dialable returns the number with no more routing than a subscriber can dial:
-// a carrier, but no origin, routing number, location or service digit.
+// Dialable returns the number with only the routing that a subscriber can dial. That is a carrier, but no origin,
+// routing number, location or service digit.
 func (n Number) Dialable() Number {
 	override := n.Settings.get(keyAccess) == accessOverride
 	n.Settings = n.Settings.only(func(k key) bool {

@@ -39,8 +39,8 @@ var ErrNotNumber = errors.New(string(refuseName))
 
 // An Error is a plan's refusal of a number.
 type Error struct {
-	Cause isup.Cause // with which to release the call
-	Rule  Rule       // what the number breaks
+	Cause isup.Cause // The call is released with this cause.
+	Rule  Rule       // The number breaks this rule.
 }
 
 // Error returns the rule's text.
@@ -54,7 +54,7 @@ func refuse[T result](broken Rule) (T, Rule, error) {
 	return refuseWith[T](isup.CauseInvalidNumberFormat, broken)
 }
 
-func refuseWith[T result](cause isup.Cause, broken Rule) (T, Rule, error) { //nolint:unparam // the zero value lets a method return the call
+func refuseWith[T result](cause isup.Cause, broken Rule) (T, Rule, error) { //nolint:unparam // The zero value lets a method return this call's results directly.
 	var none T
 	return none, broken, &Error{Cause: cause, Rule: broken}
 }

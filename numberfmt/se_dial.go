@@ -23,7 +23,7 @@ func (sweden) dial(digits, area string) (Number, Rule) {
 		return swedishShortCode(digits)
 	}
 	if len(digits) > maxSubscriber && strings.HasPrefix(digits, emergencyRouting) {
-		return readSwedishEmergency(digits) // an IAM's digits, copied into a URI
+		return readSwedishEmergency(digits) // These are an IAM's digits, copied into a URI.
 	}
 	if n := len(area) + len(digits); area != "" && isSwedishSubscriber(digits) && minNational <= n && n <= maxSwedishGeographic {
 		return global(swedenCode + area + digits), seDialledSubscriber
@@ -58,7 +58,7 @@ func (c sweden) recognise(n Number, rule Rule, s Settings) (Number, Rule) {
 		return n, rule
 	case isSwedishShortCode(nsn):
 		return swedishShortCode(nsn)
-	case n.Kind == Global && strings.HasPrefix(nsn, premiumRouting): // as readSwedishPorted left it
+	case n.Kind == Global && strings.HasPrefix(nsn, premiumRouting): // This is how readSwedishPorted left it.
 		return swedishFacts.withSignificant(n, nsn), rule
 	case isSwedishRouting(nsn, s):
 		if routed, by, err := readSwedishNational(nsn, s); err == nil {

@@ -58,7 +58,7 @@ func swedishFault(n Number) Rule {
 	case nsn == "" || nsn[0] == '0':
 		return seRefuseUnplaced
 	case strings.HasPrefix(nsn, premiumRouting) && n.Settings.get(keyRoutingNumber) == "":
-		return seRefusePremiumRN // and a trunk's rn will not do: only a network may send one
+		return seRefusePremiumRN // A trunk's rn will not do, since only a network may send one.
 	case len(nsn) < minSwedish:
 		return seRefuseTooShort
 	default:
@@ -118,7 +118,7 @@ func readSwedishNational(digits string, s Settings) (Number, Rule, error) {
 // readSwedishCode reads 379, a short code, and its origin if it has one (6.2).
 func readSwedishCode(digits string) (Number, Rule, error) {
 	rest := digits[len(shortCodeRouting):]
-	if strings.HasPrefix(rest, oldEmergencyCode) { // which the originating operator should have replaced
+	if strings.HasPrefix(rest, oldEmergencyCode) { // The originating operator should have replaced it.
 		digits = emergencyRouting + rest[len(oldEmergencyCode):]
 	}
 	if strings.HasPrefix(digits, emergencyRouting) {
@@ -162,7 +162,7 @@ func splitSwedishEmergency(digits string) (service, origin string, _ Rule) {
 // short code (6.2.6, 6.2.8) or a correlation number (6.2.9).
 func readSwedishPorted(digits, method string, s Settings) (Number, Rule, error) {
 	switch {
-	case strings.HasPrefix(digits, emergencyRouting): // 379 is no operator's ZXY
+	case strings.HasPrefix(digits, emergencyRouting): // 379 is no operator's ZXY.
 		return checked(readSwedishEmergency(digits))
 	case len(digits) <= routingLength:
 		return refuse[Number](seRefusePorted)

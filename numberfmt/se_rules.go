@@ -29,7 +29,7 @@ const (
 	emergencyRouting = shortCodeRouting + emergencyCode // 6.2.1 table 3
 	premiumRouting   = "389"                            // 6.2.9 note 3
 	portedPrefix     = "394"                            // 6.4 note 1
-	relaySeries      = "39"                             // where an unlisted BBB of 6.2.10 is looked for
+	relaySeries      = "39"                             // An unlisted BBB of 6.2.10 is looked for in this series.
 	swedishCAC       = "95"                             // 6.3 note 1
 
 	originLength   = 3 // XYZ, 6.2.1 note 3
@@ -97,8 +97,8 @@ type swedishCode struct {
 	prefix    string
 	length    int
 	rule      Rule
-	origin    key  // its own setting for XYZ
-	originDue Rule // set if XYZ follows; refuses the code without one
+	origin    key  // This is the code's own setting for XYZ.
+	originDue Rule // This is set if XYZ must follow, and refuses the code without it.
 	ported    portedRules
 }
 

@@ -16,7 +16,7 @@ func (sweden) write(n Number, t terms) (Address, Rule, error) {
 		return writeSwedishCode(n.Digits, t)
 	case n.Kind == Global, n.Kind == National:
 		return writeSwedishNumber(n, t)
-	case n.Kind == Opaque: // a routing number that recognise could not read
+	case n.Kind == Opaque: // This is a routing number that recognise could not read.
 		_, rule, err := readSwedishNational(n.Digits, t.trunk)
 		return Address{}, rule, err
 	case selectsSwedishCarrier(n.Digits):
@@ -28,8 +28,8 @@ func (sweden) write(n Number, t terms) (Address, Rule, error) {
 	}
 }
 
-// writeSwedishEmergency applies tables 3 and 4. It cannot fail: a call that
-// reaches the wrong call centre is better than none.
+// writeSwedishEmergency applies tables 3 and 4. It cannot fail, since a call that reaches the wrong call centre is
+// better than none.
 func writeSwedishEmergency(n Number, t terms) (Address, Rule, error) {
 	origin := t.get(keyOrigin)
 	switch {
@@ -71,7 +71,7 @@ func writeSwedishCode(code string, t terms) (Address, Rule, error) {
 	}
 }
 
-// writeSwedishNumber applies the first that fits of tables 13, both 14, 15 and 2.
+// writeSwedishNumber applies the first table that fits, of 13, the two that are numbered 14, 15 and 2.
 func writeSwedishNumber(n Number, t terms) (Address, Rule, error) {
 	if broken := swedishFault(n); broken != "" {
 		return refuse[Address](broken)

@@ -42,7 +42,7 @@ func emergencyService(text string) (service string, ok bool) {
 	}
 	sub, _, _ := strings.Cut(strings.ToLower(rest), ";")
 	if strings.HasSuffix(sub, ".") || !consistsOf(sub, "abcdefghijklmnopqrstuvwxyz-.") {
-		return sos, true // a garbled sub-service is an emergency all the same
+		return sos, true // A garbled sub-service is an emergency all the same.
 	}
 	return sos + sub, true
 }
@@ -56,7 +56,7 @@ func splitURI(text string) (user, params string) {
 	for _, scheme := range [...]string{"sip:", "sips:"} {
 		if rest, ok := cutPrefixFold(text, scheme); ok {
 			if !strings.Contains(rest, "@") {
-				return "", "" // a host alone, and an IP address is no number
+				return "", "" // The URI is a host alone, and an IP address is no number.
 			}
 			text, ends = rest, ";:@"
 			break
