@@ -38,7 +38,7 @@ func (s *Setup) convertCalled(from Profile, settings numberfmt.Settings) ([]Chan
 	before, plan, _ := calledIn(s.ISUP)
 	carried := from.decodeCalled(before, plan)
 	if carried.err != nil {
-		return []Change{unplaced(before, carried.err)}, nil
+		return []Change{unplaced(before, carried.err)}, nil //nolint:nilerr // The change reports the error, and the number stays.
 	}
 	number := carried.Number
 	s.Called, s.arrival = number, arrivalOn(from)

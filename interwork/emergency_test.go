@@ -39,6 +39,7 @@ func TestEmergencyNumberInARequestURI(t *testing.T) {
 		{g500, "sip:1456972000F@h", "000!"}, {g500, "sip:000789@h", "000!"},
 		{plain, "sip:14112000@h", "000!"}, {plain, "sip:145662000789@h", "+61262000789"}, {plain, "sip:141120001234@h", "+61220001234"},
 		{carrier, "sip:220379112274@h", "112!"}, {carrier, "sip:220112@h", "220112"}, {transit, "sip:379112274@h", "379112274!"},
+		{plain, "sip:1831000@h", "000!"}, {plain, "sip:1832000@h", "000!"}, {phone, "sip:1831112@h", "+4681831112"}, {phone, "sip:1831000@h", "+4681831000"},
 		{phone, "sip:112%23@h", "112!"}, {phone, "sip:379112@h", "+468379112"},
 	} {
 		want(t, tc.uri, routed(tc.trunk, tc.uri, ""), tc.want)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/interwork/internal/pidf"
 	"github.com/isthmus/isthmus/isup"
@@ -38,7 +39,7 @@ func (s *Setup) readLocation(lines Services) (changes []Change) {
 	e := s.editExtras()
 	e.routing = slices.ContainsFunc(lines.list(headerRouting), func(v string) bool { return strings.EqualFold(v, "yes") })
 	for _, value := range values[:min(len(values), maxLocations)] {
-		address, _ := cutUnquoted(value, ';')
+		address, _ := sipuri.Cut(value, ';')
 		uri := parseAddress(address).URI
 		if !strings.Contains(uri, ":") || strings.ContainsFunc(uri, func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`<>"`, r) }) {
 			continue

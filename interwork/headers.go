@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/mime"
 )
 
@@ -33,35 +34,12 @@ func (h Headers) list(name string) (items []string) {
 func appendList(items []string, line string) []string {
 	for line != "" {
 		var item string
-		item, line = cutUnquoted(line, ',')
+		item, line = sipuri.Cut(line, ',')
 		if item != "" {
 			items = append(items, item)
 		}
 	}
 	return items
-}
-
-// cutUnquoted splits text at the first separator outside quotes and angle
-// brackets, and trims what stands before it.
-func cutUnquoted(text string, separator byte) (before, after string) {
-	var closer byte // of the quotes or brackets that are open
-	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
-		case closer == '"' && c == '\\':
-			i++
-		case closer != 0:
-			if c == closer {
-				closer = 0
-			}
-		case c == separator:
-			return strings.TrimSpace(text[:i]), text[i+1:]
-		case c == '"':
-			closer = '"'
-		case c == '<':
-			closer = '>'
-		}
-	}
-	return strings.TrimSpace(text), ""
 }
 
 func (h Headers) body(content []byte) (mime.Body, error) {
@@ -71,7 +49,7 @@ func (h Headers) body(content []byte) (mime.Body, error) {
 }
 
 func parseAddress(value string) Address {
-	display, rest := cutUnquoted(value, '<')
+	display, rest := sipuri.Cut(value, '<')
 	uri, _, bracketed := strings.Cut(rest, ">")
 	if !bracketed {
 		return Address{URI: value}

@@ -68,7 +68,7 @@ func entriesOf(values []string) (entries []entry) {
 		values = slices.Concat(values[:maxEntries/2], values[len(values)-maxEntries/2:])
 	}
 	for _, value := range values {
-		address, params := cutUnquoted(value, ';')
+		address, params := sipuri.Cut(value, ';')
 		e := entry{Address: parseAddress(address), params: params}
 		e.URI, e.headers, _ = strings.Cut(e.URI, "?")
 		unescaped, _ := url.PathUnescape(e.headers)

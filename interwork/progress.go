@@ -1,11 +1,16 @@
 package interwork
 
-import "github.com/isthmus/isthmus/isup"
+import (
+	"slices"
+
+	"github.com/isthmus/isthmus/isup"
+)
 
 // Responses reads the provisional responses and the 2xx of one INVITE. What
 // each maps to depends on whether an ACM came before it.
 type Responses struct {
 	addressComplete bool
+	withheld        bool // A provisional response has asked that the called party be withheld.
 }
 
 // Read returns the signal of a response from 101 to 299 that came on a trunk
@@ -28,6 +33,8 @@ func (r *Responses) Read(p Profile, m Message) Signal {
 	}
 	p.readServices(&s, m, !s.derived)
 	r.addressComplete = r.addressComplete || s.ISUP.Type == isup.ACM
+	// The privacy of a 181 is that of the party who diverts the call.
+	r.withheld = r.withheld || m.Status != 181 && m.Services != nil && withholdsParty(m.Services)
 	return s
 }
 
@@ -69,6 +76,9 @@ func (r *Responses) answer(p Profile, m Message) Signal {
 		s.ISUP, s.derived = isup.New(isup.CON, backwardIndicators(false)), true
 	case s.ISUP.Type == isup.CON && r.addressComplete:
 		s.ISUP = retyped(s.ISUP, isup.ANM)
+	}
+	if r.withheld && m.Services.privacy() == "" { // Some PBXs state their privacy only while they ring.
+		m.Services = with(slices.Clip(m.Services), headerPrivacy, "id")
 	}
 	p.readServices(&s, m, !s.derived)
 	return s

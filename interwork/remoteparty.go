@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/lib/sipuri"
 	"github.com/isthmus/isthmus/internal/privacy"
 )
 
@@ -36,12 +37,12 @@ func remotePartyIn(lines Services, sender role) (party remoteParty) {
 		}
 	}
 	for _, value := range values {
-		address, params := cutUnquoted(value, ';')
+		address, params := sipuri.Cut(value, ';')
 		given := map[string]string{}
 		for params != "" {
 			var param string
-			param, params = cutUnquoted(params, ';')
-			name, value := cutUnquoted(strings.ToLower(param), '=')
+			param, params = sipuri.Cut(params, ';')
+			name, value := sipuri.Cut(strings.ToLower(param), '=')
 			given[name] += "," + value
 		}
 		if sender == roleCalling && privacy.AsksFor(given["party"], string(roleCalled)) {

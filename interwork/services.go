@@ -42,7 +42,7 @@ func (h Headers) servicesOf(status int) Services {
 		return nil
 	case status == 181, status/100 == 3:
 		return h.services(headerUserToUser, headerPrivacy, headerHistory, headerDiversion, headerRemoteParty)
-	case status/100 == 2:
+	case status/100 == 1, status/100 == 2:
 		return h.services(headerUserToUser, headerPrivacy, headerAsserted, headerRemoteParty)
 	default:
 		return h.services(headerUserToUser)

@@ -99,6 +99,26 @@ func TestConnectedNumber(t *testing.T) {
 	wantParameter(t, newCall(t, carrier, asking).invite(invite(calledURI, iamWith(hops30))).Body, isup.CodeOptionalForwardCallIndicators, "")
 }
 
+func TestPrivacyOfARingingPartyLastsUntilItsAnswer(t *testing.T) {
+	const asserted = "P-Asserted-Identity: <tel:+46701740605>"
+	for _, tc := range []struct {
+		ringing interwork.Message
+		answer  []string
+		want    string
+	}{
+		{messageWith(180, "", asserted, "Privacy: id"), []string{asserted}, "Privacy: id"},
+		{messageWith(183, "", "Remote-Party-ID: <tel:+46701740605>;party=called;privacy=full"), []string{asserted}, "Privacy: id"},
+		{messageWith(180, "", "Privacy: id"), []string{asserted, "Privacy: none"}, asserted},
+		{messageWith(181, "", "Privacy: id"), []string{asserted}, asserted},
+		{messageWith(180, "", asserted), []string{asserted}, asserted},
+	} {
+		c := newCall(t, phone, pbx)
+		c.invite(invite(calledURI, ""))
+		c.backward(c.responses.Read, tc.ringing)
+		wantLines(t, c.backward(c.responses.Read, messageWith(200, "", tc.answer...)).Services, tc.want)
+	}
+}
+
 func TestUserToUser(t *testing.T) {
 	const name, written = "User-to-User: ", "User-to-User: 044869;encoding=hex;purpose=isdn-uui;content=isdn-uui"
 	longest := strings.Repeat("5a", 129)

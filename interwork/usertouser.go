@@ -21,7 +21,7 @@ const (
 func (s *Signal) readUserToUser(lines Services) {
 	var isdn, others []string
 	for _, value := range lines.list(headerUserToUser) {
-		_, params := cutUnquoted(value, ';')
+		_, params := sipuri.Cut(value, ';')
 		if hasValue(params, "purpose", isdnUUI, "isdn-interwork") { // The second is its name in the drafts.
 			isdn = append(isdn, value)
 		} else if relayable(value) != "" && len(others) < maxUserData {
@@ -29,7 +29,7 @@ func (s *Signal) readUserToUser(lines Services) {
 		}
 	}
 	if len(isdn) == 1 && !s.ISUP.Has(isup.CodeUserToUserInformation) { // If there are several, the package discards them all.
-		data, params := cutUnquoted(isdn[0], ';')
+		data, params := sipuri.Cut(isdn[0], ';')
 		octets, err := hex.DecodeString(unquote(data))
 		if err == nil && 0 < len(octets) && len(octets) <= maxUserToUser && hasValue(params, "encoding", "hex") && hasValue(params, "content", isdnUUI) {
 			s.ISUP.Set(isup.UserToUserInformation{ProtocolDiscriminator: octets[0], Information: isup.Octets(octets[1:])})
