@@ -20,22 +20,22 @@ type circuit struct {
 	trunk          *trunk
 	sent, received call.Circuit
 
-	// Under the relation's lock.
+	// The relation's lock guards these fields.
 	leg        *leg
-	serial     uint64 // of the leg's call
+	serial     uint64 // the serial of the leg's call
 	pending    []delivery
 	delivering bool
 
-	// Of whoever is delivering.
+	// Only the goroutine that is delivering uses these fields.
 	current delivery
 	unloop  func()
-	onQueue func() // hands current to its leg
+	onQueue func() // the function that hands current to its leg
 }
 
 type delivery struct {
 	q764.Output
 	leg     *leg
-	routing *call.Routing // that goes with the profile of a leg that is Seized
+	routing *call.Routing // for Seized, the routing that goes with the leg's profile
 }
 
 func newCircuit(t *trunk, cic isup.CIC) *circuit {
@@ -45,7 +45,7 @@ func newCircuit(t *trunk, cic isup.CIC) *circuit {
 		received: call.Circuit{OPC: uint32(t.DPC), DPC: uint32(t.OPC), CIC: cic},
 	}
 	c.onQueue = func() {
-		defer c.deliver() // even if the leg panics
+		defer c.deliver() // The next delivery is made even if the leg panics.
 		c.current.leg.on(c, c.current.Output)
 	}
 	return c
@@ -65,7 +65,7 @@ func (c *circuit) queue(o q764.Output) bool {
 		}
 	}
 	c.pending = append(c.pending, delivery{o, c.leg, routing})
-	if o.Kind == q764.Freed || o.Kind == q764.Parted {
+	if o.Kind == q764.Freed || o.Kind == q764.HandedOver {
 		c.leg = nil
 	}
 	first := !c.delivering
@@ -77,7 +77,7 @@ func (c *circuit) take() bool {
 	mu := &c.trunk.relation.mu
 	mu.Lock()
 	defer mu.Unlock()
-	c.current, c.delivering = (delivery{}), len(c.pending) > 0
+	c.current, c.delivering = delivery{}, len(c.pending) > 0
 	if c.delivering {
 		c.current = c.pending[0]
 		c.pending = slices.Delete(c.pending, 0, 1)
@@ -89,21 +89,21 @@ func (c *circuit) deliver() {
 	for c.take() {
 		switch d := c.current; d.Kind {
 		case q764.Loop, q764.Unloop, q764.Check:
-			c.test(d.Output)
+			c.continuity(d.Output)
 		case q764.Seized:
 			c.accept(d.leg, d.routing)
 		default:
 			if d.leg.port != nil {
-				d.leg.port.Force(c.onQueue) // which goes on from here
+				d.leg.port.Force(c.onQueue) // onQueue goes on with the next delivery.
 				return
 			}
 		}
 	}
 }
 
-// test has the bearer do its part in a continuity check. If it panics, the
+// continuity has the bearer do its part in a continuity check. If it panics, the
 // check fails by its timer, and the circuit's deliveries go on.
-func (c *circuit) test(o q764.Output) {
+func (c *circuit) continuity(o q764.Output) {
 	r, voice := c.trunk.relation, c.trunk.Bearer
 	defer func() {
 		if recovered := recover(); recovered != nil {

@@ -29,7 +29,7 @@ type Config struct {
 // point codes and network if they have no circuit in common.
 type Trunk struct {
 	Name string
-	// Profile is the one that the switch has for the trunk. Its ISUP is set.
+	// Profile is the profile that the switch has for the trunk. Its field ISUP must be set.
 	Profile interwork.Profile
 	// OPC is our point code, and DPC the far exchange's.
 	OPC, DPC mtp.PointCode
@@ -67,7 +67,7 @@ func (t *Trunk) check() error {
 		return fmt.Errorf("%s is unknown", t.Hunt)
 	case t.CheckEvery < 0:
 		return errors.New("the interval of continuity checks is negative")
-	case t.CheckEvery > 0 && t.Profile.Variant == interwork.G500v2000: // G549 table 13-1
+	case t.CheckEvery > 0 && t.Profile.Variant == interwork.G500v2000: // G549 table 13-1 forbids the check.
 		return errors.New("G500:2000 has no continuity check")
 	default:
 		return nil

@@ -85,7 +85,7 @@ func (x *Exchange) addTrunk(config Trunk) error {
 	return nil
 }
 
-// Dialer is [Revision.Dialer] of the profiles in force.
+// Dialer returns [Revision.Dialer] of the revision in force.
 func (x *Exchange) Dialer(trunk string) call.Dialer { return x.current.Load().Dialer(trunk) }
 
 // Serve passes incoming calls to the switch, which must know each trunk by the
@@ -132,7 +132,8 @@ func (x *Exchange) Indicate(destination mtp.PointCode, s mtp.Status) {
 		}
 		switch s {
 		case mtp.Paused:
-			if !x.closed.Load() && !x.group.Load().givesWay() { // neither is a fault
+			// A pause is no fault if the exchange is closing or handing its circuits over.
+			if !x.closed.Load() && !x.group.Load().isYielding() {
 				x.log.route(r, slog.LevelWarn, "the far exchange cannot be reached")
 			}
 			r.do(r.machine.Pause)

@@ -10,10 +10,9 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/internal/q764"
 )
 
-// Group is the exchanges whose circuits one process at a time has, while the same
-// exchanges in other processes stand by. Its owner decides which, and stores the
-// state. The legs of trunks with a [bearer.Shared] are [call.Durable], and the
-// group is their [call.Resumer].
+// Group is a set of exchanges whose circuits one process at a time serves, while the same exchanges in other processes stand
+// by. The program decides which process that is, and stores the state. The legs of trunks with a [bearer.Shared] are
+// [call.Durable], and the group is their [call.Resumer].
 //
 // To take the circuits, call Recall, resume the stored calls, call TakeOver, and
 // only then let the providers carry traffic. To give them up, call Yield, stop
@@ -24,11 +23,11 @@ type Group struct {
 	relations []*relation
 	trunks    map[string]*trunk
 	yielding  atomic.Bool
-	summaries []summary // for Save to use again
+	summaries []summary // memory that Save reuses
 }
 
-// NewGroup puts exchanges on standby, before they serve or their providers start.
-// changed hears when Save may have something new to write, and must not block.
+// NewGroup puts exchanges on standby, before they serve or their providers start. changed is called when Save may have
+// something new to write, and must not block.
 func NewGroup(changed func(), exchanges ...*Exchange) *Group {
 	g := &Group{changed: changed, trunks: map[string]*trunk{}}
 	for _, x := range exchanges {
@@ -73,11 +72,11 @@ func (g *Group) Recall(state []byte) (err error) {
 			all, err = nil, c.Err()
 		}
 	}
-	// Where no state came down to us, only the clock puts our calls after earlier ones.
+	// Without stored state, only the clock makes our calls' serials higher than those of earlier calls.
 	floor := uint64(time.Now().UnixMicro())
 	for _, r := range g.relations {
 		var own q764.Summary
-		if i := slices.IndexFunc(all, r.isSummedUpBy); i >= 0 {
+		if i := slices.IndexFunc(all, r.matches); i >= 0 {
 			own = all[i].Summary
 		}
 		r.mu.Lock()
@@ -87,13 +86,12 @@ func (g *Group) Recall(state []byte) (err error) {
 	return err
 }
 
-func (r *relation) isSummedUpBy(s summary) bool {
-	return s.route == r.route && slices.ContainsFunc(s.Circuits, func(n q764.Note) bool { return r.circuits[n.CIC] != nil })
+func (r *relation) matches(s summary) bool {
+	return s.route == r.route && slices.ContainsFunc(s.Circuits, func(n q764.CircuitSummary) bool { return r.circuits[n.CIC] != nil })
 }
 
-// TakeOver resets the circuits that were in use and have not got their call back,
-// and asks the far exchange about the others. recent says that the state was at
-// most moments behind, so that those need no reset if it does not answer.
+// TakeOver resets the circuits that were in use and have not got their call back, and queries the far exchange about the
+// others. recent says that the state was at most moments old, so that those circuits need no reset if no answer comes.
 func (g *Group) TakeOver(recent bool) {
 	g.yielding.Store(false)
 	for _, r := range g.relations {
@@ -119,7 +117,7 @@ func (g *Group) entrust(custody bearer.Custody) {
 	}
 }
 
-// Yield releases the calls that no other process can go on with.
+// Yield releases the calls that no other process can resume.
 func (g *Group) Yield() {
 	g.yielding.Store(true)
 	for _, r := range g.relations {
@@ -127,11 +125,11 @@ func (g *Group) Yield() {
 	}
 }
 
-// givesWay reports whether a pause is of our own making. g may be nil.
-func (g *Group) givesWay() bool { return g != nil && g.yielding.Load() }
+// isYielding reports whether the group is giving its circuits up. g may be nil.
+func (g *Group) isYielding() bool { return g != nil && g.yielding.Load() }
 
-// StandBy lets go of the circuits without a word to the far exchange, and returns
-// their last states. Calls that have a keeper stay up, for it to abandon.
+// StandBy gives the circuits up without any message to the far exchange, and returns their last states. Calls that have a
+// keeper stay up, for it to abandon.
 func (g *Group) StandBy() []byte {
 	g.entrust(bearer.Elsewhere)
 	for i, r := range g.relations {

@@ -58,7 +58,7 @@ func (l *leg) askHold() {
 	if l.voice == nil {
 		return
 	}
-	l.voice.Offer(l.described(func(offer []byte) {
+	l.voice.Offer(l.onDescription(func(offer []byte) {
 		s := l.hold.asked
 		s.SDP = l.hold.direct(offer)
 		l.port.Emit(call.Modify{Signal: s})
@@ -80,7 +80,7 @@ func (l *leg) modified(outcome interwork.Signal) {
 		h.held = !h.held
 		l.port.Emit(call.Info{Signal: h.asked})
 	case len(outcome.SDP) > 0:
-		l.voice.Accept(outcome.SDP, l.settled(func() {}, l.voiceFailed))
+		l.voice.Accept(outcome.SDP, l.onDone(func() {}, l.voiceFailed))
 	}
 	h.asked = interwork.Signal{}
 	l.offerHold()

@@ -8,15 +8,15 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// offered starts the call of a whole IAM, with the bearer's offer.
-func (l *leg) offered(iam *isup.Message) {
+// onSetup starts the call of a complete IAM, with the bearer's offer.
+func (l *leg) onSetup(iam *isup.Message) {
 	setup, changes, err := l.trunk.Profile.ReadIAM(iam)
 	if err != nil {
 		l.fail(err)
 		return
 	}
 	l.connect(iam)
-	l.voice.Offer(l.described(func(offer []byte) {
+	l.voice.Offer(l.onDescription(func(offer []byte) {
 		setup.SDP = offer
 		l.port.Emit(call.Setup{Setup: setup, Changes: changes})
 	}, l.voiceFailed))
@@ -29,7 +29,7 @@ func (l *leg) progress(s interwork.Signal) {
 	if l.takeAnswer(s.SDP) {
 		answer := l.answer
 		// Early media that cannot be used are no reason to give up: another fork may answer.
-		l.voice.Accept(answer, l.settled(func() { l.accepted = bytes.Equal(l.answer, answer) }, func(error) {}))
+		l.voice.Accept(answer, l.onDone(func() { l.accepted = bytes.Equal(l.answer, answer) }, func(error) {}))
 	}
 	l.ring(l.answer == nil && (l.ringing || s.Alerting()))
 	l.send(l.trunk.Profile.WriteProgress(s))
@@ -49,7 +49,7 @@ var errNoAnswer = &interwork.Refusal{Cause: isup.CauseInterworking, Why: "the ot
 // answerCall sends the ANM or CON, which starts charging, once there is a voice path.
 func (l *leg) answerCall(s interwork.Signal) {
 	l.markEmergency()
-	l.talking = true
+	l.answered = true
 	l.ring(false)
 	l.takeAnswer(s.SDP)
 	answer, m := l.answer, l.trunk.Profile.WriteAnswer(s)
@@ -60,6 +60,6 @@ func (l *leg) answerCall(s interwork.Signal) {
 	case l.accepted:
 		l.send(m)
 	default:
-		l.voice.Accept(answer, l.settled(func() { l.send(m) }, l.voiceFailed))
+		l.voice.Accept(answer, l.onDone(func() { l.send(m) }, l.voiceFailed))
 	}
 }

@@ -14,35 +14,35 @@ import (
 // circuit goes on waiting for it by itself.
 const lingerTime = 2 * time.Second
 
-// leg joins one call to a circuit and its voice. The protocol's state is the
-// machine's. Only the call's queue touches a leg.
+// leg joins one call to a circuit and its voice. The Q.764 machine has the protocol's state. Only the call's queue touches a
+// leg.
 type leg struct {
 	trunk    *profiled
 	port     *call.Port
 	incoming bool
 	call     q764.Call // zero while the leg has no circuit
-	talking  bool      // the call is answered
+	answered bool      // The call is answered.
 	released bool
-	timer    *call.Timer // of the wait for a circuit, or for the RLC
+	timer    *call.Timer // the timer of the wait for a circuit, or for the RLC
 
 	voice    bearer.Connection // nil before it is connected, and once it is closed
-	offering bool              // our offer awaits a Confirm
+	offering bool              // Our offer awaits a Confirm.
 	ringing  bool
 	hold     *hold  // nil until the far party has held the call
-	version  uint64 // of the bearer's last description
-	digital  bool   // a data call, which takes no tones
+	version  uint64 // the SDP version of the bearer's last description
+	digital  bool   // The call is a data call, which takes no tones.
 
-	keeping *keeping // nil unless the leg is durable
+	saved *durableState // nil unless the leg is durable
 
-	// Of an incoming leg.
+	// Only an incoming leg uses these fields.
 	answer   []byte // the called side's last SDP
-	accepted bool   // by the bearer
+	accepted bool   // The bearer has accepted that SDP.
 
-	// Of an outgoing leg, until it is answered.
-	setup    interwork.Signal
-	sdp      []byte // our answer, or our offer if the setup had none
-	attempts int
-	heard    bool // a backward message has come
+	// Only an outgoing leg uses these fields, until it is answered.
+	setup       interwork.Signal
+	sdp         []byte // our answer, or our offer if the setup had none
+	attempts    int
+	gotBackward bool // A backward message has come.
 }
 
 // Start implements call.Leg. An incoming leg emits its Setup once the IAM is whole.
@@ -55,7 +55,7 @@ func (l *leg) Handle(e call.Event) {
 		l.dial(e.Signal)
 	case call.Progress:
 		if !e.Media.Sends() {
-			e.SDP = nil // no early media are authorised, so the ringing tone stays ours
+			e.SDP = nil // No early media are authorised, so the ringing tone stays ours.
 		}
 		l.progress(e.Signal)
 	case call.Answer:
@@ -78,57 +78,58 @@ func (l *leg) Stop() {
 	l.timer.Stop()
 	if !l.released {
 		l.released = true
-		defer l.sendRelease(interwork.Release(isup.CauseTemporaryFailure)) // even if the bearer panics
+		// The REL is sent even if the bearer panics.
+		defer l.sendRelease(interwork.Release(isup.CauseTemporaryFailure))
 		l.disconnect()
 	}
 }
 
-// on acts on an output of the machine. Of an attempt that was given up, only the messages still count.
+// on acts on an output of the machine. The outputs of an attempt that was given up are only recorded.
 func (l *leg) on(c *circuit, o q764.Output) {
 	switch {
 	case o.Kind == q764.Send:
-		l.keeping.sent(o.Message)
+		l.saved.sent(o.Message)
 		l.port.Record(call.Message{Sent: true, Name: o.Message.Type.String(), Circuit: &c.sent, ISUP: o.Message, Problem: o.Why})
 	case o.Kind == q764.Received:
 		l.port.Record(call.Message{Name: o.Message.Type.String(), Circuit: &c.received, ISUP: o.Message})
-	case o.Call != l.call, l.keeping != nil && l.keeping.aloof:
-	case o.Kind == q764.Parted:
-		l.parted()
+	case o.Call != l.call, l.saved != nil && l.saved.detached:
+	case o.Kind == q764.HandedOver:
+		l.onHandedOver()
 	case o.Kind == q764.Freed:
 		l.port.Close()
 	case l.released:
 	case o.Kind == q764.Picked:
-		l.picked()
+		l.onPicked()
 	case o.Kind == q764.EmergencyWaits:
 		l.port.AwaitsEmergency()
 	case o.Kind == q764.Setup:
-		l.offered(o.Message)
+		l.onSetup(o.Message)
 	case o.Kind == q764.Progress:
-		l.progressed(o.Message)
+		l.onProgress(o.Message)
 	case o.Kind == q764.Answer:
-		l.answered(o.Message)
+		l.onAnswer(o.Message)
 	case o.Kind == q764.Info:
-		l.informed(o.Message)
+		l.onInfo(o.Message)
 	case o.Kind == q764.Yielding && !l.port.Kept():
 		l.fail(errMoved)
 	case o.Kind == q764.Cleared && l.inDoubt():
-		l.putOff(func() { l.cleared(o) })
+		l.endWhenOwned(func() { l.onCleared(o) })
 	case o.Kind == q764.Cleared:
-		l.cleared(o)
+		l.onCleared(o)
 	}
 }
 
-func (l *leg) informed(m *isup.Message) {
-	l.keeping.received(m)
+func (l *leg) onInfo(m *isup.Message) {
+	l.saved.received(m)
 	s := l.trunk.Profile.ReadISUP(m)
-	if _, tells := s.Holds(); tells && l.talking {
+	if _, tells := s.Holds(); tells && l.answered {
 		l.notified(s)
 	} else if s.ISUP != nil {
 		l.port.Emit(call.Info{Signal: s})
 	}
 }
 
-// markEmergency tells the machine that the leg's circuit has an emergency call, if it has.
+// markEmergency tells the machine if the leg's call is an emergency call.
 func (l *leg) markEmergency() {
 	r := l.trunk.relation
 	if l.port.Emergency() {
@@ -144,8 +145,8 @@ func (l *leg) send(m *isup.Message) {
 	}
 }
 
-// cleared acts on the end of the call on its circuit.
-func (l *leg) cleared(o q764.Output) {
+// onCleared acts on the end of the call on its circuit.
+func (l *leg) onCleared(o q764.Output) {
 	l.disconnect()
 	if o.Recourse == q764.Repeat && l.mayRepeat() {
 		l.reserve()
@@ -162,7 +163,7 @@ func (l *leg) cleared(o q764.Output) {
 // fail ends the call from this leg, unless only its circuit is at fault and another may do.
 func (l *leg) fail(why error) {
 	if l.inDoubt() {
-		l.putOff(func() { l.fail(why) })
+		l.endWhenOwned(func() { l.fail(why) })
 		return
 	}
 	release := call.Refuse(why)
@@ -172,7 +173,7 @@ func (l *leg) fail(why error) {
 		l.reserve()
 		return
 	}
-	release.Retry = !l.incoming && !l.heard
+	release.Retry = !l.incoming && !l.gotBackward
 	l.port.Emit(release)
 	l.release(release)
 }
@@ -180,7 +181,7 @@ func (l *leg) fail(why error) {
 func (l *leg) release(e call.Release) {
 	if e.Overloaded && e.ISUP != nil {
 		e.ISUP = e.ISUP.Clone()
-		e.ISUP.Set(isup.AutomaticCongestionLevel{Level: 1}) // asks for fewer calls
+		e.ISUP.Set(isup.AutomaticCongestionLevel{Level: 1}) // This asks the far exchange for fewer calls.
 	}
 	l.disconnect()
 	l.sendRelease(e.Signal)
@@ -196,7 +197,7 @@ func (l *leg) sendRelease(s interwork.Signal) {
 func (l *leg) end() {
 	l.timer.Stop()
 	l.released = true
-	if l.call == (q764.Call{}) || l.keeping != nil && l.keeping.aloof {
+	if l.call == (q764.Call{}) || l.saved != nil && l.saved.detached {
 		l.port.Close()
 	} else {
 		l.timer = l.port.After(lingerTime, l.port.Close)

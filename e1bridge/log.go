@@ -12,7 +12,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// logger writes what happens outside calls. It shows no number.
+// logger writes what happens outside calls. It shows no telephone number.
 type logger struct{ out *slog.Logger }
 
 var supervision = []isup.MessageType{

@@ -15,7 +15,7 @@ type Status struct {
 	Congested bool
 	// Standby is set while the exchange's [Group] leaves the circuits to another.
 	Standby  bool
-	Circuits []CircuitStatus // by rising CIC
+	Circuits []CircuitStatus // sorted by CIC
 }
 
 // CircuitStatus is a circuit's state at one moment.
@@ -29,8 +29,8 @@ type CircuitStatus struct {
 	Usable bool
 	// Local is our blocking, and Remote the far end's.
 	Local, Remote Blocking
-	// BlockingPending is set until the far end has acknowledged the last Block or
-	// Unblock, and ResetPending until it has the last reset.
+	// BlockingPending is set until the far end has acknowledged the last Block or Unblock, and ResetPending until it has
+	// acknowledged the last reset.
 	BlockingPending, ResetPending bool
 }
 

@@ -14,7 +14,7 @@ import (
 const (
 	// maxAttempts is how many circuits a call tries before it is left to the next trunk.
 	maxAttempts = 3
-	// startPause lies between a call's looks for a circuit during the first reset.
+	// startPause is the time between a call's tries for a circuit during the first reset.
 	startPause = 50 * time.Millisecond
 )
 
@@ -37,7 +37,7 @@ func (l *leg) dial(setup interwork.Signal) {
 
 // reserve picks a circuit for the first or a repeat attempt.
 func (l *leg) reserve() {
-	r, failed, err := l.trunk.relation, l.call, q764.ErrUnreachable // if the exchange is closed
+	r, failed, err := l.trunk.relation, l.call, q764.ErrUnreachable // The error stays if the exchange is closed.
 	l.call = q764.Call{}
 	r.do(func(now q764.Instant) (outputs []q764.Output) {
 		if l.call, outputs, err = r.machine.Reserve(now, l.trunk.pool, failed); err == nil {
@@ -57,14 +57,14 @@ func (l *leg) reserve() {
 }
 
 // mayRepeat reports whether the call may still try another circuit.
-func (l *leg) mayRepeat() bool { return !l.incoming && !l.heard && l.attempts < maxAttempts }
+func (l *leg) mayRepeat() bool { return !l.incoming && !l.gotBackward && l.attempts < maxAttempts }
 
-// picked sends the IAM once the bearer has agreed, so that media which it
+// onPicked sends the IAM once the bearer has agreed, so that media which it
 // cannot carry never make a telephone ring.
-func (l *leg) picked() {
+func (l *leg) onPicked() {
 	l.markEmergency()
 	l.connect(l.setup.ISUP)
-	seize := l.described(func(sdp []byte) {
+	seize := l.onDescription(func(sdp []byte) {
 		l.sdp = sdp
 		r := l.trunk.relation
 		r.do(func(now q764.Instant) []q764.Output { return r.machine.Seize(now, l.call, l.setup.ISUP) })
@@ -76,20 +76,20 @@ func (l *leg) picked() {
 	}
 }
 
-// progressed passes on an ACM or a CPG. On a circuit every tone comes from the
-// far end, so each has our SDP answer. An offer can only go in the answer.
-func (l *leg) progressed(m *isup.Message) {
+// onProgress passes on an ACM or a CPG. On a circuit every tone comes from the far end, so each such event carries our SDP
+// answer. An SDP offer must wait for the call's answer.
+func (l *leg) onProgress(m *isup.Message) {
 	s := l.trunk.Profile.ReadISUP(m)
-	l.heard = true
+	l.gotBackward = true
 	if !l.offering {
 		s.SDP = l.sdp
 	}
 	l.port.Emit(call.Progress{Signal: s})
 }
 
-func (l *leg) answered(m *isup.Message) {
+func (l *leg) onAnswer(m *isup.Message) {
 	s := l.trunk.Profile.ReadISUP(m)
 	s.SDP = l.sdp
-	l.heard, l.talking, l.setup, l.sdp = true, true, interwork.Signal{}, nil
+	l.gotBackward, l.answered, l.setup, l.sdp = true, true, interwork.Signal{}, nil
 	l.port.Emit(call.Answer{Signal: s})
 }

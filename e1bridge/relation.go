@@ -17,7 +17,7 @@ import (
 type relation struct {
 	route
 	exchange *Exchange
-	trunks   []*trunk // by pool
+	trunks   []*trunk // indexed by pool
 	circuits map[isup.CIC]*circuit
 
 	mu      sync.Mutex
@@ -33,7 +33,7 @@ func (r *relation) start() {
 		config.Pools = append(config.Pools, q764.Pool{
 			Circuits: t.Circuits, Hunt: q764.Hunt(t.Hunt), Timers: t.Timers.timers,
 			CheckEvery: t.CheckEvery, RequestCaller: t.RequestCaller, Overlap: t.Overlap,
-			Judge: t.judge, Emergency: t.emergency, Salvage: interwork.SalvageIAM, Fit: t.fit,
+			Completeness: t.completeness, Emergency: t.emergency, Salvage: interwork.SalvageIAM, Fit: t.fit,
 		})
 	}
 	r.machine = q764.New(config)
@@ -42,9 +42,9 @@ func (r *relation) start() {
 // step is a call of the machine, or whatever else needs the lock.
 type step func(now q764.Instant) []q764.Output
 
-// errands are what a step leaves to be done once the lock is free.
-type errands struct {
-	circuits []*circuit // that have deliveries, and nobody to make them
+// deferred is the work that a step leaves to be done once the lock is free.
+type deferred struct {
+	circuits []*circuit // the circuits that have deliveries, and no goroutine making them
 	notes    []q764.Output
 }
 
@@ -62,7 +62,7 @@ func (r *relation) do(s step) {
 	}
 }
 
-func (r *relation) locked(s step) (todo errands) {
+func (r *relation) locked(s step) (todo deferred) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.closed {
@@ -82,7 +82,7 @@ func (r *relation) locked(s step) (todo errands) {
 
 // apply sends the messages among outputs, and queues the rest. It returns the
 // calls whose IAM the provider refused; timers make up for any other message.
-func (r *relation) apply(outputs []q764.Output, todo *errands) (unsent []q764.Call, congested bool) {
+func (r *relation) apply(outputs []q764.Output, todo *deferred) (unsent []q764.Call, congested bool) {
 	for _, o := range outputs {
 		if o.Kind == q764.Send {
 			if err := r.transfer(o); err != nil {
@@ -103,14 +103,14 @@ func (r *relation) apply(outputs []q764.Output, todo *errands) (unsent []q764.Ca
 }
 
 func (r *relation) transfer(o q764.Output) error {
-	const slsMask = 0x0f // the CIC's four lowest bits are the SLS
+	const slsMask = 0x0f // The CIC's four lowest bits are the SLS.
 	return r.exchange.provider.Transfer(mtp.Message{
 		OPC: r.opc, DPC: r.dpc, Network: r.network, Service: mtp.ISUP, SLS: uint8(o.Call.CIC & slsMask), Data: o.Data,
 	})
 }
 
-// arm moves the timer only to an earlier time. Most timers are stopped, and
-// to fire once in vain is cheaper than to follow each.
+// arm moves the timer only to an earlier time. Most Q.764 timers are stopped before they expire, and firing once in vain is
+// cheaper than following each.
 func (r *relation) arm(now q764.Instant) {
 	deadline, ok := r.machine.Deadline()
 	if !ok || r.armed != 0 && r.armed <= deadline {
@@ -135,7 +135,8 @@ func (r *relation) advance() {
 func (r *relation) receive(cic isup.CIC, message []byte) (taken bool) {
 	taken = true
 	r.do(func(now q764.Instant) (outputs []q764.Output) {
-		defer func() { // a peer's message must not end the process, even through a program's own plan
+		// A peer's message must not end the process, even if a program's own number plan panics.
+		defer func() {
 			if recovered := recover(); recovered != nil {
 				outputs = append(r.machine.Reset(now, []isup.CIC{cic}), panicked(cic, recovered))
 			}

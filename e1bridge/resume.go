@@ -11,8 +11,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// leap takes a version past any that stale state has missed.
-const leap = 1000
+// staleVersionStep takes the SDP version past any that stale state has missed.
+const staleVersionStep = 1000
 
 var errNoCircuit = &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Why: "the call was resumed, and no longer has its circuit"}
 
@@ -29,7 +29,7 @@ func (g *Group) Restore(name string, c *stored.Coder, stale bool) call.Durable {
 	}
 	t := g.trunks[name]
 	if t == nil || t.durable == nil || t.relation.route != s.route || !t.has(s.call.CIC) {
-		return new(stranded)
+		return new(unresumable)
 	}
 	voice := stored.Reader(s.voice)
 	reconnect := t.durable.Restore(s.call.CIC, voice, stale)
@@ -37,14 +37,14 @@ func (g *Group) Restore(name string, c *stored.Coder, stale bool) call.Durable {
 		if errors.Is(err, stored.ErrNewer) {
 			c.Fail(err)
 		}
-		return new(stranded)
+		return new(unresumable)
 	}
 	if stale && s.hold != nil {
-		s.hold.version += leap
+		s.hold.version += staleVersionStep
 	}
 	return &resumed{reconnect: reconnect, durable: durable{&leg{
-		trunk: t.now(), incoming: s.incoming, call: s.call, talking: true, heard: true, hold: s.hold, version: s.version, digital: s.digital,
-		keeping: &keeping{answerSent: true, suspended: s.suspended, byNetwork: s.byNetwork, description: s.description},
+		trunk: t.current(), incoming: s.incoming, call: s.call, answered: true, gotBackward: true, hold: s.hold, version: s.version, digital: s.digital,
+		saved: &durableState{answerSent: true, suspended: s.suspended, byNetwork: s.byNetwork, description: s.description},
 	}}}
 }
 
@@ -58,8 +58,8 @@ type resumed struct {
 func (l *resumed) Start(port *call.Port) {
 	l.port = port
 	var sus *isup.Message
-	if l.keeping.suspended {
-		sus = isup.New(isup.SUS, isup.SuspendResumeIndicators{NetworkInitiated: l.keeping.byNetwork})
+	if l.saved.suspended {
+		sus = isup.New(isup.SUS, isup.SuspendResumeIndicators{NetworkInitiated: l.saved.byNetwork})
 	}
 	r, adopted := l.trunk.relation, false
 	r.do(func(now q764.Instant) []q764.Output { return r.machine.Displace(now, l.call) })
@@ -72,7 +72,7 @@ func (l *resumed) Start(port *call.Port) {
 	})
 	if adopted {
 		l.markEmergency()
-		l.voice, l.reconnect = l.reconnect(l.settled(func() {}, l.voiceFailed)), nil
+		l.voice, l.reconnect = l.reconnect(l.onDone(func() {}, l.voiceFailed)), nil
 		return
 	}
 	l.call = q764.Call{}
@@ -81,26 +81,26 @@ func (l *resumed) Start(port *call.Port) {
 }
 
 // Description implements call.Movable.
-func (l *resumed) Description() []byte { return l.keeping.description }
+func (l *resumed) Description() []byte { return l.saved.description }
 
 // Offer implements call.Movable. The bearer's own address stays, so its answer is of no use.
 func (l *resumed) Offer(description []byte) {
 	if l.voice != nil {
-		l.voice.Answer(description, l.described(func([]byte) {}, l.voiceFailed))
+		l.voice.Answer(description, l.onDescription(func([]byte) {}, l.voiceFailed))
 	}
 }
 
-// stranded is a stored leg whose circuit or bearer this process lacks.
-type stranded struct{}
+// unresumable is a stored leg whose circuit or bearer this process lacks. It releases its call.
+type unresumable struct{}
 
-func (*stranded) Start(port *call.Port) {
+func (*unresumable) Start(port *call.Port) {
 	port.Emit(call.Refuse(errNoCircuit))
 	port.Close()
 }
 
-func (*stranded) Handle(call.Event)       {}
-func (*stranded) Stop()                   {}
-func (*stranded) Kind() string            { return kind }
-func (*stranded) Save(*stored.Coder) bool { return false }
-func (*stranded) Busy() bool              { return false }
-func (*stranded) Abandon()                {}
+func (*unresumable) Handle(call.Event)       {}
+func (*unresumable) Stop()                   {}
+func (*unresumable) Kind() string            { return kind }
+func (*unresumable) Save(*stored.Coder) bool { return false }
+func (*unresumable) Busy() bool              { return false }
+func (*unresumable) Abandon()                {}

@@ -15,8 +15,8 @@ type Revision struct {
 	trunks   map[string]*profiled
 }
 
-// Prepare checks the profiles, by trunk, that are to replace those in force, and
-// changes nothing. Those for trunks that the exchange lacks are passed over.
+// Prepare checks the profiles, keyed by trunk name, that are to replace those in force, and changes nothing. It ignores
+// profiles of trunks that the exchange lacks.
 func (x *Exchange) Prepare(profiles map[string]interwork.Profile) (*Revision, error) {
 	r := &Revision{exchange: x, trunks: map[string]*profiled{}}
 	for name, t := range x.trunks {

@@ -28,16 +28,17 @@ func walkSummaries(c *stored.Coder, all *[]summary) {
 		var next isup.CIC
 		for j := range stored.List(c, &s.Circuits) {
 			n := &s.Circuits[j]
-			walkNote(c, n, next, s.Serial)
+			walkCircuit(c, n, next, s.Serial)
 			next = n.CIC + 1
 		}
 	}
 }
 
-// walkNote codes the CIC and the call by their distance from the lowest and the highest possible.
-func walkNote(c *stored.Coder, n *q764.Note, lowest isup.CIC, highest uint64) {
+// walkCircuit codes the CIC by its distance from the lowest possible, and the call's serial by its distance from the
+// highest.
+func walkCircuit(c *stored.Coder, n *q764.CircuitSummary, lowest isup.CIC, highest uint64) {
 	gap, age := n.CIC-lowest, highest-n.Call
-	bits := uint16(n.Use) | uint16(n.Local)<<3 | uint16(n.Remote)<<5 | uint16(n.Untold)<<7
+	bits := uint16(n.Use) | uint16(n.Local)<<3 | uint16(n.Remote)<<5 | uint16(n.Unacknowledged)<<7
 	const hasCall = 1 << 2
 	if n.Call != 0 {
 		bits |= hasCall
@@ -50,9 +51,9 @@ func walkNote(c *stored.Coder, n *q764.Note, lowest isup.CIC, highest uint64) {
 	if !c.Reading() {
 		return
 	}
-	*n = q764.Note{
+	*n = q764.CircuitSummary{
 		CIC: lowest + gap, Use: q764.Use(bits & 3), Call: highest - age,
-		Local: q764.Blocking(bits >> 3 & 3), Remote: q764.Blocking(bits >> 5 & 3), Untold: q764.Blocking(bits >> 7 & 3),
+		Local: q764.Blocking(bits >> 3 & 3), Remote: q764.Blocking(bits >> 5 & 3), Unacknowledged: q764.Blocking(bits >> 7 & 3),
 	}
 	if gap > isup.MaxCIC || n.CIC > isup.MaxCIC || n.Use > q764.Taken || age > highest {
 		c.Fail(stored.ErrDamaged)
@@ -67,7 +68,7 @@ type legState struct {
 	suspended, byNetwork bool
 	version              uint64
 	hold                 *hold
-	description          []byte // the bearer's last, if the call's media are relayed
+	description          []byte // the bearer's last SDP, if the call's media are relayed
 	voice                []byte // the connection's own state
 }
 

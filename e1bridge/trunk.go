@@ -17,23 +17,23 @@ type trunk struct {
 	Trunk
 	relation *relation
 	pool     int
-	durable  bearer.Shared // the Bearer, if another exchange can go on with the trunk's calls
+	durable  bearer.Shared // the Bearer, if another exchange can resume the trunk's calls
 }
 
-// profiled is a trunk with the profile of one revision, which hides the first.
+// profiled is a trunk with the profile of one revision, which shadows the profile in its Trunk.
 type profiled struct {
 	*trunk
 	Profile interwork.Profile
 }
 
-func (t *trunk) now() *profiled { return t.relation.exchange.current.Load().trunks[t.Name] }
+func (t *trunk) current() *profiled { return t.relation.exchange.current.Load().trunks[t.Name] }
 
-// Dial implements call.Dialer. It fails at once where the call would.
+// Dial implements call.Dialer. It fails at once if the trunk can take no call.
 func (t *profiled) Dial(setup interwork.Setup) ([]call.Leg, error) {
 	category, _ := isup.Get[isup.CallingPartyCategory](setup.ISUP)
 	emergency := setup.Emergency()
 	urgent := emergency || category == isup.CategoryPriority || category == isup.CategoryIEPS
-	err := q764.ErrUnreachable // if the exchange is closed
+	err := q764.ErrUnreachable // The error stays if the exchange is closed.
 	t.relation.do(func(q764.Instant) []q764.Output {
 		err = t.relation.machine.Admit(t.pool, urgent)
 		return nil
@@ -41,7 +41,8 @@ func (t *profiled) Dial(setup interwork.Setup) ([]call.Leg, error) {
 	switch {
 	case err == nil:
 		return []call.Leg{t.legOf(&leg{trunk: t})}, nil
-	case emergency && (errors.Is(err, q764.ErrStarting) || errors.Is(err, q764.ErrUnavailable)): // the one passes, the other may be minutes old
+	case emergency && (errors.Is(err, q764.ErrStarting) || errors.Is(err, q764.ErrUnavailable)):
+		// The first reset soon ends, and a report that ISUP is unavailable may be minutes old.
 		return []call.Leg{call.LastResort{Leg: t.legOf(&leg{trunk: t})}}, nil
 	default:
 		return nil, refusalOf(err)
@@ -57,8 +58,8 @@ func refusalOf(err error) error {
 	return &interwork.Refusal{Cause: cause, Why: err.Error()}
 }
 
-func (t *trunk) judge(iam *isup.Message) q764.Completeness {
-	profile := &t.now().Profile
+func (t *trunk) completeness(iam *isup.Message) q764.Completeness {
+	profile := &t.current().Profile
 	switch has := profile.Completeness(iam); {
 	case has == numberfmt.TooShort:
 		return q764.TooShort
@@ -72,14 +73,14 @@ func (t *trunk) judge(iam *isup.Message) q764.Completeness {
 }
 
 func (t *trunk) emergency(iam *isup.Message) bool {
-	setup, _, err := t.now().Profile.ReadIAM(iam)
+	setup, _, err := t.current().Profile.ReadIAM(iam)
 	return err == nil && setup.Emergency()
 }
 
 func (t *trunk) fit(m *isup.Message) *isup.Message {
 	own := interwork.Release(0)
 	own.ISUP = m
-	return cmp.Or(t.now().Profile.Fit(own).ISUP, m)
+	return cmp.Or(t.current().Profile.Fit(own).ISUP, m)
 }
 
 func (t *trunk) has(cic isup.CIC) bool {

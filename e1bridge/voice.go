@@ -12,7 +12,7 @@ import (
 func (l *leg) connect(iam *isup.Message) {
 	medium, _ := isup.Get[isup.TransmissionMediumRequirement](iam)
 	l.digital = medium == isup.Medium64kUnrestricted
-	l.voice = l.trunk.Bearer.Connect(l.call.CIC, medium, l.settled(func() {}, l.voiceFailed))
+	l.voice = l.trunk.Bearer.Connect(l.call.CIC, medium, l.onDone(func() {}, l.voiceFailed))
 }
 
 func (l *leg) disconnect() {
@@ -22,9 +22,9 @@ func (l *leg) disconnect() {
 	}
 }
 
-// described returns a function for the bearer, which brings its result onto
-// the call's queue unless the connection has been closed by then.
-func (l *leg) described(then func(description []byte), failed func(error)) func([]byte, error) {
+// onDescription returns a callback for the bearer. It brings the result onto the call's queue, unless the connection has
+// been closed by then.
+func (l *leg) onDescription(then func(description []byte), failed func(error)) func([]byte, error) {
 	attempt := l.call
 	return func(description []byte, err error) {
 		l.port.Force(func() {
@@ -35,8 +35,8 @@ func (l *leg) described(then func(description []byte), failed func(error)) func(
 			default:
 				if description != nil {
 					_, l.version, _ = sdp.CutVersion(description)
-					if l.keeping != nil && l.port.KeepsMedia() {
-						l.keeping.description = description
+					if l.saved != nil && l.port.KeepsMedia() {
+						l.saved.description = description
 					}
 				}
 				then(description)
@@ -45,9 +45,9 @@ func (l *leg) described(then func(description []byte), failed func(error)) func(
 	}
 }
 
-// settled is described for a result that has no SDP.
-func (l *leg) settled(then func(), failed func(error)) func(error) {
-	done := l.described(func([]byte) { then() }, failed)
+// onDone is like onDescription, for a result that has no SDP.
+func (l *leg) onDone(then func(), failed func(error)) func(error) {
+	done := l.onDescription(func([]byte) { then() }, failed)
 	return func(err error) { done(nil, err) }
 }
 
@@ -68,10 +68,10 @@ func (l *leg) ring(on bool) {
 // modify answers a new offer, such as for hold, or makes one if asked without.
 // The circuit is sent the notice, if any. A refusal leaves the call as it was.
 func (l *leg) modify(offer []byte, notice *isup.Message) {
-	done := l.described(func(sdp []byte) {
+	done := l.onDescription(func(sdp []byte) {
 		l.send(notice)
 		l.offering = len(offer) == 0
-		switch { // before the answer, which must not undo it
+		switch { // Before the call is answered, the new SDP replaces the one that the answer will use.
 		case l.sdp != nil:
 			l.sdp = sdp
 		case l.answer != nil:
@@ -88,7 +88,7 @@ func (l *leg) modify(offer []byte, notice *isup.Message) {
 	}
 }
 
-// confirm takes the answer to our offer. There is no way left to refuse it but to release.
+// confirm takes the answer to our offer. The only way to refuse it is to release the call.
 func (l *leg) confirm(answer []byte) {
 	if !l.offering {
 		return
@@ -97,6 +97,6 @@ func (l *leg) confirm(answer []byte) {
 	if len(answer) == 0 {
 		l.fail(errNoAnswer)
 	} else {
-		l.voice.Accept(answer, l.settled(func() {}, l.voiceFailed))
+		l.voice.Accept(answer, l.onDone(func() {}, l.voiceFailed))
 	}
 }

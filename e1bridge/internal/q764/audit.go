@@ -10,20 +10,20 @@ import (
 // circuits in doubt for too long, and a needless reset harms no call.
 const auditTime = 2 * time.Second
 
-// Audit is what is done about a circuit that a summary calls free, or whose call is adopted.
+// Audit says how a circuit is checked after a take-over, if the summary calls it free or its call is adopted.
 type Audit uint8
 
 const (
 	noAudit      Audit = iota
-	auditOnly          // a CQM asks, and silence changes nothing
-	auditOrReset       // silence leads to a reset
+	auditOnly          // A CQM is sent, and nothing changes if no CQR comes.
+	auditOrReset       // A CQM is sent, and the circuit is reset if no CQR comes.
 )
 
 func (r *Relation) audit(c *Circuit) {
 	if c.Audit == noAudit {
 		return
 	}
-	r.owe(c, queries)
+	r.queueGroup(c, queries)
 	if c.Audit == auditOrReset {
 		c.Due[stateSlot] = r.now + auditTime
 		r.schedule(c)
@@ -32,11 +32,11 @@ func (r *Relation) audit(c *Circuit) {
 
 func (r *Relation) auditOverdue(c *Circuit, _ *isup.Message) { r.startAnew(c) }
 
-// audited acts on the far end's state of a circuit. One that is transient there
-// runs a timer, and so will show itself.
+// audited acts on the far end's state of a circuit. A circuit that is transient there runs a timer, which will bring a
+// message.
 func (r *Relation) audited(c *Circuit, theirs isup.CircuitState) {
 	c.Audit = noAudit
-	if c.State != Idle { // queryAnswered sees to its call
+	if c.State != Idle { // onCQR deals with the circuit's call.
 		r.alignBlocking(c, theirs)
 		return
 	}
@@ -51,14 +51,14 @@ func (r *Relation) audited(c *Circuit, theirs isup.CircuitState) {
 	}
 }
 
-// alignBlocking takes the far end's word for its own blocking, and corrects its idea of ours.
+// alignBlocking accepts the far end's report of its own blocking, and corrects its record of ours.
 func (r *Relation) alignBlocking(c *Circuit, theirs isup.CircuitState) {
-	if theirs.CallProcessing == 0 { // the other fields then tell of no blocking
+	if theirs.CallProcessing == 0 { // The other fields then say nothing about blocking.
 		return
 	}
 	for t, blocking := range [...]uint8{maintenanceTrack: theirs.Maintenance, hardwareTrack: theirs.Hardware} {
-		const locally, remotely = 1, 2 // as the far end sees it (Q.763 3.14)
-		if reason := track(t).reason(); c.Heard&reason == 0 {
+		const locally, remotely = 1, 2 // The bits are from the far end's point of view (Q.763 3.14).
+		if reason := track(t).reason(); c.ChangedSinceReset&reason == 0 {
 			c.Remote.set(reason, blocking&locally != 0)
 		}
 		if c.Requests[t].Message == 0 {

@@ -13,7 +13,7 @@ func (r *Relation) Send(now Instant, call Call, m *isup.Message) []Output {
 	return r.onCall(now, call, inCall&^setOf(Reserved, Collecting), func(c *Circuit) {
 		switch t := m.Type; {
 		case c.State == Routing && (t == isup.ACM || t == isup.CPG):
-			r.completeAddress(c, m)
+			r.sendACM(c, m)
 		case c.State == Proceeding && t == isup.ACM:
 			r.send(c, asCPG(m))
 		case c.State.in(setOf(Routing, Proceeding)) && (t == isup.ANM || t == isup.CON):
@@ -30,7 +30,7 @@ func (r *Relation) Send(now Instant, call Call, m *isup.Message) []Output {
 // noIndication are the backward call indicators where the called side gave none.
 var noIndication = isup.BackwardCallIndicators{Charge: isup.Charge, Interworking: true}
 
-func (r *Relation) completeAddress(c *Circuit, m *isup.Message) {
+func (r *Relation) sendACM(c *Circuit, m *isup.Message) {
 	if m.Type != isup.ACM || !r.send(c, m) {
 		r.send(c, isup.New(isup.ACM, noIndication))
 	}
@@ -40,8 +40,9 @@ func (r *Relation) completeAddress(c *Circuit, m *isup.Message) {
 	r.enter(c, Proceeding)
 }
 
-func (r *Relation) forestallT7(c *Circuit, _ *isup.Message) {
-	r.completeAddress(c, isup.New(isup.ACM, noIndication))
+// onT11 sends an ACM of our own, before the far end gives the call up by its T7.
+func (r *Relation) onT11(c *Circuit, _ *isup.Message) {
+	r.sendACM(c, isup.New(isup.ACM, noIndication))
 }
 
 func asCPG(acm *isup.Message) *isup.Message {

@@ -16,7 +16,7 @@ func (r *Relation) Block(now Instant, cics []isup.CIC, reason Blocking, on bool)
 		case reason == Hardware && on:
 			r.drop(c, "the circuit has lost its voice path")
 		case reason == Hardware && c.Requests[hardwareTrack].Message == isup.CGB && c.State == Idle:
-			r.reset(c, isup.GRS) // the far end may have missed the fault, and kept its call
+			r.reset(c, isup.GRS) // The far end may have missed the fault, and kept its call.
 		case on && c.State == Reserved:
 			r.abort(c, isup.CauseTemporaryFailure, "the circuit was blocked by the operator", Repeat)
 		}
@@ -24,7 +24,7 @@ func (r *Relation) Block(now Instant, cics []isup.CIC, reason Blocking, on bool)
 	})
 }
 
-// announce tells the far end how we stand on each of the reasons.
+// announce sends blocking or unblocking for each of the reasons, as the circuit now stands.
 func (r *Relation) announce(c *Circuit, reasons Blocking) {
 	for _, t := range [...]track{maintenanceTrack, hardwareTrack} {
 		switch {
@@ -45,25 +45,25 @@ var acknowledgements = map[isup.MessageType]isup.MessageType{
 	isup.BLO: isup.BLA, isup.UBL: isup.UBA, isup.CGB: isup.CGBA, isup.CGU: isup.CGUA,
 }
 
-func (r *Relation) wasBlocked(c *Circuit, m *isup.Message) {
+func (r *Relation) onBLOOrUBL(c *Circuit, m *isup.Message) {
 	r.send(c, isup.New(acknowledgements[m.Type]))
 	r.blockRemotely(c, Maintenance, blocks(m.Type))
 }
 
 func (r *Relation) blockRemotely(c *Circuit, reason Blocking, on bool) {
 	c.Remote.set(reason, on)
-	c.Heard |= reason
+	c.ChangedSinceReset |= reason
 	switch {
 	case on && reason == Hardware:
 		r.drop(c, "the circuit has lost its voice path at the far end")
 	case on && c.State.in(attempting):
-		r.crossed(c, nil)
+		r.forgetLosingIAM(c, nil)
 		r.abort(c, isup.CauseTemporaryFailure, "the far end blocked the circuit", Repeat)
 	}
 	r.rank(c)
 }
 
-func (r *Relation) blockingAcknowledged(c *Circuit, m *isup.Message) {
+func (r *Relation) onBLAOrUBA(c *Circuit, m *isup.Message) {
 	r.acknowledged(c, maintenanceTrack, blocks(m.Type))
 }
 
@@ -71,7 +71,7 @@ func (r *Relation) blockingAcknowledged(c *Circuit, m *isup.Message) {
 func (r *Relation) acknowledged(c *Circuit, t track, blocked bool) {
 	switch {
 	case blocked == (c.Local&t.reason() != 0):
-		r.settle(c, t)
+		r.endRequest(c, t)
 	case c.Requests[t].Message == 0:
 		r.announce(c, t.reason())
 	}
@@ -102,7 +102,7 @@ func (g group) selected() (t track, circuits []*Circuit, why string) {
 	}
 }
 
-func (r *Relation) groupWasBlocked(g group) string {
+func (r *Relation) onCGBOrCGU(g group) string {
 	t, circuits, why := g.selected()
 	if why != "" {
 		return why
@@ -118,7 +118,7 @@ func (r *Relation) groupWasBlocked(g group) string {
 	return ""
 }
 
-func (r *Relation) groupBlockingAcknowledged(g group) string {
+func (r *Relation) onCGBAOrCGUA(g group) string {
 	t, circuits, why := g.selected()
 	for _, c := range circuits {
 		r.acknowledged(c, t, blocks(g.Type))

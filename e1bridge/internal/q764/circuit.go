@@ -22,15 +22,15 @@ func (b *Blocking) set(reason Blocking, on bool) {
 type slot uint8
 
 const (
-	stateSlot       slot = iota // the state's own
+	stateSlot       slot = iota // the timer of the circuit's state
 	continuitySlot              // T8
 	segmentSlot                 // T34
 	informationSlot             // T33
 	outageSlot
 	callSlots
 
-	repeatSlots = callSlots                      // one for each track
-	alertSlots  = repeatSlots + slot(trackCount) // likewise
+	repeatSlots = callSlots                      // the first of the repeat timers, one for each track
+	alertSlots  = repeatSlots + slot(trackCount) // the first of the alert timers, one for each track
 	slotCount   = alertSlots + slot(trackCount)
 )
 
@@ -43,26 +43,26 @@ type Circuit struct {
 	Due           [slotCount]Instant // 0 where no timer runs
 	IdleSince     uint64             // a value of Relation.Serial
 
-	// Unconfirmed says that the circuit went into use while a GRS for it was on its way.
+	// Unconfirmed says that the circuit went into use while a GRS for it was unacknowledged.
 	Unconfirmed bool
-	// Heard are the reasons that the far end has blocked or unblocked for since
-	// our last reset. Its acknowledgement, which may be older, does not undo that.
-	Heard Blocking
-	// Audit is set while the circuit's state rests on another exchange's word alone.
+	// ChangedSinceReset has the reasons for which the far end has blocked or unblocked the circuit since our last reset. The
+	// reset's acknowledgement, which may be older, does not undo those.
+	ChangedSinceReset Blocking
+	// Audit is set while the circuit's state is known only from another node's summary.
 	Audit Audit
 
-	Serial    uint64 // of the call or the recheck
-	Owned     bool   // the call's user has yet to be told Freed
+	Serial    uint64 // the serial of the call or the recheck
+	Owned     bool   // The call's user has yet to be told Freed.
 	Incoming  bool
-	Loop      bool // the check loop is on
-	Overlap   bool // digits are expected in SAMs
+	Loop      bool // The check loop is on.
+	Overlap   bool // Digits are expected in SAMs.
 	Emergency bool // The call's user has said that it is an emergency call.
 	Damaged   bool // The IAM is what was salvaged of a malformed one.
-	Queried   bool // a CQM asks whether the far end still has this call
+	Queried   bool // A CQM asks whether the far end still has this call.
 
-	// IAM is the call's. While the circuit is Reserved it is the far end's, which lost a dual seizure.
+	// IAM is the call's IAM. While the circuit is Reserved, it is an IAM of the far end's that lost a dual seizure.
 	IAM     *isup.Message
-	REL     *isup.Message // to be repeated
+	REL     *isup.Message // the REL that is repeated until its RLC comes
 	Segment *isup.Message // a backward message that waits for its SGM
 
 	index int32
@@ -137,7 +137,8 @@ func (r *Relation) expired(c *Circuit, s slot) {
 		r.abort(c, isup.CauseTemporaryFailure, "T8 expired: no COT came", GiveUp)
 	case s == segmentSlot:
 		r.reassemble(c, nil)
-	case s == informationSlot: // Q.764 would release, but a call without its caller may be an emergency
+	case s == informationSlot:
+		// Q.764 would release the call, but a call without a calling number may be an emergency call.
 		r.report(Notice, c.CIC, nil, "T33 expired: no INF came, and the call goes on without a calling number")
 		r.proceed(c)
 	case s == outageSlot:

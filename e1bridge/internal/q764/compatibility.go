@@ -24,12 +24,12 @@ func (r *Relation) unknownMessage(c *Circuit, m *isup.Message) {
 	default:
 		r.report(Notice, c.CIC, m, "a message of unknown type is discarded")
 		if instruction.SendNotification {
-			r.confuse(c, isup.CauseMessageTypeNotImplemented, diagnostics)
+			r.sendCFN(c, isup.CauseMessageTypeNotImplemented, diagnostics)
 		}
 	}
 }
 
-func (r *Relation) confuse(c *Circuit, cause isup.Cause, diagnostics isup.Octets) {
+func (r *Relation) sendCFN(c *Circuit, cause isup.Cause, diagnostics isup.Octets) {
 	r.send(c, c.fit(isup.New(isup.CFN, newCause(cause, diagnostics))))
 }
 
@@ -38,7 +38,7 @@ func (c *Circuit) releasable() bool { return c.State.in(inCall) && c.State != Re
 
 func (r *Relation) refuse(c *Circuit, cause isup.Cause, diagnostics isup.Octets) {
 	rel := newREL(cause, diagnostics)
-	r.tell(c, rel, "a compatibility instruction releases the call: "+cause.String(), GiveUp)
+	r.notifyCleared(c, rel, "a compatibility instruction releases the call: "+cause.String(), GiveUp)
 	r.release(c, c.fit(rel))
 }
 
@@ -49,7 +49,7 @@ const maxDiagnostics = 16
 // unknown, and returns what is left of it, or nil. A parameter that has no
 // instruction is kept. An emergency call loses no more than the parameter.
 func (r *Relation) compatible(c *Circuit, m *isup.Message) *isup.Message {
-	// These are never discarded or complained of, or two exchanges could go on for ever.
+	// These messages are never discarded or answered with CFN, or two exchanges could go on for ever.
 	final := slices.Contains([]isup.MessageType{isup.REL, isup.RLC, isup.CFN, isup.FRJ}, m.Type)
 	var release, discard, notify []byte
 	kept := m
@@ -75,11 +75,11 @@ func (r *Relation) compatible(c *Circuit, m *isup.Message) *isup.Message {
 		return nil
 	case discard != nil:
 		if notify != nil {
-			r.confuse(c, isup.CauseMessageWithUnrecognizedParameter, isup.Octets(append([]byte{byte(m.Type)}, discard...)))
+			r.sendCFN(c, isup.CauseMessageWithUnrecognizedParameter, isup.Octets(append([]byte{byte(m.Type)}, discard...)))
 		}
 		return nil
 	case notify != nil:
-		r.confuse(c, isup.CauseParameterNotImplemented, isup.Octets(notify))
+		r.sendCFN(c, isup.CauseParameterNotImplemented, isup.Octets(notify))
 	}
 	return kept
 }

@@ -30,7 +30,7 @@ func passed(cot *isup.Message) bool {
 	return indicators.Successful
 }
 
-func (r *Relation) continuityReported(c *Circuit, cot *isup.Message) {
+func (r *Relation) onCOT(c *Circuit, cot *isup.Message) {
 	switch {
 	case !c.running(continuitySlot):
 	case passed(cot):
@@ -45,14 +45,13 @@ func (r *Relation) continuityReported(c *Circuit, cot *isup.Message) {
 	}
 }
 
-func (r *Relation) loopForRecheck(c *Circuit, _ *isup.Message) {
+func (r *Relation) onCCR(c *Circuit, _ *isup.Message) {
 	r.enter(c, Looped)
 	r.loop(c)
 }
 
-// recheckReported acts on the COT after a CCR. Success is told by a REL, which
-// is still awaited if the far end sends a COT as well.
-func (r *Relation) recheckReported(c *Circuit, cot *isup.Message) {
+// onRecheckCOT acts on the COT after a CCR. A REL signals success, and is still awaited if the far end sends a COT as well.
+func (r *Relation) onRecheckCOT(c *Circuit, cot *isup.Message) {
 	if !passed(cot) {
 		r.report(Alert, c.CIC, cot, "the far end's continuity recheck failed")
 		r.enter(c, AwaitingCCR)
@@ -96,7 +95,7 @@ func (r *Relation) checkFailed(c *Circuit, _ *isup.Message) {
 func (r *Relation) recheck(c *Circuit, _ *isup.Message) {
 	r.enter(c, Rechecking)
 	r.Serial++
-	c.Serial = r.Serial // so that an earlier check's result does not count
+	c.Serial = r.Serial // A new serial keeps an earlier check's result from counting.
 	r.send(c, isup.New(isup.CCR))
 	r.emit(c, Check, nil)
 }

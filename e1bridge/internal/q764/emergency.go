@@ -20,10 +20,10 @@ func (r *Relation) MarkEmergency(now Instant, call Call) []Output {
 
 // isEmergency reports whether the circuit's call is an emergency call, by the digits so far.
 func (c *Circuit) isEmergency() bool {
-	return c.Emergency || c.State.in(setOf(Collecting, Routing, Proceeding)) && c.pool.callsForHelp(c.IAM)
+	return c.Emergency || c.State.in(setOf(Collecting, Routing, Proceeding)) && c.pool.isEmergency(c.IAM)
 }
 
-func (p *pool) callsForHelp(iam *isup.Message) bool { return p.Emergency != nil && p.Emergency(iam) }
+func (p *pool) isEmergency(iam *isup.Message) bool { return p.Emergency != nil && p.Emergency(iam) }
 
 // salvage acts on an IAM whose optional part is damaged, and reports whether it has
 // started a call. It does so if the call is an emergency call, or may yet become one.
@@ -35,7 +35,7 @@ func (r *Relation) salvage(c *Circuit, message []byte) bool {
 	switch {
 	case iam == nil:
 		return false
-	case c.pool.callsForHelp(iam), c.State.in(setOf(Starting, Idle)) && c.pool.digitTimer(iam, c.pool.Overlap) != noTimer:
+	case c.pool.isEmergency(iam), c.State.in(setOf(Starting, Idle)) && c.pool.digitTimer(iam, c.pool.Overlap) != noTimer:
 		r.receive(c, iam)
 		c.Damaged = c.Damaged || c.IAM == iam
 		return true

@@ -19,7 +19,7 @@ type groupKind struct {
 }
 
 const (
-	queries    = 5 // the index of the kind that is no request
+	queries    = 5 // the index of CQM, which is no request
 	groupKinds = queries + 1
 )
 
@@ -33,27 +33,29 @@ var groups = [groupKinds]groupKind{
 
 func groupKindOf(t track, m isup.MessageType) int { return slices.Index(groups[:], groupKind{t, m}) }
 
-func (r *Relation) owe(c *Circuit, kind int) { r.owed[kind] = append(r.owed[kind], c) }
+func (r *Relation) queueGroup(c *Circuit, kind int) {
+	r.groupQueues[kind] = append(r.groupQueues[kind], c)
+}
 
-// sendGroups sends what is owed, a message for each run of adjacent circuits.
+// sendGroups sends the queued group messages, one for each run of adjacent circuits.
 func (r *Relation) sendGroups() {
 	for i, kind := range &groups {
-		owed := r.owed[i]
-		if len(owed) == 0 {
+		queued := r.groupQueues[i]
+		if len(queued) == 0 {
 			continue
 		}
-		r.owed[i] = owed[:0]
-		slices.SortFunc(owed, func(a, b *Circuit) int { return cmp.Compare(a.CIC, b.CIC) })
-		owed = slices.DeleteFunc(slices.Compact(owed), func(c *Circuit) bool {
-			return i != queries && c.Requests[kind.track].Message != kind.message // overtaken since
+		r.groupQueues[i] = queued[:0]
+		slices.SortFunc(queued, func(a, b *Circuit) int { return cmp.Compare(a.CIC, b.CIC) })
+		queued = slices.DeleteFunc(slices.Compact(queued), func(c *Circuit) bool {
+			return i != queries && c.Requests[kind.track].Message != kind.message // Another request has replaced this one.
 		})
-		for len(owed) > 0 {
+		for len(queued) > 0 {
 			n := 1
-			for n < min(len(owed), maxGroup) && owed[n].CIC == owed[n-1].CIC+1 {
+			for n < min(len(queued), maxGroup) && queued[n].CIC == queued[n-1].CIC+1 {
 				n++
 			}
-			r.sendRun(kind, owed[:n])
-			owed = owed[n:]
+			r.sendRun(kind, queued[:n])
+			queued = queued[n:]
 		}
 	}
 }
@@ -107,16 +109,16 @@ type group struct {
 	*isup.Message
 	isup.RangeAndStatus
 	first isup.CIC
-	// circuits holds nil for each in the range that we do not have.
+	// circuits holds nil for each CIC in the range that we do not have.
 	circuits []*Circuit
 }
 
 // groupActions return why the message is discarded, if it is.
 var groupActions = map[isup.MessageType]func(*Relation, group) string{
-	isup.GRS: (*Relation).groupWasReset, isup.GRA: (*Relation).groupResetAcknowledged,
-	isup.CGB: (*Relation).groupWasBlocked, isup.CGBA: (*Relation).groupBlockingAcknowledged,
-	isup.CGU: (*Relation).groupWasBlocked, isup.CGUA: (*Relation).groupBlockingAcknowledged,
-	isup.CQM: (*Relation).queried, isup.CQR: (*Relation).queryAnswered,
+	isup.GRS: (*Relation).onGRS, isup.GRA: (*Relation).onGRA,
+	isup.CGB: (*Relation).onCGBOrCGU, isup.CGBA: (*Relation).onCGBAOrCGUA,
+	isup.CGU: (*Relation).onCGBOrCGU, isup.CGUA: (*Relation).onCGBAOrCGUA,
+	isup.CQM: (*Relation).onCQM, isup.CQR: (*Relation).onCQR,
 }
 
 const tooWide = "it affects more than 32 circuits"

@@ -4,7 +4,7 @@ package q764
 // serves both hunting and the timers, and never allocates once it is full.
 type heap struct {
 	entries []entry
-	place   []int32 // by index: one more than the position in entries, or 0
+	place   []int32 // for each index, one more than its position in entries, or 0
 }
 
 type entry struct {

@@ -101,7 +101,7 @@ type bench struct {
 
 // coldBench has the circuits 1 to 4, and has not reached the far end yet.
 func coldBench(t testing.TB, configure ...func(*Pool)) *bench {
-	p := Pool{Circuits: span(1, 4), Hunt: Ascending, Judge: judge}
+	p := Pool{Circuits: span(1, 4), Hunt: Ascending, Completeness: judge}
 	for _, change := range configure {
 		change(&p)
 	}
@@ -123,7 +123,7 @@ func newBench(t testing.TB, configure ...func(*Pool)) *bench {
 
 var kindNames = map[Kind]string{
 	Picked: "picked", Seized: "seized", Setup: "setup", Progress: "progress", Answer: "answer", Info: "info",
-	Cleared: "cleared", Freed: "freed", Yielding: "yielding", Parted: "parted", Loop: "loop", Unloop: "unloop", Check: "check", Notice: "notice", Alert: "alert",
+	Cleared: "cleared", Freed: "freed", Yielding: "yielding", HandedOver: "handed over", Loop: "loop", Unloop: "unloop", Check: "check", Notice: "notice", Alert: "alert",
 }
 
 // describe gives messages that are sent in upper case, and other outputs in lower.

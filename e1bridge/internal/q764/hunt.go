@@ -26,7 +26,7 @@ const (
 type pool struct {
 	Pool
 	free     heap
-	seizures int // the outgoing ones since the last continuity check
+	seizures int // the outgoing seizures since the last continuity check
 }
 
 func (r *Relation) controls(c *Circuit) bool { return (c.CIC%2 == 0) == r.controlsEven }
@@ -38,8 +38,7 @@ func (c *Circuit) Usable() bool {
 		c.Requests[maintenanceTrack].Message == 0 && c.Requests[hardwareTrack].Message == 0
 }
 
-// rank gives a circuit its place among the free ones. It follows every change
-// to what Usable reads.
+// rank gives a circuit its place in the hunting order. It must follow every change to what Usable reads.
 func (r *Relation) rank(c *Circuit) {
 	if !c.Usable() {
 		c.pool.free.remove(c.index)
@@ -63,7 +62,7 @@ func (r *Relation) rank(c *Circuit) {
 	c.pool.free.set(c.index, key)
 }
 
-// Why a pool takes no call.
+// These errors say why a pool takes no call.
 var (
 	ErrUnreachable = errors.New("the far exchange cannot be reached")
 	ErrUnavailable = errors.New("the far exchange's ISUP is unavailable")
@@ -73,11 +72,11 @@ var (
 	ErrStandby     = errors.New("the trunk is on standby: another node has its circuits")
 )
 
-// Admit says why a pool would not take a new call, or returns nil. Under
-// congestion it turns away a part of the calls that are not urgent. Those are
-// admitted in spite of ErrStarting, to wait: an urgent one is better off elsewhere.
+// Admit returns why a pool would not take a new call, or nil. Under congestion it turns away a part of the calls that are
+// not urgent. Such calls are admitted in spite of ErrStarting, and wait. An urgent call gets that error, so that it tries
+// another trunk.
 func (r *Relation) Admit(pool int, urgent bool) error {
-	if r.Reachable && r.DueT4 != 0 { // which Reserve does not ask, so that a last resort can try
+	if r.Reachable && r.DueT4 != 0 { // Reserve does not check this, so that a last resort can still try.
 		return ErrUnavailable
 	}
 	if _, err := r.pick(pool); urgent || err != nil && !errors.Is(err, ErrStarting) {

@@ -12,7 +12,7 @@ type Completeness uint8
 // The degrees of completeness.
 const (
 	TooShort Completeness = iota
-	Possible              // it may be whole, or go on
+	Possible              // The number may be complete, or go on.
 	Complete
 	Ambiguous // It is an emergency number, or else the start of an ordinary one.
 )
@@ -22,8 +22,8 @@ const (
 	maxDigits    = 32
 )
 
-// seized takes an IAM on a circuit that has no call.
-func (r *Relation) seized(c *Circuit, iam *isup.Message) {
+// onIAM takes an IAM on a circuit that has no call.
+func (r *Relation) onIAM(c *Circuit, iam *isup.Message) {
 	category, _ := isup.Get[isup.CallingPartyCategory](iam)
 	test := category == isup.CategoryTest
 	switch {
@@ -31,7 +31,7 @@ func (r *Relation) seized(c *Circuit, iam *isup.Message) {
 		r.report(Notice, c.CIC, iam, "an IAM came on a circuit that we have blocked, and the blocking is repeated")
 		r.announce(c, c.Local)
 		return
-	case c.Remote&Hardware != 0: // the reset makes the far end say whether that still holds
+	case c.Remote&Hardware != 0: // The reset makes the far end say whether its blocking still holds.
 		r.unreasonable(c, iam)
 		return
 	case !test:
@@ -65,7 +65,7 @@ func (p *pool) completeness(iam *isup.Message) Completeness {
 	if called, _ := isup.Get[isup.CalledPartyNumber](iam); strings.HasSuffix(string(called.Digits), endOfPulsing) {
 		return Complete
 	}
-	return p.Judge(iam)
+	return p.Completeness(iam)
 }
 
 // digitTimer returns the timer that waits for an IAM's next digit, if any does. An
@@ -87,7 +87,7 @@ func (r *Relation) awaitDigits(c *Circuit, timer Timer) {
 	r.proceed(c)
 }
 
-func (r *Relation) moreDigits(c *Circuit, sam *isup.Message) {
+func (r *Relation) onSAM(c *Circuit, sam *isup.Message) {
 	if !c.running(stateSlot) && c.pool.completeness(c.IAM) == Complete {
 		return
 	}
@@ -110,10 +110,9 @@ func (r *Relation) digitsEnded(c *Circuit, _ *isup.Message) {
 	}
 }
 
-// lateDigits takes back a call that was passed on with a part of its number,
-// and starts it anew. The far end, which has had no ACM, notices nothing. An
-// emergency call is on its way to help already.
-func (r *Relation) lateDigits(c *Circuit, sam *isup.Message) {
+// onLateSAM takes back a call that was passed on with a part of its number, and starts it anew. The far end, which has had
+// no ACM, notices nothing. An emergency call is not taken back.
+func (r *Relation) onLateSAM(c *Circuit, sam *isup.Message) {
 	iam := c.IAM
 	more, _ := isup.Get[isup.SubsequentNumber](sam)
 	if strings.Trim(string(more.Digits), endOfPulsing) == "" || c.pool.completeness(c.IAM) == Complete || c.isEmergency() {
@@ -121,16 +120,16 @@ func (r *Relation) lateDigits(c *Circuit, sam *isup.Message) {
 	}
 	const why = "digits came after the call had been passed on, and it starts anew: the trunk needs the setting for overlap"
 	r.report(Alert, c.CIC, sam, why)
-	r.tell(c, newREL(isup.CauseInvalidNumberFormat, ""), why, GiveUp)
+	r.notifyCleared(c, newREL(isup.CauseInvalidNumberFormat, ""), why, GiveUp)
 	r.enter(c, Idle)
 	r.own(c, Collecting, Seized)
 	r.emit(c, Received, iam)
 	r.emit(c, Received, sam)
 	c.IAM = iam
-	r.moreDigits(c, sam)
+	r.onSAM(c, sam)
 }
 
-func (r *Relation) informed(c *Circuit, inf *isup.Message) {
+func (r *Relation) onINF(c *Circuit, inf *isup.Message) {
 	if !c.running(informationSlot) {
 		return
 	}

@@ -7,35 +7,35 @@ import "github.com/isthmus/isthmus/isup"
 func (r *Relation) dualSeizure(c *Circuit, iam *isup.Message) {
 	if !r.controls(c) {
 		r.drop(c, "dual seizure of a circuit that the far end controls")
-		r.seized(c, iam)
+		r.onIAM(c, iam)
 	} else if c.State == Reserved {
-		c.IAM = iam // for the case that our own never leaves
+		c.IAM = iam // The IAM is taken up if our own is never sent.
 	}
 }
 
-// crossed acts on what follows an IAM that lost a dual seizure. Without it
-// that IAM is not whole, and can no longer be taken up.
-func (r *Relation) crossed(c *Circuit, _ *isup.Message) {
+// forgetLosingIAM acts on a message that follows an IAM which lost a dual seizure. That IAM is incomplete without the
+// message, and can no longer be taken up.
+func (r *Relation) forgetLosingIAM(c *Circuit, _ *isup.Message) {
 	if c.State == Reserved {
 		c.IAM = nil
 	}
 }
 
-// withdrawn acts on a REL that cannot be meant for our call, whose IAM has not left.
-func (r *Relation) withdrawn(c *Circuit, rel *isup.Message) {
-	r.crossed(c, rel)
-	r.acknowledge(c, rel)
+// onRELBeforeIAM acts on a REL that cannot be meant for our call, whose IAM has not left.
+func (r *Relation) onRELBeforeIAM(c *Circuit, rel *isup.Message) {
+	r.forgetLosingIAM(c, rel)
+	r.sendRLC(c, rel)
 }
 
-func (r *Relation) addressComplete(c *Circuit, acm *isup.Message) {
+func (r *Relation) onACM(c *Circuit, acm *isup.Message) {
 	r.enter(c, AwaitingANM)
 	r.emit(c, Progress, acm)
 }
 
-func (r *Relation) progressed(c *Circuit, cpg *isup.Message) { r.emit(c, Progress, cpg) }
+func (r *Relation) onCPG(c *Circuit, cpg *isup.Message) { r.emit(c, Progress, cpg) }
 
-// wasAnswered takes an ANM and a CON alike, whether or not an ACM came before.
-func (r *Relation) wasAnswered(c *Circuit, m *isup.Message) {
+// onANMOrCON takes an ANM and a CON alike, whether or not an ACM came before.
+func (r *Relation) onANMOrCON(c *Circuit, m *isup.Message) {
 	r.enter(c, Answered)
 	r.emit(c, Answer, m)
 }
@@ -46,8 +46,8 @@ const (
 	addressIncluded     = 3
 )
 
-// inform answers an INR from the IAM that we sent, so it tells no more than that did.
-func (r *Relation) inform(c *Circuit, inr *isup.Message) {
+// onINR answers an INR from the IAM that we sent, so it tells no more than that did.
+func (r *Relation) onINR(c *Circuit, inr *isup.Message) {
 	if c.Incoming {
 		r.discard(c, inr)
 		return
@@ -69,9 +69,8 @@ func (r *Relation) inform(c *Circuit, inr *isup.Message) {
 	r.send(c, inf)
 }
 
-// suspended runs T2 or T6 whichever exchange controls the call: if its other
-// side is plain SIP, nobody else will.
-func (r *Relation) suspended(c *Circuit, sus *isup.Message) {
+// onSUS runs T2 or T6, whichever exchange controls the call. If the call's other side is plain SIP, no other exchange will.
+func (r *Relation) onSUS(c *Circuit, sus *isup.Message) {
 	timer := T2
 	if indicators, _ := isup.Get[isup.SuspendResumeIndicators](sus); indicators.NetworkInitiated {
 		timer = T6
@@ -81,7 +80,7 @@ func (r *Relation) suspended(c *Circuit, sus *isup.Message) {
 	r.emit(c, Info, sus)
 }
 
-func (r *Relation) resumed(c *Circuit, res *isup.Message) {
+func (r *Relation) onRES(c *Circuit, res *isup.Message) {
 	r.enter(c, Answered)
 	r.emit(c, Info, res)
 }

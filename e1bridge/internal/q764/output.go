@@ -12,26 +12,26 @@ type Call struct {
 // Kind is the kind of an output.
 type Kind uint8
 
-// The kinds of output. A call's first is Picked or Seized, and its last is Freed or Parted.
+// These are the kinds of output. A call's first is Picked or Seized, and its last is Freed or HandedOver.
 const (
-	Send           Kind = iota // Data, which holds the CIC and Message, goes to the far end
-	Received                   // Message has come; for the record only
-	Picked                     // the circuit is reserved, and waits for Relation.Seize
-	Seized                     // an IAM has started a call
+	Send           Kind = iota // Data, which holds the CIC and Message, must be sent to the far end.
+	Received                   // Message has come, and is only to be recorded.
+	Picked                     // The circuit is reserved, and waits for Relation.Seize.
+	Seized                     // An IAM has started a call.
 	EmergencyWaits             // The call is an emergency call by its digits so far, and waits for more digits, a COT, an INF or an SGM.
-	Setup                      // Message is that IAM, with all that it waited for
-	Progress                   // Message is an ACM or a CPG
-	Answer                     // Message is an ANM or a CON
-	Info                       // Message leaves the call's state alone
-	Cleared                    // the call is over, though its user did not ask; Message is a REL
-	Freed                      // the circuit no longer belongs to the call
-	Yielding                   // the circuit is about to go to another exchange
-	Parted                     // it has, with its answered call: in place of Cleared and Freed
-	Loop                       // the circuit's sound must be sent back into it
-	Unloop                     // and no longer
-	Check                      // the check tone must be sent, and Relation.Checked be told the result
-	Notice                     // something was amiss, and has been dealt with
-	Alert                      // something needs an operator
+	Setup                      // Message is the call's IAM, with all that it waited for.
+	Progress                   // Message is an ACM or a CPG.
+	Answer                     // Message is an ANM or a CON.
+	Info                       // Message belongs to the call, and does not change its state.
+	Cleared                    // The call is over, though its user did not ask for that. Message is a REL.
+	Freed                      // The circuit no longer belongs to the call.
+	Yielding                   // The circuit is about to go to another node.
+	HandedOver                 // The circuit and its answered call have gone to another node. No Cleared or Freed follows.
+	Loop                       // The check loop must be connected.
+	Unloop                     // The check loop must be removed.
+	Check                      // The check tone must be sent, and the result given to Relation.Checked.
+	Notice                     // A fault has been dealt with.
+	Alert                      // A fault needs an operator.
 )
 
 // Recourse says what may still become of an outgoing call that was cleared.
@@ -40,8 +40,8 @@ type Recourse uint8
 // The recourses.
 const (
 	GiveUp  Recourse = iota
-	Reroute          // another trunk may take it
-	Repeat           // another circuit may: Q.764's automatic repeat attempt
+	Reroute          // Another trunk may take the call.
+	Repeat           // Another circuit may take the call: Q.764's automatic repeat attempt.
 )
 
 // Output is one thing that the relation's owner must do or know.
@@ -52,8 +52,7 @@ type Output struct {
 	// Message is shared, and must not be edited. A Notice or an Alert may have one.
 	Message *isup.Message
 	Data    []byte
-	// Why explains a Notice, an Alert, or a Cleared that is not the far end's REL.
-	// It never holds a number.
+	// Why explains a Notice, an Alert, or a Cleared that is not the far end's REL. It never holds a telephone number.
 	Why string
 }
 

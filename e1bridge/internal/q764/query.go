@@ -8,7 +8,7 @@ const (
 	outgoingBusy = 2
 	idle         = 3
 
-	notEquipped = 3 // in the maintenance field, where call processing is 0
+	notEquipped = 3 // the value of the maintenance field where call processing is 0
 )
 
 // query asks the far end whether it still has a circuit's call. The CQM is not
@@ -16,11 +16,11 @@ const (
 func (r *Relation) query(c *Circuit) {
 	if c.State.in(inCall) && c.State != Reserved {
 		c.Queried = true
-		r.owe(c, queries)
+		r.queueGroup(c, queries)
 	}
 }
 
-func (r *Relation) queried(g group) string {
+func (r *Relation) onCQM(g group) string {
 	if g.Range >= maxGroup {
 		return tooWide
 	}
@@ -37,7 +37,7 @@ func (c *Circuit) indicator() isup.CircuitState {
 		return isup.CircuitState{Maintenance: notEquipped}
 	}
 	if c.Requests != [trackCount]Request{} || c.State.in(setOf(Checking, AwaitingACM, Collecting, Routing)) {
-		return isup.CircuitState{} // transient
+		return isup.CircuitState{} // The zero value means transient.
 	}
 	blocking := func(t track) uint8 { return uint8(c.Local>>t&1 | c.Remote>>t&1<<1) }
 	s := isup.CircuitState{CallProcessing: idle, Maintenance: blocking(maintenanceTrack), Hardware: blocking(hardwareTrack)}
@@ -58,7 +58,7 @@ func busy(incoming bool) uint8 {
 	return outgoingBusy
 }
 
-func (r *Relation) queryAnswered(g group) string {
+func (r *Relation) onCQR(g group) string {
 	indicator, _ := isup.Get[isup.CircuitStateIndicator](g.Message)
 	if len(indicator.Circuits) != len(g.circuits) {
 		return "it has not one state for each circuit"

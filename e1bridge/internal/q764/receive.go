@@ -22,7 +22,7 @@ func (r *Relation) Receive(now Instant, cic isup.CIC, message []byte) []Output {
 	if r.Standby {
 		return nil
 	}
-	r.heardFrom()
+	r.markAvailable()
 	c := r.byCIC[cic]
 	m, err := isup.Decode(message)
 	switch {
@@ -56,7 +56,7 @@ func (r *Relation) receive(c *Circuit, m *isup.Message) {
 		r.unknownMessage(c, m)
 		return
 	}
-	if m.Type != isup.IAM { // which must have its circuit before it can be released
+	if m.Type != isup.IAM { // An IAM must have its circuit before its instructions can release it.
 		if m = r.compatible(c, m); m == nil {
 			return
 		}
@@ -72,8 +72,8 @@ func (r *Relation) receive(c *Circuit, m *isup.Message) {
 	}
 }
 
-// malformed spares the far end a long wait where the type alone shows what it
-// wants. Q.764 would only discard the message.
+// malformed spares the far end a long wait where the message type alone shows what it wants. Q.764 would only discard the
+// message.
 func (r *Relation) malformed(c *Circuit, t isup.MessageType) {
 	switch {
 	case t == isup.REL:
@@ -100,25 +100,25 @@ func (r *Relation) unreasonable(c *Circuit, m *isup.Message) {
 	r.reset(c, isup.RSC)
 }
 
-// discard drops an unexpected message of a call that is too far along to be doubted.
+// discard drops an unexpected message of a call that has had a backward message, and so is not reset for it.
 func (r *Relation) discard(c *Circuit, m *isup.Message) {
 	r.report(Notice, c.CIC, m, m.Type.String()+" came in the state "+c.State.String()+", and is discarded")
 }
 
-// strayIAM acts on an IAM for a circuit whose call has had a backward message.
-func (r *Relation) strayIAM(c *Circuit, m *isup.Message) {
-	if c.Queried || c.Unconfirmed { // so the far end has indeed lost the call
+// unexpectedIAM acts on an IAM for a circuit whose call has had a backward message.
+func (r *Relation) unexpectedIAM(c *Circuit, m *isup.Message) {
+	if c.Queried || c.Unconfirmed { // The far end has indeed lost the call.
 		r.unreasonable(c, m)
 	} else {
 		r.discard(c, m)
 	}
 }
 
-func (r *Relation) strayRLC(c *Circuit, _ *isup.Message) {
+func (r *Relation) unexpectedRLC(c *Circuit, _ *isup.Message) {
 	r.abort(c, isup.CauseProtocolError, "an RLC came without a REL", c.recourse())
 }
 
-func (r *Relation) confused(c *Circuit, m *isup.Message) {
+func (r *Relation) onCFN(c *Circuit, m *isup.Message) {
 	cause, _ := isup.Get[isup.CauseIndicators](m)
 	r.report(Notice, c.CIC, m, "the far end did not understand a message: "+cause.Value.String())
 }

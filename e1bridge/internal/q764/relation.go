@@ -19,7 +19,7 @@ type Config struct {
 
 // Pool is a set of circuits that calls are hunted in, with its settings.
 type Pool struct {
-	Circuits []isup.CIC // not empty
+	Circuits []isup.CIC // at least one circuit
 	Hunt     Hunt
 	Timers   Timers
 	// CheckEvery asks for a continuity check on every so many outgoing calls, or with 0 on none.
@@ -28,9 +28,9 @@ type Pool struct {
 	RequestCaller bool
 	// Overlap says that an IAM may be followed by digits even if its number could be whole.
 	Overlap bool
-	// Judge says how far the called number of an IAM has come.
-	Judge func(iam *isup.Message) Completeness
-	// Emergency reports whether an IAM calls for help. It may be nil.
+	// Completeness says how far the called number of an IAM has come.
+	Completeness func(iam *isup.Message) Completeness
+	// Emergency reports whether an IAM is for an emergency number. It may be nil.
 	Emergency func(iam *isup.Message) bool
 	// Salvage returns what can be read of a malformed IAM, or nil. It may be nil.
 	Salvage func(message []byte) *isup.Message
@@ -40,24 +40,24 @@ type Pool struct {
 
 // Relation runs the circuits of a Config. It is not safe for concurrent use.
 type Relation struct {
-	Circuits []Circuit // by rising CIC
-	Serial   uint64    // numbers the calls, and the order in which circuits went idle
+	Circuits []Circuit // sorted by CIC
+	Serial   uint64    // a counter that numbers the calls, and the order in which circuits went idle
 
 	Reachable bool
-	Standby   bool // another exchange has the circuits, and nothing is sent or received
+	Standby   bool // Another node has the circuits, and nothing is sent or received.
 	// Shed is the part of new calls that congestion turns away, in steps of shedSteps.
 	Shed, Credit          int
-	DueT4, DueT29, DueT30 Instant // T4 runs while the far ISUP is unavailable
+	DueT4, DueT29, DueT30 Instant // T4 runs while the far ISUP is unavailable.
 
 	controlsEven bool
 	pools        []pool
 	byCIC        map[isup.CIC]*Circuit
 	deadlines    heap
-	recalled     *Summary // from Recall until TakeOver
+	recalled     *Summary // the summary, from Recall until TakeOver
 
-	now     Instant
-	outputs []Output
-	owed    [groupKinds][]*Circuit // what end gathers into group messages
+	now         Instant
+	outputs     []Output
+	groupQueues [groupKinds][]*Circuit // the circuits that end gathers into group messages
 }
 
 // New returns a relation whose far end is not reachable yet. Every circuit is reset once it is.
@@ -122,7 +122,7 @@ func (r *Relation) own(c *Circuit, s State, first Kind) {
 	r.enter(c, s)
 	r.Serial++
 	c.Serial, c.Owned, c.Incoming, c.Overlap = r.Serial, true, first == Seized, c.pool.Overlap
-	if !r.Reachable { // an IAM can still come, but our answers may never leave
+	if !r.Reachable { // An IAM can still come, but our answers may never leave.
 		r.start(c, outageSlot, Outage)
 	}
 	r.emit(c, first, nil)

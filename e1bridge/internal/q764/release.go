@@ -28,11 +28,11 @@ func (r *Relation) Release(now Instant, call Call, rel *isup.Message) []Output {
 }
 
 func (r *Relation) release(c *Circuit, rel *isup.Message) {
-	if c.State == Reserved { // the far end knows nothing of the call
+	if c.State == Reserved { // The far end knows nothing of the call.
 		waiting := c.IAM
 		r.enter(c, Idle)
 		if waiting != nil {
-			r.seized(c, waiting)
+			r.onIAM(c, waiting)
 		}
 		return
 	}
@@ -41,8 +41,8 @@ func (r *Relation) release(c *Circuit, rel *isup.Message) {
 	r.request(c, clearTrack, isup.REL)
 }
 
-// tell tells a circuit's user, if it has one, that the call is over.
-func (r *Relation) tell(c *Circuit, rel *isup.Message, why string, recourse Recourse) {
+// notifyCleared tells a circuit's user, if it has one, that the call is over.
+func (r *Relation) notifyCleared(c *Circuit, rel *isup.Message, why string, recourse Recourse) {
 	if c.State.in(inCall) {
 		r.outputs = append(r.outputs, Output{Kind: Cleared, Call: c.call(), Message: rel, Why: why, Recourse: recourse})
 	}
@@ -51,7 +51,7 @@ func (r *Relation) tell(c *Circuit, rel *isup.Message, why string, recourse Reco
 // abort ends a call toward both its user and the far end.
 func (r *Relation) abort(c *Circuit, cause isup.Cause, why string, recourse Recourse) {
 	rel := newREL(cause, "")
-	r.tell(c, rel, why, recourse)
+	r.notifyCleared(c, rel, why, recourse)
 	r.release(c, c.fit(rel))
 }
 
@@ -66,12 +66,11 @@ func (c *Circuit) recourse() Recourse {
 // interrupt tells a circuit's user that the circuit is taken from it.
 func (r *Relation) interrupt(c *Circuit, why string) {
 	if c.State.in(inCall) {
-		r.tell(c, newREL(isup.CauseTemporaryFailure, ""), why, c.recourse())
+		r.notifyCleared(c, newREL(isup.CauseTemporaryFailure, ""), why, c.recourse())
 	}
 }
 
-// drop makes a circuit idle without a word to the far end. A reset of ours
-// that is under way goes on.
+// drop makes a circuit idle without any message to the far end. A reset of ours that is under way goes on.
 func (r *Relation) drop(c *Circuit, why string) {
 	r.interrupt(c, why)
 	if !c.State.in(setOf(Starting, Idle, Resetting)) {
@@ -79,13 +78,13 @@ func (r *Relation) drop(c *Circuit, why string) {
 	}
 }
 
-// released acts on a REL.
-func (r *Relation) released(c *Circuit, rel *isup.Message) {
+// onREL acts on a REL.
+func (r *Relation) onREL(c *Circuit, rel *isup.Message) {
 	onward := rel
 	if congestion, ok := isup.Get[isup.AutomaticCongestionLevel](rel); ok {
 		r.shed(1 + min(int(congestion.Level), 2))
 		onward = rel.Clone()
-		onward.Remove(isup.CodeAutomaticCongestionLevel) // it speaks of the far exchange alone
+		onward.Remove(isup.CodeAutomaticCongestionLevel) // The level concerns the far exchange alone.
 	}
 	recourse := GiveUp
 	const resourceUnavailable = 2 // the class of Q.850 that says nothing about the called party
@@ -96,17 +95,17 @@ func (r *Relation) released(c *Circuit, rel *isup.Message) {
 	case cause.Value>>4 == resourceUnavailable:
 		recourse = Reroute
 	}
-	r.tell(c, onward, "", recourse)
-	r.acknowledge(c, rel)
+	r.notifyCleared(c, onward, "", recourse)
+	r.sendRLC(c, rel)
 	if c.State != Idle {
 		r.enter(c, Idle)
 	}
 }
 
-func (r *Relation) acknowledge(c *Circuit, _ *isup.Message) { r.send(c, isup.New(isup.RLC)) }
+func (r *Relation) sendRLC(c *Circuit, _ *isup.Message) { r.send(c, isup.New(isup.RLC)) }
 
-// cleared acts on an RLC that may answer our REL or RSC.
-func (r *Relation) cleared(c *Circuit, _ *isup.Message) {
+// onRLC acts on an RLC that may answer our REL or RSC.
+func (r *Relation) onRLC(c *Circuit, _ *isup.Message) {
 	switch c.Requests[clearTrack].Message {
 	case isup.REL:
 		r.enter(c, Idle)

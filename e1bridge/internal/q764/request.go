@@ -15,20 +15,20 @@ const (
 // Request is a message that is repeated until it is acknowledged.
 type Request struct {
 	Message isup.MessageType // 0 if there is none
-	Alerted bool             // the long timer has expired, and now paces the repeats
+	Alerted bool             // The long timer has expired, and now paces the repeats.
 }
 
 // BlockingPending reports whether a blocking or unblocking for maintenance awaits its acknowledgement.
 func (c *Circuit) BlockingPending() bool { return c.Requests[maintenanceTrack].Message != 0 }
 
-// ResetPending reports whether a reset does.
+// ResetPending reports whether a reset awaits its acknowledgement.
 func (c *Circuit) ResetPending() bool {
 	m := c.Requests[clearTrack].Message
 	return m == isup.RSC || m == isup.GRS
 }
 
-// procedures gives each request its short and its long timer, and to those for
-// a group the message that serves a circuit with no neighbour.
+// procedures gives each request its short and its long timer. For a group message it also names the message that serves a
+// single circuit.
 var procedures = map[isup.MessageType]struct {
 	repeat, alert Timer
 	single        isup.MessageType
@@ -44,7 +44,7 @@ var procedures = map[isup.MessageType]struct {
 
 // request starts a request, in place of the track's last.
 func (r *Relation) request(c *Circuit, t track, m isup.MessageType) {
-	r.settle(c, t)
+	r.endRequest(c, t)
 	// A group message takes the link of its first circuit, and could overtake this one's IAM.
 	if t == maintenanceTrack && m == isup.CGB && c.State.in(setOf(Checking, AwaitingACM)) {
 		m = isup.BLO
@@ -54,20 +54,20 @@ func (r *Relation) request(c *Circuit, t track, m isup.MessageType) {
 	r.transmit(c, t)
 }
 
-// settle ends a track's request.
-func (r *Relation) settle(c *Circuit, t track) {
+// endRequest ends a track's request.
+func (r *Relation) endRequest(c *Circuit, t track) {
 	c.Requests[t], c.Due[repeatSlots+slot(t)] = Request{}, 0
 	r.stop(c, alertSlots+slot(t))
 	r.rank(c)
 }
 
-// transmit sends a track's request. While the far end is out of reach it waits for resume.
+// transmit sends a track's request. While the far end is unreachable, the request waits for resume.
 func (r *Relation) transmit(c *Circuit, t track) {
 	request := c.Requests[t]
 	switch {
 	case request.Message == 0 || !r.Reachable || r.Standby:
 	case procedures[request.Message].single != 0:
-		r.owe(c, groupKindOf(t, request.Message))
+		r.queueGroup(c, groupKindOf(t, request.Message))
 	default:
 		m := c.REL
 		if request.Message != isup.REL {
@@ -102,7 +102,7 @@ func (r *Relation) await(c *Circuit, t track) {
 func (r *Relation) escalate(c *Circuit, t track) {
 	if c.Requests[t].Message == isup.REL {
 		r.enter(c, Resetting)
-		c.Requests[t].Message, c.Heard = isup.RSC, 0
+		c.Requests[t].Message, c.ChangedSinceReset = isup.RSC, 0
 	}
 	c.Requests[t].Alerted = true
 	r.stop(c, repeatSlots+slot(t))

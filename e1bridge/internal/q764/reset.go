@@ -6,7 +6,7 @@ import "github.com/isthmus/isthmus/isup"
 func (r *Relation) Reset(now Instant, cics []isup.CIC) []Output {
 	return r.onCircuits(now, cics, func(c *Circuit) {
 		m := isup.GRS
-		if c.State.in(setOf(Checking, AwaitingACM)) { // a GRS could overtake the IAM
+		if c.State.in(setOf(Checking, AwaitingACM)) { // A GRS could overtake the IAM.
 			m = isup.RSC
 		}
 		r.interrupt(c, "the circuit was reset by the operator")
@@ -16,15 +16,15 @@ func (r *Relation) Reset(now Instant, cics []isup.CIC) []Output {
 
 func (r *Relation) reset(c *Circuit, m isup.MessageType) {
 	r.enter(c, Resetting)
-	c.Heard = 0
+	c.ChangedSinceReset = 0
 	r.request(c, clearTrack, m)
 }
 
 // resetAcknowledged acts on an RLC or a GRA. The far end has forgotten our
 // blocking, and tells us its own anew.
 func (r *Relation) resetAcknowledged(c *Circuit, blocked bool) {
-	c.Remote &= c.Heard
-	if blocked && c.Heard&Maintenance == 0 {
+	c.Remote &= c.ChangedSinceReset
+	if blocked && c.ChangedSinceReset&Maintenance == 0 {
 		c.Remote |= Maintenance
 	}
 	c.Unconfirmed = false
@@ -35,7 +35,7 @@ func (r *Relation) resetAcknowledged(c *Circuit, blocked bool) {
 	r.announce(c, c.Local)
 }
 
-func (r *Relation) groupResetAcknowledged(g group) string {
+func (r *Relation) onGRA(g group) string {
 	if g.Range >= maxGroup {
 		return tooWide
 	}
@@ -45,7 +45,7 @@ func (r *Relation) groupResetAcknowledged(g group) string {
 		case c.Requests[clearTrack].Message == isup.GRS:
 			r.resetAcknowledged(c, g.Bit(n))
 		case c.Unconfirmed && c.Requests[clearTrack].Message != isup.RSC:
-			// Whether the far end met this call before or after the GRS, only it can say.
+			// Only the far end can say whether this call reached it before or after the GRS.
 			r.resetAcknowledged(c, g.Bit(n))
 			r.query(c)
 		}
@@ -53,39 +53,39 @@ func (r *Relation) groupResetAcknowledged(g group) string {
 	return ""
 }
 
-// giveUpWaiting lets calls have a circuit whose first reset is still being
+// onStartUpTimeout lets calls have a circuit whose first reset is still being
 // repeated. Some exchanges never acknowledge a GRS, and a circuit that carries
 // an old call there costs no more than T7 and a REL.
-func (r *Relation) giveUpWaiting(c *Circuit, _ *isup.Message) {
+func (r *Relation) onStartUpTimeout(c *Circuit, _ *isup.Message) {
 	if c.index == 0 || r.Circuits[c.index-1].State != Starting {
 		r.report(Alert, c.CIC, nil, "the reset at start-up is not acknowledged, and the circuits from this one on are used without")
 	}
 	r.rank(c)
 }
 
-// forget does what a reset asks of the end that receives it.
-func (r *Relation) forget(c *Circuit) {
+// applyReset does what a reset asks of the end that receives it.
+func (r *Relation) applyReset(c *Circuit) {
 	c.Remote = 0
 	r.drop(c, "the far end reset the circuit")
 	r.rank(c)
 }
 
-func (r *Relation) wasReset(c *Circuit, rsc *isup.Message) {
-	r.forget(c)
+func (r *Relation) onRSC(c *Circuit, rsc *isup.Message) {
+	r.applyReset(c)
 	if c.Local&Maintenance != 0 {
-		r.request(c, maintenanceTrack, isup.BLO) // before the RLC, so that no call slips in
+		r.request(c, maintenanceTrack, isup.BLO) // The BLO precedes the RLC, so that no call slips in.
 	}
 	r.announce(c, c.Local&Hardware)
-	r.acknowledge(c, rsc)
+	r.sendRLC(c, rsc)
 }
 
-func (r *Relation) groupWasReset(g group) string {
+func (r *Relation) onGRS(g group) string {
 	if g.Range >= maxGroup {
 		return tooWide
 	}
 	for _, c := range g.circuits {
 		if c != nil {
-			r.forget(c)
+			r.applyReset(c)
 			r.announce(c, c.Local&Hardware)
 		}
 	}
@@ -96,15 +96,14 @@ func (r *Relation) groupWasReset(g group) string {
 	return ""
 }
 
-// unequipped takes a circuit out of service until the far end uses it, or
-// acknowledges one of the resets that probe sends.
-func (r *Relation) unequipped(c *Circuit, ucic *isup.Message) {
+// onUCIC takes a circuit out of service until the far end uses it, or acknowledges one of the resets that probe sends.
+func (r *Relation) onUCIC(c *Circuit, ucic *isup.Message) {
 	const why = "the far end does not have the circuit"
 	r.report(Alert, c.CIC, ucic, why)
 	r.interrupt(c, why)
 	r.enter(c, Unequipped)
-	r.settle(c, maintenanceTrack)
-	r.settle(c, hardwareTrack)
+	r.endRequest(c, maintenanceTrack)
+	r.endRequest(c, hardwareTrack)
 }
 
 func (r *Relation) probe(c *Circuit, _ *isup.Message) { r.reset(c, isup.RSC) }

@@ -21,7 +21,7 @@ func (r *Relation) Pause(now Instant) []Output {
 			if c.State.in(attempting) {
 				recourse = Reroute
 			}
-			r.crossed(c, nil)
+			r.forgetLosingIAM(c, nil)
 			r.abort(c, isup.CauseTemporaryFailure, ErrUnreachable.Error(), recourse)
 		}
 	}
@@ -51,8 +51,8 @@ func (r *Relation) resume() {
 	}
 }
 
-// Announced says that the far end may have missed all that was sent since
-// Resume. That is done again, and it is also asked about the calls placed since.
+// Announced says that the far end may have missed all that was sent since Resume. That is sent again, and the far end is
+// also asked about the calls placed since.
 func (r *Relation) Announced(now Instant) []Output {
 	r.begin(now)
 	for i := range r.Circuits {
@@ -90,7 +90,7 @@ func (r *Relation) testUserPart() {
 	r.DueT4 = r.now + r.pools[0].Timers.of(T4)
 }
 
-func (r *Relation) heardFrom() {
+func (r *Relation) markAvailable() {
 	if r.DueT4 != 0 {
 		r.DueT4 = 0
 		r.report(Notice, r.Circuits[0].CIC, nil, "the far exchange's ISUP is available again")
@@ -117,8 +117,8 @@ func (r *Relation) shed(steps int) {
 	}
 }
 
-// overloaded acts on an OLM, by which the far end refuses a call.
-func (r *Relation) overloaded(c *Circuit, _ *isup.Message) {
+// onOLM acts on an OLM, by which the far end refuses a call.
+func (r *Relation) onOLM(c *Circuit, _ *isup.Message) {
 	r.shed(shedSteps / 2)
 	r.abort(c, isup.CauseNoCircuitAvailable, "the far exchange is overloaded", Reroute)
 }

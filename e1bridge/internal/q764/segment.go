@@ -74,7 +74,7 @@ func (r *Relation) send(c *Circuit, m *isup.Message) bool { return r.sendOn(c.ca
 
 // sendOn sends a message, in two segments if need be, and reports whether it could be encoded.
 func (r *Relation) sendOn(call Call, m *isup.Message) bool {
-	if announcesSegment(m) { // of another circuit
+	if announcesSegment(m) { // The indicator came from another circuit, where the message was segmented.
 		m = announcing(m, false)
 	}
 	data, err := encode(call.CIC, m)

@@ -10,8 +10,8 @@ import (
 // Summary is what another exchange needs to take the circuits over. Answered
 // calls reach it by another way, and may be older or newer than the summary.
 type Summary struct {
-	Serial   uint64 // no call had a higher one
-	Circuits []Note // by rising CIC
+	Serial   uint64           // the highest serial so far
+	Circuits []CircuitSummary // sorted by CIC
 }
 
 // Use is what a summary says of a circuit's state.
@@ -19,18 +19,18 @@ type Use uint8
 
 // The uses.
 const (
-	Unknown Use = iota // it has yet to be reset
+	Unknown Use = iota // The circuit has yet to be reset.
 	Free
-	Taken // by a call, a release, a reset or a test
+	Taken // A call, a release, a reset or a test has the circuit.
 )
 
-// Note is a summary of one circuit.
-type Note struct {
-	CIC           isup.CIC
-	Use           Use
-	Call          uint64 // its serial, or 0 if there is none
-	Local, Remote Blocking
-	Untold        Blocking // the reasons whose last change the far end has not acknowledged
+// CircuitSummary is a summary of one circuit.
+type CircuitSummary struct {
+	CIC            isup.CIC
+	Use            Use
+	Call           uint64 // the serial of the circuit's call, or 0
+	Local, Remote  Blocking
+	Unacknowledged Blocking // the reasons whose last change the far end has not acknowledged
 }
 
 // Summarize returns the relation's summary, in the memory of an earlier one.
@@ -38,7 +38,7 @@ func (r *Relation) Summarize(reuse Summary) Summary {
 	s := Summary{r.Serial, reuse.Circuits[:0]}
 	for i := range r.Circuits {
 		c := &r.Circuits[i]
-		n := Note{CIC: c.CIC, Use: Taken, Local: c.Local, Remote: c.Remote}
+		n := CircuitSummary{CIC: c.CIC, Use: Taken, Local: c.Local, Remote: c.Remote}
 		switch {
 		case c.State == Starting || c.Audit == auditOrReset:
 			n.Use = Unknown
@@ -48,24 +48,23 @@ func (r *Relation) Summarize(reuse Summary) Summary {
 			n.Call = c.Serial
 		}
 		for _, t := range [...]track{maintenanceTrack, hardwareTrack} {
-			n.Untold.set(t.reason(), c.Requests[t].Message != 0)
+			n.Unacknowledged.set(t.reason(), c.Requests[t].Message != 0)
 		}
 		s.Circuits = append(s.Circuits, n)
 	}
 	return s
 }
 
-// Note returns what the summary says of a circuit, if anything.
-func (s *Summary) Note(cic isup.CIC) (Note, bool) {
-	i, found := slices.BinarySearchFunc(s.Circuits, cic, func(n Note, cic isup.CIC) int { return cmp.Compare(n.CIC, cic) })
+// Circuit returns what the summary says of a circuit, if anything.
+func (s *Summary) Circuit(cic isup.CIC) (CircuitSummary, bool) {
+	i, found := slices.BinarySearchFunc(s.Circuits, cic, func(n CircuitSummary, cic isup.CIC) int { return cmp.Compare(n.CIC, cic) })
 	if !found {
-		return Note{}, false
+		return CircuitSummary{}, false
 	}
 	return s.Circuits[i], true
 }
 
-// Yield tells each call that StandBy is near, so that one which no other
-// exchange can go on with may still send its REL.
+// Yield tells each call that StandBy is near, so that a call which no other node can resume may still send its REL.
 func (r *Relation) Yield(now Instant) []Output {
 	r.begin(now)
 	for i := range r.Circuits {
@@ -76,8 +75,8 @@ func (r *Relation) Yield(now Instant) []Output {
 	return r.end()
 }
 
-// StandBy leaves the circuits to another exchange, without a word to the far
-// end. All is forgotten but hardware blocking, which is about our own bearer.
+// StandBy leaves the circuits to another node, without any message to the far end. All state is forgotten but hardware
+// blocking, which is about our own bearer.
 func (r *Relation) StandBy(now Instant) []Output {
 	r.begin(now)
 	r.Standby, r.recalled, r.Shed, r.DueT4, r.DueT30 = true, nil, 0, 0, 0
@@ -85,16 +84,16 @@ func (r *Relation) StandBy(now Instant) []Output {
 		c := &r.Circuits[i]
 		switch {
 		case c.State.in(answered):
-			r.emit(c, Parted, nil)
+			r.emit(c, HandedOver, nil)
 			c.Owned = false
 		case c.State.in(attempting):
-			r.tell(c, newREL(isup.CauseTemporaryFailure, ""), ErrStandby.Error(), Reroute)
+			r.notifyCleared(c, newREL(isup.CauseTemporaryFailure, ""), ErrStandby.Error(), Reroute)
 		default:
 			r.interrupt(c, ErrStandby.Error())
 		}
 		c.Local, c.Remote = c.Local&Hardware, 0
-		r.settle(c, maintenanceTrack)
-		r.settle(c, hardwareTrack)
+		r.endRequest(c, maintenanceTrack)
+		r.endRequest(c, hardwareTrack)
 		r.startAnew(c)
 	}
 	return r.end()
@@ -103,7 +102,7 @@ func (r *Relation) StandBy(now Instant) []Output {
 // startAnew treats a circuit as at start-up.
 func (r *Relation) startAnew(c *Circuit) {
 	r.enter(c, Idle)
-	c.State, c.Unconfirmed, c.Heard = Starting, false, 0
+	c.State, c.Unconfirmed, c.ChangedSinceReset = Starting, false, 0
 	r.request(c, clearTrack, isup.GRS)
 }
 
@@ -132,7 +131,7 @@ func (r *Relation) Adopt(now Instant, call Call, incoming bool, sus *isup.Messag
 	if c == nil || r.recalled == nil || c.State != Starting || c.Local&Hardware != 0 {
 		return false
 	}
-	if n, known := r.recalled.Note(call.CIC); known && call.Serial <= r.recalled.Serial && n.Call != call.Serial {
+	if n, known := r.recalled.Circuit(call.CIC); known && call.Serial <= r.recalled.Serial && n.Call != call.Serial {
 		return false
 	}
 	r.begin(now)
@@ -141,7 +140,7 @@ func (r *Relation) Adopt(now Instant, call Call, incoming bool, sus *isup.Messag
 	r.Serial = max(r.Serial, call.Serial)
 	r.rank(c)
 	if sus != nil {
-		r.suspended(c, sus)
+		r.onSUS(c, sus)
 	}
 	c.Audit = auditOnly
 	r.start(c, outageSlot, Outage)
@@ -155,10 +154,10 @@ func (r *Relation) TakeOver(now Instant, recent bool) []Output {
 	r.begin(now)
 	for i := range r.Circuits {
 		c := &r.Circuits[i]
-		n, _ := r.recalled.Note(c.CIC)
+		n, _ := r.recalled.Circuit(c.CIC)
 		c.Local, c.Remote = c.Local&Hardware|n.Local&Maintenance, n.Remote
-		r.settle(c, maintenanceTrack)
-		r.settle(c, hardwareTrack)
+		r.endRequest(c, maintenanceTrack)
+		r.endRequest(c, hardwareTrack)
 		switch {
 		case c.State != Starting:
 		case n.Use == Taken:
@@ -171,8 +170,8 @@ func (r *Relation) TakeOver(now Instant, recent bool) []Output {
 				c.Audit = auditOrReset
 			}
 		}
-		if !c.ResetPending() { // whose acknowledgement has all blocking told anew
-			r.announce(c, n.Untold|(c.Local^n.Local))
+		if !c.ResetPending() { // The acknowledgement of a reset has all blocking sent anew.
+			r.announce(c, n.Unacknowledged|(c.Local^n.Local))
 		}
 	}
 	r.Standby, r.recalled = false, nil

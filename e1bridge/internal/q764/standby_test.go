@@ -8,7 +8,7 @@ import (
 )
 
 // heir has recalled a summary whose serial is 100, and has not reached the far end.
-func heir(t *testing.T, notes ...Note) *bench {
+func heir(t *testing.T, notes ...CircuitSummary) *bench {
 	b := coldBench(t)
 	b.take(b.StandBy(0))
 	for i := range notes {
@@ -33,12 +33,12 @@ func farStates(states ...isup.CircuitState) *isup.Message {
 }
 
 var (
-	free              = Note{Use: Free}
+	free              = CircuitSummary{Use: Free}
 	idleThere, talker = isup.CircuitState{CallProcessing: idle}, isup.CircuitState{CallProcessing: outgoingBusy}
 )
 
 func TestTakeOverResetsOnlyWhatIsInDoubt(t *testing.T) {
-	b := heir(t, Note{Use: Taken, Call: 7}, Note{Use: Taken, Call: 8}, free, Note{Use: Free, Local: Maintenance, Remote: Hardware})
+	b := heir(t, CircuitSummary{Use: Taken, Call: 7}, CircuitSummary{Use: Taken, Call: 8}, free, CircuitSummary{Use: Free, Local: Maintenance, Remote: Hardware})
 	equal(t, "adopted", b.adopts(Call{1, 7}), true)
 	b.takesOver(true).saw("RSC CQM@1:0 CQM@3:00").usable(3)
 	equal(t, "the blocking", [2]Blocking{b.Circuit(4).Local, b.Circuit(4).Remote}, [2]Blocking{Maintenance, Hardware})
@@ -56,23 +56,23 @@ func TestGroupResetSparesAdoptedCalls(t *testing.T) {
 
 func TestStoredCallAgainstTheSummary(t *testing.T) {
 	for name, tt := range map[string]struct {
-		note    Note
+		note    CircuitSummary
 		serial  uint64
 		adopted bool
 	}{
-		"the same call":                  {Note{Use: Taken, Call: 7}, 7, true},
+		"the same call":                  {CircuitSummary{Use: Taken, Call: 7}, 7, true},
 		"began after it":                 {free, 101, true},
-		"began after it, behind another": {Note{Use: Taken, Call: 7}, 101, true},
+		"began after it, behind another": {CircuitSummary{Use: Taken, Call: 7}, 101, true},
 		"has ended":                      {free, 7, false},
-		"is being released":              {Note{Use: Taken}, 7, false},
-		"was followed by another":        {Note{Use: Taken, Call: 8}, 7, false},
+		"is being released":              {CircuitSummary{Use: Taken}, 7, false},
+		"was followed by another":        {CircuitSummary{Use: Taken, Call: 8}, 7, false},
 	} {
 		equal(t, name, heir(t, tt.note).adopts(Call{1, tt.serial}), tt.adopted)
 	}
 }
 
 func TestLaterOfTwoStoredCallsHasTheCircuit(t *testing.T) {
-	b := heir(t, Note{Use: Taken, Call: 7})
+	b := heir(t, CircuitSummary{Use: Taken, Call: 7})
 	equal(t, "adopted", [3]bool{b.adopts(Call{1, 7}), b.adopts(Call{1, 102}), b.adopts(Call{1, 101})}, [3]bool{true, true, false})
 	b.saw("cleared(41) freed").takesOver(true)
 	equal(t, "the circuit's call", b.Circuit(1).Serial, 102)
@@ -81,7 +81,7 @@ func TestLaterOfTwoStoredCallsHasTheCircuit(t *testing.T) {
 }
 
 func TestAudit(t *testing.T) {
-	b := heir(t, free, free, Note{Use: Free, Remote: Maintenance}, Note{Use: Free, Local: Maintenance}).takesOver(false).saw("CQM@1:0000")
+	b := heir(t, free, free, CircuitSummary{Use: Free, Remote: Maintenance}, CircuitSummary{Use: Free, Local: Maintenance}).takesOver(false).saw("CQM@1:0000")
 	b.gets(1, farStates(talker, isup.CircuitState{}, idleThere, idleThere)).saw("notice RSC BLO").usable(2, 3)
 	b.gets(1, rlc).gets(4, isup.New(isup.BLA)).waits(time.Hour).saw("")
 
@@ -94,7 +94,7 @@ func TestAudit(t *testing.T) {
 }
 
 func TestAuditCoversTheBlockingUnderAdoptedCalls(t *testing.T) {
-	b := heir(t, Note{Use: Taken, Call: 7, Remote: Maintenance}, Note{Use: Taken, Call: 8}, Note{Use: Taken, Call: 9, Local: Maintenance}, free)
+	b := heir(t, CircuitSummary{Use: Taken, Call: 7, Remote: Maintenance}, CircuitSummary{Use: Taken, Call: 8}, CircuitSummary{Use: Taken, Call: 9, Local: Maintenance}, free)
 	b.adopts(Call{1, 7})
 	b.adopts(Call{2, 8})
 	b.Adopt(0, Call{3, 9}, true, sus)
@@ -107,16 +107,16 @@ func TestAuditCoversTheBlockingUnderAdoptedCalls(t *testing.T) {
 func TestTakeOverTellsBlockingThatHasChanged(t *testing.T) {
 	b := coldBench(t)
 	b.take(b.StandBy(0)).blocks(Hardware, true, 4).take(b.StandBy(0))
-	b.Recall(Summary{100, []Note{
-		{CIC: 1, Use: Free, Local: Hardware}, {CIC: 2, Use: Free, Local: Maintenance, Untold: Maintenance},
-		{CIC: 3, Use: Free, Untold: Maintenance}, {CIC: 4, Use: Taken, Call: 7},
+	b.Recall(Summary{100, []CircuitSummary{
+		{CIC: 1, Use: Free, Local: Hardware}, {CIC: 2, Use: Free, Local: Maintenance, Unacknowledged: Maintenance},
+		{CIC: 3, Use: Free, Unacknowledged: Maintenance}, {CIC: 4, Use: Taken, Call: 7},
 	}}, 0)
 	equal(t, "adopted without a voice path", b.adopts(Call{4, 7}), false)
 	b.takesOver(true).saw("RSC CGUh@1:10 BLO UBL CQM@1:000").gets(4, rlc).saw("CGBh@3:01")
 }
 
 func TestAdoptedSuspensionRunsOut(t *testing.T) {
-	b := heir(t, Note{Use: Taken, Call: 7}, free, free, free)
+	b := heir(t, CircuitSummary{Use: Taken, Call: 7}, free, free, free)
 	b.Adopt(0, Call{1, 7}, true, sus)
 	b.takesOver(true).after(2*time.Minute, "cleared(102) REL(102)")
 }
@@ -124,7 +124,7 @@ func TestAdoptedSuspensionRunsOut(t *testing.T) {
 func TestStandByIsSilent(t *testing.T) {
 	b := newBench(t).dials(iam).gets(1, anm).dials(iam).gets(3, iam).blocks(Maintenance, true, 4).forget()
 	b.take(b.Yield(0)).saw("yielding yielding yielding")
-	b.take(b.StandBy(0)).saw("parted cleared(41 reroute) freed cleared(41) freed")
+	b.take(b.StandBy(0)).saw("handed over cleared(41 reroute) freed cleared(41) freed")
 	b.gets(1, rel).gets(2, iam).take(b.Resume(0)).take(b.Announced(0)).waits(time.Hour).saw("")
 	equal(t, "why no call is taken", b.Admit(0, true), ErrStandby)
 }

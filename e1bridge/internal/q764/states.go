@@ -1,34 +1,34 @@
 package q764
 
-// State is a circuit's state in call processing. Blocking is apart from it.
+// State is a circuit's state in call processing. Blocking is kept apart from it.
 type State uint8
 
 // The states.
 const (
-	Starting State = iota // the first reset is not acknowledged
+	Starting State = iota // The first reset is not acknowledged yet.
 	Idle
 
-	Reserved    // picked for an outgoing call, whose IAM has yet to leave
-	Checking    // the IAM has left, and the check tone is on
-	AwaitingACM // the IAM has left
+	Reserved    // The circuit is picked for an outgoing call, whose IAM has yet to leave.
+	Checking    // The IAM has left, and the check tone is on.
+	AwaitingACM // The IAM has left.
 	AwaitingANM
 
-	Collecting // an IAM has come, and waits for digits, COT, INF or SGM
-	Routing    // the call has been passed on
-	Proceeding // an ACM has left
+	Collecting // An IAM has come, and waits for digits, COT, INF or SGM.
+	Routing    // The call has been passed on.
+	Proceeding // An ACM has left.
 
 	Answered
-	Suspended // by the far end
+	Suspended // The far end has suspended the call.
 
-	Releasing // a REL awaits its RLC
-	Resetting // an RSC or a GRS awaits its acknowledgement
+	Releasing // A REL awaits its RLC.
+	Resetting // An RSC or a GRS awaits its acknowledgement.
 
-	AwaitingCCR     // the far end's continuity check has failed
-	Looped          // for its recheck
-	AwaitingRecheck // our continuity check has failed
+	AwaitingCCR     // The far end's continuity check has failed.
+	Looped          // The circuit is looped for the far end's recheck.
+	AwaitingRecheck // Our continuity check has failed.
 	Rechecking
 
-	Unequipped // at the far end, by its UCIC
+	Unequipped // The far end has said by UCIC that it lacks the circuit.
 	stateCount
 )
 
@@ -92,7 +92,7 @@ func (r *Relation) enter(c *Circuit, s State) {
 		r.report(Alert, c.CIC, nil, "internal error: no transition from "+c.State.String()+" to "+s.String())
 	}
 	if c.State == Starting || c.State.in(clearing) {
-		r.settle(c, clearTrack)
+		r.endRequest(c, clearTrack)
 	}
 	r.unloop(c)
 	c.Audit = noAudit

@@ -13,43 +13,43 @@ type Instant = time.Duration
 // Timer names a timer.
 type Timer uint8
 
-// The timers of Q.764, and two that it leaves to the implementation.
+// These are the timers of Q.764, and two that it leaves to the implementation. Each comment says what the expiry means.
 const (
 	noTimer Timer = iota
-	T1            // REL is repeated
-	T2            // a call suspended by its user is released
-	T4            // UPT is repeated
-	T5            // REL gives way to RSC
-	T6            // a call suspended by the network is released
-	T7            // no ACM or CON has come
-	T8            // no COT has come
-	T9            // no ANM has come
-	T10           // no further digit has come, and the number may be complete
-	T11           // the called side is silent, and an ACM forestalls the far T7
-	T12           // BLO is repeated
-	T13           // and raises an alert
-	T14           // UBL
-	T15
-	T16 // RSC
-	T17
-	T18 // CGB
-	T19
-	T20 // CGU
-	T21
-	T22 // GRS
-	T23
-	T24     // the check tone has not returned
-	T25     // the first recheck starts
-	T26     // a later recheck starts
-	T27     // no CCR has followed a failed check
-	T29     // further congestion indications count again
-	T30     // traffic is raised by a step
-	T33     // no INF has come
-	T34     // no SGM has come
-	T35     // no further digit has come, and the number is too short
-	T36     // neither COT nor REL has followed a CCR
-	StartUp // circuits whose first reset is not acknowledged are used all the same
-	Outage  // answered calls are released while the far end cannot be reached
+	T1            // REL is repeated.
+	T2            // A call suspended by its user is released.
+	T4            // UPT is repeated.
+	T5            // RSC replaces the REL.
+	T6            // A call suspended by the network is released.
+	T7            // No ACM or CON has come.
+	T8            // No COT has come.
+	T9            // No ANM has come.
+	T10           // No further digit has come, and the number may be complete.
+	T11           // The called side is silent, so an ACM is sent before the far end's T7 expires.
+	T12           // BLO is repeated.
+	T13           // An unacknowledged BLO raises an alert.
+	T14           // UBL is repeated.
+	T15           // An unacknowledged UBL raises an alert.
+	T16           // RSC is repeated.
+	T17           // An unacknowledged RSC raises an alert.
+	T18           // CGB is repeated.
+	T19           // An unacknowledged CGB raises an alert.
+	T20           // CGU is repeated.
+	T21           // An unacknowledged CGU raises an alert.
+	T22           // GRS is repeated.
+	T23           // An unacknowledged GRS raises an alert.
+	T24           // The check tone has not returned.
+	T25           // The first recheck starts.
+	T26           // A later recheck starts.
+	T27           // No CCR has followed a failed check.
+	T29           // Further congestion indications count again.
+	T30           // Traffic is raised by a step.
+	T33           // No INF has come.
+	T34           // No SGM has come.
+	T35           // No further digit has come, and the number is too short.
+	T36           // Neither COT nor REL has followed a CCR.
+	StartUp       // Circuits whose first reset is not acknowledged are used all the same.
+	Outage        // Answered calls are released, because the far end cannot be reached.
 	timerCount
 )
 

@@ -13,7 +13,7 @@ type actions map[isup.MessageType]action
 
 type transition struct {
 	on        actions
-	otherwise action // for a message that the state does not expect
+	otherwise action // the action for a message that the state does not expect
 	expired   action
 }
 
@@ -24,55 +24,55 @@ var transitions [stateCount]transition
 func init() {
 	type R = Relation
 
-	// What every state does, unless it says otherwise.
+	// Every state takes these actions, unless it has its own.
 	always := actions{
-		isup.REL: (*R).released, isup.RLC: ignore, isup.RSC: (*R).wasReset,
-		isup.BLO: (*R).wasBlocked, isup.UBL: (*R).wasBlocked, isup.BLA: (*R).blockingAcknowledged, isup.UBA: (*R).blockingAcknowledged,
-		isup.UCIC: (*R).unequipped, isup.CFN: (*R).confused, isup.SGM: ignore, isup.LPA: ignore,
+		isup.REL: (*R).onREL, isup.RLC: ignore, isup.RSC: (*R).onRSC,
+		isup.BLO: (*R).onBLOOrUBL, isup.UBL: (*R).onBLOOrUBL, isup.BLA: (*R).onBLAOrUBA, isup.UBA: (*R).onBLAOrUBA,
+		isup.UCIC: (*R).onUCIC, isup.CFN: (*R).onCFN, isup.SGM: ignore, isup.LPA: ignore,
 	}
-	free := actions{isup.IAM: (*R).seized, isup.CCR: (*R).loopForRecheck}
+	free := actions{isup.IAM: (*R).onIAM, isup.CCR: (*R).onCCR}
 	// The far end may have seized the circuit too, and sends what follows its IAM until it sees ours.
-	crossing := actions{isup.IAM: (*R).dualSeizure, isup.SAM: (*R).crossed, isup.COT: (*R).crossed, isup.SGM: (*R).crossed, isup.CCR: ignore}
-	established := actions{isup.RLC: (*R).strayRLC, isup.IAM: (*R).strayIAM}
+	crossing := actions{isup.IAM: (*R).dualSeizure, isup.SAM: (*R).forgetLosingIAM, isup.COT: (*R).forgetLosingIAM, isup.SGM: (*R).forgetLosingIAM, isup.CCR: ignore}
+	established := actions{isup.RLC: (*R).unexpectedRLC, isup.IAM: (*R).unexpectedIAM}
 	for _, t := range passedOn {
 		established[t] = (*R).passOn
 	}
 	seizing := join(established, crossing, actions{
-		isup.ACM: (*R).addressComplete, isup.CPG: (*R).progressed, isup.ANM: (*R).wasAnswered, isup.CON: (*R).wasAnswered,
-		isup.INR: (*R).inform, isup.OLM: (*R).overloaded,
+		isup.ACM: (*R).onACM, isup.CPG: (*R).onCPG, isup.ANM: (*R).onANMOrCON, isup.CON: (*R).onANMOrCON,
+		isup.INR: (*R).onINR, isup.OLM: (*R).onOLM,
 	})
-	talking := join(established, actions{isup.CPG: (*R).passOn, isup.INR: (*R).inform})
+	talking := join(established, actions{isup.CPG: (*R).passOn, isup.INR: (*R).onINR})
 
 	transitions = [stateCount]transition{
-		Starting: {join(free, actions{isup.REL: (*R).acknowledge, isup.RLC: (*R).cleared}), ignore, (*R).giveUpWaiting},
+		Starting: {join(free, actions{isup.REL: (*R).sendRLC, isup.RLC: (*R).onRLC}), ignore, (*R).onStartUpTimeout},
 		Idle:     {free, (*R).unreasonable, (*R).auditOverdue},
 
-		Reserved:    {join(crossing, actions{isup.REL: (*R).withdrawn}), (*R).unreasonable, fail(isup.CauseTemporaryFailure, "the bearer did not respond", Reroute)},
+		Reserved:    {join(crossing, actions{isup.REL: (*R).onRELBeforeIAM}), (*R).unreasonable, fail(isup.CauseTemporaryFailure, "the bearer did not respond", Reroute)},
 		Checking:    {seizing, (*R).unreasonable, (*R).checkFailed},
 		AwaitingACM: {seizing, (*R).unreasonable, fail(isup.CauseRecoveryOnTimerExpiry, "T7 expired: no ACM came", Reroute)},
 		AwaitingANM: {
-			join(talking, actions{isup.CPG: (*R).progressed, isup.ANM: (*R).wasAnswered, isup.CON: (*R).wasAnswered}),
+			join(talking, actions{isup.CPG: (*R).onCPG, isup.ANM: (*R).onANMOrCON, isup.CON: (*R).onANMOrCON}),
 			(*R).discard, fail(isup.CauseNoAnswer, "T9 expired: no ANM came", GiveUp),
 		},
 
 		Collecting: {
-			actions{isup.SAM: (*R).moreDigits, isup.COT: (*R).continuityReported, isup.INF: (*R).informed, isup.RLC: (*R).strayRLC,
+			actions{isup.SAM: (*R).onSAM, isup.COT: (*R).onCOT, isup.INF: (*R).onINF, isup.RLC: (*R).unexpectedRLC,
 				isup.APM: ignore, isup.PRI: ignore},
 			(*R).unreasonable, (*R).digitsEnded,
 		},
-		Routing:    {join(talking, actions{isup.IAM: (*R).unreasonable, isup.SAM: (*R).lateDigits, isup.COT: ignore}), (*R).unreasonable, (*R).forestallT7},
+		Routing:    {join(talking, actions{isup.IAM: (*R).unreasonable, isup.SAM: (*R).onLateSAM, isup.COT: ignore}), (*R).unreasonable, (*R).onT11},
 		Proceeding: {join(talking, actions{isup.SAM: ignore}), (*R).discard, nil},
 
-		Answered:  {join(talking, actions{isup.SUS: (*R).suspended}), (*R).discard, nil},
-		Suspended: {join(talking, actions{isup.RES: (*R).resumed}), (*R).discard, fail(isup.CauseRecoveryOnTimerExpiry, "T2 or T6 expired: the call was not resumed", GiveUp)},
+		Answered:  {join(talking, actions{isup.SUS: (*R).onSUS}), (*R).discard, nil},
+		Suspended: {join(talking, actions{isup.RES: (*R).onRES}), (*R).discard, fail(isup.CauseRecoveryOnTimerExpiry, "T2 or T6 expired: the call was not resumed", GiveUp)},
 
-		Releasing: {actions{isup.REL: (*R).acknowledge, isup.RLC: (*R).cleared}, ignore, nil},
-		Resetting: {actions{isup.REL: (*R).acknowledge, isup.RLC: (*R).cleared}, ignore, nil},
+		Releasing: {actions{isup.REL: (*R).sendRLC, isup.RLC: (*R).onRLC}, ignore, nil},
+		Resetting: {actions{isup.REL: (*R).sendRLC, isup.RLC: (*R).onRLC}, ignore, nil},
 
 		AwaitingCCR:     {join(free, actions{isup.COT: ignore}), (*R).unreasonable, (*R).recheckOverdue},
-		Looped:          {actions{isup.COT: (*R).recheckReported, isup.CCR: (*R).loopForRecheck}, (*R).unreasonable, (*R).recheckOverdue},
+		Looped:          {actions{isup.COT: (*R).onRecheckCOT, isup.CCR: (*R).onCCR}, (*R).unreasonable, (*R).recheckOverdue},
 		AwaitingRecheck: {free, (*R).unreasonable, (*R).recheck},
-		Rechecking:      {actions{isup.IAM: (*R).seized, isup.CCR: ignore}, (*R).unreasonable, (*R).checkFailed},
+		Rechecking:      {actions{isup.IAM: (*R).onIAM, isup.CCR: ignore}, (*R).unreasonable, (*R).checkFailed},
 
 		Unequipped: {join(free, actions{isup.UCIC: ignore}), (*R).unreasonable, (*R).probe},
 	}
@@ -87,7 +87,7 @@ var passedOn = []isup.MessageType{
 	isup.IRS, isup.LOP, isup.NRM, isup.PAM, isup.PRI, isup.USR,
 }
 
-// join returns all the actions. The later beat the earlier.
+// join merges lists of actions. A later list overrides an earlier one.
 func join(lists ...actions) actions {
 	all := actions{}
 	for _, list := range lists {

@@ -12,8 +12,8 @@ import (
 
 const (
 	kind = "circuit"
-	// doubtPause lies between two looks at whether a call is still this node's to end.
-	doubtPause = time.Second
+	// ownershipPoll is the time between two checks of whether a call is still this node's to end.
+	ownershipPoll = time.Second
 )
 
 var errMoved = &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Why: "the call's circuit has gone to another node"}
@@ -21,13 +21,13 @@ var errMoved = &interwork.Refusal{Cause: isup.CauseTemporaryFailure, Why: "the c
 // durable is a leg that another process can resume.
 type durable struct{ *leg }
 
-// keeping is what only a durable leg needs.
-type keeping struct {
+// durableState is the state that only a durable leg needs.
+type durableState struct {
 	answerSent           bool
 	suspended, byNetwork bool
 	description          []byte
-	aloof                bool   // the circuit's outputs no longer count
-	left                 []byte // the state of the connection, once that is abandoned
+	detached             bool   // The leg ignores the circuit's outputs.
+	voiceState           []byte // the state of the connection, once that is abandoned
 }
 
 // legOf returns a leg as the switch is to see it.
@@ -35,18 +35,18 @@ func (t *trunk) legOf(l *leg) call.Leg {
 	if t.durable == nil {
 		return l
 	}
-	l.keeping = new(keeping)
+	l.saved = new(durableState)
 	return durable{l}
 }
 
 // sent and received follow a call's messages. k may be nil.
-func (k *keeping) sent(m *isup.Message) {
+func (k *durableState) sent(m *isup.Message) {
 	if k != nil && (m.Type == isup.ANM || m.Type == isup.CON) {
 		k.answerSent = true
 	}
 }
 
-func (k *keeping) received(m *isup.Message) {
+func (k *durableState) received(m *isup.Message) {
 	if k != nil && (m.Type == isup.SUS || m.Type == isup.RES) {
 		indicators, _ := isup.Get[isup.SuspendResumeIndicators](m)
 		k.suspended, k.byNetwork = m.Type == isup.SUS, indicators.NetworkInitiated
@@ -58,10 +58,10 @@ func (durable) Kind() string { return kind }
 
 // Save implements call.Durable.
 func (l durable) Save(c *stored.Coder) bool {
-	k := l.keeping
+	k := l.saved
 	s := legState{
 		route: l.trunk.relation.route, call: l.call, incoming: l.incoming, digital: l.digital, suspended: k.suspended, byNetwork: k.byNetwork,
-		version: l.version, hold: l.hold, description: k.description, voice: k.left,
+		version: l.version, hold: l.hold, description: k.description, voice: k.voiceState,
 	}
 	if voice, ok := l.voice.(bearer.Durable); ok {
 		s.voice = stateOf(voice)
@@ -77,17 +77,17 @@ func stateOf(voice bearer.Durable) []byte {
 	return c.Written()
 }
 
-// Busy implements call.Durable. Whatever the leg waits for, the other one does too.
+// Busy implements call.Durable. It is always false, because the other leg is busy whenever this one waits for something.
 func (durable) Busy() bool { return false }
 
-// Abandon implements call.Durable. If the circuit is still ours, no other process
-// can go on with the call: it has ended there, and Stop releases the circuit.
-func (l durable) Abandon() { l.letGo() }
+// Abandon implements call.Durable. If the circuit is still ours, no other process can resume the call: it has ended there,
+// and Stop releases the circuit.
+func (l durable) Abandon() { l.detach() }
 
-// parted acts on the loss of an answered call's circuit to another process.
-func (l *leg) parted() {
-	if l.keeping != nil && l.port.Kept() && !l.released {
-		l.letGo()
+// onHandedOver acts on the loss of an answered call's circuit to another process.
+func (l *leg) onHandedOver() {
+	if l.saved != nil && l.port.Kept() && !l.released {
+		l.detach()
 		return
 	}
 	if !l.released {
@@ -96,11 +96,11 @@ func (l *leg) parted() {
 	l.port.Close()
 }
 
-// letGo leaves the voice as it is. Until the call is abandoned, offers are refused.
-func (l *leg) letGo() {
-	l.keeping.aloof = true
+// detach leaves the circuit and its voice to another process. Until the call is abandoned, offers are refused.
+func (l *leg) detach() {
+	l.saved.detached = true
 	if voice, ok := l.voice.(bearer.Durable); ok {
-		l.keeping.left, l.voice = stateOf(voice), bearer.Refused(errMoved)
+		l.saved.voiceState, l.voice = stateOf(voice), bearer.Refused(errMoved)
 		voice.Abandon()
 	}
 }
@@ -108,7 +108,7 @@ func (l *leg) letGo() {
 // inDoubt reports whether another process may have the call and its circuit,
 // as when this one reaches neither its store nor the far exchange.
 func (l *leg) inDoubt() bool {
-	if l.keeping == nil || !l.port.InDoubt() {
+	if l.saved == nil || !l.port.InDoubt() {
 		return false
 	}
 	r := l.trunk.relation
@@ -117,14 +117,14 @@ func (l *leg) inDoubt() bool {
 	return !r.machine.Reachable
 }
 
-// putOff ends the call once it is known to be ours.
-func (l *leg) putOff(end func()) {
-	l.keeping.aloof = true
+// endWhenOwned ends the call once it is known to be still this node's.
+func (l *leg) endWhenOwned(end func()) {
+	l.saved.detached = true
 	l.timer.Stop()
-	l.timer = l.port.After(doubtPause, func() {
+	l.timer = l.port.After(ownershipPoll, func() {
 		if l.inDoubt() {
-			l.putOff(end)
-		} else if l.keeping.left == nil {
+			l.endWhenOwned(end)
+		} else if l.saved.voiceState == nil {
 			end()
 		}
 	})
