@@ -9,12 +9,12 @@
 #   Jaeger     http://127.0.0.1:16686
 #
 # THE PASSWORDS AND THE TOKEN ARE FOR THIS DEMO ALONE. Every port is published on 127.0.0.1 only.
-# The ports and addresses stand in packaging/compose/b2bua.yaml too: change both.
+# The ports and addresses also appear in packaging/compose/b2bua.yaml, so change them in both files.
 
 x-b2bua: &b2bua
   build:
     context: .
-    args: [BUILD_IMAGE, BASE_IMAGE, VERSION]   # from the environment, if it has them
+    args: [BUILD_IMAGE, BASE_IMAGE, VERSION]   # These are taken from the environment, if they are set.
   volumes: ["${ISTHMUS_CONFIG:-./packaging/compose}:/etc/isthmus:ro"]
   environment:
     ISTHMUS_ADMIN_TOKEN: ${ISTHMUS_ADMIN_TOKEN:-demo-token-known-to-all}
@@ -60,7 +60,7 @@ services:
     ports:
       - 127.0.0.1:${JAEGER_PORT:-16686}:16686
 
-# Fixed addresses, since a bearer is named by one. The range is for documentation
+# The addresses are fixed, because a bearer needs an IP address. The range is for documentation
 # (RFC 5737), so it hides no network that the host needs.
 networks:
   default:

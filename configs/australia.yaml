@@ -8,14 +8,14 @@
 #   b2bua run -c configs/australia.yaml
 
 sip:
-  # Loopback only. For peers on other hosts, put this host's address here.
+  # The gateway listens only on loopback. For peers on other hosts, put this host's address here.
   listen: [udp://127.0.0.1:5060, tcp://127.0.0.1:5060]
 
 admin:
   listen: 127.0.0.1:8080
 
 x-us: &us
-  # Of the special number that a call gets if it has no caller's number (G549 6.1).
+  # These settings make the special number for a call that has no calling number (G549 6.1).
   own_cac: 1422
   state: NSW
 
@@ -29,13 +29,13 @@ trunks:
   subscribers:
     type: sip
     peers: [udp://127.0.0.1:5070]
-    trusted: true   # it asserts its callers' numbers, and withholds restricted ones itself
-    number: "0255501900"   # for a caller without a public number, whom the emergency service must be able to call back
+    trusted: true   # The softswitch asserts its callers' numbers, and hides restricted ones itself.
+    number: "0255501900"   # The emergency service calls this number back if a caller has no public one.
     numbers: {plan: au, area_code: 02}
     tables:
-      portability: ported-au.csv   # gives the recipient's CAC, with service digits 42 or 43
+      portability: ported-au.csv   # A ported number gets the recipient's CAC, with service digits 42 or 43.
       callers:
-        "0491 570": {moli: 201}    # where these mobiles are, for 000, 13 and 1800 (service digits 62)
+        "0491 570": {moli: 201}    # Calls to 000, 13 and 1800 carry this location (service digits 62).
 
   carrier:
     type: sip-i
@@ -43,8 +43,8 @@ trunks:
     isup: g500-2002
     numbers:
       <<: *us
-      cac: 1456        # the carrier's, for a call that has none
-      carriage: tns    # CAC and service digits travel in the TNS (G549 5.1.3)
+      cac: 1456        # A call without a carrier access code (CAC) gets this carrier's.
+      carriage: tns    # The CAC and the service digits travel in the TNS (G549 5.1.3).
 
   legacy:
     type: e1
@@ -61,7 +61,7 @@ trunks:
 
 routes:
   - {from: subscribers, to: carrier}
-  - {from: subscribers, cac: 1411, to: legacy}   # dialled, or from the portability table
+  - {from: subscribers, cac: 1411, to: legacy}   # The CAC was dialled, or is from the portability table.
   - {from: subscribers, prefix: "000", to: [legacy, carrier], numbers: {cac: 1411}}
   # Calls abroad and to an operator go to the preselected carrier (service digit 5).
   - {from: subscribers, prefix: "+", to: carrier, numbers: {access: preselect}}

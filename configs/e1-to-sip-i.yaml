@@ -2,8 +2,7 @@
 # Moving a Swedish point of interconnection from E1 to SIP-I, one range of numbers at a time.
 # The gateway stands between your own exchange, which keeps its E1, and a carrier that has both
 # its old E1 and a new SIP-I trunk. The point codes and numbers are made up.
-# docs/reference/ss7-links.md describes the links, and
-# docs/reference/bearers.md the spans.
+# docs/reference/ss7-links.md describes the links, and docs/reference/bearers.md the spans.
 #
 #   b2bua explain -c configs/e1-to-sip-i.yaml --from exchange --noa 3 313900612
 #   b2bua explain -c configs/e1-to-sip-i.yaml --from exchange --noa 3 379112274
@@ -11,7 +10,8 @@
 #   b2bua run -c configs/e1-to-sip-i.yaml
 
 sip:
-  # Loopback only. For a carrier on another host, put this host's address here and in each bearer.
+  # The gateway listens only on loopback. For a carrier on another host, put this host's address
+  # here and in each bearer.
   listen: [udp://127.0.0.1:5060, tcp://127.0.0.1:5060]
 
 admin:
@@ -20,24 +20,24 @@ admin:
 # Each E1 ends on a converter, and comes here over IP. For a card with two ports, write instead:
 #   inner: {type: dahdi, first_channel: 1, echo_taps: 128}
 #   outer: {type: dahdi, first_channel: 32, echo_taps: 128}
-# The gateway cancels no echo itself: that is the job of the card or the converter.
+# The gateway has no echo canceller, so the card or the converter must cancel echo.
 spans:
   inner:
     type: cesopsn
     listen: 127.0.0.1:50000
     peer: 127.0.0.1:50002
-    follow: true   # the converter has the line's clock
+    follow: true   # The converter has the line's clock, so the gateway follows its rate.
   outer:
     type: cesopsn
     listen: 127.0.0.1:50004
     peer: 127.0.0.1:50006
     follow: true
 
-# To each side the gateway has the other's point code, so that neither needs new data.
+# Toward each exchange, the gateway uses the other's point code, so neither has to be reconfigured.
 trunks:
   exchange:
     type: e1
-    links: [inner/16]   # in Australia inner/1, with the circuits 2-31
+    links: [inner/16]   # In Australia, use inner/1 and the circuits 2-31.
     opc: 2
     dpc: 1
     network: national
@@ -68,6 +68,6 @@ routes:
   - {from: new, to: exchange}
   # Step 2: move one range, and then more. A call that SIP-I cannot take falls back to the E1.
   - {from: exchange, prefix: "+4631", to: [new, old]}
-  # Step 3: turn the first route round. Emergency calls move last, when this route is deleted.
+  # Step 3: reverse the order of the first route's trunks. Emergency calls move last, when this route is deleted.
   - {from: exchange, prefix: "112", to: [old, new]}
   # Step 4: delete the trunk "old" and the span "outer".

@@ -7,14 +7,14 @@
 #   b2bua run -c configs/g500-gateway.yaml
 
 sip:
-  # Loopback only. For peers on other hosts, put this host's address here.
+  # The gateway listens only on loopback. For peers on other hosts, put this host's address here.
   listen: [udp://127.0.0.1:5060, tcp://127.0.0.1:5060]
 
 admin:
   listen: 127.0.0.1:8080
 
 x-both: &both
-  # Of the special number that stands in for a foreign or missing caller's number (6.1, table 13-1).
+  # These settings make the special number that replaces a foreign or missing calling number (6.1, table 13-1).
   own_cac: 1422
   state: NSW
   # The editions meet inside one network, so service digit 9 stays. A transit carrier leaves this out.
@@ -26,7 +26,7 @@ trunks:
     peers: [udp://127.0.0.1:5070]
     isup: g500-2000
     numbers: *both
-    # What the two operators have agreed beats the document:
+    # A bilateral agreement overrides G549:
     # agreement:
     #   causes: {out: {20: 20}}   # this exchange knows "subscriber absent"
 
@@ -36,8 +36,8 @@ trunks:
     isup: g500-2002
     numbers:
       <<: *both
-      carriage: tns   # or concatenated, as G500:2000 has it (5.1.3)
-    location: both    # a mobile's ABC digits, and its geodetic location (table 13-2)
+      carriage: tns   # The alternative is concatenated, as in G500:2000 (5.1.3).
+    location: both    # The trunk gets a mobile's ABC digits and its geodetic location (table 13-2).
     tables:
       locations: locations-au.csv
 

@@ -4,8 +4,8 @@
 #
 #   b2bua run -c configs/m3ua.yaml
 #
-# It starts while the STPs and the media gateway are away, and keeps trying:
-# http://127.0.0.1:8080/api/trunks shows how far it has come.
+# The gateway starts even if the STPs and the media gateway are down, and keeps trying to reach them.
+# "b2bua ctl trunks" shows the state of each trunk.
 # Every key is in docs/configuration.md.
 
 admin:
@@ -16,18 +16,18 @@ trunks:
     type: sip
     peers: [udp://127.0.0.1:5070]
     numbers: {plan: se, area_code: "8", origin: "274"}
-    number: "+46846500400"   # the caller's, unless a trusted trunk asserts another
+    number: "+46846500400"   # This is the calling number (CLI), unless the trunk is trusted and asserts another.
 
   stp:
     type: m3ua
-    # sctp:// needs the kernel's SCTP. Without it, there are sctp+udp:// and tcp://.
+    # sctp:// needs the kernel's SCTP. Without it, use sctp+udp:// or tcp://.
     peers:
-      - sctp://127.0.0.1:2905?local=:2906   # many STPs know an ASP by its port
+      - sctp://127.0.0.1:2905?local=:2906   # Many STPs recognise an ASP by its port.
       - sctp://127.0.0.2:2905?local=:2907
     routing_context: 10
     traffic_mode: loadshare
-    opc: 0-0-1        # ours
-    dpc: 0-0-2        # the far exchange's, not an STP's
+    opc: 0-0-1        # The gateway's own point code
+    dpc: 0-0-2        # The point code of the far exchange, not of an STP
     network: national
     circuits: 1-15,17-31
     bearer:
@@ -37,7 +37,7 @@ trunks:
       endpoints: "ds/e1-{span+1}/{timeslot}@mgw"
     numbers: {plan: se}
     timers:
-      outage: 5m      # answered calls outlive both STPs for so long
+      outage: 5m      # Answered calls survive the loss of both STPs for this long.
 
   carrier:
     type: sip-i

@@ -7,7 +7,7 @@
 # A phone then registers as alice@127.0.0.1. Every key is in docs/configuration.md.
 
 sip:
-  # Loopback only. For phones or a carrier on other hosts, put this host's address here.
+  # The gateway listens only on loopback. For phones or a carrier on other hosts, put this host's address here.
   listen: [udp://127.0.0.1:5060, tcp://127.0.0.1:5060]
 
 admin:
@@ -21,9 +21,9 @@ trunks:
     type: sip
     numbers:
       plan: se
-      area_code: 08   # so that 465 004 12 can be dialled without it
-      origin: 274     # steers 112 to an emergency centre: use the code of the phones' place
-    number: 08-465 004 00   # the caller's number, for a user who has none
+      area_code: 08   # A phone can dial 465 004 12 without this area code.
+      origin: 274     # This code selects the emergency centre for 112. Use the code of the phones' area.
+    number: 08-465 004 00   # This is the calling number (CLI) of a user who has none.
     users:
       alice:
         password_env: ALICE_PASSWORD
@@ -34,11 +34,11 @@ trunks:
 
   carrier:
     type: sip-i
-    peers: [udp://127.0.0.1:5080]   # the carrier's border controller
+    peers: [udp://127.0.0.1:5080]   # The carrier's session border controller
     numbers: {plan: se}
 
 routes:
-  # The longest prefix wins, so the office's own numbers stay in the house.
+  # The longest prefix wins, so calls to the office's own numbers stay internal.
   - {from: phones, prefix: "+468465004", to: phones}
   - {from: phones, to: carrier}
   - {from: carrier, prefix: "+468465004", to: phones}

@@ -7,7 +7,7 @@
 #   b2bua run -c configs/sweden.yaml
 
 sip:
-  # Loopback only. For peers on other hosts, put this host's address here.
+  # The gateway listens only on loopback. For peers on other hosts, put this host's address here.
   listen: [udp://127.0.0.1:5060, tcp://127.0.0.1:5060]
 
 admin:
@@ -17,17 +17,17 @@ trunks:
   subscribers:
     type: sip
     peers: [udp://127.0.0.1:5070]
-    trusted: true   # it asserts its callers' numbers, and withholds restricted ones itself
-    number: "0846500400"   # for a caller without a public number, whom the emergency service must be able to call back
+    trusted: true   # The softswitch asserts its callers' numbers, and hides restricted ones itself.
+    number: "0846500400"   # The emergency service calls this number back if a caller has no public one.
     numbers:
       plan: se
       area_code: 08
-      origin: 274       # XYZ of 112, and of 11313 and 11414, for a caller whom the table lacks
-      origin_1177: 101  # 1177 has codes of its own
-      # carrier: 42     # preselection: calls leave as 9542…
+      origin: 274       # Calls to 112, 11313 and 11414 get this origin code if the table lacks the caller.
+      origin_1177: 101  # 1177 has origin codes of its own.
+      # carrier: 42     # With this preselected carrier, calls leave as 9542…
     tables:
-      callers: callers-se.csv     # origin and area code by the caller's number
-      portability: ported-se.csv  # all call query; SIGHUP reloads both
+      callers: callers-se.csv     # The origin code and area code for each calling number
+      portability: ported-se.csv  # Every call is looked up here. A reload reads both tables again.
 
   carrier:
     type: sip-i

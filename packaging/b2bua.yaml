@@ -11,14 +11,14 @@ admin:
   listen: 127.0.0.1:8080
 
 shutdown:
-  drain: 30s   # emergency calls may go on for longer
+  drain: 30s   # Emergency calls may continue for longer.
 
 trunks:
   office:
     type: sip
     peers: [udp://127.0.0.1:5070]
-    numbers: {plan: se, area_code: "8", origin: "274"}   # an example: put your country's plan here
-    number: "+46846500400"                               # and your own number, which the emergency service needs
+    numbers: {plan: se, area_code: "8", origin: "274"}   # Replace this example with your country's plan.
+    number: "+46846500400"                               # Put your own number here, since the emergency service needs it.
   carrier:
     type: sip-i
     peers: [udp://127.0.0.1:5080]
