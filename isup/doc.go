@@ -8,4 +8,13 @@
 //
 // Messages start at the message type, as in a SIP-I body (RFC 3204). The
 // routing label and the circuit identification code belong to the transport.
+//
+// # Adding a parameter
+//
+//  1. Declare a struct with json tags that embeds [Residue], and give it a Code method.
+//  2. Write its walk method, which lists the fields as Q.763's figure does, from bit 8 down. It both decodes and encodes.
+//  3. Add its code, and a row of definitions, in parametercode.go.
+//  4. Add a value, its octets and tshark's field names to samples_test.go, from which all tests and fuzz seeds draw.
+//
+// A message type is a constant and a row of formats in messagetype.go.
 package isup

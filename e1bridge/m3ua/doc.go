@@ -6,4 +6,6 @@
 //	endpoint, err := m3ua.New(m3ua.Config{Peers: []m3ua.Address{peer}, Destinations: []mtp.PointCode{2}})
 //	err = endpoint.Start(user) // a user that sends through endpoint.Transfer
 //	defer endpoint.Close()
+//
+// The package does not build on wmnsk/go-m3ua, which needs kernel SCTP and does not act on DUNA or DAVA.
 package m3ua
