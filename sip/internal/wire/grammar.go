@@ -9,7 +9,7 @@ import (
 	"github.com/isthmus/isthmus/internal/lib/sipuri"
 )
 
-// SIP's ports where a URI or Via names none (RFC 3261 19.1.2).
+// These are the ports of SIP where a URI or Via names none (RFC 3261 19.1.2).
 const (
 	DefaultPort    = 5060
 	DefaultTLSPort = 5061
@@ -107,7 +107,8 @@ type Via struct {
 	Host   string
 	Port   uint16
 	Branch string
-	RPort  bool // the sender wants responses at its source port (RFC 3581)
+	// RPort is set if the sender wants responses at its source port (RFC 3581).
+	RPort bool
 }
 
 func parseVia(line string) (Via, error) {

@@ -1,12 +1,13 @@
-// Package wire reads and writes SIP messages with sipgo's parser and message
-// types. The headers that transactions and dialogs depend on are read here,
-// because sipgo's own header parsers reject or mangle forms that deployed
-// equipment sends: blanks around parameters, upper-case names, quoted commas.
+// Package wire reads and writes SIP messages.
+//
+// sipgo supplies the names of methods, and parses the start line with its Request-URI. Header lines are
+// read here and kept as text, because sipgo's header parsers reject or mangle forms that deployed
+// equipment sends: blanks around parameters, upper-case parameter names, and quoted commas. Messages are
+// also written here, so that a URI or a header goes out exactly as it was given.
 package wire
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,63 +29,60 @@ type Method = sipgo.RequestMethod
 // Message is a received request or response. It is never changed, so
 // goroutines may share it.
 type Message struct {
-	Method     Method // of a response: the method in its CSeq
-	RequestURI string // as it was on the wire
+	// Method is the request's method. In a response, it is the method in CSeq.
+	Method     Method
+	RequestURI string // the text as it was on the wire
 	Status     int    // 0 in a request
 	Phrase     string
 
-	Via      Via // the topmost
+	Via      Via // the topmost Via
 	From, To Address
 	CallID   string
 	CSeq     uint32
 	Body     []byte
 	Wire     []byte // the whole message, as it came
 
-	names, values []string // of the header lines
+	names, values []string // the header lines, in order
 }
 
-// fullNames are what the one-letter names of RFC 3261 7.3.3 stand for, where sipgo does not say.
-var fullNames = map[string]string{
-	"e": "Content-Encoding", "k": "Supported",
-	"x": "Session-Expires", // RFC 4028
-}
+var startLineParser = sipgo.NewParser()
 
 // Parse reads one whole message and keeps no reference to data. With an error
 // it still returns the message if enough was read to refuse it.
 func Parse(data []byte) (*Message, error) {
 	whole := bytes.Clone(bytes.TrimLeft(data, Padding))
 	data = withCRLF(whole)
-	startLine, _, _ := bytes.Cut(data, []byte("\r\n"))
+	startLine, _, _ := bytes.Cut(data, []byte(crLF))
 	if len(startLine) == len("SIP/2.0 200") && bytes.HasPrefix(startLine, []byte("SIP/")) {
 		// sipgo insists on the blank before an empty reason phrase.
 		data = slices.Concat(startLine, []byte(" "), data[len(startLine):])
+		startLine = data[:len(startLine)+1]
 	}
 	method, rest, _ := bytes.Cut(startLine, []byte(" "))
 	uri, version, _ := bytes.Cut(rest, []byte(" "))
-	parser := readers.Get().(*reader)
-	defer parser.release()
-	parsed, bodyAt, headErr := parser.ParseHeaders(data, false)
+	headersAt := min(len(startLine)+len(crLF), len(data))
+	// The parser gets the start line alone. It reports the missing headers as an error, and returns what it has read.
+	parsed, _, _ := startLineParser.ParseHeaders(data[:headersAt], false)
 	badURI := parsed == nil && len(uri) > 0
-	if badURI { // with one that sipgo takes, the request can at least be answered
-		parsed, _, _ = parser.ParseHeaders(slices.Concat(method, []byte(" sip:invalid"), data[len(method)+1+len(uri):]), false)
+	if badURI { // With a Request-URI that sipgo accepts, the request can at least be answered.
+		parsed, _, _ = startLineParser.ParseHeaders(slices.Concat(method, []byte(" sip:invalid"), data[len(method)+1+len(uri):headersAt]), false)
 	}
 
 	m := &Message{Wire: whole}
 	switch p := parsed.(type) {
 	case *sipgo.Request:
 		m.Method, m.RequestURI = p.Method, string(uri)
-		m.take(&p.MessageData)
 	case *sipgo.Response:
 		if p.StatusCode < 100 || p.StatusCode > 699 {
 			return nil, fmt.Errorf("status %d is out of range", p.StatusCode)
 		}
 		m.Status, m.Phrase = p.StatusCode, p.Reason
-		m.take(&p.MessageData)
 	default:
 		// sipgo's error quotes the line, which may hold a restricted number.
 		return nil, errors.New("the first line is neither a request line nor a status line")
 	}
 
+	body, headOK := m.readHeaders(data[headersAt:])
 	var err error
 	if m.Via, err = parseVia(m.Get("Via")); err != nil {
 		return nil, err
@@ -97,24 +95,12 @@ func Parse(data []byte) (*Message, error) {
 		return m, errors.New("the Request-URI is malformed")
 	case m.Status == 0 && !bytes.EqualFold(bytes.TrimSpace(version), []byte("SIP/2.0")):
 		return m, ErrVersion
-	case headErr != nil:
+	case !headOK:
 		return m, errors.New("a header line is malformed")
-	case !m.takeBody(data[bodyAt:]):
+	case !m.takeBody(body):
 		return m, errors.New("the body is shorter than Content-Length")
 	}
 	return m, err
-}
-
-func (m *Message) take(parsed *sipgo.MessageData) {
-	headers := parsed.Headers()
-	texts := make([]string, 2*len(headers))
-	m.names, m.values = texts[:len(headers)], texts[len(headers):]
-	for i, h := range headers {
-		m.names[i], m.values[i] = h.Name(), h.Value()
-		if len(m.names[i]) == 1 {
-			m.names[i] = cmp.Or(fullNames[strings.ToLower(m.names[i])], m.names[i])
-		}
-	}
 }
 
 // takeBody cuts the body from what follows the headers, by the last
@@ -122,7 +108,7 @@ func (m *Message) take(parsed *sipgo.MessageData) {
 func (m *Message) takeBody(rest []byte) bool {
 	size := len(rest)
 	if lengths := m.Lines("Content-Length"); len(lengths) > 0 {
-		size, _ = strconv.Atoi(lengths[len(lengths)-1]) // the reader has checked it
+		size, _ = strconv.Atoi(lengths[len(lengths)-1]) // readHeaders has checked the number.
 	}
 	if 0 < size && size <= len(rest) {
 		m.Body = rest[:size:size]

@@ -66,7 +66,7 @@ func TestEveryTruncationIsRefused(t *testing.T) {
 // Even a stranger is answered, so a long Via must not be copied for each parameter.
 func TestStampingALongVia(t *testing.T) {
 	via := "SIP/2.0/UDP h" + strings.Repeat(";x", 30_000)
-	if n := testing.AllocsPerRun(1, func() { stamp(via, Via{Host: "h"}, source) }); n > 100 {
+	if n := testing.AllocsPerRun(1, func() { addReceived(via, Via{Host: "h"}, source) }); n > 100 {
 		t.Errorf("%v allocations, want at most 100", n)
 	}
 }
@@ -128,7 +128,7 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 		echoed := m.Get("Via") + m.Get("From") + m.Get("To") + m.CallID + m.Get("CSeq")
-		if err != nil || len(response) > MaxSize || oneLine(echoed) != echoed {
+		if err != nil || len(response) > MaxSize || strings.ContainsFunc(echoed, isControl) {
 			return
 		}
 		if again, err := Parse(response); err != nil || again.CallID != m.CallID || again.CSeq != m.CSeq || again.From != m.From {

@@ -39,7 +39,7 @@ var phrases = map[int]string{
 	603: "Decline",
 }
 
-// classes are the names of RFC 3261 7.2, by a status's first digit.
+// classes are the names of the classes of responses (RFC 3261 7.2), indexed by a status's first digit.
 var classes = [...]string{1: "Provisional", "Success", "Redirection", "Client Error", "Server Error", "Global Failure"}
 
 // Phrase returns the usual reason phrase of a status from 100 to 699.

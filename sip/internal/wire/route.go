@@ -30,7 +30,7 @@ func NextHopOf(request []byte) string {
 	return nextHop(m.List("Route"), m.RequestURI)
 }
 
-// nextHop takes the Request-URI unless the first route is a loose router.
+// nextHop returns the first route if that is a loose router, and otherwise the Request-URI.
 func nextHop(routes []string, requestURI string) string {
 	if len(routes) > 0 {
 		first, _ := ParseAddress(routes[0])
@@ -57,3 +57,6 @@ func WithSentBy(request []byte, sentBy string) []byte {
 	_, params, _ := bytes.Cut(rest, []byte(";"))
 	return slices.Concat(start, []byte(via+sentBy+";"), params)
 }
+
+// InDialog reports whether a received request belongs to a dialog (RFC 3261 12.2). A REGISTER never does.
+func (m *Message) InDialog() bool { return m.To.Tag != "" && m.Method != sipgo.REGISTER }

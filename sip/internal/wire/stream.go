@@ -30,7 +30,8 @@ func Split(data []byte, _ bool) (advance int, token []byte, err error) {
 		return i + len(Ping), data[i : i+len(Ping)], nil
 	}
 	if len(message) == 0 {
-		return max(skipped-len(Ping)+1, 0), nil, nil // the rest may begin a Ping
+		// The last octets are kept, since they may be the start of a Ping.
+		return max(skipped-len(Ping)+1, 0), nil, nil
 	}
 	end := lineEnd(message)
 	head, _, complete := bytes.Cut(message, []byte(end+end))
@@ -54,8 +55,7 @@ func Split(data []byte, _ bool) (advance int, token []byte, err error) {
 	return skipped + size, message[:size], nil
 }
 
-// contentLength reads the last Content-Length, as sipgo's parser does. A
-// message without one is taken to have no body.
+// contentLength reads the last Content-Length, as [Parse] does. A message without one is taken to have no body.
 func contentLength(head, end string) (int, error) {
 	length := uint64(0)
 	unfolded := strings.ReplaceAll(strings.ReplaceAll(head, end+" ", " "), end+"\t", " ")
@@ -70,4 +70,22 @@ func contentLength(head, end string) (int, error) {
 		}
 	}
 	return int(length), nil
+}
+
+// maxRefusedHead is how much of a message that is too large is read to refuse it.
+const maxRefusedHead = 16 << 10
+
+// Oversized returns the first whole lines of data, as a message without a body,
+// if data begins a message that exceeds MaxSize. Otherwise it returns nil.
+func Oversized(data []byte) []byte {
+	data = bytes.TrimLeft(data, Padding)
+	if _, _, err := Split(data, false); !errors.Is(err, ErrTooLarge) {
+		return nil
+	}
+	end := lineEnd(data)
+	head, _, complete := bytes.Cut(data[:min(len(data), maxRefusedHead)], []byte(end+end))
+	if !complete {
+		head = head[:max(bytes.LastIndex(head, []byte(end)), 0)]
+	}
+	return append(bytes.Clone(head), end+end...)
 }

@@ -3,6 +3,7 @@ package wire
 import (
 	"crypto/rand"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -38,67 +39,84 @@ func NewBranch() string { return sipgo.RFC3261BranchMagicCookie + rand.Text()[:2
 
 // Bytes returns the request as it goes on the wire.
 func (r *Request) Bytes() []byte {
-	w := writers.Get().(*writer)
-	w.request = sipgo.Request{MessageData: w.blank, Method: r.Method, Recipient: verbatim(r.URI)}
-	w.add("Via", r.SentBy+";branch="+r.Branch+";rport")
+	h := make(head, 0, usualHead).line(string(r.Method), " ", r.URI, " SIP/2.0")
+	h = h.line("Via: ", r.SentBy, ";branch=", r.Branch, ";rport")
 	for _, route := range r.Routes {
-		w.add("Route", route)
+		h = h.line("Route: ", route)
 	}
-	w.add("Max-Forwards", strconv.Itoa(r.MaxForwards))
-	w.add("From", r.From)
-	w.add("To", r.To)
-	w.add("Call-ID", r.CallID)
-	w.add("CSeq", strconv.FormatUint(uint64(r.CSeq), 10)+" "+string(r.Method))
-	return w.finish(&w.request, r.Headers, r.Body)
-}
-
-// verbatim returns a URI that sipgo writes exactly as given. It is cut at the last
-// colon, since sipgo puts brackets around a host that reads as an IPv6 address.
-func verbatim(uri string) sipgo.Uri {
-	uri = oneLine(uri)
-	if i := strings.LastIndexByte(uri, ':'); i >= 0 {
-		return sipgo.Uri{Scheme: uri[:i], Host: uri[i+1:]}
-	}
-	return sipgo.Uri{Scheme: uri}
+	h = h.line("Max-Forwards: ", strconv.Itoa(r.MaxForwards))
+	h = h.line("From: ", r.From).line("To: ", r.To).line("Call-ID: ", r.CallID)
+	h = h.line("CSeq: ", strconv.FormatUint(uint64(r.CSeq), 10), " ", string(r.Method))
+	return h.finish(r.Headers, r.Body)
 }
 
 // Response is a response to send.
 type Response struct {
 	Status  int
-	Phrase  string // the usual one if empty
-	ToTag   string // added if the request's To has none
+	Phrase  string // the reason phrase, or empty for the usual one
+	ToTag   string // the tag to add if the request's To has none
 	Headers []Header
 	Body    []byte
 }
 
-// Bytes returns the response to a request that came from source, as it goes
-// on the wire (RFC 3261 8.2.6).
+// Bytes returns the response to a request that came from source, as it goes on the wire (RFC 3261 8.2.6).
 func (r Response) Bytes(req *Message, source netip.AddrPort) []byte {
 	phrase := r.Phrase
 	if phrase == "" {
 		phrase = Phrase(r.Status)
 	}
-	w := writers.Get().(*writer)
-	w.response = sipgo.Response{MessageData: w.blank, StatusCode: r.Status, Reason: oneLine(phrase)}
+	h := make(head, 0, usualHead).line("SIP/2.0 ", strconv.Itoa(r.Status), " ", phrase)
+	topmost := true
 	for via := range req.elements("Via") {
-		if len(w.lines) == 0 {
-			via = stamp(via, req.Via, source)
+		if topmost {
+			via, topmost = addReceived(via, req.Via, source), false
 		}
-		w.add("Via", via)
+		h = h.line("Via: ", via)
 	}
-	to := req.Get("To")
+	h = h.line("From: ", req.Get("From"))
 	if req.To.Tag == "" && r.ToTag != "" {
-		to += ";tag=" + r.ToTag
+		h = h.line("To: ", req.Get("To"), ";tag=", r.ToTag)
+	} else {
+		h = h.line("To: ", req.Get("To"))
 	}
-	w.add("From", req.Get("From"))
-	w.add("To", to)
-	w.add("Call-ID", req.Get("Call-ID"))
-	w.add("CSeq", req.Get("CSeq"))
-	return w.finish(&w.response, r.Headers, r.Body)
+	h = h.line("Call-ID: ", req.Get("Call-ID")).line("CSeq: ", req.Get("CSeq"))
+	return h.finish(r.Headers, r.Body)
 }
 
-// stamp tells the sender where its request came from (RFC 3261 18.2.1, RFC 3581 4).
-func stamp(text string, via Via, source netip.AddrPort) string {
+// head is the start line and the header lines of a message that is being written.
+type head []byte
+
+// usualHead is the size of a head that is built on the stack. A larger one costs an allocation.
+const usualHead = 2048
+
+// line appends the texts as one line. It replaces control characters by blanks, so that nothing that a
+// peer wrote can become a header of its own.
+func (h head) line(texts ...string) head {
+	start := len(h)
+	for _, text := range texts {
+		h = append(h, text...)
+	}
+	for i, c := range h[start:] {
+		if isControl(rune(c)) {
+			h[start+i] = ' '
+		}
+	}
+	return append(h, crLF...)
+}
+
+func isControl(r rune) bool { return r < ' ' && r != '\t' || r == 0x7f }
+
+// finish returns the whole message, with the remaining headers and the body.
+func (h head) finish(headers []Header, body []byte) []byte {
+	for _, header := range headers {
+		h = h.line(header.Name, ": ", header.Value)
+	}
+	return slices.Concat(h.line("Content-Length: ", strconv.Itoa(len(body))).line(), body)
+}
+
+// addReceived adds received and rport to a Via, to tell the sender where its request came from (RFC 3261 18.2.1, RFC 3581
+// 4).
+func addReceived(text string, via Via, source netip.AddrPort) string {
 	ip := source.Addr().AppendTo(make([]byte, 0, 64))
 	if !via.RPort && via.Host == string(ip) {
 		return text
@@ -116,22 +134,4 @@ func stamp(text string, via Via, source netip.AddrPort) string {
 		stamped = append(stamped, "rport="+strconv.Itoa(int(source.Port())))
 	}
 	return strings.Join(append(stamped, "received="+string(ip)), ";")
-}
-
-// oneLine blanks control characters. All text passes through it, so that
-// nothing a peer wrote can become a header of its own.
-func oneLine(s string) string {
-	var clean []byte
-	for i := range len(s) {
-		if c := s[i]; c < ' ' && c != '\t' || c == 0x7f {
-			if clean == nil {
-				clean = []byte(s)
-			}
-			clean[i] = ' '
-		}
-	}
-	if clean == nil {
-		return s
-	}
-	return string(clean)
 }

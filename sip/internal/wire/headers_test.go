@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// Readers and writers are used again, whether or not a message has outgrown them.
+// A message keeps its own headers, whether or not they outgrow the usual number.
 func TestMessagesShareNothing(t *testing.T) {
 	var read []*Message
 	var want [][]string
