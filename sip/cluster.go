@@ -44,13 +44,13 @@ type member struct {
 	sockets transaction.Sender
 
 	budget    *tunnel.Budget
-	passages  *tunnel.Passages
+	passages  *tunnel.Permissions
 	questions questions
 }
 
 // enter puts the server in a cluster, before it serves.
 func (s *Server) enter(c Cluster) {
-	m := &member{server: s, cluster: c, name: c.Name(), sockets: s.transport, budget: tunnel.NewBudget(), passages: tunnel.NewPassages()}
+	m := &member{server: s, cluster: c, name: c.Name(), sockets: s.transport, budget: tunnel.NewBudget(), passages: tunnel.NewPermissions()}
 	s.member, s.transactions = m, transaction.New(m)
 	s.current.Load().auth.IssueAs(m.name)
 	s.bindings.Share(registrar.Sharing{Node: m.name, Secret: cmp.Or(c.Secret(), rand.Text()), Password: s.passwordOf, Changed: c.Changed})
@@ -93,15 +93,15 @@ func (s *Server) Hear(packet []byte) (err error) {
 	switch p := p.(type) {
 	case *tunnel.Inbound:
 		return m.receive(sender, p)
-	case *tunnel.Taken:
+	case *tunnel.Claim:
 		s.unclaimed.taken(p)
 	case *tunnel.Outbound:
 		return m.carry(sender, p)
-	case *tunnel.Unsent:
+	case *tunnel.SendFailure:
 		s.transactions.Fail(p.Branch, p.Method, fmt.Errorf("node %s has no way to it", sender))
-	case *tunnel.Question:
+	case *tunnel.VerifyRequest:
 		m.answer(sender, p)
-	case *tunnel.Answer:
+	case *tunnel.VerifyResponse:
 		m.conclude(p.ID, p.Verdict)
 	}
 	return nil

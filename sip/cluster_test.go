@@ -349,7 +349,7 @@ func TestNodeIsNoOpenRelay(t *testing.T) {
 		n := s.node("a")
 		phone, neighbour, stranger := s.phone(n, inTheOpen), s.peer("127.0.0.3", inTheOpen), s.peer("127.0.0.4", inTheOpen)
 		relay := func(to *siptest.Peer, m *siptest.Message) {
-			flow := transport.Flow{Network: transport.UDP, Local: n.addr, Remote: to.Addr}.Through(transport.Detour{Node: "a"})
+			flow := transport.Flow{Network: transport.UDP, Local: n.addr, Remote: to.Addr}.ViaEdge(transport.Edge{Node: "a"})
 			equal(t, "the error", n.server.Hear(tunnel.Encode("b", &tunnel.Outbound{To: flow, Data: []byte(m.String())})), nil)
 		}
 		request := func(method string, options ...siptest.Option) *siptest.Message {
@@ -406,11 +406,11 @@ func FuzzHear(f *testing.F) {
 	var sent atomic.Int32
 	server.ServeInMemory(must(call.NewSwitch(call.Config{})), func([]byte, netip.AddrPort) { sent.Add(1) })
 	addr := netip.MustParseAddrPort("127.0.0.1:5060")
-	flow := transport.Flow{Network: transport.UDP, Local: addr, Remote: addr}.Through(transport.Detour{Node: "a"})
+	flow := transport.Flow{Network: transport.UDP, Local: addr, Remote: addr}.ViaEdge(transport.Edge{Node: "a"})
 	bye := []byte("BYE sip:h SIP/2.0\nVia: SIP/2.0/UDP h\nFrom: sip:h\nTo: sip:h;tag=1\nCall-ID: 1\nCSeq: 1 BYE\n\n")
 	for _, p := range []tunnel.Packet{
-		&tunnel.Inbound{From: flow, Data: bye}, &tunnel.Outbound{To: flow, Data: bye}, &tunnel.Taken{Tag: "1"}, &tunnel.Unsent{},
-		&tunnel.Question{Credentials: `Digest username="alice", nonce="00"`}, &tunnel.Answer{Verdict: 1},
+		&tunnel.Inbound{From: flow, Data: bye}, &tunnel.Outbound{To: flow, Data: bye}, &tunnel.Claim{Tag: "1"}, &tunnel.SendFailure{},
+		&tunnel.VerifyRequest{Credentials: `Digest username="alice", nonce="00"`}, &tunnel.VerifyResponse{Verdict: 1},
 	} {
 		f.Add(tunnel.Encode("b", p))
 	}

@@ -31,11 +31,11 @@ func (t *trunk) legsTo(u *user) []call.Leg {
 
 // wayTo returns the flow for a call to a binding, and whether that is the one that the phone knows.
 func (s *Server) wayTo(binding transport.Flow) (flow transport.Flow, sure bool, err error) {
-	if binding.Detour == nil {
+	if binding.Edge == nil {
 		return binding, true, nil
 	}
 	own := s.member.has(binding)
-	if !own && s.member.reaches(binding.Detour.Node) {
+	if !own && s.member.reaches(binding.Edge.Node) {
 		return binding, true, nil
 	}
 	flow, err = s.transport.Direct(binding)
@@ -45,14 +45,14 @@ func (s *Server) wayTo(binding transport.Flow) (flow transport.Flow, sure bool, 
 // has reports whether a flow with a detour is this node's after all: from its
 // former run, or on an address that both nodes listen on.
 func (m *member) has(flow transport.Flow) bool {
-	d := flow.Detour
-	flow.Detour = nil
+	d := flow.Edge
+	flow.Edge = nil
 	return d.Node == m.name || flow.Network == transport.UDP && m.server.transport.Listens(flow) && flow.Advertised() == d.Self
 }
 
 // phoneWay is what a stored dialog with a phone knows of the node that has its flow.
 type phoneWay struct {
-	transport.Detour
+	transport.Edge
 	borrowed bool // that is not the node that stored the dialog
 }
 
@@ -61,10 +61,10 @@ func (m *member) wayOf(e *ends) *phoneWay {
 	switch {
 	case m == nil:
 		return nil
-	case e.flow.Detour != nil:
-		return &phoneWay{*e.flow.Detour, true}
+	case e.flow.Edge != nil:
+		return &phoneWay{*e.flow.Edge, true}
 	default:
-		return &phoneWay{Detour: *e.flow.Through(transport.Detour{Node: m.name, Self: e.self}).Detour}
+		return &phoneWay{Edge: *e.flow.ViaEdge(transport.Edge{Node: m.name, Self: e.self}).Edge}
 	}
 }
 
@@ -72,11 +72,11 @@ func (m *member) wayOf(e *ends) *phoneWay {
 func (s *Server) resumedEnds(flow transport.Flow, way *phoneWay) (*ends, error) {
 	m := s.member
 	if m != nil && way != nil {
-		flow.Detour = &way.Detour
+		flow.Edge = &way.Edge
 	}
 	direct, err := s.transport.Direct(flow)
 	switch {
-	case flow.Detour == nil || m.has(flow):
+	case flow.Edge == nil || m.has(flow):
 	case way.borrowed && m.reaches(way.Node):
 		return s.endsOf(flow), nil
 	case flow.Network == transport.UDP && s.bindings.On(flow) && err == nil:
@@ -89,7 +89,7 @@ func (s *Server) resumedEnds(flow transport.Flow, way *phoneWay) (*ends, error) 
 
 // mediaFlow returns a flow from an address that this host has, since media take no detour.
 func (s *Server) mediaFlow(flow transport.Flow) transport.Flow {
-	if flow.Detour == nil && !s.lacks(flow.Local.Addr()) {
+	if flow.Edge == nil && !s.lacks(flow.Local.Addr()) {
 		return flow
 	}
 	direct, err := s.transport.Direct(flow)

@@ -60,7 +60,7 @@ func (l *leg) send(req *wire.Request, m interwork.Message, then outcome) *transa
 
 // transmit is send for a request that already holds m.
 func (l *leg) transmit(req *wire.Request, m interwork.Message, to transport.Flow, then outcome) *transaction.Client {
-	var stray transaction.Stray
+	var stray transaction.UnwantedAnswer
 	if req.Method == sipgo.INVITE {
 		stray = strays{l.trunk, l.user, m.Body.SDP == nil}
 	}

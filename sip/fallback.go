@@ -31,7 +31,7 @@ func (t *trunk) fallbackFor(u *user) *fallback {
 // Connected implements transport.Fallback. A connection at another node counts as
 // open until that node reports a failure.
 func (f *fallback) Connected(flow transport.Flow) bool {
-	return flow.Detour != nil || f.trunk.server.transport.Connected(flow)
+	return flow.Edge != nil || f.trunk.server.transport.Connected(flow)
 }
 
 // Alternatives implements transport.Fallback. Every flow leads to the lost one's
@@ -132,7 +132,7 @@ func (f *fallback) directFlows(lost transport.Flow, to hop) []transport.Flow {
 // sent a request on since. Behind NAT, that may be the only way to the party.
 func (d *dialog) follow(from transport.Flow) {
 	old := d.currentFlow()
-	if from.Network == transport.UDP || from.Network != old.Network || from.Detour != nil || from.Remote.Addr() != old.Remote.Addr() {
+	if from.Network == transport.UDP || from.Network != old.Network || from.Edge != nil || from.Remote.Addr() != old.Remote.Addr() {
 		return
 	}
 	if (from.Remote != old.Remote || from.Session != old.Session) && !old.Fallback.Connected(old) {

@@ -14,7 +14,7 @@ func (s *Server) classOf(req request) tunnel.Class {
 	switch {
 	case s.current.Load().trunkAt(req.from) != nil:
 		return tunnel.Peer
-	case s.member != nil && s.member.passages.Cross(req.Message, req.from.Remote.Addr()), s.bindings.At(req.from.Remote):
+	case s.member != nil && s.member.passages.Allow(req.Message, req.from.Remote.Addr()), s.bindings.At(req.from.Remote):
 		return tunnel.Phone
 	default:
 		return tunnel.Stranger
@@ -29,14 +29,14 @@ func (m *member) pass(req request) bool {
 
 // passACK leaves out the ACK of a stateless refusal, which is for nobody.
 func (m *member) passACK(ack request) {
-	if m != nil && ack.from.Detour == nil && ack.To.Tag != m.server.tagFor(ack) {
+	if m != nil && ack.from.Edge == nil && ack.To.Tag != m.server.tagFor(ack) {
 		m.pass(ack)
 	}
 }
 
 // passResponse passes on the response to a request that this node has sent for another.
 func (m *member) passResponse(res *wire.Message, from transport.Flow) {
-	if m == nil || !m.passages.Cross(res, from.Remote.Addr()) {
+	if m == nil || !m.passages.Allow(res, from.Remote.Addr()) {
 		return
 	}
 	class := tunnel.Phone
@@ -50,13 +50,13 @@ func (m *member) offer(message *wire.Message, from transport.Flow, class tunnel.
 	if !m.budget.Spend(class, from.Remote.Addr(), len(message.Wire)) {
 		return false
 	}
-	detour := transport.Detour{Node: m.name}
+	detour := transport.Edge{Node: m.name}
 	for _, t := range m.server.current.Load().ordered {
 		if t.provenBy(from) {
 			detour.Proven = append(detour.Proven, t.Name)
 		}
 	}
-	m.post("", &tunnel.Inbound{From: from.Through(detour), Data: message.Wire})
+	m.post("", &tunnel.Inbound{From: from.ViaEdge(detour), Data: message.Wire})
 	return true
 }
 
@@ -72,7 +72,7 @@ func (m *member) receive(sender string, p *tunnel.Inbound) error {
 		s.transactions.Receive(message)
 	case !isInDialog(message):
 	case s.findDialog(legTag(message.To.Tag)) != nil || s.transactions.Knows(message, p.From.Remote.Addr()):
-		m.post(sender, &tunnel.Taken{Tag: legTag(message.To.Tag), Request: tunnel.RequestOf(message)})
+		m.post(sender, &tunnel.Claim{Tag: legTag(message.To.Tag), Request: tunnel.RequestOf(message)})
 		s.dispatch(s.newRequest(message, p.From))
 	}
 	return nil

@@ -23,8 +23,8 @@ func (t *trunk) keepAlive(context.Context) {
 	for _, u := range t.Users {
 		for _, b := range s.bindings.Of(u.Name) {
 			b.Flow.Link = t.link
-			if b.Flow.Network == transport.UDP && (b.Flow.Detour == nil || s.member.has(b.Flow)) && !s.floatsElsewhere(b.Flow) {
-				s.transport.Send(s.transport.Home(b.Flow), []byte(wire.Ping), nil)
+			if b.Flow.Network == transport.UDP && (b.Flow.Edge == nil || s.member.has(b.Flow)) && !s.floatsElsewhere(b.Flow) {
+				s.transport.Send(s.transport.AtEdge(b.Flow), []byte(wire.Ping), nil)
 			}
 		}
 	}

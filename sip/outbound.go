@@ -15,22 +15,22 @@ import (
 
 // Send implements transaction.Sender.
 func (m *member) Send(to transport.Flow, data []byte, failed func(error)) {
-	if to.Detour == nil && !m.server.floatsElsewhere(to) {
+	if to.Edge == nil && !m.server.floatsElsewhere(to) {
 		m.sockets.Send(to, data, failed)
 		return
 	}
-	if to.Detour != nil && m.reaches(to.Detour.Node) {
-		m.post(to.Detour.Node, &tunnel.Outbound{To: to, Data: data})
+	if to.Edge != nil && m.reaches(to.Edge.Node) {
+		m.post(to.Edge.Node, &tunnel.Outbound{To: to, Data: data})
 		return
 	}
 	switch message, err := wire.Parse(data); {
 	case err != nil:
-	case to.Detour == nil && (m.isAlone() || message.To.Tag == "" && !m.server.bindings.On(to)): // nobody would send it
+	case to.Edge == nil && (m.isAlone() || message.To.Tag == "" && !m.server.bindings.On(to)): // nobody would send it
 		m.sockets.Send(to, data, failed)
-	case to.Detour == nil:
-		m.post("", &tunnel.Outbound{To: to.Through(transport.Detour{}), Data: data})
+	case to.Edge == nil:
+		m.post("", &tunnel.Outbound{To: to.ViaEdge(transport.Edge{}), Data: data})
 	case message.Status != 0: // its request came that way, so the node may only be new
-		m.post(to.Detour.Node, &tunnel.Outbound{To: to, Data: data})
+		m.post(to.Edge.Node, &tunnel.Outbound{To: to, Data: data})
 	default:
 		m.bypass(to, message)
 	}
@@ -47,7 +47,7 @@ func (s *Server) floatsElsewhere(f transport.Flow) bool {
 func (m *member) bypass(to transport.Flow, req *wire.Message) {
 	fail := func(err error) { m.server.transactions.Fail(req.Via.Branch, req.Method, err) }
 	if direct, err := m.server.transport.Direct(to); err != nil || req.Method == sipgo.INVITE && req.To.Tag == "" {
-		go fail(fmt.Errorf("node %s is out of reach", to.Detour.Node)) // the caller holds the transactions' lock
+		go fail(fmt.Errorf("node %s is out of reach", to.Edge.Node)) // the caller holds the transactions' lock
 	} else {
 		m.Send(direct, req.Wire, fail)
 	}
@@ -58,7 +58,7 @@ var errNoPassage = errors.New("no phone or dialog is there")
 // carry sends a message for another node.
 func (m *member) carry(sender string, p *tunnel.Outbound) error {
 	s := m.server
-	if p.To.Detour.Node == "" && (!s.transport.Listens(p.To) || s.floatsElsewhere(p.To)) {
+	if p.To.Edge.Node == "" && (!s.transport.Listens(p.To) || s.floatsElsewhere(p.To)) {
 		return nil
 	}
 	message, err := wire.Parse(p.Data)
@@ -68,10 +68,10 @@ func (m *member) carry(sender string, p *tunnel.Outbound) error {
 	failed := func(err error) {
 		s.log.Debug("a message of another node's was not sent", "node", sender, "peer", p.To.Remote, "error", err)
 		if message.Status == 0 {
-			m.post(sender, &tunnel.Unsent{Request: tunnel.RequestOf(message)})
+			m.post(sender, &tunnel.SendFailure{Request: tunnel.RequestOf(message)})
 		}
 	}
-	if to := s.transport.Home(p.To); m.admits(message, to) {
+	if to := s.transport.AtEdge(p.To); m.admits(message, to) {
 		m.sockets.Send(to, message.Wire, failed)
 	} else {
 		failed(errNoPassage)
@@ -87,11 +87,11 @@ func (m *member) admits(message *wire.Message, to transport.Flow) bool {
 	switch phone := s.bindings.On(to); {
 	case message.Status != 0, message.Method == sipgo.CANCEL:
 	case phone && message.Method == sipgo.INVITE:
-		m.passages.OpenCall(message, host)
+		m.passages.PermitCall(message, host)
 	case !isInDialog(message):
 		return false
 	case phone, to.Network == transport.UDP && s.isPeerHost(host):
-		m.passages.Open(message, host)
+		m.passages.Permit(message, host)
 	}
-	return m.passages.Cross(message, host)
+	return m.passages.Allow(message, host)
 }

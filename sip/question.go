@@ -33,7 +33,7 @@ func (m *member) ask(req request, auth *registrar.Authenticator) bool {
 	if m == nil {
 		return false
 	}
-	credentials, issuer := auth.Question(req.Message)
+	credentials, issuer := auth.IssuedCredentials(req.Message)
 	others := m.cluster.Others()
 	i := slices.IndexFunc(others, func(node string) bool { return registrar.IssuerOf(node) == issuer })
 	if i < 0 || !m.budget.Spend(tunnel.Login, req.from.Remote.Addr(), len(req.Wire)) {
@@ -46,15 +46,15 @@ func (m *member) ask(req request, auth *registrar.Authenticator) bool {
 		q.waiting = map[uint64]question{}
 	}
 	q.waiting[id] = question{req, time.AfterFunc(questionTime, func() { m.conclude(id, registrar.Stale) })}
-	m.post(others[i], &tunnel.Question{ID: id, Credentials: credentials, Method: req.Method, Source: req.from.Remote})
+	m.post(others[i], &tunnel.VerifyRequest{ID: id, Credentials: credentials, Method: req.Method, Source: req.from.Remote})
 	return true
 }
 
-func (m *member) answer(sender string, q *tunnel.Question) {
+func (m *member) answer(sender string, q *tunnel.VerifyRequest) {
 	if q.Method == sipgo.INVITE {
 		m.server.challenges.answered(q.Source.Addr(), "")
 	}
-	m.post(sender, &tunnel.Answer{ID: q.ID, Verdict: m.server.current.Load().auth.Judge(q.Credentials, q.Method, q.Source.Addr())})
+	m.post(sender, &tunnel.VerifyResponse{ID: q.ID, Verdict: m.server.current.Load().auth.VerifyForNode(q.Credentials, q.Method, q.Source.Addr())})
 }
 
 func (m *member) conclude(id uint64, verdict registrar.Verdict) {

@@ -145,8 +145,8 @@ func (r request) isSecure() bool {
 }
 
 func (t *trunk) provenBy(from transport.Flow) bool {
-	if from.Detour != nil {
-		return slices.Contains(from.Detour.Proven, t.Name)
+	if from.Edge != nil {
+		return slices.Contains(from.Edge.Proven, t.Name)
 	}
 	return from.Session != nil && len(t.TLS.Names) > 0 && from.Session.Proves(t.trust, func(chain []*x509.Certificate) bool {
 		err := t.trust.verify(chain, t.TLS.Names...)

@@ -44,7 +44,7 @@ type heldRequest struct {
 
 // hold reports whether a request for an unknown dialog must go without its 481 for now.
 func (u *unclaimed) hold(req request) bool {
-	if u.complete == nil || req.from.Detour != nil {
+	if u.complete == nil || req.from.Edge != nil {
 		return false
 	}
 	tag, room := legTag(req.To.Tag), maxUnclaimed[u.server.classOf(req)]
@@ -84,12 +84,12 @@ func (u *unclaimed) offer(h *heldRequest, now time.Time) bool {
 }
 
 // taken leaves a request to the node that has its dialog, and lets that one answer.
-func (u *unclaimed) taken(t *tunnel.Taken) {
+func (u *unclaimed) taken(t *tunnel.Claim) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	held := u.waiting[t.Tag]
 	if i := indexOf(held, t.Request); i >= 0 {
-		u.server.member.passages.Open(held[i].Message, held[i].from.Remote.Addr())
+		u.server.member.passages.Permit(held[i].Message, held[i].from.Remote.Addr())
 		u.weight -= weightOf(held[i : i+1])
 		u.keep(t.Tag, slices.Delete(held, i, i+1))
 	}

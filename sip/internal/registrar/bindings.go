@@ -14,24 +14,25 @@ import (
 )
 
 const (
-	maxExpiry   = time.Hour
-	maxBindings = 8 // of one user; a further one replaces the oldest
+	maxExpiry = time.Hour
+	// maxBindings limits the bindings of one user. A further binding replaces the oldest.
+	maxBindings = 8
 )
 
 // Binding is one place where a user can be called.
 type Binding struct {
 	Contact string
-	// Flow is the one that the REGISTER came on. Calls go there and never to
-	// the Contact's host, so a user cannot aim the gateway at somebody else.
+	// Flow is the flow that the REGISTER came on. Calls go there and never to the Contact's host, so a user cannot aim the
+	// gateway at somebody else.
 	Flow    transport.Flow
 	Expires time.Time
-	// Node took the REGISTER. It is empty outside a cluster.
+	// Node is the node that accepted the REGISTER. It is empty outside a cluster.
 	Node string
 
-	callID string
-	cseq   uint32
-	stamp  time.Time // orders a user's REGISTERs among the nodes
-	seal   seal
+	callID      string
+	cseq        uint32
+	stamp       time.Time // the timestamp that orders a user's REGISTERs across nodes
+	fingerprint fingerprint
 }
 
 // Bindings is the location service. Its zero value is empty.
@@ -40,7 +41,7 @@ type Bindings struct {
 
 	mu     sync.Mutex
 	byUser map[string]history
-	// byRemote holds the user of each binding. A dispatcher's address has them all.
+	// byRemote holds the users who are registered from each address. Behind a load balancer, one address has them all.
 	byRemote map[netip.AddrPort]map[string]struct{}
 	swept    time.Time
 }
@@ -50,7 +51,7 @@ type Bindings struct {
 func (b *Bindings) Register(user string, req *wire.Message, from transport.Flow) ([]wire.Header, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	now, seal := time.Now(), b.sharing.sealOf(user)
+	now, fingerprint := time.Now(), b.sharing.fingerprintOf(user)
 	h := slices.Clone(b.byUser[user])
 	defaultExpiry := Expiry(req.Get("Expires"), maxExpiry, maxExpiry)
 
@@ -69,16 +70,16 @@ func (b *Bindings) Register(user string, req *wire.Message, from transport.Flow)
 			return nil, fmt.Errorf("header Contact: %w", err)
 		}
 		overtakes := func(o Binding) bool { return o.Contact == contact.URI && o.callID == req.CallID && o.cseq > req.CSeq }
-		if slices.ContainsFunc(h.live(now, seal), overtakes) {
+		if slices.ContainsFunc(h.live(now, fingerprint), overtakes) {
 			return nil, errors.New("a later REGISTER has overtaken this one")
 		}
 		next.Contact = contact.URI
 		asked, _ := contact.Params.Lookup("expires")
 		if d := Expiry(asked, defaultExpiry, maxExpiry); d > 0 {
-			next.Flow, next.Expires, next.callID, next.cseq, next.seal = from, now.Add(d), req.CallID, req.CSeq, seal
+			next.Flow, next.Expires, next.callID, next.cseq, next.fingerprint = from, now.Add(d), req.CallID, req.CSeq, fingerprint
 		}
 		h = h.with(next)
-		live := h.live(now, seal)
+		live := h.live(now, fingerprint)
 		for _, oldest := range live[min(len(live), maxBindings):] {
 			h = h.with(oldest.endedBy(b.sharing.Node))
 		}
@@ -97,8 +98,8 @@ func (b *Bindings) Register(user string, req *wire.Message, from transport.Flow)
 	return headers, nil
 }
 
-// Forget ends the bindings that these users have made at this node. Their seals
-// hide those at others.
+// Forget ends the bindings that these users have made at this node. Their bindings at other nodes no longer count either,
+// because the fingerprint of the password has changed.
 func (b *Bindings) Forget(users []string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -119,7 +120,8 @@ func (b *Bindings) store(user string, h history, now time.Time) {
 	if b.byUser == nil {
 		b.byUser, b.byRemote, b.swept = map[string]history{}, map[netip.AddrPort]map[string]struct{}{}, now
 	}
-	if !b.sharing.isOn() { // no other node could bring back what has ended
+	// Outside a cluster no node could bring back an ended binding, so none is kept.
+	if !b.sharing.isOn() {
 		h = h.live(now, 0)
 	}
 	for _, old := range b.byUser[user] {
@@ -146,7 +148,7 @@ func (b *Bindings) store(user string, h history, now time.Time) {
 	}
 }
 
-// sweep forgets the users of whom nothing is left.
+// sweep forgets the users whose bindings have all expired.
 func (b *Bindings) sweep(now time.Time) {
 	b.swept = now
 	for user, h := range b.byUser {
@@ -156,7 +158,7 @@ func (b *Bindings) sweep(now time.Time) {
 	}
 }
 
-// Expiry reads a number of seconds, and grants no more than most.
+// Expiry reads a number of seconds and limits it to most. It returns fallback if the text is no number.
 func Expiry(seconds string, fallback, most time.Duration) time.Duration {
 	n, err := strconv.ParseUint(seconds, 10, 32)
 	if err != nil {
@@ -194,7 +196,7 @@ func (b *Bindings) any(remote netip.AddrPort, fits func(transport.Flow) bool) bo
 	now := time.Now()
 	there := func(o Binding) bool { return o.Flow.Remote == remote && fits(o.Flow) && o.Expires.After(now) }
 	for user := range users {
-		// The first look only saves working out a seal.
+		// The first test only avoids computing a fingerprint.
 		if slices.ContainsFunc(b.byUser[user], there) && slices.ContainsFunc(b.live(user, now), there) {
 			return true
 		}
@@ -202,11 +204,11 @@ func (b *Bindings) any(remote netip.AddrPort, fits func(transport.Flow) bool) bo
 	return false
 }
 
-// live keeps to the limit even where two nodes have each filled the last place.
+// live returns a user's current bindings. It applies maxBindings again, since two nodes may each have added the last one.
 func (b *Bindings) live(user string, now time.Time) []Binding {
 	if len(b.byUser[user]) == 0 {
 		return nil
 	}
-	live := b.byUser[user].live(now, b.sharing.sealOf(user))
+	live := b.byUser[user].live(now, b.sharing.fingerprintOf(user))
 	return live[:min(len(live), maxBindings)]
 }

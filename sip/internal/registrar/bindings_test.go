@@ -13,7 +13,7 @@ func TestLoneNodeKeepsNothingOfEndedBindings(t *testing.T) {
 		register(t, &b, fmt.Sprint("sip:", i), 60)
 	}
 	if n := len(b.byUser["alice"]); n != maxBindings {
-		t.Errorf("%d words are kept", n)
+		t.Errorf("%d updates are kept", n)
 	}
 	register(t, &b, "*", 0)
 	if len(b.byUser)+len(b.byRemote) != 0 {

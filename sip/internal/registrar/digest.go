@@ -24,7 +24,7 @@ const (
 	maxNonces = 500_000
 )
 
-// Why Verify did not accept a request.
+// These errors say why Verify did not accept a request.
 var (
 	ErrNoCredentials = errors.New("no credentials")
 	ErrStale         = errors.New("the nonce has expired or was used before")
@@ -44,8 +44,8 @@ type nonces struct {
 	issuer Issuer
 
 	mu sync.Mutex
-	// The highest count seen of each nonce and user, in two generations that each
-	// last at least nonceLifetime, so that dropping the older forgets no live nonce.
+	// counts and older hold the highest nonce count seen for each nonce and user. Each of the two generations lasts at least
+	// nonceLifetime, so dropping the older one forgets no live nonce.
 	counts, older map[string]int
 	rotated       time.Time
 }
@@ -55,8 +55,8 @@ func NewAuthenticator(realm string, passwords map[string]string) *Authenticator 
 	return &Authenticator{realm, passwords, &nonces{secret: []byte(rand.Text()), counts: map[string]int{}, rotated: time.Now()}}
 }
 
-// With returns an authenticator for other passwords. Each of the two takes the
-// other's nonces, and refuses what the other has seen.
+// With returns an authenticator for other passwords. The two share their nonces, so credentials that one has accepted are a
+// replay to the other.
 func (a *Authenticator) With(realm string, passwords map[string]string) *Authenticator {
 	return &Authenticator{realm, passwords, a.nonces}
 }
@@ -114,7 +114,8 @@ func (a *Authenticator) verify(given *digest.Credentials, method wire.Method, so
 	switch {
 	case given == nil:
 		return "", ErrNoCredentials
-	case !a.issued(given.Nonce, source): // first, since its answer must say nothing about the password
+	case !a.issued(given.Nonce, source):
+		// The nonce is checked first, so that the response to a foreign nonce says nothing about the password.
 		return given.Username, ErrStale
 	case !a.proves(given, method):
 		return given.Username, ErrDenied
@@ -146,12 +147,13 @@ func (a *Authenticator) proves(given *digest.Credentials, method wire.Method) bo
 	return err == nil && hmac.Equal([]byte(want.Response), []byte(given.Response)) && known
 }
 
-// spend reports whether the nonce count is new, and notes it. Each user has their
-// own, or one could tell from a stale count that a guess at another's password was right.
+// spend reports whether the nonce count is new, and records it. Counts are kept per user. Otherwise a stale response would
+// tell one user that a guess at another's password was right.
 func (a *Authenticator) spend(given *digest.Credentials) bool {
 	key, count := given.Nonce+given.Username, max(given.Nc, 1)
 	if given.QOP == "" {
-		count = 1 // without qop the count is not signed (RFC 2069), so a nonce serves once
+		// Without qop the count is not signed (RFC 2069), so a nonce serves only once.
+		count = 1
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()

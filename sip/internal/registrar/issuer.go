@@ -11,43 +11,44 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// This file holds how credentials are checked whose nonce is another node's. Only
-// that node can tell whether it is fresh, so that none passes once at each node.
+// This file checks credentials whose nonce another node has issued. Only that node
+// knows whether the nonce has been used, so asking it prevents a replay at each node in turn.
 
-// Issuer begins a nonce, and stands for the node that made it.
+// Issuer is the prefix of a nonce that identifies the node which made it.
 type Issuer [4]byte
 
-// IssuerOf returns a node's.
+// IssuerOf returns the prefix of a node's nonces.
 func IssuerOf(node string) Issuer {
 	sum := sha256.Sum256([]byte(node))
 	return Issuer(sum[:])
 }
 
-// IssueAs names the node in all nonces. It precedes the first.
+// IssueAs puts the node's prefix in all nonces. It must be called before the first challenge.
 func (a *Authenticator) IssueAs(node string) { a.issuer = IssuerOf(node) }
 
-// Verdict is what the issuer of a nonce makes of credentials. Zero is none.
+// Verdict is the result of checking credentials at the node that issued their nonce.
 type Verdict uint8
 
-// The verdicts.
+// These are the verdicts. NoVerdict means that no other node has been asked.
 const (
-	Stale Verdict = iota + 1
+	NoVerdict Verdict = iota
+	Stale
 	Denied
 	Proved
 )
 
-// Question returns a request's credentials, and who can judge them.
-func (a *Authenticator) Question(req *wire.Message) (credentials string, of Issuer) {
+// IssuedCredentials returns a request's credentials, and the issuer of their nonce.
+func (a *Authenticator) IssuedCredentials(req *wire.Message) (credentials string, of Issuer) {
 	line, given := a.credentialsLine(req)
 	if given != nil {
-		raw, _ := hex.DecodeString(given.Nonce) // or it names nobody
+		raw, _ := hex.DecodeString(given.Nonce) // A malformed nonce matches no node.
 		copy(of[:], raw)
 	}
 	return line, of
 }
 
-// Judge is Verify for a request that another node has.
-func (a *Authenticator) Judge(credentials string, method wire.Method, source netip.Addr) Verdict {
+// VerifyForNode is like Verify, for a request that another node has received.
+func (a *Authenticator) VerifyForNode(credentials string, method wire.Method, source netip.Addr) Verdict {
 	given, err := digest.ParseCredentials(credentials)
 	if err == nil {
 		_, err = a.verify(given, method, source)
@@ -62,8 +63,8 @@ func (a *Authenticator) Judge(credentials string, method wire.Method, source net
 	}
 }
 
-// Confirm is Verify with the issuer's verdict. This node's own passwords still
-// count, since the two may be a reload apart.
+// Confirm is like Verify, but relies on the issuer's verdict for the nonce. It still checks this node's own passwords, since
+// only one of the two nodes may have reloaded its configuration.
 func (a *Authenticator) Confirm(req *wire.Message, v Verdict) (user string, err error) {
 	switch given := a.credentials(req); {
 	case given == nil:

@@ -20,7 +20,7 @@ func TestNonceCountSaysNothingOfAnotherUser(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := a.Judge(given.String(), "REGISTER", source); got != want {
+			if got := a.VerifyForNode(given.String(), "REGISTER", source); got != want {
 				t.Errorf("the verdict on %s is %d, want %d", user, got, want)
 			}
 		}

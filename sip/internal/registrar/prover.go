@@ -10,11 +10,10 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// maxChallenges is how many one request answers: a proxy's, a server's, and a
-// stale nonce.
+// maxChallenges is how many challenges one request answers: a proxy's, a server's, and one for a stale nonce.
 const maxChallenges = 3
 
-// challengers are who may ask for credentials (RFC 3261 22).
+// challengers lists the status and headers by which a server and a proxy ask for credentials (RFC 3261 22).
 var challengers = [...]struct {
 	status        int
 	asks, answers string
@@ -23,7 +22,7 @@ var challengers = [...]struct {
 // Prover answers the challenges to one request of ours.
 type Prover struct {
 	User, Password string
-	Realm          string // the only one to answer, or "" for any
+	Realm          string // the only realm to answer, or "" for any
 
 	answered int
 	open     [len(challengers)]struct {
@@ -32,9 +31,8 @@ type Prover struct {
 	}
 }
 
-// Accept reports whether a response is a challenge that is worth answering. A
-// second from the same side means a wrong password, unless the nonce was stale.
-// Of several algorithms it takes the first that it knows (RFC 8760).
+// Accept reports whether a response is a challenge that is worth answering. A second challenge from the same side means a
+// wrong password, unless the nonce was stale. Of several algorithms, Accept takes the first that it knows (RFC 8760).
 func (p *Prover) Accept(res *wire.Message) bool {
 	for i, side := range challengers {
 		if res.Status != side.status || p.answered == maxChallenges {
@@ -69,7 +67,7 @@ func (p *Prover) Sign(req *wire.Request) {
 			Method: string(req.Method), URI: req.URI, Count: open.count, Username: p.User, Password: p.Password,
 			GetBody: func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(req.Body)), nil },
 		})
-		if err == nil { // as Accept has made sure
+		if err == nil { // Accept has checked that the algorithm is known.
 			req.Headers = slices.DeleteFunc(slices.Clone(req.Headers), func(h wire.Header) bool { return h.Name == side.answers })
 			req.Headers = append(req.Headers, wire.Header{Name: side.answers, Value: credentials.String()})
 		}

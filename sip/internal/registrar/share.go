@@ -16,23 +16,23 @@ import (
 const (
 	// maxShared is the most that a binding's Contact and Call-ID may take in a record.
 	maxShared = 2048
-	// maxUsers bounds those that are learnt of. They need not be in this node's
-	// configuration, which may be a reload behind.
+	// maxUsers limits the users that are learnt from other nodes. They need not be in this node's configuration, which may
+	// not have been reloaded yet.
 	maxUsers = 1_000_000
 )
 
-// Sharing makes Bindings those of one node among several.
+// Sharing holds what Bindings need to be replicated among the nodes of a cluster.
 type Sharing struct {
 	Node string
 	// Secret is the same at all nodes, and unknown to whoever reads their records.
 	Secret string
-	// Password returns a user's present one, or "" if there is no such user.
+	// Password returns a user's current password, or "" if there is no such user.
 	Password func(user string) string
-	// Changed says that a user's record has changed. It must not block.
+	// Changed is called when a user's record has changed. It must not block.
 	Changed func(user string)
 }
 
-// Share precedes all other use.
+// Share turns replication on. It must be called before any other method.
 func (b *Bindings) Share(s Sharing) { b.sharing = s }
 
 func (s Sharing) isOn() bool { return s.Node != "" }
@@ -43,50 +43,51 @@ func (s Sharing) changed(user string) {
 	}
 }
 
-// seal ties a binding to the password that it was made with. It is keyed, since
-// even a few bits of a plain hash would let a reader sift a dictionary.
-type seal uint64
+// fingerprint ties a binding to the password that it was made with. It is a keyed hash, since even a few bits of a plain
+// hash would allow a dictionary attack by anyone who reads the store.
+type fingerprint uint64
 
-func (s Sharing) sign(text string) seal {
+func (s Sharing) sign(text string) fingerprint {
 	mac := hmac.New(sha256.New, []byte(s.Secret))
 	mac.Write([]byte(text))
-	return seal(binary.BigEndian.Uint64(mac.Sum(nil)))
+	return fingerprint(binary.BigEndian.Uint64(mac.Sum(nil)))
 }
 
-// sealOf returns one that is on no binding if there is no such user.
-func (s Sharing) sealOf(user string) seal {
+// fingerprintOf returns the fingerprint of a user's current password. For an unknown user, it matches no binding.
+func (s Sharing) fingerprintOf(user string) fingerprint {
 	if !s.isOn() {
 		return 0
 	}
 	return s.sign(user + "\n" + s.Password(user))
 }
 
-// record is what one node has to say of one user.
+// record holds the updates that one node has made to one user's bindings.
 type record struct {
 	node, user string
-	secret     seal // of no text, so that a node can tell why all other seals differ
-	words      []Binding
+	// secret is the fingerprint of the empty text, by which a node notices that the writer has another secret.
+	secret  fingerprint
+	updates []Binding
 }
 
 func (r *record) walk(c *stored.Coder) {
 	c.Version(1)
 	c.String(&r.node, &r.user)
 	stored.Int(c, &r.secret)
-	count := len(r.words)
+	count := len(r.updates)
 	stored.Int(c, &count)
 	if count > maxHistory {
 		c.Fail(stored.ErrDamaged)
 	} else if c.Reading() {
-		r.words = make([]Binding, count)
+		r.updates = make([]Binding, count)
 	}
-	for i := range r.words {
-		b := &r.words[i]
+	for i := range r.updates {
+		b := &r.updates[i]
 		c.String(&b.Contact)
 		c.Time(&b.stamp, &b.Expires)
 		if !b.Expires.IsZero() {
 			c.String(&b.callID)
 			stored.Int(c, &b.cseq)
-			stored.Int(c, &b.seal)
+			stored.Int(c, &b.fingerprint)
 			b.Flow.Walk(c)
 		}
 		b.Node = r.node
@@ -103,18 +104,18 @@ func (b Binding) fits() bool { return len(b.Contact)+len(b.callID) <= maxShared 
 func (b *Bindings) Record(user string) (value []byte, lasts time.Duration) {
 	r, now := record{node: b.sharing.Node, user: user, secret: b.sharing.sign("")}, time.Now()
 	b.mu.Lock()
-	for _, word := range b.byUser[user] {
-		if word.Node == r.node && word.fits() && word.matters(now) {
-			r.words = append(r.words, word)
+	for _, update := range b.byUser[user] {
+		if update.Node == r.node && update.fits() && update.matters(now) {
+			r.updates = append(r.updates, update)
 		}
 	}
 	b.mu.Unlock()
-	if r.words == nil {
+	if r.updates == nil {
 		return nil, 0
 	}
-	for i, word := range r.words {
-		if f := word.Flow; f.Detour == nil && !word.Expires.IsZero() {
-			r.words[i].Flow = f.Through(transport.Detour{Node: r.node, Self: f.Advertised()})
+	for i, update := range r.updates {
+		if f := update.Flow; f.Edge == nil && !update.Expires.IsZero() {
+			r.updates[i].Flow = f.ViaEdge(transport.Edge{Node: r.node, Self: f.Advertised()})
 		}
 	}
 	c := stored.Writer(nil)
@@ -122,7 +123,7 @@ func (b *Bindings) Record(user string) (value []byte, lasts time.Duration) {
 	return c.Written(), maxExpiry
 }
 
-// Learn takes in a record, which may be an old one, or of this node's former run.
+// Learn merges a record into the bindings. The record may be out of date, or from an earlier run of this node.
 func (b *Bindings) Learn(value []byte) (user string, err error) {
 	var r record
 	c := stored.Reader(value)
@@ -139,11 +140,11 @@ func (b *Bindings) Learn(value []byte) (user string, err error) {
 	if h == nil && len(b.byUser) >= maxUsers {
 		return "", errors.New("a million users have registrations already")
 	}
-	for _, word := range r.words {
-		if latest := now.Add(maxExpiry); word.Expires.After(latest) {
-			word.Expires = latest
+	for _, update := range r.updates {
+		if latest := now.Add(maxExpiry); update.Expires.After(latest) {
+			update.Expires = latest
 		}
-		h = h.with(word)
+		h = h.with(update)
 	}
 	b.store(r.user, h, now)
 	return r.user, nil

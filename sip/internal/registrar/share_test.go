@@ -145,7 +145,7 @@ func TestRecordIsBoundedAndForgotten(t *testing.T) {
 		register(t, a, "sip:"+strings.Repeat("x", maxShared), 60)
 		learn(t, b, recordOf(a))
 		if len(a.Of("alice")) != maxBindings || len(b.Of("alice")) != maxBindings-1 || len(a.byUser["alice"]) != maxHistory {
-			t.Errorf("a has %d words, and b has %s", len(a.byUser["alice"]), contacts(b))
+			t.Errorf("a has %d updates, and b has %s", len(a.byUser["alice"]), contacts(b))
 		}
 		time.Sleep(maxExpiry + time.Second)
 		b.Forget([]string{"bob"})
@@ -192,8 +192,8 @@ func TestRecordSaysNothingOfAPasswordWithoutTheSecret(t *testing.T) {
 	a, b := nodeNamed("a"), nodeNamed("b")
 	b.sharing.Secret = "another"
 	register(t, a, "sip:1", 60)
-	if a.Of("alice")[0].seal == b.sharing.sealOf("alice") {
-		t.Error("the right password alone gives the seal")
+	if a.Of("alice")[0].fingerprint == b.sharing.fingerprintOf("alice") {
+		t.Error("the right password alone gives the fingerprint")
 	}
 	if _, err := b.Learn(recordOf(a)); err == nil || !strings.Contains(err.Error(), "another secret") || b.On(flow) {
 		t.Errorf("got %v", err)

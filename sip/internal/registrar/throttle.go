@@ -7,13 +7,13 @@ import (
 	"time"
 )
 
-// A source may fail so often at once, and then once in each interval.
+// A source may fail a burst of logins at once, and after that one in each interval.
 const (
-	accountBurst    = 5 // of one address and port, as one user
+	accountBurst    = 5 // failures from one address and port, as one user
 	accountInterval = 30 * time.Second
-	hostBurst       = 30 // of one host, on any port and as any user
+	hostBurst       = 30 // failures from one host, on any port and as any user
 	hostInterval    = 10 * time.Second
-	// maxDebts bounds each of the two generations.
+	// maxDebts limits the entries in each generation of Throttle's map.
 	maxDebts = 100_000
 )
 
@@ -23,8 +23,8 @@ type Throttle struct {
 	seed maphash.Seed
 
 	mu sync.Mutex
-	// When each source's failures will have been forgiven. A full generation
-	// replaces the older one.
+	// debts and older hold the time at which each source's failures will have been forgiven. When debts is full, it replaces
+	// older.
 	debts, older map[uint64]time.Time
 }
 
@@ -35,7 +35,8 @@ func NewThrottle() *Throttle {
 
 func (t *Throttle) keys(source netip.AddrPort, user string) (account, host uint64) {
 	network := source.Addr()
-	if prefix, err := network.Prefix(64); err == nil { // an IPv6 host has all of its subnet
+	// An IPv6 host can use every address of its subnet.
+	if prefix, err := network.Prefix(64); err == nil {
 		network = prefix.Addr()
 	}
 	return maphash.Comparable(t.seed, struct {
@@ -52,8 +53,8 @@ func (t *Throttle) debt(key uint64) time.Duration {
 	return max(time.Until(until), 0)
 }
 
-// Wait returns how long a source must wait before its password is looked at.
-// One where the user is registered does not answer for its host's other phones.
+// Wait returns how long a source must wait before its password is checked. If the user is registered from that source, the
+// failures of other phones on the same host do not count.
 func (t *Throttle) Wait(source netip.AddrPort, user string, registered bool) time.Duration {
 	account, host := t.keys(source, user)
 	t.mu.Lock()

@@ -23,10 +23,10 @@ const maxForks = 16
 // response or an error in its place.
 type Handler func(*wire.Message, error)
 
-// Stray receives a 2xx to an INVITE that its Handler does not get: a second
-// fork's, or one that came after we gave up. It is kept for 32 s longer, and must be
-// comparable, so that equal ones are kept once.
-type Stray interface {
+// UnwantedAnswer receives a 2xx to an INVITE that the Handler does not get: a second fork's, or one that came after we gave
+// up (RFC 3261 13.2.2.4). It is kept for 32 s after the transaction ends, and must be comparable, so that equal values are
+// kept once.
+type UnwantedAnswer interface {
 	Answered(*Client, *wire.Message)
 }
 
@@ -37,54 +37,53 @@ func (l *Layer) clientKey(branch string, method wire.Method) uint64 {
 type clientState uint8
 
 const (
-	calling    clientState = iota // nothing heard yet
-	proceeding                    // a provisional response came
-	abandoned                     // we gave up, but a late response must still be undone
+	calling    clientState = iota // No response has come.
+	proceeding                    // A provisional response has come.
+	abandoned                     // We gave up, but a late response still needs a CANCEL or a BYE.
 	completed
 )
 
-// Client is the asking side of one request.
+// Client is a client transaction (RFC 3261 17.1).
 type Client struct {
-	// LastCSeq is the highest that an INVITE's early dialogs have used, which the
-	// BYE for a stray 2xx must exceed.
+	// LastCSeq is the highest CSeq that an INVITE's early dialogs have used. The BYE for an unwanted 2xx must exceed it.
 	LastCSeq atomic.Uint32
 
-	layer  *Layer
-	key    uint64
-	invite bool
-	stray  Stray
+	layer    *Layer
+	key      uint64
+	invite   bool
+	unwanted UnwantedAnswer
 
 	flow     transport.Flow
 	failover failover
 
-	state   clientState
-	request *wire.Request // until completed
-	handle  Handler
-	timer   *backoff
-	remnant place // from when an INVITE is abandoned or completed
+	state     clientState
+	request   *wire.Request // the request, until the transaction completes
+	handle    Handler
+	timer     *backoff
+	tombstone place // the tombstone of an abandoned or completed INVITE
 
-	cancel     *wire.Request // to send at the first provisional response
+	cancel     *wire.Request // the CANCEL that waits for a provisional response
 	onCancel   Handler
 	cancelled  bool
 	sentCancel []byte
 	acks       []ack
-	firstAck   [1]ack // room for the usual one
+	firstAck   [1]ack // the backing array of acks, which usually has one element
 }
 
-// ack is what we answer a repeated final response with.
+// ack is the ACK that is sent again when a final response is retransmitted.
 type ack struct {
-	toTag uint64          // hashed
-	flow  *transport.Flow // mostly the INVITE's
-	data  []byte          // nil while the leg has yet to acknowledge a 2xx
+	toTag uint64          // the hash of the response's To tag
+	flow  *transport.Flow // the ACK's flow, which is usually the INVITE's
+	data  []byte          // the message, or nil until the leg acknowledges a 2xx
 }
 
-// Send starts a transaction, and also returns what it sent. The handler may be
-// nil; only an INVITE needs stray.
-func (l *Layer) Send(req *wire.Request, to transport.Flow, handle Handler, stray Stray) (*Client, []byte) {
+// Send starts a client transaction, and also returns the octets that it sent. The handler may be nil. Only an INVITE needs
+// unwanted.
+func (l *Layer) Send(req *wire.Request, to transport.Flow, handle Handler, unwanted UnwantedAnswer) (*Client, []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	c, data := l.send(req, to, handle)
-	c.stray = stray
+	c.unwanted = unwanted
 	return c, data
 }
 
@@ -101,7 +100,7 @@ func (c *Client) Flow() transport.Flow {
 	return c.flow
 }
 
-// Abandon stops repeating a request that is no INVITE. Its handler hears no more.
+// Abandon stops retransmitting a non-INVITE request. Its handler is not called again.
 func (c *Client) Abandon() {
 	c.layer.mu.Lock()
 	defer c.layer.mu.Unlock()
@@ -116,7 +115,7 @@ func (c *Client) abandon(why error) func() {
 		return func() {}
 	}
 	if c.invite && !c.cancelled {
-		c.cancelled, c.cancel = true, c.sibling(sipgo.CANCEL)
+		c.cancelled, c.cancel = true, c.inTransaction(sipgo.CANCEL)
 	}
 	handle := c.finish(abandoned)
 	return func() {
@@ -127,10 +126,10 @@ func (c *Client) abandon(why error) func() {
 }
 
 func (c *Client) finish(state clientState) Handler {
-	if !c.invite { // a repeated response needs nothing done
+	if !c.invite { // A retransmitted response needs no action.
 		delete(c.layer.clients, c.key)
 	} else if c.state < abandoned {
-		c.remnant = c.layer.linger(remnant{key: c.key}, nil)
+		c.tombstone = c.layer.retain(tombstone{key: c.key}, nil)
 	}
 	handle := c.handle
 	c.timer.stop()
@@ -138,24 +137,23 @@ func (c *Client) finish(state clientState) Handler {
 	return handle
 }
 
-// sibling returns a CANCEL or ACK within the INVITE's own transaction
+// inTransaction returns a CANCEL or ACK within the INVITE's own transaction
 // (RFC 3261 9.1, 17.1.1.3).
-func (c *Client) sibling(method wire.Method) *wire.Request {
+func (c *Client) inTransaction(method wire.Method) *wire.Request {
 	r := *c.request
 	r.Method, r.MaxForwards, r.Headers, r.Body = method, wire.DefaultMaxForwards, nil, nil
 	return &r
 }
 
-// Cancel cancels an INVITE: at once, or when its first provisional response
-// comes (RFC 3261 9.1). The INVITE's handler still gets its final response;
-// this one, which may be nil, gets the CANCEL's.
+// Cancel cancels an INVITE, at once or when its first provisional response comes (RFC 3261 9.1). The INVITE's handler still
+// gets its final response. handle, which may be nil, gets the response to the CANCEL.
 func (c *Client) Cancel(headers []wire.Header, handle Handler) {
 	c.layer.mu.Lock()
 	defer c.layer.mu.Unlock()
 	if c.cancelled || c.state >= abandoned {
 		return
 	}
-	c.cancelled, c.cancel = true, c.sibling(sipgo.CANCEL)
+	c.cancelled, c.cancel = true, c.inTransaction(sipgo.CANCEL)
 	c.cancel.Headers, c.onCancel = headers, handle
 	if c.state == proceeding {
 		c.sendCancel()
@@ -181,7 +179,7 @@ func (c *Client) Acknowledge(toTag string, data []byte, to transport.Flow) {
 	}
 	if i := c.ackIndex(toTag); i >= 0 {
 		c.acks[i] = a
-		c.fold()
+		c.compact()
 	}
 	c.layer.sendACK(*a.flow, a.data)
 }
@@ -256,7 +254,7 @@ func (c *Client) final(res *wire.Message) Handler {
 	}
 	a := ack{toTag: c.hash(res.To.Tag), flow: &c.flow}
 	if res.Status >= 300 {
-		req := c.sibling(sipgo.ACK)
+		req := c.inTransaction(sipgo.ACK)
 		req.To = res.Get("To")
 		a.data = req.Bytes()
 		c.layer.sendACK(*a.flow, a.data)
@@ -264,9 +262,9 @@ func (c *Client) final(res *wire.Message) Handler {
 	c.acks = append(c.acks, a)
 	handle := c.finish(completed)
 	if res.Status >= 300 {
-		c.fold()
+		c.compact()
 	} else if handle == nil {
-		return func(res *wire.Message, _ error) { c.stray.Answered(c, res) }
+		return func(res *wire.Message, _ error) { c.unwanted.Answered(c, res) }
 	}
 	return handle
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// failover holds the flows that a message has yet to try after its connection
-// has gone. They are looked up once, so no message is tried without end.
+// failover holds the flows that a message has yet to try after its connection has gone. They are looked up only once, so
+// that the attempts come to an end.
 type failover struct {
 	begun bool
 	flows []transport.Flow
@@ -36,9 +36,8 @@ func isDisconnected(flow transport.Flow) bool {
 	return flow.Network != transport.UDP && flow.Fallback != nil && !flow.Fallback.Connected(flow)
 }
 
-// sendACK sends an ACK by its flow, or else by the first alternative that takes it.
-// One that is lost with its connection needs no second try, since the 2xx is
-// retransmitted on any transport (RFC 3261 13.3.1.4).
+// sendACK sends an ACK by its flow, or else by the first alternative that takes it. An ACK that is lost with its connection
+// needs no second try, since the 2xx is retransmitted on any transport (RFC 3261 13.3.1.4).
 func (l *Layer) sendACK(to transport.Flow, data []byte) {
 	if !isDisconnected(to) {
 		l.sender.Send(to, data, nil)

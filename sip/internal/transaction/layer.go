@@ -1,19 +1,21 @@
-// Package transaction repeats and absorbs SIP messages as RFC 3261 17 and
-// RFC 6026 ask.
-//
-// Unlike sipgo's (see docs/reference/sip.md), its callbacks run in wire order on the
-// reader, and a finished transaction keeps only what it may have to repeat.
+// Package transaction retransmits SIP messages and absorbs retransmissions, as RFC 3261 17 and RFC 6026 ask. Its callbacks
+// run on the socket's reader, in wire order, and a finished transaction keeps only what it may have to send again. The
+// comment of package sip says why sipgo's transactions are not used.
 package transaction
 
 import (
 	"hash/maphash"
+	"net/netip"
 	"sync"
 	"time"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"github.com/isthmus/isthmus/sip/internal/transport"
+	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// The timers of RFC 3261 17.
+// These are the timers of RFC 3261 17.
 const (
 	T1      = 500 * time.Millisecond
 	T2      = 4 * time.Second
@@ -35,24 +37,24 @@ type Layer struct {
 	seed   maphash.Seed
 	began  time.Time
 
-	mu       sync.Mutex
-	servers  map[uint64]*Server
-	clients  map[uint64]*Client
-	remnants map[uint64]place // in finished
-	finished remnants
-	sweeper  *time.Timer
-	closed   bool
+	mu         sync.Mutex
+	servers    map[uint64]*Server
+	clients    map[uint64]*Client
+	tombstones map[uint64]place // the place of each tombstone in finished
+	finished   tombstones
+	sweeper    *time.Timer
+	closed     bool
 }
 
 // New returns an empty layer.
 func New(sender Sender) *Layer {
 	return &Layer{
-		sender:   sender,
-		seed:     maphash.MakeSeed(),
-		began:    time.Now(),
-		remnants: map[uint64]place{},
-		servers:  map[uint64]*Server{},
-		clients:  map[uint64]*Client{},
+		sender:     sender,
+		seed:       maphash.MakeSeed(),
+		began:      time.Now(),
+		tombstones: map[uint64]place{},
+		servers:    map[uint64]*Server{},
+		clients:    map[uint64]*Client{},
 	}
 }
 
@@ -60,11 +62,10 @@ func New(sender Sender) *Layer {
 func (l *Layer) Len() int {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return len(l.servers) + len(l.remnants) + len(l.clients)
+	return len(l.servers) + len(l.tombstones) + len(l.clients)
 }
 
-// Crowded reports whether the room that is left should be kept for emergency
-// calls, and for those in progress.
+// Crowded reports whether the room that is left should be kept for emergency calls and for calls in progress.
 func (l *Layer) Crowded() bool { return l.Len() >= limit/10*9 }
 
 // Full reports whether no more transactions should be started.
@@ -92,7 +93,7 @@ type backoff struct {
 	timer    *time.Timer
 	interval time.Duration
 	ceiling  time.Duration
-	left     time.Duration // until the deadline, once the timer has fired
+	left     time.Duration // the time from the next firing to the deadline
 }
 
 // start calls repeat, under the lock, after first and then at doubling
@@ -107,7 +108,7 @@ func (l *Layer) start(first, ceiling time.Duration, repeat func(), expire func()
 		l.mu.Lock()
 		after := func() {}
 		switch {
-		case b.timer == nil: // stopped while this waited for the lock
+		case b.timer == nil: // The timer was stopped while this function waited for the lock.
 		case b.left == 0:
 			after = expire()
 		default:
@@ -129,10 +130,33 @@ func (b *backoff) stop() {
 	}
 }
 
-// firstRepeat is T1 on UDP. A reliable transport repeats nothing.
+// firstRepeat returns the time to the first retransmission: T1 on UDP, and never on a reliable transport.
 func firstRepeat(flow transport.Flow) time.Duration {
 	if flow.Network == transport.UDP {
 		return T1
 	}
 	return Timeout
+}
+
+// Knows reports whether a request has a transaction here, or is the ACK or CANCEL of one.
+func (l *Layer) Knows(req *wire.Message, source netip.Addr) bool {
+	method := req.Method
+	if method == sipgo.ACK || method == sipgo.CANCEL {
+		method = sipgo.INVITE
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	_, found := l.find(l.serverKey(req, method, source))
+	return found
+}
+
+// Fail reports a request of ours that could not be sent. Unless it has had a
+// response, it goes by another flow or is given up.
+func (l *Layer) Fail(branch string, method wire.Method, why error) {
+	l.mu.Lock()
+	c := l.clients[l.clientKey(branch, method)]
+	l.mu.Unlock()
+	if c != nil {
+		c.fail(why)
+	}
 }

@@ -12,10 +12,10 @@ import (
 // stays zero on a flow that is no call's connection.
 type resend struct {
 	request  *wire.Message
-	first    *transport.Flow // the request's, once it has failed
-	response []byte          // the latest
-	failed   func(error)     // for the responses on the present flow
-	attempt  int             // how many flows have been left
+	first    *transport.Flow // the request's own flow, once that has failed
+	response []byte          // the latest response
+	failed   func(error)     // the callback for responses on the present flow
+	attempt  int             // the number of flows that have failed
 	failover
 }
 
@@ -46,14 +46,16 @@ func (s *Server) onFailure(attempt int) func(error) {
 		flow, ok := r.next()
 		r.attempt++
 		r.failed = s.onFailure(r.attempt)
-		if !ok { // a later response starts afresh, since the party may have registered again by then
+		// A later response starts afresh, since the party may have registered again by then.
+		if !ok {
 			s.flow, r.failover = *r.first, failover{}
 			return
 		}
 		s.flow = flow
 		s.send(r.response)
 		if awaitsACK && s.status >= 300 {
-			s.awaitACK() // which retransmits if the new flow is on UDP
+			// The response must be retransmitted if the new flow is on UDP.
+			s.awaitACK()
 		}
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// Server is the answering side of one request.
+// Server is a server transaction (RFC 3261 17.2).
 type Server struct {
 	layer  *Layer
 	key    uint64
@@ -19,8 +19,8 @@ type Server struct {
 	flow   transport.Flow
 	resend resend
 
-	status int    // of the last response
-	last   []byte // which a repeated request gets again
+	status int    // the status of the last response
+	last   []byte // the last response, which a retransmitted request gets again
 	timer  *backoff
 	watch  Watcher
 }
@@ -29,15 +29,14 @@ type Server struct {
 type Watcher interface {
 	// Cancelled reports a CANCEL that came before the final response.
 	Cancelled(cancel *wire.Message)
-	// Settled reports the ACK of a failure, or with nil that a final response
-	// was never acknowledged. The ACK of a 2xx belongs to the dialog.
+	// Settled reports the ACK of a failure. A nil ack means that a final response was never acknowledged. The ACK of a 2xx
+	// belongs to the dialog and is not reported.
 	Settled(ack *wire.Message)
 }
 
-// serverKey leaves the branch out, so that a request that reaches us by two
-// paths is recognised (RFC 3261 8.2.2.2), and so is the ACK or CANCEL of a
-// peer that gets the branch wrong. It takes the source in, so that no other
-// host can cancel a call.
+// serverKey identifies a server transaction. It leaves out the branch, in order to recognise a request that reaches us by
+// two paths (RFC 3261 8.2.2.2), and the ACK or CANCEL of a peer that gets the branch wrong. It includes the source, so that
+// no other host can cancel a call.
 func (l *Layer) serverKey(req *wire.Message, method wire.Method, source netip.Addr) uint64 {
 	return maphash.Comparable(l.seed, struct {
 		callID, fromTag string
@@ -47,13 +46,13 @@ func (l *Layer) serverKey(req *wire.Message, method wire.Method, source netip.Ad
 	}{req.CallID, req.From.Tag, method, req.CSeq, source})
 }
 
-// Match is what a received request is to the transactions that exist.
+// Match says how a received request relates to the existing transactions.
 type Match uint8
 
-// The outcomes of Layer.Match.
+// These are the results of Layer.Match.
 const (
 	Fresh    Match = iota // a new request, or the ACK of a 2xx
-	Absorbed              // a repeat, or the ACK of a failure: dealt with
+	Absorbed              // a retransmission or the ACK of a failure, which needs no further action
 	Merged                // a request in progress that came again by another path
 )
 
@@ -74,30 +73,30 @@ func (l *Layer) Match(req *wire.Message, from transport.Flow) Match {
 		}
 		return Absorbed
 	case known.status >= 300 || req.Method != sipgo.INVITE && known.status >= 200:
-		return Fresh // a proxy tries us again, perhaps with another Request-URI
+		return Fresh // A proxy is trying again, perhaps with another Request-URI.
 	default:
 		return Merged
 	}
 }
 
-// standing is how far a server transaction has come.
-type standing struct {
+// serverState is how far a server transaction has come.
+type serverState struct {
 	branch   uint64
 	status   int
-	response []byte // empty for a finished INVITE, whose sender has it
+	response []byte // the response to repeat, which is empty for a finished INVITE
 }
 
 // find returns what is known of a transaction, live or finished.
-func (l *Layer) find(key uint64) (_ standing, found bool) {
+func (l *Layer) find(key uint64) (_ serverState, found bool) {
 	if s := l.servers[key]; s != nil {
-		return standing{s.branch, s.status, s.last}, true
+		return serverState{s.branch, s.status, s.last}, true
 	}
-	at, found := l.remnants[key]
+	at, found := l.tombstones[key]
 	if !found {
-		return standing{}, false
+		return serverState{}, false
 	}
 	b, r := l.finished.at(at)
-	return standing{r.match, int(r.status), b.message(r)}, true
+	return serverState{r.match, int(r.status), b.message(r)}, true
 }
 
 func (l *Layer) matchACK(ack *wire.Message, source netip.Addr) Match {
@@ -118,8 +117,7 @@ func (l *Layer) matchACK(ack *wire.Message, source netip.Addr) Match {
 	return Absorbed
 }
 
-// Cancel finds the INVITE that a CANCEL is meant for. The watcher is nil if
-// it has its final response already.
+// Cancel finds the INVITE that a CANCEL is meant for. The watcher is nil if the INVITE already has its final response.
 func (l *Layer) Cancel(cancel *wire.Message, source netip.Addr) (watch Watcher, found bool) {
 	key := l.serverKey(cancel, sipgo.INVITE, source)
 	l.mu.Lock()
@@ -148,7 +146,7 @@ func (l *Layer) Accept(req *wire.Message, from transport.Flow, watch Watcher) *S
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if old := l.servers[s.key]; old != nil {
-		old.settle() // its ACK would no longer find it
+		old.settle() // The old transaction's ACK would no longer find it.
 	}
 	l.servers[s.key] = s
 	return s
@@ -168,7 +166,7 @@ func replyFlow(req *wire.Message, from transport.Flow) transport.Flow {
 	return from
 }
 
-// Respond sends a response. Any after the first final one is ignored.
+// Respond sends a response. It ignores any response after the first final one.
 func (s *Server) Respond(status int, response []byte) {
 	l := s.layer
 	l.mu.Lock()
@@ -181,13 +179,13 @@ func (s *Server) Respond(status int, response []byte) {
 	if status < 200 {
 		return
 	}
-	left := remnant{key: s.key, match: s.branch, status: uint16(status)}
+	left := tombstone{key: s.key, match: s.branch, status: uint16(status)}
 	if !s.invite {
-		l.remnants[s.key] = l.linger(left, response)
+		l.tombstones[s.key] = l.retain(left, response)
 		s.settle()
 		return
 	}
-	l.remnants[s.key] = l.linger(left, nil)
+	l.tombstones[s.key] = l.retain(left, nil)
 	s.awaitACK()
 }
 
@@ -195,7 +193,8 @@ func (s *Server) Respond(status int, response []byte) {
 func (s *Server) awaitACK() {
 	first := firstRepeat(s.flow)
 	if s.status < 300 {
-		first = T1 // on any transport: a hop beyond may be UDP (RFC 3261 13.3.1.4)
+		// A 2xx is retransmitted on any transport, since a later hop may be UDP (RFC 3261 13.3.1.4).
+		first = T1
 	}
 	s.timer.stop()
 	s.timer = s.layer.start(first, T2, s.repeat, func() func() {
@@ -228,7 +227,7 @@ func (s *Server) repeat() {
 	}
 }
 
-// settle leaves only the remnant of a transaction with a final response, and
+// settle leaves only the tombstone of a transaction with a final response, and
 // returns its watcher.
 func (s *Server) settle() Watcher {
 	watch := s.watch

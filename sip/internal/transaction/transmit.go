@@ -7,13 +7,12 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// transmit sends the request for the first time. One that is too large for its
-// link goes over TCP, and over UDP after all if TCP fails (RFC 3261 18.1.1).
-// The caller holds the lock, and gets what was sent.
+// transmit sends the request for the first time, and returns what it sent. A request that is too large for its link goes
+// over TCP, and over UDP after all if TCP fails (RFC 3261 18.1.1). The caller holds the lock.
 func (c *Client) transmit() []byte {
 	if isDisconnected(c.flow) && c.request.InDialog() {
 		c.failover.begin(c.flow, c.request.NextHop)
-		c.moveOn()
+		c.failOver()
 	}
 	data, flow := c.request.Bytes(), c.flow
 	if flow.Network == transport.UDP && flow.Link != nil && flow.Link.MaxUDP > 0 && len(data) > flow.Link.MaxUDP && !c.failover.begun {
@@ -37,7 +36,7 @@ func (c *Client) write(data []byte) {
 	l.sender.Send(c.flow, data, c.fail)
 }
 
-// fail acts on the news that the request may not have arrived.
+// fail is called when the request may not have arrived. It tries another flow, or gives up.
 func (c *Client) fail(why error) {
 	report := func() {}
 	c.layer.mu.Lock()
@@ -59,15 +58,15 @@ func (c *Client) resend(why error) bool {
 	}
 	if !c.failover.begun && errors.Is(why, transport.ErrConnectionLost) {
 		c.failover.begun = true
-	} else if !c.moveOn() {
+	} else if !c.failOver() {
 		return false
 	}
 	c.write(c.request.Bytes())
 	return true
 }
 
-// moveOn takes the next flow, and reports whether there was one.
-func (c *Client) moveOn() bool {
+// failOver takes the next flow, and reports whether there was one.
+func (c *Client) failOver() bool {
 	flow, ok := c.failover.next()
 	if ok {
 		c.moveTo(flow)

@@ -16,7 +16,7 @@ type batcher struct {
 	mu      sync.Mutex
 	holding bool
 	held    []datagram
-	failed  []func(error) // of each that is held
+	failed  []func(error) // the failure callback of each held datagram
 }
 
 func (b *batcher) send(data []byte, to netip.AddrPort, failed func(error)) {
@@ -28,7 +28,7 @@ func (b *batcher) send(data []byte, to netip.AddrPort, failed func(error)) {
 	}
 }
 
-// hold starts or ends the holding back.
+// hold turns batching on or off, and sends the datagrams that are held.
 func (b *batcher) hold(on bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -52,7 +52,7 @@ func (b *batcher) flush() {
 	b.held, b.failed = b.held[:0], b.failed[:0]
 }
 
-// Close sends what is held first: a call's last message may be among it.
+// Close first sends the datagrams that are held, since a call's last message may be among them.
 func (b *batcher) Close() error {
 	b.hold(false)
 	return b.socket.Close()

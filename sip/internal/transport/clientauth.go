@@ -5,11 +5,11 @@ import (
 	"errors"
 )
 
-// serverConfigs are what connections are accepted with: one that asks for the
-// client's certificate (RFC 8446 4.3.2), and one that does not.
+// serverConfigs are the two TLS configurations for accepting connections: one asks for the client's certificate (RFC 8446
+// 4.3.2), and one does not.
 type serverConfigs struct{ asking, plain *tls.Config }
 
-// newServerConfigs gives each its own keys for session tickets. A resumed session
+// newServerConfigs gives each configuration its own session ticket keys. A resumed session
 // is not asked again (RFC 8446 4.3.2), so a client could otherwise never show the
 // certificate that it was not asked for at first.
 func newServerConfigs(base *tls.Config) serverConfigs {
@@ -24,8 +24,8 @@ func newServerConfigs(base *tls.Config) serverConfigs {
 	return serverConfigs{asking: with(tls.RequestClientCert), plain: with(tls.NoClientCert)}
 }
 
-// serverConfig returns what chooses between the two for one connection. It does
-// so under the lock, so that CloseUnasked misses no handshake in progress.
+// serverConfig returns a configuration that chooses one of the serverConfigs for a connection. It chooses under the lock, so
+// that CloseUnasked misses no handshake in progress.
 func (l *Layer) serverConfig(flow Flow) *tls.Config {
 	return &tls.Config{GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
 		flow.Session.greeted = true

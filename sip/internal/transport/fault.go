@@ -3,13 +3,13 @@ package transport
 // Fault is why the layer has turned a peer's connection or data away.
 type Fault uint8
 
-// The faults.
+// These are the faults.
 const (
 	TooManyConnections Fault = iota
-	HandshakeFailed          // of a TLS connection that the peer has opened
-	Unframed                 // the end of a message on a connection cannot be found
-	Panicked                 // the handler has, on a message
+	HandshakeFailed          // The handshake of a TLS connection that the peer opened has failed.
+	Unframed                 // The end of a message on a connection cannot be found.
+	Panicked                 // The handler has panicked on a message.
 )
 
-// OnFault has report told of each fault. It precedes Serve, and report must not block.
+// OnFault sets the function that is told of each fault, which must not block. OnFault must be called before Serve.
 func (l *Layer) OnFault(report func(Flow, Fault, error)) { l.onFault = report }

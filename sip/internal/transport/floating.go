@@ -34,7 +34,7 @@ func (l *Layer) AllowFloating() {
 	l.floating.ctx, l.floating.stop = context.WithCancel(context.Background())
 }
 
-// Lacks reports whether a listener's address is at another host for now, or at none.
+// Lacks reports whether a listener's floating address is currently not assigned to this host.
 func (l *Layer) Lacks(ip netip.Addr) bool {
 	return l.floating != nil && slices.Contains(*l.floating.lacking.Load(), ip)
 }

@@ -4,12 +4,14 @@ import (
 	"crypto/tls"
 	"net"
 	"net/netip"
+
+	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
 // Network is a transport protocol, spelt as in a Via header.
 type Network string
 
-// The networks that SIP is carried over.
+// These are the networks that carry SIP.
 const (
 	UDP Network = "UDP"
 	TCP Network = "TCP"
@@ -28,8 +30,8 @@ type Flow struct {
 	Link *Link
 	// Session is the TLS connection that a message came on.
 	Session *Session
-	// Detour is set if the listener is another node's.
-	Detour *Detour
+	// Edge is set if the listener is another node's.
+	Edge *Edge
 	// Fallback is set on the flows of a call.
 	Fallback Fallback
 }
@@ -46,19 +48,18 @@ type Fallback interface {
 
 // Link is what a trunk asks of its flows. It is never changed.
 type Link struct {
-	// Public replaces the listener's address, and unless 0 its port, in what the
-	// peer is told.
+	// Public replaces the listener's address in what the peer is told. Unless its port is 0, it also replaces the port.
 	Public netip.AddrPort
 	// MaxUDP, unless 0, is the size above which a request tries TCP first.
 	MaxUDP int
-	// TLS is what connections are opened with. Without it, none is.
+	// TLS is the configuration for opening TLS connections. If it is nil, only the peer can open one.
 	TLS *tls.Config
 }
 
 // Advertised returns our address as the flow's peer should use it.
 func (f Flow) Advertised() netip.AddrPort {
-	if f.Detour != nil {
-		return f.Detour.Self
+	if f.Edge != nil {
+		return f.Edge.Self
 	}
 	if f.Link == nil || !f.Link.Public.IsValid() || f.Link.Public.Addr().Is4() != f.Local.Addr().Is4() {
 		return f.Source()
@@ -92,4 +93,12 @@ func sourceFor(remote netip.AddrPort) netip.Addr {
 	}
 	defer probe.Close()
 	return addrPort(probe.LocalAddr()).Addr()
+}
+
+// Request is a received request, with the flow that it came on.
+type Request struct {
+	*wire.Message
+	Flow Flow
+	// Behind is set if the request's socket was overloaded when the request was read.
+	Behind bool
 }

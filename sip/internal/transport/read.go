@@ -14,12 +14,12 @@ import (
 
 var errTruncated = errors.New("the connection ended within a message")
 
-type pacedReader struct {
+type monitoredReader struct {
 	conn net.Conn
-	pace
+	overloadDetector
 }
 
-func (r *pacedReader) Read(p []byte) (int, error) {
+func (r *monitoredReader) Read(p []byte) (int, error) {
 	n, err := r.conn.Read(p)
 	r.note(backlogOf(r.conn))
 	return n, err
@@ -29,17 +29,17 @@ func (r *pacedReader) Read(p []byte) (int, error) {
 func (l *Layer) read(s *stream, conn net.Conn) error {
 	allow := func(d time.Duration) {
 		if !s.known {
-			_ = conn.SetReadDeadline(time.Now().Add(d)) // the read reports a closed connection
+			_ = conn.SetReadDeadline(time.Now().Add(d)) // The read reports a closed connection.
 		}
 	}
-	reader := &pacedReader{conn: conn}
+	reader := &monitoredReader{conn: conn}
 	scanner := bufio.NewScanner(reader)
 	scanner.Buffer(nil, 2*wire.MaxSize)
 	scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, message, err := wire.Split(data, atEOF)
 		switch {
 		case errors.Is(err, wire.ErrTooLarge):
-			l.deliver(data, s.flow, false) // to be refused
+			l.deliver(data, s.flow, false) // The handler refuses the message.
 		case err != nil:
 			l.onFault(s.flow, Unframed, err)
 		case atEOF && message == nil && len(bytes.TrimLeft(data, wire.Padding)) > 0:

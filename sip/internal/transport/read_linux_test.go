@@ -51,7 +51,7 @@ func backlogged(t *testing.T, network Network) net.Conn {
 // The sockets are real, and the time that each message takes is not.
 func TestStreamReaderIsToldOfItsBacklog(t *testing.T) {
 	for _, network := range []Network{TCP, TLS} {
-		for cost, want := range map[time.Duration][]bool{time.Millisecond: {false}, nextChase: {false, true, false}} {
+		for cost, want := range map[time.Duration][]bool{time.Millisecond: {false}, relapseBacklogLimit: {false, true, false}} {
 			conn := backlogged(t, network)
 			synctest.Test(t, func(t *testing.T) {
 				var told []bool

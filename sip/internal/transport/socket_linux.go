@@ -23,17 +23,18 @@ const yieldEvery = 8 * time.Millisecond
 // for a datagram that arrives and one for each that leaves, which costs more
 // than the message's own work.
 type blockingSocket struct {
-	using  sync.RWMutex // the descriptor, so that its number is not reused meanwhile
+	// using is held while the descriptor is in use, so that its number is not reused meanwhile.
+	using  sync.RWMutex
 	fd     int
 	closed atomic.Bool
 
-	out messages // the writer's
+	out messages // the writer's buffers
 
-	// The reader's.
+	// Only the reader uses these fields.
 	in        messages
 	buffers   *[batchSize][1 << 16]byte
 	datagrams [batchSize]datagram
-	full      bool // the last batch was
+	full      bool // whether the last batch was full
 	yielded   time.Time
 }
 
@@ -91,7 +92,8 @@ func (s *blockingSocket) read() ([]datagram, backlog, error) {
 		return nil, drained, net.ErrClosed
 	}
 	flags := uintptr(unix.MSG_WAITFORONE)
-	if s.full { // so that a socket that has run dry is seen to be
+	// After a full batch the read must not block, or an empty socket would go unnoticed.
+	if s.full {
 		flags = unix.MSG_DONTWAIT
 	}
 	n, _, errno := unix.Syscall6(unix.SYS_RECVMMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.in.headers)), batchSize, flags, 0, 0)
@@ -114,7 +116,7 @@ func (s *blockingSocket) backlog() backlog {
 	if !s.full {
 		return drained
 	}
-	var memory struct{ used, limit uint32 } // the start of what SO_MEMINFO gives
+	var memory struct{ used, limit uint32 } // the first two fields of SO_MEMINFO
 	size := uint32(unsafe.Sizeof(memory))
 	_, _, errno := unix.Syscall6(unix.SYS_GETSOCKOPT, uintptr(s.fd), unix.SOL_SOCKET, unix.SO_MEMINFO,
 		uintptr(unsafe.Pointer(&memory)), uintptr(unsafe.Pointer(&size)), 0)
@@ -147,7 +149,8 @@ func (s *blockingSocket) Close() error {
 	if s.closed.Swap(true) {
 		return net.ErrClosed
 	}
-	_ = unix.Shutdown(s.fd, unix.SHUT_RDWR) // it wakes the reader, and then says "not connected"
+	// Shutdown wakes the reader, although it returns ENOTCONN for a UDP socket.
+	_ = unix.Shutdown(s.fd, unix.SHUT_RDWR)
 	s.using.Lock()
 	defer s.using.Unlock()
 	return unix.Close(s.fd)
@@ -160,7 +163,7 @@ func backlogOf(conn net.Conn) backlog {
 	}
 	var unread int
 	if tcp, ok := conn.(*net.TCPConn); ok {
-		_ = control(tcp, func(fd int) (err error) { // the next read reports a closed connection
+		_ = control(tcp, func(fd int) (err error) { // The next read reports a closed connection.
 			unread, err = unix.IoctlGetInt(fd, unix.SIOCINQ)
 			return err
 		})

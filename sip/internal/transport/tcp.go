@@ -12,11 +12,11 @@ import (
 )
 
 const (
-	maxStreams  = 10000 // with known peers, and as many again with anyone else
+	maxStreams  = 10000 // connections with known peers, and as many again with anyone else
 	peerQueue   = 4096  // messages waiting to be written to a known peer
-	otherQueue  = 64    // and to anyone else
+	otherQueue  = 64    // messages waiting to be written to anyone else
 	dialTimeout = 4 * time.Second
-	// stallTimeout ends a connection that takes no data, and a stranger's that
+	// stallTimeout ends a connection that takes no data, and a stranger's connection that
 	// brings no first message.
 	stallTimeout = 32 * time.Second
 	// idleTimeout ends a stranger's silent connection. It outlasts the longest
@@ -58,7 +58,7 @@ type stream struct {
 	ctx   context.Context
 	stop  context.CancelCauseFunc
 
-	// These belong to the goroutine that writes.
+	// Only the goroutine that writes uses these fields.
 	established bool
 	unconfirmed unconfirmed
 }
@@ -81,7 +81,7 @@ func (l *Layer) acceptTCP(listener *net.TCPListener, network Network) {
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
-		if err != nil { // out of descriptors, most likely: it may pass
+		if err != nil { // The process is most likely out of descriptors, which may pass.
 			l.log.Warn("cannot accept a TCP connection", "error", err)
 			time.Sleep(acceptPause)
 			continue
@@ -209,9 +209,9 @@ func (l *Layer) run(s *stream, conn net.Conn) error {
 		case <-s.unconfirmed.due():
 			s.unconfirmed.age()
 		case message := <-s.queue:
-			_ = conn.SetWriteDeadline(time.Now().Add(stallTimeout)) // the write reports a closed connection
+			_ = conn.SetWriteDeadline(time.Now().Add(stallTimeout)) // The write reports a closed connection.
 			if _, err := conn.Write(message.data); err != nil {
-				s.stop(err) // first, so that no second try takes this connection
+				s.stop(err) // The stream stops first, so that a retry does not take this connection.
 				message.fail(fmt.Errorf("%w: %w", ErrConnectionLost, err))
 				return err
 			}

@@ -21,26 +21,27 @@ const handshakeTimeout = 4 * time.Second
 type Security struct {
 	// Server is what connections are accepted with.
 	Server *tls.Config
-	// WantsCertificate reports whether to ask a client for one, by its address and
-	// the server name that it has asked for, which may be empty. It must not block.
+	// WantsCertificate reports whether to ask a client for a certificate, given its address and the server name that it has
+	// asked for, which may be empty. It must not block.
 	WantsCertificate func(client netip.Addr, serverName string) bool
 	// Known reports whether a peer's certificates prove it to be of a trunk.
 	Known func(*Session) bool
 }
 
-// Session is one TLS connection. A message for it never takes another from the
-// same address and port, which anyone on the path could open.
+// Session is one TLS connection. A message for a session never takes another connection from the same address and port,
+// which anyone on the path could open.
 type Session struct {
-	id       uint64 // by which another node names it
+	id       uint64 // the number by which other nodes name the session
 	key      streamKey
-	chain    []*x509.Certificate // the peer's
+	chain    []*x509.Certificate // the peer's certificates
 	verdicts sync.Map
 	loggedIn atomic.Bool
 
-	greeted bool // a ClientHello has come; only the handshake uses it
+	// greeted is set once a ClientHello has come. Only the handshake uses it.
+	greeted bool
 
-	// These are guarded by the layer's lock.
-	unasked    bool // the client was not asked for a certificate
+	// The layer's lock guards these fields.
+	unasked    bool // The client was not asked for a certificate.
 	serverName string
 }
 
@@ -51,8 +52,8 @@ func (s *Session) LoggedIn() {
 	}
 }
 
-// Proves returns what verify makes of the peer's certificates. It asks once for
-// each demand, which is any comparable value.
+// Proves returns the result of verify for the peer's certificates. The result is cached under demand, which is any
+// comparable value.
 func (s *Session) Proves(demand any, verify func([]*x509.Certificate) bool) bool {
 	verdict, ok := s.verdicts.Load(demand)
 	if !ok {
@@ -61,7 +62,7 @@ func (s *Session) Proves(demand any, verify func([]*x509.Certificate) bool) bool
 	return verdict.(bool)
 }
 
-// secure does the handshake. It precedes the stream's first message.
+// secure does the TLS handshake, before the stream's first message.
 func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 	var conn *tls.Conn
 	if link := s.flow.Link; link != nil {
@@ -78,7 +79,8 @@ func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 		}
 		return nil, fmt.Errorf("TLS handshake: %w", err)
 	}
-	if chain := conn.ConnectionState().PeerCertificates; len(chain) > 0 { // CloseUnasked may read an empty one meanwhile
+	// An empty chain is not stored, since CloseUnasked may be reading the field.
+	if chain := conn.ConnectionState().PeerCertificates; len(chain) > 0 {
 		s.flow.Session.chain = chain
 	}
 	if !s.known && s.flow.Link == nil && l.security.Known(s.flow.Session) {
@@ -86,7 +88,8 @@ func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 		defer l.mu.Unlock()
 		l.counts[false]--
 		l.counts[true]++
-		s.known, s.queue = true, make(chan outgoing, peerQueue) // nobody knows the session yet
+		// The queue can be replaced, since no sender knows the session yet.
+		s.known, s.queue = true, make(chan outgoing, peerQueue)
 	}
 	return conn, nil
 }

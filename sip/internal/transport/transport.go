@@ -13,8 +13,8 @@ import (
 	"sync"
 )
 
-// Handler receives one message. It must not block, nor keep data. With behind,
-// more comes on that socket than it can handle.
+// Handler receives one message. It must neither block nor keep data. behind is set while messages arrive on the socket
+// faster than they are handled.
 type Handler func(data []byte, from Flow, behind bool)
 
 // Layer is a set of listeners and connections.
@@ -25,7 +25,7 @@ type Layer struct {
 	log      *slog.Logger
 	listen   net.ListenConfig
 
-	// Fixed once Serve is called.
+	// These fields do not change once Serve is called.
 	handle    Handler
 	onFault   func(Flow, Fault, error)
 	locals    []Flow
@@ -33,12 +33,12 @@ type Layer struct {
 	listeners map[*net.TCPListener]Network
 
 	running  sync.WaitGroup
-	floating *floating // nil unless it is allowed
+	floating *floating // nil unless AllowFloating was called
 
 	mu       sync.Mutex
 	streams  map[streamKey]*stream
-	sessions map[uint64]*Session // of the streams
-	counts   map[bool]int        // of streams, by whether the remote address is known
+	sessions map[uint64]*Session // the streams' TLS sessions, by id
+	counts   map[bool]int        // the number of streams, by whether the remote address is known
 	closed   bool
 }
 
@@ -59,7 +59,7 @@ func New(known func(netip.Addr) bool, security Security, log *slog.Logger) *Laye
 	}
 }
 
-// Listen opens a listener and returns its address. It precedes Serve.
+// Listen opens a listener and returns its address. It must be called before Serve.
 func (l *Layer) Listen(network Network, addr netip.AddrPort) (local netip.AddrPort, err error) {
 	if network == UDP {
 		local, err = l.listenUDP(addr)

@@ -7,14 +7,15 @@ import (
 	"net/netip"
 )
 
-// receiveBuffer rides out a burst; the kernel may grant less (net.core.rmem_max).
+// receiveBuffer is large enough to absorb a burst. The kernel may grant less (net.core.rmem_max).
 const receiveBuffer = 4 << 20
 
 // socket is a UDP listener. It has one reader, and one writer at a time.
 type socket interface {
 	// read waits for datagrams, which are valid until the next read.
 	read() ([]datagram, backlog, error)
-	// write sends some of up to batchSize datagrams, and says how many. An error is that of the next.
+	// write sends some of up to batchSize datagrams, and returns how many. An error concerns the first datagram that was not
+	// sent.
 	write([]datagram) (int, error)
 	Close() error
 }
@@ -42,7 +43,7 @@ func (l *Layer) listenUDP(addr netip.AddrPort) (netip.AddrPort, error) {
 }
 
 func (l *Layer) readUDP(s *batcher, local netip.AddrPort) {
-	var p pace
+	var p overloadDetector
 	for {
 		datagrams, left, err := s.read()
 		if errors.Is(err, net.ErrClosed) {

@@ -28,7 +28,7 @@ const (
 // the connection ends. Only the connection's writer uses it.
 type unconfirmed struct {
 	young, old []func(error)
-	aging      *time.Timer // runs while any callback is held
+	aging      *time.Timer // a timer that runs while any callback is held
 }
 
 func (u *unconfirmed) add(failed func(error)) {

@@ -7,50 +7,50 @@ import (
 	"time"
 )
 
-// Class is whose message a node is about to pass on.
+// Class is the kind of sender whose message a node is about to forward.
 type Class uint8
 
-// The classes. Each has a budget of its own, so that none can use up another's.
+// These are the classes. Each has a budget of its own, so that none can use up another's.
 const (
-	Peer     Class = iota // a trunk's
-	Phone                 // a host with a registration or a passage
+	Peer     Class = iota // a trunk's peer
+	Phone                 // a host with a registration or a permission
 	Stranger              // anybody else
 	Login                 // credentials with another node's nonce, whoever shows them
 )
 
-// Weight returns how many messages one of so many octets counts as.
+// Weight returns how many messages a message of size octets counts as.
 func Weight(size int) int { return 1 + size/2048 }
 
-// allowances are in messages a second, all of which may come at once.
+// allowances are the rates of the token buckets, in messages a second. A whole second's worth may come in one burst.
 var allowances = [...]struct {
 	rate   time.Duration
-	shares uint64 // among which the hosts are spread, each with the whole rate
+	shares uint64 // the number of buckets that hosts are hashed to, each with the whole rate
 }{Peer: {20_000, maxShares}, Phone: {500, maxShares}, Stranger: {50, 1}, Login: {1000, 1}}
 
 const maxShares = 64
 
-// Budget limits what the senders of SIP can make a node tell the others.
+// Budget limits the rate at which SIP senders can make a node forward messages to the other nodes.
 type Budget struct {
 	seed maphash.Seed
 
-	mu     sync.Mutex
-	repaid [len(allowances)][maxShares]time.Time // when what has been spent is made up for
+	mu       sync.Mutex
+	refilled [len(allowances)][maxShares]time.Time // the time at which each bucket is full again
 }
 
-// NewBudget returns one of which nothing is spent.
+// NewBudget returns a budget of which nothing is spent.
 func NewBudget() *Budget { return &Budget{seed: maphash.MakeSeed()} }
 
-// Spend reports whether a host's message of so many octets may go.
+// Spend reports whether a host's message of size octets may be forwarded, and if so charges for it.
 func (b *Budget) Spend(class Class, host netip.Addr, size int) bool {
 	allowance, now := allowances[class], time.Now()
 	cost := time.Duration(Weight(size)) * time.Second / allowance.rate
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	repaid := &b.repaid[class][maphash.Comparable(b.seed, host)%allowance.shares]
-	debt := max(repaid.Sub(now), 0) + cost
+	refilled := &b.refilled[class][maphash.Comparable(b.seed, host)%allowance.shares]
+	debt := max(refilled.Sub(now), 0) + cost
 	if debt > time.Second {
 		return false
 	}
-	*repaid = now.Add(debt)
+	*refilled = now.Add(debt)
 	return true
 }

@@ -1,5 +1,5 @@
-// Package tunnel holds what the nodes of a cluster tell each other about SIP
-// messages that reach one and concern another, and what bounds that.
+// Package tunnel defines the packets in which the nodes of a cluster forward SIP messages to each other, and the rate limits
+// and permissions that restrict forwarding. Package forward uses them.
 package tunnel
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// Packet is one of the types below.
+// Packet is an Inbound, Claim, Outbound, SendFailure, VerifyRequest or VerifyResponse.
 type Packet interface {
 	kind() uint8
 	walk(*stored.Coder)
@@ -23,9 +23,9 @@ type Inbound struct {
 	Data []byte
 }
 
-// Taken answers an Inbound request: its dialog is here.
-type Taken struct {
-	Tag string // the leg's
+// Claim answers an Inbound request, and says that the sending node has the request's dialog.
+type Claim struct {
+	Tag string // the local tag of the dialog's leg
 	Request
 }
 
@@ -35,53 +35,53 @@ type Outbound struct {
 	Data []byte
 }
 
-// Unsent answers an Outbound request that may not or cannot be sent.
-type Unsent struct{ Request }
+// SendFailure answers an Outbound request that may not or cannot be sent.
+type SendFailure struct{ Request }
 
-// Request names one.
+// Request identifies a SIP request by its transaction.
 type Request struct {
 	Branch string
 	Method wire.Method
 }
 
-// RequestOf returns a request's name.
+// RequestOf returns the identifier of a request.
 func RequestOf(m *wire.Message) Request { return Request{m.Via.Branch, m.Method} }
 
-// Question asks the issuer of a nonce about credentials.
-type Question struct {
+// VerifyRequest asks the node that issued a nonce to check the credentials that use it.
+type VerifyRequest struct {
 	ID          uint64
 	Credentials string
 	Method      wire.Method
 	Source      netip.AddrPort
 }
 
-// Answer answers a Question.
-type Answer struct {
+// VerifyResponse answers a VerifyRequest.
+type VerifyResponse struct {
 	ID      uint64
 	Verdict registrar.Verdict
 }
 
-func (*Inbound) kind() uint8  { return 1 }
-func (*Taken) kind() uint8    { return 2 }
-func (*Outbound) kind() uint8 { return 3 }
-func (*Unsent) kind() uint8   { return 4 }
-func (*Question) kind() uint8 { return 5 }
-func (*Answer) kind() uint8   { return 6 }
+func (*Inbound) kind() uint8        { return 1 }
+func (*Claim) kind() uint8          { return 2 }
+func (*Outbound) kind() uint8       { return 3 }
+func (*SendFailure) kind() uint8    { return 4 }
+func (*VerifyRequest) kind() uint8  { return 5 }
+func (*VerifyResponse) kind() uint8 { return 6 }
 
-func blank(kind uint8) Packet {
+func newPacket(kind uint8) Packet {
 	switch kind {
 	case 1:
 		return new(Inbound)
 	case 2:
-		return new(Taken)
+		return new(Claim)
 	case 3:
 		return new(Outbound)
 	case 4:
-		return new(Unsent)
+		return new(SendFailure)
 	case 5:
-		return new(Question)
+		return new(VerifyRequest)
 	case 6:
-		return new(Answer)
+		return new(VerifyResponse)
 	}
 	return nil
 }
@@ -91,7 +91,7 @@ func (p *Inbound) walk(c *stored.Coder) {
 	c.Bytes(&p.Data)
 }
 
-func (p *Taken) walk(c *stored.Coder) {
+func (p *Claim) walk(c *stored.Coder) {
 	c.String(&p.Tag)
 	p.Request.walk(c)
 }
@@ -103,13 +103,13 @@ func (p *Outbound) walk(c *stored.Coder) {
 
 func (r *Request) walk(c *stored.Coder) { c.String(&r.Branch, (*string)(&r.Method)) }
 
-func (p *Question) walk(c *stored.Coder) {
+func (p *VerifyRequest) walk(c *stored.Coder) {
 	stored.Int(c, &p.ID)
 	c.String(&p.Credentials, (*string)(&p.Method))
 	c.AddrPort(&p.Source)
 }
 
-func (p *Answer) walk(c *stored.Coder) {
+func (p *VerifyResponse) walk(c *stored.Coder) {
 	stored.Int(c, &p.ID)
 	stored.Int(c, &p.Verdict)
 	if p.Verdict < registrar.Stale || p.Verdict > registrar.Proved {
@@ -117,7 +117,7 @@ func (p *Answer) walk(c *stored.Coder) {
 	}
 }
 
-func walkHeading(c *stored.Coder, sender *string, kind *uint8) {
+func walkHeader(c *stored.Coder, sender *string, kind *uint8) {
 	c.Version(1)
 	c.String(sender)
 	stored.Int(c, kind)
@@ -126,17 +126,17 @@ func walkHeading(c *stored.Coder, sender *string, kind *uint8) {
 // Encode returns a packet as a node sends it.
 func Encode(sender string, p Packet) []byte {
 	c := stored.Writer(make([]byte, 0, 128))
-	walkHeading(c, &sender, new(p.kind()))
+	walkHeader(c, &sender, new(p.kind()))
 	p.walk(c)
 	return c.Written()
 }
 
-// Decode keeps no reference to data. Its errors are those of package stored.
+// Decode reads a packet, and keeps no reference to data. Its errors are those of package stored.
 func Decode(data []byte) (sender string, p Packet, err error) {
 	c := stored.Reader(data)
 	var kind uint8
-	walkHeading(c, &sender, &kind)
-	switch p = blank(kind); {
+	walkHeader(c, &sender, &kind)
+	switch p = newPacket(kind); {
 	case sender == "":
 		c.Fail(stored.ErrDamaged)
 	case p == nil:

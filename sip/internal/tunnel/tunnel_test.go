@@ -18,7 +18,7 @@ import (
 
 var (
 	here, there = netip.MustParseAddrPort("192.0.2.1:5060"), netip.MustParseAddrPort("192.0.2.2:5060")
-	flow        = transport.Flow{Network: transport.TLS, Local: here, Remote: there}.Through(transport.Detour{Node: "b", Proven: []string{"t"}})
+	flow        = transport.Flow{Network: transport.TLS, Local: here, Remote: there}.ViaEdge(transport.Edge{Node: "b", Proven: []string{"t"}})
 )
 
 // Nodes of two releases run side by side, so these octets are a promise.
@@ -26,11 +26,11 @@ const flowV1 = "03544c53" + "06c0000201c413" + "06c0000202c413" + "020000" + "01
 
 var samples = map[string]Packet{
 	"01016101" + flowV1 + "0178":           &Inbound{flow, []byte("x")},
-	"010161020174017a03425945":             &Taken{"t", Request{"z", "BYE"}},
+	"010161020174017a03425945":             &Claim{"t", Request{"z", "BYE"}},
 	"01016103" + flowV1 + "0178":           &Outbound{flow, []byte("x")},
-	"01016104017a03425945":                 &Unsent{Request{"z", "BYE"}},
-	"010161050701630342594506c0000202c413": &Question{7, "c", "BYE", there},
-	"010161060703":                         &Answer{7, registrar.Proved},
+	"01016104017a03425945":                 &SendFailure{Request{"z", "BYE"}},
+	"010161050701630342594506c0000202c413": &VerifyRequest{7, "c", "BYE", there},
+	"010161060703":                         &VerifyResponse{7, registrar.Proved},
 }
 
 func TestVersion1(t *testing.T) {
@@ -107,7 +107,7 @@ func TestBudget(t *testing.T) {
 	})
 }
 
-func TestPassageLastsAsLongAsItsCall(t *testing.T) {
+func TestPermissionLastsAsLongAsItsCall(t *testing.T) {
 	message := func(method wire.Method, status int) *wire.Message {
 		return &wire.Message{CallID: "1", Method: method, Status: status}
 	}
@@ -122,19 +122,19 @@ func TestPassageLastsAsLongAsItsCall(t *testing.T) {
 	} {
 		t.Run(fmt.Sprint(len(tt.seen), tt.open), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				p, next := NewPassages(), message("INFO", 0)
-				p.OpenCall(message("INVITE", 0), there.Addr())
+				p, next := NewPermissions(), message("INFO", 0)
+				p.PermitCall(message("INVITE", 0), there.Addr())
 				for _, m := range append(tt.seen, message("ACK", 0)) {
-					if !p.Cross(m, there.Addr()) || p.Cross(m, here.Addr()) {
-						t.Errorf("%+v has no passage, or one to another host", m)
+					if !p.Allow(m, there.Addr()) || p.Allow(m, here.Addr()) {
+						t.Errorf("%+v has no permission, or one to another host", m)
 					}
 				}
 				time.Sleep(callTime)
-				if open := p.Cross(next, there.Addr()); open != tt.open {
+				if open := p.Allow(next, there.Addr()); open != tt.open {
 					t.Errorf("after a day, open is %v", open)
 				}
 				time.Sleep(2 * callTime)
-				if p.Cross(next, there.Addr()) {
+				if p.Allow(next, there.Addr()) {
 					t.Error("it is open after two more")
 				}
 			})
@@ -143,7 +143,7 @@ func TestPassageLastsAsLongAsItsCall(t *testing.T) {
 }
 
 func TestRecentIsBounded(t *testing.T) {
-	r := recent{span: time.Hour, limit: 10}
+	r := expiringMap{span: time.Hour, limit: 10}
 	for key := range uint64(100) {
 		r.put(key, true)
 	}

@@ -10,9 +10,9 @@ func (l *Layer) now() tick { return tick(time.Since(l.began).Milliseconds()) }
 
 func (t tick) sub(u tick) time.Duration { return time.Duration(int32(t-u)) * time.Millisecond }
 
-// linger forgets a transaction after Timeout. All wait equally long, so one queue
-// and one timer serve them.
-func (l *Layer) linger(r remnant, message []byte) place {
+// retain keeps a transaction's tombstone for Timeout. All tombstones last equally long, so one queue and one timer serve
+// them.
+func (l *Layer) retain(r tombstone, message []byte) place {
 	r.until = l.now() + tick(Timeout.Milliseconds())
 	if l.sweeper == nil && !l.closed {
 		l.sweeper = time.AfterFunc(Timeout, l.sweep)
@@ -28,7 +28,7 @@ func (l *Layer) sweep() {
 	}
 }
 
-// sweepSome reports whether more is due.
+// sweepSome removes a batch of expired tombstones, and reports whether more may have expired.
 func (l *Layer) sweepSome() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -43,8 +43,8 @@ func (l *Layer) sweepSome() bool {
 			l.sweeper.Reset(max(wait, T1))
 			return false
 		}
-		if at, found := l.remnants[r.key]; found && at == q.first { // or the key has been used again
-			delete(l.remnants, r.key)
+		if at, found := l.tombstones[r.key]; found && at == q.first { // A later transaction may have reused the key.
+			delete(l.tombstones, r.key)
 		} else {
 			delete(l.clients, r.key)
 		}
@@ -53,34 +53,34 @@ func (l *Layer) sweepSome() bool {
 	return true
 }
 
-// fold leaves only the remnant of an INVITE whose one final response has its ACK.
-func (c *Client) fold() {
+// compact replaces an INVITE transaction by its tombstone, once its only final response has been acknowledged.
+func (c *Client) compact() {
 	l := c.layer
 	if len(c.acks) != 1 || l.clients[c.key] != c {
 		return
 	}
-	b, r := l.finished.at(c.remnant)
+	b, r := l.finished.at(c.tombstone)
 	b.keep(r, c.acks[0].data)
-	r.match, r.lastCSeq, r.origin = c.acks[0].toTag, c.LastCSeq.Load(), b.share(origin{c.flow, *c.acks[0].flow, c.stray})
-	l.remnants[c.key] = c.remnant
+	r.match, r.lastCSeq, r.origin = c.acks[0].toTag, c.LastCSeq.Load(), b.share(origin{c.flow, *c.acks[0].flow, c.unwanted})
+	l.tombstones[c.key] = c.tombstone
 	delete(l.clients, c.key)
 }
 
-// client finds a transaction of ours, and unfolds it if need be.
+// client finds a client transaction, and rebuilds it from its tombstone if necessary.
 func (l *Layer) client(key uint64) *Client {
 	if c := l.clients[key]; c != nil {
 		return c
 	}
-	at, found := l.remnants[key]
+	at, found := l.tombstones[key]
 	if !found {
 		return nil
 	}
 	b, r := l.finished.at(at)
 	o := b.origins[r.origin]
-	c := &Client{layer: l, key: key, invite: true, flow: o.flow, stray: o.stray, state: completed, remnant: at}
+	c := &Client{layer: l, key: key, invite: true, flow: o.flow, unwanted: o.unwanted, state: completed, tombstone: at}
 	c.acks = []ack{{r.match, &o.ackFlow, b.message(r)}}
 	c.LastCSeq.Store(r.lastCSeq)
 	l.clients[key] = c
-	delete(l.remnants, key)
+	delete(l.tombstones, key)
 	return c
 }

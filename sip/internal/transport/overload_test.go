@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// chase reads every 10 ms, and returns when the reader first counts as behind, or -1.
-func chase(p *pace, left backlog, limit time.Duration) time.Duration {
+// readBacklog reads every 10 ms, and returns when the reader first counts as behind, or -1.
+func readBacklog(p *overloadDetector, left backlog, limit time.Duration) time.Duration {
 	for start := time.Now(); time.Since(start) <= limit; time.Sleep(10 * time.Millisecond) {
 		p.note(left)
 		if p.behind {
@@ -19,7 +19,7 @@ func chase(p *pace, left backlog, limit time.Duration) time.Duration {
 
 func TestPace(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		var p pace
+		var p overloadDetector
 		want := func(what string, got, ms time.Duration) {
 			t.Helper()
 			if got != ms*time.Millisecond && (got >= 0 || ms >= 0) {
@@ -27,18 +27,18 @@ func TestPace(t *testing.T) {
 			}
 			p.note(drained)
 		}
-		want("keeping up", chase(&p, drained, time.Minute), -1)
+		want("keeping up", readBacklog(&p, drained, time.Minute), -1)
 
 		p.note(crowded)
 		time.Sleep(time.Minute)
 		p.note(crowded)
-		want("after a pause", chase(&p, waiting, 250*time.Millisecond), -1)
+		want("after a pause", readBacklog(&p, waiting, 250*time.Millisecond), -1)
 
-		want("at first", chase(&p, waiting, time.Second), 410)
-		want("again", chase(&p, waiting, time.Second), 110)
+		want("at first", readBacklog(&p, waiting, time.Second), 410)
+		want("again", readBacklog(&p, waiting, time.Second), 110)
 		time.Sleep(relapseTime)
-		want("much later", chase(&p, waiting, time.Second), 410)
+		want("much later", readBacklog(&p, waiting, time.Second), 410)
 		time.Sleep(relapseTime)
-		want("with a full buffer", chase(&p, crowded, time.Second), 60)
+		want("with a full buffer", readBacklog(&p, crowded, time.Second), 60)
 	})
 }

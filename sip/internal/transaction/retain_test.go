@@ -55,12 +55,12 @@ func TestLinger(t *testing.T) {
 	})
 	run(t, "responses of all sizes keep apart", func(b *bench) {
 		response := func(i int) []byte { return fmt.Appendf(nil, "%d %s", i, make([]byte, i*i)) }
-		for i := range 2 * blockRemnants {
+		for i := range 2 * blockTombstones {
 			b.Accept(request(fmt.Sprint("M", i), "1"), overUDP, nil).Respond(200, response(i))
 		}
 		b.mu.Lock()
 		defer b.mu.Unlock()
-		for i := range 2 * blockRemnants {
+		for i := range 2 * blockTombstones {
 			req := request(fmt.Sprint("M", i), "1")
 			if known, _ := b.find(b.serverKey(req, req.Method, peer.Addr())); !bytes.Equal(known.response, response(i)) {
 				b.t.Fatalf("response %d is %.20q", i, known.response)
