@@ -7,12 +7,13 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/sip/internal/transaction"
+	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
 const (
-	// challengeTime is how long a caller has to answer a challenge. It covers two
+	// challengeTimeout is how long a caller has to answer a challenge. It covers two
 	// retransmissions (RFC 3261 17.1.1.2).
-	challengeTime = 4 * transaction.T1
+	challengeTimeout = 4 * transaction.T1
 	// maxChallenges bounds those that are awaited. Beyond it, the oldest counts as unanswered.
 	maxChallenges = 512
 )
@@ -30,28 +31,28 @@ type challenges struct {
 }
 
 type challenge struct {
-	request
+	transport.Request
 	due time.Time
 }
 
 // add awaits the answer to an INVITE's challenge.
-func (c *challenges) add(invite request) {
+func (c *challenges) add(invite transport.Request) {
 	if c.refusals.observe == nil {
 		return
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.closed || c.index(invite.from.Remote.Addr(), invite.CallID) >= 0 {
+	if c.closed || c.index(invite.Flow.Remote.Addr(), invite.CallID) >= 0 {
 		return
 	}
 	if len(c.waiting) == maxChallenges {
 		c.giveUp(1)
 	}
-	c.waiting = append(c.waiting, challenge{invite, time.Now().Add(challengeTime)})
+	c.waiting = append(c.waiting, challenge{invite, time.Now().Add(challengeTimeout)})
 	if c.timer == nil {
-		c.timer = time.AfterFunc(challengeTime, c.expire)
+		c.timer = time.AfterFunc(challengeTimeout, c.expire)
 	} else if len(c.waiting) == 1 {
-		c.timer.Reset(challengeTime)
+		c.timer.Reset(challengeTimeout)
 	}
 }
 
@@ -68,7 +69,7 @@ func (c *challenges) answered(host netip.Addr, callID string) {
 
 func (c *challenges) index(host netip.Addr, callID string) int {
 	for i := range c.waiting {
-		if w := &c.waiting[i]; w.from.Remote.Addr() == host && (callID == "" || w.CallID == callID) {
+		if w := &c.waiting[i]; w.Flow.Remote.Addr() == host && (callID == "" || w.CallID == callID) {
 			return i
 		}
 	}
@@ -91,7 +92,7 @@ func (c *challenges) expire() {
 // giveUp reports and forgets the oldest n.
 func (c *challenges) giveUp(n int) {
 	for _, w := range c.waiting[:n] {
-		c.refusals.request(w.request, reasonUnanswered, 401, nil)
+		c.refusals.request(w.Request, reasonUnanswered, 401, nil)
 	}
 	clear(c.waiting[:n])
 	c.waiting = c.waiting[n:]

@@ -2,15 +2,20 @@ package sip
 
 import (
 	"cmp"
-	"crypto/rand"
 	"fmt"
+	"net/netip"
 	"runtime/debug"
-	"slices"
 	"time"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"crypto/rand"
+
+	"github.com/isthmus/isthmus/sip/internal/forward"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
-	"github.com/isthmus/isthmus/sip/internal/transaction"
+	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/tunnel"
+	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
 // Cluster joins a server to others that have the same trunks. They then reach
@@ -36,27 +41,11 @@ type Cluster interface {
 	Changed(user string)
 }
 
-// member is a server's place in a cluster.
-type member struct {
-	server  *Server
-	cluster Cluster
-	name    string
-	sockets transaction.Sender
-
-	budget    *tunnel.Budget
-	passages  *tunnel.Permissions
-	questions questions
-}
-
-// enter puts the server in a cluster, before it serves.
-func (s *Server) enter(c Cluster) {
-	m := &member{server: s, cluster: c, name: c.Name(), sockets: s.transport, budget: tunnel.NewBudget(), passages: tunnel.NewPermissions()}
-	s.member, s.transactions = m, transaction.New(m)
-	s.current.Load().auth.IssueAs(m.name)
-	s.bindings.Share(registrar.Sharing{Node: m.name, Secret: cmp.Or(c.Secret(), rand.Text()), Password: s.passwordOf, Changed: c.Changed})
-	if s.unclaimed.complete == nil { // no dialog will move, but one may be elsewhere
-		s.unclaimed.server, s.unclaimed.complete = s, time.Now
-	}
+// joinCluster puts the server in a cluster, before it serves.
+func (s *Server) joinCluster(c Cluster) {
+	s.transactions = s.node.Join(c)
+	s.current.Load().auth.IssueAs(c.Name())
+	s.bindings.Share(registrar.Sharing{Node: c.Name(), Secret: cmp.Or(c.Secret(), rand.Text()), Password: s.passwordOf, Changed: c.Changed})
 }
 
 func (s *Server) passwordOf(name string) string {
@@ -85,31 +74,44 @@ func (s *Server) Hear(packet []byte) (err error) {
 			err = fmt.Errorf("panic: %v", r)
 		}
 	}()
-	m := s.member
-	sender, p, err := tunnel.Decode(packet)
-	if err != nil || m == nil || sender == m.name {
-		return err
-	}
-	switch p := p.(type) {
-	case *tunnel.Inbound:
-		return m.receive(sender, p)
-	case *tunnel.Claim:
-		s.unclaimed.taken(p)
-	case *tunnel.Outbound:
-		return m.carry(sender, p)
-	case *tunnel.SendFailure:
-		s.transactions.Fail(p.Branch, p.Method, fmt.Errorf("node %s has no way to it", sender))
-	case *tunnel.VerifyRequest:
-		m.answer(sender, p)
-	case *tunnel.VerifyResponse:
-		m.conclude(p.ID, p.Verdict)
-	}
-	return nil
+	return s.node.Hear(packet)
 }
 
-func (m *member) post(node string, p tunnel.Packet) { m.cluster.Send(node, tunnel.Encode(m.name, p)) }
+// nodeServer implements forward.Server, whose methods are no part of the public Server.
+type nodeServer struct{ *Server }
 
-func (m *member) reaches(node string) bool { return slices.Contains(m.cluster.Others(), node) }
+func (s nodeServer) HasDialog(tag string) bool                           { return s.findDialog(tag) != nil }
+func (s nodeServer) IsTrunk(from transport.Flow) bool                    { return s.current.Load().trunkAt(from) != nil }
+func (s nodeServer) IsPeerHost(ip netip.Addr) bool                       { return s.isPeerHost(ip) }
+func (s nodeServer) Dispatch(req transport.Request, v registrar.Verdict) { s.dispatch(req, v) }
 
-// isAlone is also true outside a cluster.
-func (m *member) isAlone() bool { return m == nil || len(m.cluster.Others()) == 0 }
+func (s nodeServer) Receive(req *wire.Message, from transport.Flow) {
+	s.dispatch(s.newRequest(req, from), registrar.NoVerdict)
+}
+
+func (s nodeServer) ProvenTrunks(from transport.Flow) (names []string) {
+	for _, t := range s.current.Load().ordered {
+		if t.provenBy(from) {
+			names = append(names, t.Name)
+		}
+	}
+	return names
+}
+
+func (s nodeServer) Refuse(req transport.Request, why forward.Reason) {
+	switch why {
+	case forward.NoDialog:
+		s.refuse(req, reasonUnknownDialog, 481)
+	case forward.NoRoom:
+		s.refusals.request(req, reasonOverload, 0, nil)
+	case forward.Expired:
+		s.refusals.request(req, reasonUnknownDialog, 0, nil)
+	}
+}
+
+func (s nodeServer) Verify(q *tunnel.VerifyRequest) registrar.Verdict {
+	if q.Method == sipgo.INVITE {
+		s.challenges.answered(q.Source.Addr(), "")
+	}
+	return s.current.Load().auth.VerifyForNode(q.Credentials, q.Method, q.Source.Addr())
+}

@@ -20,11 +20,11 @@ func (r *Revision) indexed() *Revision {
 	next := *r
 	next.directory = directory{byPeer: map[netip.AddrPort]*trunk{}, byHost: map[netip.Addr]*trunk{}}
 	for _, t := range r.ordered {
-		if t.Profile.Plan != nil && !slices.ContainsFunc(next.byPlan, t.readsAs) {
+		if t.Profile.Plan != nil && !slices.ContainsFunc(next.byPlan, t.samePlan) {
 			next.byPlan = append(next.byPlan, t)
 		}
-		for _, target := range t.targets() {
-			addr := target.flow.Remote
+		for _, target := range t.peers.Targets() {
+			addr := target.Flow.Remote
 			next.byPeer[addr] = cmp.Or(next.byPeer[addr], t)
 			if other, shared := next.byHost[addr.Addr()]; shared && other != t {
 				next.byHost[addr.Addr()] = nil
@@ -36,7 +36,7 @@ func (r *Revision) indexed() *Revision {
 	return &next
 }
 
-func (t *trunk) readsAs(other *trunk) bool {
+func (t *trunk) samePlan(other *trunk) bool {
 	return t.Profile.Plan.Name() == other.Profile.Plan.Name() && t.Profile.ISUP == other.Profile.ISUP
 }
 

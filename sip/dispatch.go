@@ -12,6 +12,7 @@ import (
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/sip/internal/dialog"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/transport"
@@ -31,24 +32,13 @@ func (t *trunk) accept() wire.Header {
 	return acceptSDP
 }
 
-// request is a received request and the way it came.
-type request struct {
-	*wire.Message
-	from   transport.Flow
-	behind bool // its reader cannot keep up
-	// verdict is on its credentials, from the node that issued their nonce.
-	verdict registrar.Verdict
-}
-
-func isInDialog(req *wire.Message) bool { return req.To.Tag != "" && req.Method != sipgo.REGISTER }
-
-func (s *Server) newRequest(m *wire.Message, from transport.Flow) request {
+func (s *Server) newRequest(m *wire.Message, from transport.Flow) transport.Request {
 	if from.Network != transport.UDP { // should the connection close (RFC 3261 18.2.2)
 		from.Redial = netip.AddrPortFrom(from.Remote.Addr(), m.Via.Port)
 	} else if !m.Via.RPort {
 		m.Via.RPort = s.isBehindNAT(m.Via, from)
 	}
-	return request{Message: m, from: from}
+	return transport.Request{Message: m, Flow: from}
 }
 
 // receive runs on a socket's reader, so messages reach a call in wire order.
@@ -59,12 +49,12 @@ func (s *Server) receive(data []byte, from transport.Flow, behind bool) {
 	m, err := wire.Parse(data)
 	switch {
 	case err == nil && m.Status != 0:
-		s.member.passResponse(m, from)
+		s.node.ForwardResponse(m, from)
 		s.transactions.Receive(m)
 	case err == nil:
 		req := s.newRequest(m, from)
-		req.behind = behind
-		s.dispatch(req)
+		req.Behind = behind
+		s.dispatch(req, registrar.NoVerdict)
 	case len(bytes.TrimLeft(data, wire.Padding)) > 0: // anything less is a keep-alive
 		s.refuseMalformed(data, m, from, behind, err)
 	}
@@ -85,54 +75,54 @@ func (s *Server) refuseMalformed(data []byte, m *wire.Message, from transport.Fl
 		return
 	}
 	req := s.newRequest(m, from)
-	req.behind = behind
+	req.Behind = behind
 	s.refusals.request(req, reason, status, err)
 	s.reply(req, status, warning(err.Error()))
 }
 
 // dispatch takes the requests of one call in turn. Copies that two readers hold
 // at once would otherwise both find no transaction, and each start a call.
-func (s *Server) dispatch(req request) {
-	turn := &s.turns[maphash.String(s.seed, req.CallID)%uint64(len(s.turns))]
-	turn.Lock()
-	defer turn.Unlock()
+func (s *Server) dispatch(req transport.Request, verdict registrar.Verdict) {
+	lock := &s.callLocks[maphash.String(s.seed, req.CallID)%uint64(len(s.callLocks))]
+	lock.Lock()
+	defer lock.Unlock()
 
 	if req.Method == sipgo.CANCEL {
 		s.cancel(req)
 		return
 	}
-	switch s.transactions.Match(req.Message, req.from) {
+	switch s.transactions.Match(req.Message, req.Flow) {
 	case transaction.Absorbed:
 	case transaction.Merged:
 		s.refuse(req, reasonMerged, 482)
 	case transaction.Fresh:
-		if isInDialog(req.Message) {
+		if req.InDialog() {
 			s.dispatchInDialog(req)
 		} else if req.Method != sipgo.ACK {
-			s.dispatchInitial(req)
+			s.dispatchInitial(req, verdict)
 		}
 	}
 }
 
-func (s *Server) dispatchInitial(req request) {
+func (s *Server) dispatchInitial(req transport.Request, verdict registrar.Verdict) {
 	if s.transactions.Full() {
 		s.refuse(req, reasonOverload, 503)
 		return
 	}
 	if req.Method == sipgo.REGISTER {
-		s.register(req)
+		s.register(req, verdict)
 		return
 	}
 	r := s.current.Load()
-	t := r.trunkAt(req.from)
+	t := r.trunkAt(req.Flow)
 	switch {
 	case req.Method == sipgo.INVITE && t != nil:
 		s.invite(req, r.routing, t, nil)
 	case req.Method == sipgo.INVITE:
-		if u := s.authenticate(req, r); u != nil {
+		if u := s.authenticate(req, r, verdict); u != nil {
 			s.invite(req, r.routing, u.trunk, u)
 		}
-	case t == nil && !s.bindings.At(req.from.Remote):
+	case t == nil && !s.bindings.At(req.Flow.Remote):
 		s.refuseStranger(req)
 	case req.Method == sipgo.OPTIONS && (s.calls.Draining() || t != nil && s.calls.TrunkDraining(t.Name)): // as an INVITE would be
 		s.refuse(req, reasonDraining, 503)
@@ -147,19 +137,19 @@ func (s *Server) dispatchInitial(req request) {
 	}
 }
 
-func (s *Server) refuseStranger(req request) {
-	s.log.Debug("request from an unknown source", "peer", req.from.Remote, "method", req.Method)
+func (s *Server) refuseStranger(req transport.Request) {
+	s.log.Debug("request from an unknown source", "peer", req.Flow.Remote, "method", req.Method)
 	s.refuse(req, reasonUnknownSource, 403)
 }
 
-func (s *Server) invite(req request, routing *call.Routing, t *trunk, u *user) {
+func (s *Server) invite(req transport.Request, routing *call.Routing, t *trunk, u *user) {
 	if s.shed(req, t, t.profileFor(u)) {
 		s.refusals.request(req, reasonOverload, 503, nil)
 		return
 	}
-	req.from.Link, req.from.Fallback = t.linkTo(req.from.Remote.Addr(), u), t.fallbackFor(u)
+	req.Flow.Link, req.Flow.Fallback = t.linkTo(req.Flow.Remote.Addr(), u), t.fallbackFor(u)
 	l := t.newIncoming(req, u)
-	if s.findDialog(l.dialog.localTag) != nil { // a copy that came late, or from another host
+	if s.findDialog(l.dialog.LocalTag) != nil { // a copy that came late, or from another host
 		s.refuse(req, reasonMerged, 482)
 	} else if err := routing.Accept(t.Name, l); err != nil {
 		s.log.Error("cannot start a call", "error", err)
@@ -167,35 +157,35 @@ func (s *Server) invite(req request, routing *call.Routing, t *trunk, u *user) {
 	}
 }
 
-func (s *Server) dispatchInDialog(req request) {
-	l := s.findDialog(legTag(req.To.Tag))
-	known := l != nil && l.dialog.callID == req.CallID && l.hearsOn(req.from)
+func (s *Server) dispatchInDialog(req transport.Request) {
+	l := s.findDialog(dialog.LegTag(req.To.Tag))
+	known := l != nil && l.dialog.CallID == req.CallID && l.acceptsFlow(req.Flow)
 	switch {
 	case req.Method == sipgo.ACK:
 		if known {
-			l.port.Post(func() { l.acknowledged(req) }) // if dropped, the 2xx is repeated
-		} else if l == nil {
-			s.member.passACK(req)
+			l.port.Post(func() { l.onACK(req) }) // if dropped, the 2xx is repeated
+		} else if l == nil && s.node.InCluster() && req.To.Tag != s.tagFor(req) { // The ACK of a stateless refusal is for no node.
+			s.node.ForwardACK(req)
 		}
-	case l == nil && s.unclaimed.hold(req):
+	case l == nil && s.node.Hold(req):
 	case !known:
 		s.refuse(req, reasonUnknownDialog, 481)
 	case req.Method != sipgo.BYE && s.transactions.Full():
 		s.refuse(req, reasonOverload, 503)
 	default:
 		r := l.accept(req)
-		if !l.port.Post(func() { l.requested(r) }) {
+		if !l.port.Post(func() { l.onRequest(r) }) {
 			s.refusals.request(req, reasonOverload, 503, nil)
-			r.tx.Respond(503, wire.Response{Status: 503}.Bytes(req.Message, req.from.Remote))
+			r.tx.Respond(503, wire.Response{Status: 503}.Bytes(req.Message, req.Flow.Remote))
 		}
 	}
 }
 
 // cancel answers a CANCEL at once, and lets the INVITE's leg do the rest.
-func (s *Server) cancel(req request) {
-	watch, found := s.transactions.Cancel(req.Message, req.from.Remote.Addr())
+func (s *Server) cancel(req transport.Request) {
+	watch, found := s.transactions.Cancel(req.Message, req.Flow.Remote.Addr())
 	if !found {
-		if req.To.Tag == "" || s.findDialog(legTag(req.To.Tag)) != nil || !s.unclaimed.hold(req) {
+		if req.To.Tag == "" || s.findDialog(dialog.LegTag(req.To.Tag)) != nil || !s.node.Hold(req) {
 			s.refuse(req, reasonUnknownDialog, 481)
 		}
 		return
@@ -207,18 +197,18 @@ func (s *Server) cancel(req request) {
 }
 
 // reply answers without keeping state, so strangers cost no memory.
-func (s *Server) reply(req request, status int, headers ...wire.Header) {
-	s.transactions.Reply(req.Message, req.from, s.stateless(req, status, headers...))
+func (s *Server) reply(req transport.Request, status int, headers ...wire.Header) {
+	s.transactions.Reply(req.Message, req.Flow, s.stateless(req, status, headers...))
 }
 
 // stateless returns what reply sends.
-func (s *Server) stateless(req request, status int, headers ...wire.Header) []byte {
-	return wire.Response{Status: status, ToTag: s.tagFor(req), Headers: headers}.Bytes(req.Message, req.from.Remote)
+func (s *Server) stateless(req transport.Request, status int, headers ...wire.Header) []byte {
+	return wire.Response{Status: status, ToTag: s.tagFor(req), Headers: headers}.Bytes(req.Message, req.Flow.Remote)
 }
 
 // tagFor returns our To tag for a request. It cannot be guessed, yet is the
 // same for a repeat and for a CANCEL (RFC 3261 8.2.7, 9.2).
-func (s *Server) tagFor(req request) string {
+func (s *Server) tagFor(req transport.Request) string {
 	sum := sha256.Sum256([]byte(req.CallID + "\n" + req.From.Tag + "\n" + req.Via.Branch + "\n" + strconv.Itoa(int(req.CSeq)) + "\n" + s.tagSecret))
 	return hex.EncodeToString(sum[:10])
 }
@@ -226,4 +216,11 @@ func (s *Server) tagFor(req request) string {
 // warning explains a refusal to whoever reads the peer's log (RFC 3261 20.43).
 func warning(text string) wire.Header {
 	return wire.Header{Name: "Warning", Value: "399 isthmus " + strconv.QuoteToASCII(text)}
+}
+
+// isBehindNAT reports whether a phone's Via names another address than its
+// request came from. The Via's port is then as wrong as its address.
+func (s *Server) isBehindNAT(via wire.Via, from transport.Flow) bool {
+	claimed, err := netip.ParseAddr(via.Host)
+	return err == nil && claimed != from.Remote.Addr() && !s.isPeerHost(from.Remote.Addr())
 }

@@ -16,13 +16,13 @@ func (d Datagrams) Send(to transport.Flow, data []byte, _ func(error)) { d(data,
 // ServeInMemory is Serve without sockets, which would keep the clock of
 // testing/synctest from running.
 func (s *Server) ServeInMemory(calls *call.Switch, send Datagrams) (receive Datagrams) {
-	if s.member != nil {
-		s.member.sockets = send
+	if s.node.InCluster() {
+		s.node.Sockets = send
 	} else {
 		s.transactions = transaction.New(send)
 	}
-	s.join(calls)
-	s.setChores(s.current.Load().chores())
+	s.attach(calls)
+	s.setTasks(s.current.Load().tasks())
 	local := netip.MustParseAddrPort(s.listeners[0].authority())
 	return func(data []byte, from netip.AddrPort) {
 		s.receive(data, transport.Flow{Network: transport.UDP, Local: local, Remote: from}, false)
@@ -37,7 +37,7 @@ func (s *Server) ReceiveBehind(data []byte, from netip.AddrPort) {
 // Float closes the sockets, so that another server in memory can have their
 // address, and asks here whether the host has that.
 func (s *Server) Float(here func() bool) error {
-	s.lacks = func(netip.Addr) bool { return !here() }
+	s.node.Lacks = func(netip.Addr) bool { return !here() }
 	return s.transport.Close()
 }
 
@@ -50,8 +50,4 @@ func (s *Server) Dialogs() int {
 }
 
 // Unclaimed counts the dialogs for which requests wait.
-func (s *Server) Unclaimed() int {
-	s.unclaimed.mu.Lock()
-	defer s.unclaimed.mu.Unlock()
-	return len(s.unclaimed.waiting)
-}
+func (s *Server) Unclaimed() int { return s.node.Held() }

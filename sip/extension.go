@@ -10,20 +10,21 @@ import (
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 	"github.com/isthmus/isthmus/mime"
+	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/sessiontimer"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
 // The option tags that the gateway supports.
 const (
 	tag100rel = "100rel"
-	tagTimer  = "timer"
+	tagTimer  = sessiontimer.OptionTag
 )
 
 var (
 	supportsTimer = wire.Header{Name: "Supported", Value: tagTimer}
 	supportsAll   = wire.Header{Name: "Supported", Value: tag100rel + ", " + tagTimer}
 	require100rel = wire.Header{Name: "Require", Value: tag100rel}
-	requireTimer  = wire.Header{Name: "Require", Value: tagTimer}
 )
 
 func (t *trunk) supported() wire.Header {
@@ -37,48 +38,49 @@ func unsupported(tags []string) wire.Header {
 	return wire.Header{Name: "Unsupported", Value: strings.Join(tags, ", ")}
 }
 
-// supports reports whether the sender of a request has an extension.
-func supports(req *wire.Message, tag string) bool {
-	return req.Has("Supported", tag) || req.Has("Require", tag)
-}
-
-// objection is why a request is refused, with the header that tells its sender
+// rejection is why a request is refused, with the header that tells its sender
 // what to change.
-type objection struct {
+type rejection struct {
 	*interwork.Refusal
-	advice wire.Header
+	header wire.Header
 }
 
-func object(status int, cause isup.Cause, why string, advice wire.Header) *objection {
-	return &objection{&interwork.Refusal{Cause: cause, Status: status, Why: why}, advice}
+func newRejection(status int, cause isup.Cause, why string, header wire.Header) *rejection {
+	return &rejection{&interwork.Refusal{Cause: cause, Status: status, Why: why}, header}
 }
 
-// objectTo checks a request's extensions and body (RFC 3261 8.2.2.3, 8.2.3). An
+// checkRequest checks a request's extensions and body (RFC 3261 8.2.2.3, 8.2.3). An
 // emergency call goes on without whatever is not understood.
-func (l *leg) objectTo(req *wire.Message, body mime.Body) *objection {
-	if l.urgent {
+func (t *trunk) checkRequest(req *wire.Message, body mime.Body, emergency bool) *rejection {
+	if emergency {
 		return nil
 	}
-	t := l.trunk
 	unknown := slices.DeleteFunc(req.List("Require"), func(tag string) bool {
 		return strings.EqualFold(tag, tagTimer) || strings.EqualFold(tag, tag100rel) && (t.PRACK != PRACKOff || req.To.Tag != "")
 	})
 	if len(unknown) > 0 {
-		return object(420, isup.CauseInterworking, "the request requires an extension", unsupported(unknown))
+		return newRejection(420, isup.CauseInterworking, "the request requires an extension", unsupported(unknown))
 	}
-	if req.To.Tag == "" && t.PRACK == PRACKRequired && !supports(req, tag100rel) {
-		return object(421, isup.CauseInterworking, "the trunk requires reliable provisional responses", require100rel)
+	if req.To.Tag == "" && t.PRACK == PRACKRequired && !req.Supports(tag100rel) {
+		return newRejection(421, isup.CauseInterworking, "the trunk requires reliable provisional responses", require100rel)
 	}
-	if mediaType := t.indigestible(req.Method, body); mediaType != "" {
-		return object(415, isup.CauseServiceNotImplemented, fmt.Sprintf("a required body of type %.64q is not understood", mediaType), t.accept())
+	if mediaType := t.unsupportedPart(req.Method, body); mediaType != "" {
+		return newRejection(415, isup.CauseServiceNotImplemented, fmt.Sprintf("a required body of type %.64q is not understood", mediaType), t.accept())
 	}
-	return t.objectToInterval(req)
+	if minSE, short := t.timerPolicy().TooShort(req); short && dialog.IsTargetRefresh(req.Method) {
+		return newRejection(422, isup.CauseInterworking, "the session interval is too short", minSE)
+	}
+	return nil
 }
 
-// indigestible returns the type of a part that its sender needs understood, and
+func (t *trunk) timerPolicy() sessiontimer.Policy {
+	return sessiontimer.Policy{Interval: t.Session, Min: max(t.MinSession, MinSession)}
+}
+
+// unsupportedPart returns the type of a part that its sender needs understood, and
 // that is not. A part beside SDP or ISUP is passed on unless it insists in so
 // many words, since most senders leave the handling out.
-func (t *trunk) indigestible(method wire.Method, body mime.Body) string {
+func (t *trunk) unsupportedPart(method wire.Method, body mime.Body) string {
 	if body.ISUP != nil && !t.Profile.ISUP && body.ISUP.Handling == mime.Required {
 		return mime.TypeISUP // RFC 3204
 	}

@@ -87,15 +87,15 @@ func (f *fallback) knownFlows(lost transport.Flow, to hop) (same, others []trans
 		}
 	}
 	if !f.isUser {
-		for _, target := range f.trunk.targets() {
-			add(target.flow, target.flow.Remote)
+		for _, target := range f.trunk.peers.Targets() {
+			add(target.Flow, target.Flow.Remote)
 		}
 		return same, others
 	}
 	s := f.trunk.server
 	for _, b := range s.bindings.Of(f.user) {
 		b.Flow.Link = lost.Link
-		flow, _, err := s.wayTo(b.Flow)
+		flow, _, err := s.node.FlowTo(b.Flow)
 		if err == nil && (flow.Network == transport.UDP || f.Connected(flow)) {
 			add(flow, parseHop(b.Contact).addr)
 		}
@@ -126,24 +126,4 @@ func (f *fallback) directFlows(lost transport.Flow, to hop) []transport.Flow {
 		return append(datagrams, connections...)
 	}
 	return append(connections, datagrams...)
-}
-
-// follow moves a dialog whose connection has gone to the one that its party has
-// sent a request on since. Behind NAT, that may be the only way to the party.
-func (d *dialog) follow(from transport.Flow) {
-	old := d.currentFlow()
-	if from.Network == transport.UDP || from.Network != old.Network || from.Edge != nil || from.Remote.Addr() != old.Remote.Addr() {
-		return
-	}
-	if (from.Remote != old.Remote || from.Session != old.Session) && !old.Fallback.Connected(old) {
-		d.reconnected = new(from)
-	}
-}
-
-// currentFlow returns the flow that the dialog began on, or the one that has replaced it.
-func (d *dialog) currentFlow() transport.Flow {
-	if d.reconnected != nil {
-		return *d.reconnected
-	}
-	return d.flow
 }

@@ -1,7 +1,6 @@
 package sip
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +10,8 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/interwork/sdp"
+	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/offeranswer"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
@@ -23,8 +24,8 @@ const earlyMedia = "P-Early-Media"
 // fork is an early dialog of an outgoing leg. One is in front: the last to
 // describe its media. The leg's own dialog and session are that one's.
 type fork struct {
-	party           // kept up only while the fork is not in front
-	session session // likewise
+	dialog.Party
+	session offeranswer.Session
 
 	rseq   uint32        // of its last reliable response
 	stated []byte        // the last SDP in its responses
@@ -32,7 +33,7 @@ type fork struct {
 }
 
 func (l *outgoing) findFork(tag string) *fork {
-	if i := slices.IndexFunc(l.forks, func(f fork) bool { return f.remoteTag == tag }); i >= 0 {
+	if i := slices.IndexFunc(l.forks, func(f fork) bool { return f.RemoteTag == tag }); i >= 0 {
 		return &l.forks[i]
 	}
 	return nil
@@ -40,36 +41,36 @@ func (l *outgoing) findFork(tag string) *fork {
 
 // newFork returns the early dialog that a response starts.
 func (l *outgoing) newFork(res *wire.Message) fork {
-	f := fork{party: party{target: l.uri}, session: session{local: l.offer}}
-	f.establish(res)
+	f := fork{Party: dialog.Party{Target: l.uri}, session: offeranswer.Session{Local: l.offer}}
+	f.Establish(res)
 	if !l.trunk.Profile.Trusted {
 		f.media = sdp.SendOnly // or it could talk with the caller and never answer
 	}
 	return f
 }
 
-func (l *outgoing) inFront(f *fork) bool { return f.remoteTag == l.dialog.remoteTag }
+func (l *outgoing) isCurrent(f *fork) bool { return f.RemoteTag == l.dialog.RemoteTag }
 
-// turnTo brings a fork to the front.
-func (l *outgoing) turnTo(f *fork) {
-	if l.inFront(f) {
+// switchTo brings a fork to the front.
+func (l *outgoing) switchTo(f *fork) {
+	if l.isCurrent(f) {
 		return
 	}
-	if last := l.findFork(l.dialog.remoteTag); last != nil {
-		if l.offerIn != 0 {
+	if last := l.findFork(l.dialog.RemoteTag); last != nil {
+		if l.offerRSeq != 0 {
 			l.prackOffer(nil)
 		}
 		l.abandonChanges()
-		last.party, last.session = l.dialog.party, l.session
+		last.Party, last.session = l.dialog.Party, l.media.Session
 	}
-	l.dialog.party, l.session = f.party, f.session
+	l.dialog.Party, l.media.Session = f.Party, f.session
 }
 
-// progressed acts on a provisional response.
-func (l *outgoing) progressed(res *wire.Message, m interwork.Message) {
+// onProvisional acts on a provisional response.
+func (l *outgoing) onProvisional(res *wire.Message, m interwork.Message) {
 	tag := res.To.Tag
 	if tag == "" {
-		tag = l.dialog.remoteTag
+		tag = l.dialog.RemoteTag
 	}
 	f := l.findFork(tag)
 	if f == nil {
@@ -90,18 +91,18 @@ func (l *outgoing) progressed(res *wire.Message, m interwork.Message) {
 	if late && rseq == 0 || res.Status == 199 {
 		m.Body.SDP = nil // an offer must come reliably (RFC 3261 13.2.1)
 	}
-	if m.Body.SDP != nil || l.session.remote == nil {
-		l.turnTo(f)
+	if m.Body.SDP != nil || l.media.Remote == nil {
+		l.switchTo(f)
 	}
-	if l.inFront(f) {
-		l.dialog.refresh(res)
+	if l.isCurrent(f) {
+		l.dialog.Refresh(res)
 		l.describe(f, m.Body.SDP)
 	}
 	l.acknowledge(f, rseq, m.Body.SDP != nil)
 	if res.Status != 199 { // it ends one fork (RFC 6228), but would end the caller's only dialog
 		l.port.Emit(l.progressOf(f, res, m))
 	}
-	l.resume()
+	l.flush()
 }
 
 // rseqOf returns 0 for a response that is not reliable.
@@ -116,8 +117,8 @@ func rseqOf(res *wire.Message) uint32 {
 // describe takes the SDP of a response of the fork in front. A repeat of what
 // it stated before does not undo an UPDATE.
 func (l *outgoing) describe(f *fork, description []byte) {
-	if description != nil && (!l.session.agreed || !sdp.Same(description, f.stated)) {
-		f.stated, l.session.remote = description, description
+	if description != nil && (!l.media.Agreed || !sdp.Same(description, f.stated)) {
+		f.stated, l.media.Remote = description, description
 	}
 }
 
@@ -132,15 +133,15 @@ func (l *outgoing) progressOf(f *fork, res *wire.Message, m interwork.Message) c
 		}
 	}
 	var description []byte
-	if described && l.inFront(f) && (l.offer != nil || l.earlyConfirm) {
-		description = l.session.remote
+	if described && l.isCurrent(f) && (l.offer != nil || l.earlyConfirm) {
+		description = l.media.Remote
 	}
 	m.Body.SDP = description
 	if !f.media.Sends() {
 		m.Body.SDP = nil // so that ISUP announces no in-band information
 	}
-	e := call.Progress{Signal: l.responses.Read(l.trunk.Profile, m), Fork: f.remoteTag, Media: f.media}
-	if front := l.findFork(l.dialog.remoteTag); front != nil {
+	e := call.Progress{Signal: l.responses.Read(l.trunk.Profile, m), Fork: f.RemoteTag, Media: f.media}
+	if front := l.findFork(l.dialog.RemoteTag); front != nil {
 		e.Media = front.media
 	}
 	e.SDP = description
@@ -164,21 +165,21 @@ func authorised(res *wire.Message) (sdp.Direction, bool) {
 func (l *outgoing) acknowledge(f *fork, rseq uint32, described bool) {
 	switch {
 	case rseq == 0:
-	case !l.inFront(f):
-		aside := l.dialog
-		aside.party = f.party
-		req := l.newPRACK(&aside, rseq)
-		l.dialog.localSeq = req.CSeq
-		l.ours.tx.LastCSeq.Store(req.CSeq)
-		l.transmit(req, interwork.Message{}, l.flowOf(&aside), nil)
-	case described && l.offer == nil && !l.session.agreed && l.offerIn == 0:
-		l.offerIn = rseq
+	case !l.isCurrent(f):
+		other := l.dialog
+		other.Party = f.Party
+		req := other.NextPRACK(rseq, l.inviteSeq)
+		l.dialog.LocalSeq = req.CSeq
+		l.uacInvite.tx.LastCSeq.Store(req.CSeq)
+		l.transmit(req, interwork.Message{}, l.flowOf(&other), nil)
+	case described && l.offer == nil && !l.media.Agreed && l.offerRSeq == 0:
+		l.offerRSeq = rseq
 		if !l.earlyConfirm {
 			l.prackOffer(nil) // the peer may not answer the call before it has this
 		}
 	default:
-		l.session.agreed = l.session.agreed || described && l.offer != nil
-		l.ask(l.newPRACK(&l.dialog, rseq), interwork.Message{}, nil)
+		l.media.Agreed = l.media.Agreed || described && l.offer != nil
+		l.sendInOrder(l.dialog.NextPRACK(rseq, l.inviteSeq), interwork.Message{}, nil)
 	}
 }
 
@@ -186,46 +187,39 @@ func (l *outgoing) acknowledge(f *fork, rseq uint32, described bool) {
 // answer, or else with one that lets no media flow until a later offer.
 func (l *outgoing) prackOffer(answer []byte) {
 	if answer == nil {
-		answer = sdp.InactiveAnswer(l.session.remote)
+		answer = sdp.InactiveAnswer(l.media.Remote)
 	}
-	l.session.local, l.session.agreed = answer, true
-	l.session.pin()
-	l.ask(l.newPRACK(&l.dialog, l.offerIn), l.write(interwork.Signal{SDP: answer}), nil)
-	l.offerIn = 0
+	l.media.Local, l.media.Agreed = answer, true
+	l.media.Pin()
+	l.sendInOrder(l.dialog.NextPRACK(l.offerRSeq, l.inviteSeq), l.write(interwork.Signal{SDP: answer}), nil)
+	l.offerRSeq = 0
 }
 
-func (l *outgoing) newPRACK(d *dialog, rseq uint32) *wire.Request {
-	req := d.next(sipgo.PRACK)
-	d.prackSeq = req.CSeq
-	req.Headers = []wire.Header{{Name: "RAck", Value: fmt.Sprint(rseq, " ", l.inviteSeq, " ", sipgo.INVITE)}}
-	return req
-}
+// awaitsPRACK implements role.
+func (l *outgoing) awaitsPRACK() bool { return l.offerRSeq != 0 }
 
-// unacknowledged implements side.
-func (l *outgoing) unacknowledged() bool { return l.offerIn != 0 }
-
-// deliver implements side. An INFO waits for the first early dialog.
-func (l *outgoing) deliver(e call.Event) bool {
+// trySend implements role. An INFO waits for the first early dialog.
+func (l *outgoing) trySend(e call.Event) bool {
 	info, ok := e.(call.Info)
-	if ok && l.dialog.remoteTag != "" {
+	if ok && l.dialog.RemoteTag != "" {
 		l.sendInfo(info)
 		return true
 	}
 	return false
 }
 
-// intercept implements side. It acts for the forks that are not in front.
-func (l *outgoing) intercept(r *received, m interwork.Message) bool {
+// intercept implements role. It acts for the forks that are not in front.
+func (l *outgoing) intercept(r *serverRequest, m interwork.Message) bool {
 	f := l.findFork(r.From.Tag)
 	switch {
 	case f == nil || l.state != inviting:
 		return false
 	case r.Method == sipgo.BYE && len(l.forks) > 1: // another fork may yet answer
 		l.respond(r, interwork.Message{Status: 200})
-	case l.inFront(f):
+	case l.isCurrent(f):
 		return false
 	case r.Method == sipgo.INFO && m.BodyError == nil:
-		l.informed(r, m)
+		l.onInfo(r, m)
 	case r.Method == sipgo.UPDATE && m.Body.SDP == nil:
 		l.respond(r, interwork.Message{Status: 200})
 	default: // the caller's media are another fork's

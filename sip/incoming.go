@@ -6,13 +6,15 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
 // incoming is the side of a leg whose peer or user made the call.
 type incoming struct {
 	*leg
-	invite  *request           // until it begins
+	invite  *transport.Request // until it begins
 	profile *interwork.Profile // the user's, or else the trunk's
 	account *user              // nil for a peer
 	early   provisionals
@@ -26,21 +28,10 @@ func (t *trunk) profileFor(u *user) *interwork.Profile {
 	return &t.Profile
 }
 
-func (t *trunk) newIncoming(req request, u *user) *leg {
+func (t *trunk) newIncoming(req transport.Request, u *user) *leg {
 	l := &incoming{invite: &req, profile: t.profileFor(u), account: u}
-	tag := t.server.tagFor(req)
-	l.leg = &leg{trunk: t, user: u != nil, activity: &activity{side: l}, dialog: dialog{ // RFC 3261 12.1.1
-		callID: req.CallID, localTag: tag, local: req.Get("To") + ";tag=" + tag,
-		party: party{
-			remoteTag: req.From.Tag, remote: req.Get("From"),
-			target: req.From.URI, routes: req.List("Record-Route"), remoteSeq: req.CSeq,
-		},
-		ends: t.server.endsOf(req.from), secure: req.isSecure(),
-	}}
-	d := &l.dialog
-	d.refresh(req.Message)
-	d.pack(&d.callID, &d.local, &d.remote, &d.target)
-	d.localTag = d.local[len(d.local)-len(tag):]
+	d := dialog.NewUAS(req, t.server.tagFor(req), t.server.pathOf(req.Flow))
+	l.leg = &leg{trunk: t, user: u != nil, transient: &transient{role: l}, dialog: d}
 	return l.leg
 }
 
@@ -52,30 +43,30 @@ var (
 // begin reads the INVITE.
 func (l *incoming) begin() {
 	r := l.accept(*l.invite)
-	l.theirs, l.invite = r, nil
+	l.uasInvite, l.invite = r, nil
 	l.trunk.server.addDialog(l.leg)
 	l.joinTrace(r.Message)
 
 	inv := interwork.ParseInvite(r.RequestURI, r.Lines, r.Body)
 	l.record(false, string(r.Method), &interwork.Message{Body: inv.Body, BodyError: inv.BodyError}, r.Wire)
-	r.sdp, r.late, l.session.remote = inv.Body.SDP, inv.Body.SDP == nil, inv.Body.SDP
+	r.sdp, r.late, l.media.Remote = inv.Body.SDP, inv.Body.SDP == nil, inv.Body.SDP
 	l.early = l.newProvisionals(r.Message)
 	l.respond(r, interwork.Message{Status: 100})
 
 	setup, changes, err := l.profile.ReadInvite(inv)
-	l.urgent = setup.Emergency()
+	l.emergency = setup.Emergency()
 	e := call.Setup{Setup: setup, Changes: changes, Headers: l.trunk.passable(r.Message), EarlyConfirm: l.early.reliable}
 	if l.account != nil {
 		e.Account = l.account.Name
 	}
-	overtaken, objection := l.supersede(), l.objectTo(r.Message, inv.Body)
+	overtaken, rejection := l.supersede(), l.trunk.checkRequest(r.Message, inv.Body, l.emergency)
 	switch scheme, _, _ := strings.Cut(strings.ToLower(r.RequestURI), ":"); {
-	case scheme == "sips" && !l.dialog.secure && !l.urgent:
+	case scheme == "sips" && !l.dialog.Secure && !l.emergency:
 		l.refuseCall(errSIPS)
-	case scheme != "sip" && scheme != "sips" && scheme != "tel" && scheme != "urn" && !l.urgent: // RFC 3261 8.2.2.1
+	case scheme != "sip" && scheme != "sips" && scheme != "tel" && scheme != "urn" && !l.emergency: // RFC 3261 8.2.2.1
 		l.refuseCall(errScheme)
-	case objection != nil:
-		l.refuseCall(objection.Refusal, objection.advice)
+	case rejection != nil:
+		l.refuseCall(rejection.Refusal, rejection.header)
 	case err != nil:
 		l.refuseCall(err)
 	case l.trunk.Overlap:
@@ -85,23 +76,23 @@ func (l *incoming) begin() {
 	}
 }
 
-// take implements side.
-func (l *incoming) take(e call.Event) {
-	l.urgent = l.port.Emergency() // The route, or a redirect, may have made it one.
+// handleEvent implements role.
+func (l *incoming) handleEvent(e call.Event) {
+	l.emergency = l.port.Emergency() // The route, or a redirect, may have made it one.
 	if l.state != inviting {
 		l.handle(e)
 		return
 	}
 	switch e := e.(type) {
 	case call.Progress:
-		if !e.Media.Sends() && !l.early.gated && l.theirs.sdp != nil {
+		if !e.Media.Sends() && !l.early.gated && l.uasInvite.sdp != nil {
 			e.SDP = nil // or the caller would listen to silence instead of its own tone
 		}
-		e.SDP = l.news(e.Fork, e.SDP)
-		l.post(e)
+		e.SDP = l.newSDP(e.Fork, e.SDP)
+		l.enqueue(e)
 	case call.Answer:
-		e.SDP = l.news(e.Fork, e.SDP)
-		l.post(e)
+		e.SDP = l.newSDP(e.Fork, e.SDP)
+		l.enqueue(e)
 	case call.Release:
 		l.reject(e)
 	default:
@@ -129,22 +120,22 @@ func (l *incoming) reject(e call.Release, headers ...wire.Header) {
 	if e.Why != "" && m.Status < 500 && m.Status != 408 {
 		headers = append(headers, warning(e.Why))
 	}
-	l.respond(l.theirs, m, headers...)
+	l.respond(l.uasInvite, m, headers...)
 	l.linger()
 }
 
 // Cancelled implements transaction.Watcher. A cancelled re-INVITE is left to
 // finish, as RFC 6141 3.8 allows.
-func (r *received) Cancelled(cancel *wire.Message) {
+func (r *serverRequest) Cancelled(cancel *wire.Message) {
 	l := r.leg
 	if !r.cancelled.CompareAndSwap(false, true) {
 		return
 	}
 	l.port.Force(func() {
-		defer l.wake().rest()
+		defer l.activate().compact()
 		m := l.read(cancel)
-		l.record(true, responseName(200, cancel.Method), &interwork.Message{}, l.trunk.server.stateless(request{Message: cancel, from: r.from}, 200))
-		if l.state == inviting && l.theirs == r {
+		l.record(true, responseName(200, cancel.Method), &interwork.Message{}, l.trunk.server.stateless(transport.Request{Message: cancel, Flow: r.Flow}, 200))
+		if l.state == inviting && l.uasInvite == r {
 			l.port.Emit(call.Release{Signal: l.trunk.Profile.ReadCancel(m)})
 			l.refuse(r, 487)
 			l.linger()
@@ -155,19 +146,19 @@ func (r *received) Cancelled(cancel *wire.Message) {
 var errNoACK = &interwork.Refusal{Cause: isup.CauseRecoveryOnTimerExpiry, Why: "the answer was never acknowledged"}
 
 // Settled implements transaction.Watcher.
-func (r *received) Settled(ack *wire.Message) {
+func (r *serverRequest) Settled(ack *wire.Message) {
 	l := r.leg
 	l.port.Force(func() {
-		defer l.wake().rest()
+		defer l.activate().compact()
 		if ack != nil {
 			l.read(ack) // for the record
 		}
 		switch {
-		case l.theirs != r:
+		case l.uasInvite != r:
 		case r.status >= 300:
 			l.port.Close()
 		default: // RFC 3261 13.3.1.4
-			l.theirs = nil
+			l.uasInvite = nil
 			l.fail(errNoACK)
 		}
 	})

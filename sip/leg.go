@@ -8,6 +8,9 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/offeranswer"
+	"github.com/isthmus/isthmus/sip/internal/sessiontimer"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 )
@@ -26,68 +29,67 @@ const (
 // Only the call's queue touches it, but for the fields that are fixed before the
 // dialog can be found.
 type leg struct {
-	trunk  *trunk
-	user   bool // the peer is a softphone, perhaps behind NAT
-	urgent bool // it is an emergency call
-	state  state
-	port   *call.Port
-	dialog dialog
+	trunk     *trunk
+	user      bool // the peer is a softphone, perhaps behind NAT
+	emergency bool // it is an emergency call
+	state     state
+	port      *call.Port
+	dialog    dialog.Dialog
 
 	// Nil at rest, so whatever brings a message or an event begins with wake. A
 	// timer need not: no leg rests while one of its timers runs.
-	*activity
+	*transient
 }
 
-// activity is what a leg needs only while something happens, or is due to.
-type activity struct {
-	side  side
+// transient is what a leg needs only while something happens, or is due to.
+type transient struct {
+	role  role
 	timer *call.Timer // the one thing that the state waits for
 
-	session session
-	expiry  expiry
+	media        offeranswer.Negotiator
+	sessionTimer sessiontimer.Timer
 
 	// At most one INVITE is open at a time (RFC 3261 14.1), until its ACK.
-	theirs *received
-	ours   *sent
-	// asked is the re-INVITE, UPDATE or PRACK that waits for a Modified.
-	asked *received
+	uasInvite *serverRequest
+	uacInvite *clientInvite
+	// pendingRequest is the re-INVITE, UPDATE or PRACK that waits for a Modified.
+	pendingRequest *serverRequest
 
 	// What waits to be sent, in the order in which it goes.
-	outbox  outbox
-	changes changes
-	owed    *call.Release
+	outbox         outbox
+	pendingRelease *call.Release
 }
 
-// side is what incoming and outgoing legs do differently until the call is set up.
-type side interface {
-	// take acts on an event of the call.
-	take(call.Event)
-	// deliver sends the message of an event in the outbox, or reports that it must wait.
-	deliver(call.Event) bool
+// role is what incoming and outgoing legs do differently until the call is set up.
+type role interface {
+	// handleEvent acts on an event of the call.
+	handleEvent(call.Event)
+	// trySend sends the message of an event in the outbox, or reports that it must wait.
+	trySend(call.Event) bool
 	// intercept deals with a request that concerns the first INVITE or another
 	// of its early dialogs, and reports whether it was one.
-	intercept(*received, interwork.Message) bool
-	// unacknowledged reports whether a reliable response awaits its PRACK.
-	unacknowledged() bool
+	intercept(*serverRequest, interwork.Message) bool
+	// awaitsPRACK reports whether a reliable response awaits its PRACK.
+	awaitsPRACK() bool
 }
 
 // Start implements call.Leg.
 func (l *leg) Start(port *call.Port) {
 	l.port = port
-	if in, ok := l.side.(*incoming); ok {
+	if in, ok := l.role.(*incoming); ok {
 		in.begin()
 	}
 }
 
 // Handle implements call.Leg.
 func (l *leg) Handle(e call.Event) {
-	defer l.wake().rest()
-	l.side.take(e)
+	defer l.activate().compact()
+	l.role.handleEvent(e)
 }
 
-// received is a request that the leg must answer.
-type received struct {
-	request
+// serverRequest is a request that the leg must answer.
+type serverRequest struct {
+	transport.Request
 	leg    *leg
 	tx     *transaction.Server
 	status int    // of our last response
@@ -97,38 +99,38 @@ type received struct {
 	cancelled atomic.Bool // set off the queue, so that repeats never reach it
 }
 
-// sent is an INVITE of ours.
-type sent struct {
+// clientInvite is an INVITE of ours.
+type clientInvite struct {
 	tx       *transaction.Client
 	cseq     uint32
 	late     bool // the offer is the peer's, so the ACK needs the answer
 	answered bool // a 2xx has come, and waits for our ACK
 }
 
-// hears reports whether a host may speak in the leg's dialog.
-func (l *leg) hears(ip netip.Addr) bool {
-	return ip == l.dialog.flow.Remote.Addr() || !l.user && l.trunk.hasHost(ip)
+// acceptsHost reports whether a host may speak in the leg's dialog.
+func (l *leg) acceptsHost(ip netip.Addr) bool {
+	return ip == l.dialog.Flow.Remote.Addr() || !l.user && l.trunk.hasHost(ip)
 }
 
 // flow returns where the leg's requests go.
 func (l *leg) flow() transport.Flow { return l.flowOf(&l.dialog) }
 
-func (l *leg) flowOf(d *dialog) transport.Flow {
+func (l *leg) flowOf(d *dialog.Dialog) transport.Flow {
 	if l.user {
-		return d.currentFlow()
+		return d.CurrentFlow()
 	}
-	return d.flowVia(l.hears)
+	return d.FlowVia(l.acceptsHost)
 }
 
 // accept starts a request's transaction. It may run off the queue.
-func (l *leg) accept(req request) *received {
-	req.from.Link, req.from.Fallback = l.dialog.flow.Link, l.dialog.flow.Fallback
-	r := &received{request: req, leg: l}
+func (l *leg) accept(req transport.Request) *serverRequest {
+	req.Flow.Link, req.Flow.Fallback = l.dialog.Flow.Link, l.dialog.Flow.Fallback
+	r := &serverRequest{Request: req, leg: l}
 	var watch transaction.Watcher
 	if req.Method == sipgo.INVITE {
 		watch = r
 	}
-	r.tx = l.trunk.server.transactions.Accept(req.Message, req.from, watch)
+	r.tx = l.trunk.server.transactions.Accept(req.Message, req.Flow, watch)
 	return r
 }
 
@@ -136,11 +138,12 @@ func (l *leg) accept(req request) *received {
 func (l *leg) handle(e call.Event) {
 	switch e := e.(type) {
 	case call.Modify:
-		l.modify(e)
+		l.media.Relay(e)
+		l.flush()
 	case call.Modified:
-		l.modified(e)
+		l.onModified(e)
 	case call.Confirm:
-		l.confirmed(e.Signal)
+		l.onConfirm(e.Signal)
 	case call.Info:
 		l.info(e)
 	case call.Release:
@@ -148,38 +151,129 @@ func (l *leg) handle(e call.Event) {
 	}
 }
 
-// requested acts on a request within the dialog (RFC 3261 12.2.2).
-func (l *leg) requested(r *received) {
-	defer l.wake().rest()
+// onRequest acts on a request within the dialog (RFC 3261 12.2.2).
+func (l *leg) onRequest(r *serverRequest) {
+	defer l.activate().compact()
 	m := l.read(r.Message)
 	switch {
-	case l.state != stopped && l.side.intercept(r, m):
+	case l.state != stopped && l.role.intercept(r, m):
 		return
-	case l.state == stopped || r.From.Tag != l.dialog.remoteTag:
+	case l.state == stopped || r.From.Tag != l.dialog.RemoteTag:
 		l.refuse(r, 481)
 		return
-	case r.CSeq < l.dialog.remoteSeq:
+	case r.CSeq < l.dialog.RemoteSeq:
 		l.refuse(r, 500, warning("CSeq is out of order"))
 		return
 	}
-	l.dialog.remoteSeq = r.CSeq
-	l.dialog.follow(r.from)
-	switch objection := l.objectTo(r.Message, m.Body); {
+	l.dialog.RemoteSeq = r.CSeq
+	l.dialog.Follow(r.Flow)
+	switch rejection := l.trunk.checkRequest(r.Message, m.Body, l.emergency); {
 	case r.Method == sipgo.BYE:
-		l.hungUp(r, m)
+		l.onBye(r, m)
 	case l.state == releasing, r.Method == sipgo.PRACK:
 		l.refuse(r, 481)
 	case m.BodyError != nil:
 		l.refuse(r, 400, warning(m.BodyError.Error()))
-	case !refreshes(r.Method) && r.Method != sipgo.INFO && r.Method != sipgo.OPTIONS:
+	case !dialog.IsTargetRefresh(r.Method) && r.Method != sipgo.INFO && r.Method != sipgo.OPTIONS:
 		l.refuse(r, 405, allow)
-	case objection != nil:
-		l.refuse(r, objection.Status, objection.advice, warning(objection.Why))
+	case rejection != nil:
+		l.refuse(r, rejection.Status, rejection.header, warning(rejection.Why))
 	case r.Method == sipgo.INFO:
-		l.informed(r, m)
+		l.onInfo(r, m)
 	case r.Method == sipgo.OPTIONS:
 		l.respond(r, interwork.Message{Status: 200}, allow, l.trunk.accept(), l.trunk.supported())
 	default:
-		l.modifying(r, m)
+		l.onReinvite(r, m)
 	}
+}
+
+// timerLeg is a leg as its session timer sees it.
+type timerLeg struct{ leg *leg }
+
+func (t timerLeg) Port() *call.Port            { return t.leg.port }
+func (t timerLeg) Policy() sessiontimer.Policy { return t.leg.trunk.timerPolicy() }
+func (t timerLeg) Emergency() bool             { return t.leg.emergency }
+func (t timerLeg) SendRefresh()                { t.leg.flush() }
+func (t timerLeg) Fail(why error)              { t.leg.fail(why) }
+
+// Side tells a relay where the leg's party is.
+func (l *leg) Side() call.Side {
+	flow := l.trunk.server.node.MediaFlow(l.dialog.Flow)
+	flow.Local = flow.Source()
+	return call.Side{Local: flow.Local.Addr(), Public: flow.Advertised().Addr(), Remote: flow.Remote.Addr(), Phone: l.user}
+}
+
+// acceptsFlow reports whether a request on a flow may speak in the leg's dialog.
+func (l *leg) acceptsFlow(from transport.Flow) bool {
+	if l.dialog.Flow.Network == transport.TLS && from.Network != transport.TLS {
+		return false
+	}
+	if l.user {
+		return l.acceptsHost(from.Remote.Addr())
+	}
+	return l.trunk.provenBy(from) || l.trunk.admits(from) && l.acceptsHost(from.Remote.Addr())
+}
+
+// established is the side of any leg once its call is set up. It has no state.
+type established struct{ *leg }
+
+// activate gives a leg that is at rest an activity.
+func (l *leg) activate() *leg {
+	if l.transient == nil {
+		l.transient = &transient{role: established{l}}
+		l.media.Agreed = true
+	}
+	return l
+}
+
+// compact lets go of what an answered leg no longer needs. Most then hold no more
+// than their dialog until the BYE.
+func (l *leg) compact() {
+	if l.state != confirmed || l.Busy() || l.role.awaitsPRACK() {
+		return
+	}
+	l.role = (established{l})
+	if l.needsSession() {
+		return
+	}
+	l.media.Local, l.media.Remote = nil, nil
+	if l.sessionTimer.IsZero() {
+		l.transient = nil
+	}
+}
+
+// handleEvent implements role.
+func (l established) handleEvent(e call.Event) { l.handle(e) }
+
+// trySend implements role.
+func (l established) trySend(e call.Event) bool {
+	if l.uasInvite != nil && l.uasInvite.status >= 200 { // it must not overtake a 2xx that was lost
+		return false
+	}
+	l.sendInfo(e.(call.Info))
+	return true
+}
+
+// intercept implements role.
+func (l established) intercept(r *serverRequest, _ interwork.Message) bool { return l.interceptLate(r) }
+
+// awaitsPRACK implements role.
+func (established) awaitsPRACK() bool { return false }
+
+// interceptLate deals with a request for an early dialog, or a reliable
+// response, that the call has left behind. It reports whether r was one.
+func (l *leg) interceptLate(r *serverRequest) bool {
+	switch left := r.To.Tag != l.dialog.Tag(); {
+	case r.From.Tag != l.dialog.RemoteTag:
+		return false
+	case left && r.Method == sipgo.BYE: // the caller tidies up
+		l.respond(r, interwork.Message{Status: 200})
+	case left:
+		l.refuse(r, 481)
+	case r.Method == sipgo.PRACK && l.emergency: // we have stopped waiting for it, and a 481 could end the call
+		l.respond(r, interwork.Message{Status: 200})
+	default:
+		return false
+	}
+	return true
 }

@@ -3,99 +3,102 @@ package sip
 import (
 	"slices"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/mime"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
 const (
 	maxOutbox = 64
-	// orderTime is how long a request without a response holds up what follows.
+	// orderTimeout is how long a request without a response holds up what follows.
 	// It covers three transmissions.
-	orderTime = 4 * transaction.T1
+	orderTimeout = 4 * transaction.T1
 )
 
 // outbox keeps a dialog's messages in order on a network that loses them: each
 // waits until the peer has confirmed the one before.
 type outbox struct {
-	events   []call.Event // Progress, Answer and Info
-	awaited  uint32       // the CSeq of our last request, until it has a response
-	info     bool         // that request is an INFO
-	patience *call.Timer  // runs while something waits for that response
+	events  []call.Event // Progress, Answer and Info
+	awaited uint32       // the CSeq of our last request, until it has a response
+	info    bool         // that request is an INFO
+	timeout *call.Timer  // runs while something waits for that response
 }
 
 // release stops waiting for a response.
 func (o *outbox) release() {
-	o.patience.Stop()
-	o.awaited, o.info, o.patience = 0, false, nil
+	o.timeout.Stop()
+	o.awaited, o.info, o.timeout = 0, false, nil
 }
 
 var errBacklog = &interwork.Refusal{Cause: isup.CauseResourceUnavailable, Why: "too many messages wait for the peer"}
 
-// post sends an event's message in its turn.
-func (l *leg) post(e call.Event) {
+// enqueue sends an event's message in its turn.
+func (l *leg) enqueue(e call.Event) {
 	o := &l.outbox
 	_, isAnswer := e.(call.Answer)
 	switch {
-	case len(o.events) == 0 && o.awaited == 0 && l.side.deliver(e):
+	case len(o.events) == 0 && o.awaited == 0 && l.role.trySend(e):
 	case len(o.events) < maxOutbox || isAnswer:
 		o.events = append(o.events, e)
 	default:
-		l.port.Record(call.Message{Sent: true, Name: "(dropped)", Peer: l.dialog.flow.Remote, CallID: l.dialog.callID, Problem: errBacklog.Why})
+		l.port.Record(call.Message{Sent: true, Name: "(dropped)", Peer: l.dialog.Flow.Remote, CallID: l.dialog.CallID, Problem: errBacklog.Why})
 	}
-	l.resume()
+	l.flush()
 }
 
-// resume sends whatever has waited and now may go. It follows all that can end a wait.
-func (l *leg) resume() {
+// flush sends whatever has waited and now may go. It follows all that can end a wait.
+func (l *leg) flush() {
 	o := &l.outbox
-	if l.state == stopped || l.state == releasing && (l.owed == nil || !l.dialog.confirmed) {
+	if l.state == stopped || l.state == releasing && (l.pendingRelease == nil || !l.dialog.Confirmed) {
 		return
 	}
-	for len(o.events) > 0 && o.awaited == 0 && l.side.deliver(o.events[0]) {
+	for len(o.events) > 0 && o.awaited == 0 && l.role.trySend(o.events[0]) {
 		o.events = slices.Delete(o.events, 0, 1)
 	}
 	switch {
 	case o.awaited != 0:
-		if o.patience == nil && l.hurried() {
-			o.patience = l.port.After(orderTime, l.losePatience)
+		if o.timeout == nil && l.hasPriorityWaiting() {
+			o.timeout = l.port.After(orderTimeout, l.onOrderTimeout)
 		}
 	case len(o.events) > 0:
 	case l.state != releasing:
 		l.offerNext()
-	case l.theirs == nil: // the BYE must not overtake our 2xx (RFC 3261 15)
+	case l.uasInvite == nil: // the BYE must not overtake our 2xx (RFC 3261 15)
 		l.bye()
 	}
 }
 
-// hurried reports whether something waits that matters more than the order. An
+// hasPriorityWaiting reports whether something waits that matters more than the order. An
 // INFO behind another does not.
-func (l *leg) hurried() bool {
-	return l.owed != nil || l.changes.relayed != nil || l.changes.own != nil || l.expiry.due ||
+func (l *leg) hasPriorityWaiting() bool {
+	return l.pendingRelease != nil || l.media.Waiting() || l.sessionTimer.Due() ||
 		slices.ContainsFunc(l.outbox.events, func(e call.Event) bool {
 			_, isInfo := e.(call.Info)
 			return !isInfo || !l.outbox.info
 		})
 }
 
-func (l *leg) losePatience() {
+func (l *leg) onOrderTimeout() {
 	l.outbox.release()
 	if l.state == releasing {
 		l.outbox.events = nil
 	}
-	l.resume()
+	l.flush()
 }
 
-// ask sends a request within the dialog, which what follows then waits for.
+// sendInOrder sends a request within the dialog, which what follows then waits for.
 // then may be nil.
-func (l *leg) ask(req *wire.Request, m interwork.Message, then outcome) *transaction.Client {
+func (l *leg) sendInOrder(req *wire.Request, m interwork.Message, then responseHandler) *transaction.Client {
 	cseq := req.CSeq
 	l.outbox.release()
 	l.outbox.awaited = cseq
-	if l.ours != nil && l.ours.tx != nil {
-		l.ours.tx.LastCSeq.Store(cseq)
+	if l.uacInvite != nil && l.uacInvite.tx != nil {
+		l.uacInvite.tx.LastCSeq.Store(cseq)
 	}
 	return l.send(req, m, func(res *wire.Message, m interwork.Message, err error) {
 		if l.outbox.awaited == cseq {
@@ -104,6 +107,45 @@ func (l *leg) ask(req *wire.Request, m interwork.Message, then outcome) *transac
 		if then != nil {
 			then(res, m, err)
 		}
-		l.resume()
+		l.flush()
 	})
+}
+
+// onInfo answers an INFO (RFC 6086) and passes it on. Unlike other messages,
+// it says nothing without its ISUP, so it is refused if that cannot be read.
+func (l *leg) onInfo(r *serverRequest, m interwork.Message) {
+	if _, err := l.trunk.Profile.Encapsulated(m.Body); err != nil && m.Body.ISUP.Handling == mime.Required {
+		l.refuse(r, interwork.Refuse(err).Status, warning(err.Error()), l.trunk.accept())
+		return
+	}
+	l.respond(r, interwork.Message{Status: 200})
+	l.relayInfo(m)
+}
+
+// relayInfo passes on what a message holds beside SDP.
+func (l *leg) relayInfo(m interwork.Message) {
+	if s := l.trunk.Profile.Read(m); s.ISUP != nil || len(s.Parts) > 0 {
+		s.SDP = nil // it is no offer, and must not move a relay
+		l.port.Emit(call.Info{Signal: s})
+	}
+}
+
+// info sends an INFO in its turn, if there is something to put in it.
+func (l *leg) info(e call.Info) {
+	e.SDP = nil
+	if e.ISUP != nil && l.trunk.Profile.ISUP || len(e.Parts) > 0 {
+		l.enqueue(e)
+	}
+}
+
+func (l *leg) sendInfo(e call.Info) {
+	req := l.dialog.Next(sipgo.INFO)
+	cseq := req.CSeq
+	l.sendInOrder(req, l.write(e.Signal), func(res *wire.Message, _ interwork.Message, err error) {
+		// A PRACK cannot wait. If it has overtaken the INFO, that was refused for its CSeq.
+		if err == nil && res.Status == 500 && l.dialog.PRACKSeq > cseq && len(l.outbox.events) < maxOutbox {
+			l.outbox.events = slices.Insert(l.outbox.events, 0, call.Event(e))
+		}
+	})
+	l.outbox.info = true
 }

@@ -1,19 +1,26 @@
 package sip
 
 import (
-	"crypto/rand"
 	"errors"
 	"net/netip"
 
 	sipgo "github.com/emiago/sipgo/sip"
 
+	"crypto/rand"
+
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/offeranswer"
+	"github.com/isthmus/isthmus/sip/internal/peer"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
+
+// maxInviteRetries is how often the first INVITE is sent again after a challenge or a 422.
+const maxInviteRetries = 2
 
 // outgoing is the side of a leg that calls one peer, or one of a user's contacts.
 type outgoing struct {
@@ -25,37 +32,37 @@ type outgoing struct {
 	forks        []fork
 	prover       *registrar.Prover
 	inviteSeq    uint32
-	offerIn      uint32 // the RSeq of an offer whose PRACK waits for the caller's answer
+	offerRSeq    uint32 // the RSeq of an offer whose PRACK waits for the caller's answer
 	responses    interwork.Responses
 	retries      uint8
 	earlyConfirm bool
-	heard        bool // a provisional response has come, so a CANCEL may leave
+	proceeding   bool // a provisional response has come, so a CANCEL may leave
 }
 
 // newOutgoing returns a leg toward a peer. u and contact are set if that is a user.
-func (t *trunk) newOutgoing(to peer, u *user, contact string) *leg {
-	to.flow.Fallback = t.fallbackFor(u)
-	l := &outgoing{host: to.host, uri: contact}
-	l.leg = &leg{trunk: t, user: u != nil, activity: &activity{side: l}, dialog: dialog{ends: t.server.endsOf(to.flow), owner: true}}
+func (t *trunk) newOutgoing(to peer.Address, u *user, contact string) *leg {
+	to.Flow.Fallback = t.fallbackFor(u)
+	l := &outgoing{host: to.Host, uri: contact}
+	l.leg = &leg{trunk: t, user: u != nil, transient: &transient{role: l}, dialog: dialog.Dialog{Path: t.server.pathOf(to.Flow), Owner: true}}
 	return l.leg
 }
 
-// take implements side.
-func (l *outgoing) take(event call.Event) {
+// handleEvent implements role.
+func (l *outgoing) handleEvent(event call.Event) {
 	switch e := event.(type) {
 	case call.Setup:
-		l.setup, l.offer, l.earlyConfirm, l.urgent = event, e.SDP, e.EarlyConfirm, e.Emergency()
+		l.setup, l.offer, l.earlyConfirm, l.emergency = event, e.SDP, e.EarlyConfirm, e.Emergency()
 		const tagLength = 16
 		random := rand.Text()[:tagLength] + rand.Text()
-		l.dialog.localTag, l.dialog.callID = random[:tagLength], random[tagLength:]
+		l.dialog.LocalTag, l.dialog.CallID = random[:tagLength], random[tagLength:]
 		l.trunk.server.addDialog(l.leg)
 		l.invite()
 	case call.Confirm:
-		if l.offerIn != 0 {
+		if l.offerRSeq != 0 {
 			l.prackOffer(e.SDP)
 			e.Signal = interwork.Signal{}
 		}
-		l.confirmed(e.Signal)
+		l.onConfirm(e.Signal)
 	case call.Release:
 		if l.state == inviting {
 			l.cancel(e)
@@ -70,7 +77,7 @@ func (l *outgoing) take(event call.Event) {
 // invite sends the first INVITE, or sends it anew after a refusal that says what to mend.
 func (l *outgoing) invite() {
 	d, setup := &l.dialog, l.setup.(call.Setup)
-	inv, err := l.trunk.Profile.WriteInvite(setup.Setup, uriHost(d.self.Addr()), l.host)
+	inv, err := l.trunk.Profile.WriteInvite(setup.Setup, uriHost(d.Self.Addr()), l.host)
 	if err != nil {
 		l.port.Emit(call.Refuse(err))
 		l.port.Close()
@@ -79,30 +86,30 @@ func (l *outgoing) invite() {
 	if !l.user {
 		l.uri = inv.RequestURI
 	}
-	d.local, d.party = inv.From.String()+";tag="+d.localTag, party{remote: inv.To.String(), target: l.uri}
-	l.session, l.forks, l.offerIn, l.heard = session{local: inv.Body.SDP}, nil, 0, false
+	d.Local, d.Party = inv.From.String()+";tag="+d.LocalTag, dialog.Party{Remote: inv.To.String(), Target: l.uri}
+	l.media.Session, l.forks, l.offerRSeq, l.proceeding = offeranswer.Session{Local: inv.Body.SDP}, nil, 0, false
 
-	req := d.next(sipgo.INVITE)
+	req := d.Next(sipgo.INVITE)
 	req.MaxForwards = inv.MaxForwards
-	req.Headers, req.Body = encodeInvite(inv, l.extensions(append(make([]wire.Header, 0, 12), d.contact(), allow, l.trunk.accept())))
+	req.Headers, req.Body = encodeInvite(inv, l.extensions(append(make([]wire.Header, 0, 12), d.Contact(), allow, l.trunk.accept())))
 	req.Headers = l.trunk.Headers.initial(req.Headers, setup.Headers)
 	if l.prover != nil {
 		l.prover.Sign(req)
 	}
-	invite := &sent{cseq: req.CSeq, late: inv.Body.SDP == nil}
-	l.ours, l.inviteSeq = invite, req.CSeq
+	invite := &clientInvite{cseq: req.CSeq, late: inv.Body.SDP == nil}
+	l.uacInvite, l.inviteSeq = invite, req.CSeq
 	invite.tx = l.transmit(req, interwork.Message{Body: inv.Body}, l.flow(), func(res *wire.Message, m interwork.Message, err error) {
-		l.responded(invite, res, m, err)
+		l.onResponse(invite, res, m, err)
 	})
-	if patience := l.trunk.NoResponse; patience > 0 {
-		l.timer = l.port.After(patience, func() { l.unreachable(transaction.ErrTimeout) })
+	if timeout := l.trunk.NoResponse; timeout > 0 {
+		l.timer = l.port.After(timeout, func() { l.unreachable(transaction.ErrTimeout) })
 	}
 }
 
 // extensions adds the headers that offer or demand them.
 func (l *outgoing) extensions(headers []wire.Header) []wire.Header {
 	switch t := l.trunk; {
-	case t.PRACK == PRACKRequired && !l.urgent:
+	case t.PRACK == PRACKRequired && !l.emergency:
 		headers = append(headers, supportsAll, require100rel)
 	case l.offer == nil && !l.earlyConfirm: // an early offer could not be answered
 		headers = append(headers, supportsTimer)
@@ -112,7 +119,7 @@ func (l *outgoing) extensions(headers []wire.Header) []wire.Header {
 	if l.trunk.Profile.Trusted {
 		headers = append(headers, wire.Header{Name: earlyMedia, Value: "supported"})
 	}
-	return l.askInterval(l.appendTrace(headers))
+	return l.sessionTimer.Request(l.trunk.timerPolicy(), l.appendTrace(headers))
 }
 
 func uriHost(ip netip.Addr) string {
@@ -122,33 +129,33 @@ func uriHost(ip netip.Addr) string {
 	return ip.String()
 }
 
-// responded acts on a response to the first INVITE.
-func (l *outgoing) responded(invite *sent, res *wire.Message, m interwork.Message, err error) {
+// onResponse acts on a response to the first INVITE.
+func (l *outgoing) onResponse(invite *clientInvite, res *wire.Message, m interwork.Message, err error) {
 	if l.state == inviting {
 		l.timer.Stop()
 	}
-	if err == nil && res.Status < 200 && !l.heard {
-		l.heard = true
+	if err == nil && res.Status < 200 && !l.proceeding {
+		l.proceeding = true
 		if l.state == releasing {
-			l.recordSibling(invite, sipgo.CANCEL)
+			l.recordFromTransaction(invite, sipgo.CANCEL)
 		}
 	}
 	switch {
 	case err != nil:
 		l.unreachable(err)
 	case res.Status >= 300:
-		l.recordSibling(invite, sipgo.ACK)
-		l.ours = nil
+		l.recordFromTransaction(invite, sipgo.ACK)
+		l.uacInvite = nil
 		l.refused(res, m)
 	case res.Status >= 200:
 		l.answered(invite, res, m)
 	case res.Status > 100 && l.state == inviting:
-		l.progressed(res, m)
+		l.onProvisional(res, m)
 	}
 }
 
 func (l *outgoing) refused(res *wire.Message, m interwork.Message) {
-	if l.state == inviting && l.retries < maxRetries && (l.raiseInterval(res) || l.challenged(res)) {
+	if l.state == inviting && l.retries < maxInviteRetries && (l.sessionTimer.Raise(l.trunk.timerPolicy(), res) || l.challenged(res)) {
 		l.retries++
 		l.abandonChanges()
 		l.invite()
@@ -168,29 +175,29 @@ func (l *outgoing) refused(res *wire.Message, m interwork.Message) {
 // which says nothing about the called party.
 func isResourceUnavailable(cause isup.Cause) bool { return cause>>4 == 2 }
 
-func (l *outgoing) answered(invite *sent, res *wire.Message, m interwork.Message) {
+func (l *outgoing) answered(invite *clientInvite, res *wire.Message, m interwork.Message) {
 	f := l.findFork(res.To.Tag)
 	if f == nil {
 		f = new(l.newFork(res))
 	}
-	l.turnTo(f)
-	l.dialog.establish(res)
-	l.dialog.pack(&l.dialog.local, &l.dialog.remote, &l.dialog.target)
+	l.switchTo(f)
+	l.dialog.Establish(res)
+	l.dialog.Pack(&l.dialog.Local, &l.dialog.Remote, &l.dialog.Target)
 	l.describe(f, m.Body.SDP)
-	invite.answered, invite.late = true, invite.late && !l.session.agreed
-	l.dialog.confirmed, l.session.agreed, l.forks = true, true, nil
+	invite.answered, invite.late = true, invite.late && !l.media.Agreed
+	l.dialog.Confirmed, l.media.Agreed, l.forks = true, true, nil
 	if l.state != inviting { // it crossed our CANCEL (RFC 5407 3.1.2)
 		l.bye()
 		return
 	}
 	l.state = confirmed
 	if !invite.late {
-		l.confirm(interwork.Signal{})
+		l.sendACK(interwork.Signal{})
 	}
-	l.takeInterval(res)
-	m.Body.SDP = l.session.remote // the caller may not have had what came early
+	l.sessionTimer.Accepted(timerLeg{l.leg}, res)
+	m.Body.SDP = l.media.Remote // the caller may not have had what came early
 	l.port.Emit(call.Answer{Signal: l.responses.Read(l.trunk.Profile, m), Fork: res.To.Tag})
-	l.resume()
+	l.flush()
 }
 
 // unreachable gives up on a peer that has not responded (RFC 3398 8.1.3). A
@@ -215,15 +222,23 @@ func (l *outgoing) unreachable(why error) {
 // cancel ends a call that is not answered yet. Should a 2xx cross the CANCEL,
 // the release goes out in a BYE after all.
 func (l *outgoing) cancel(e call.Release) {
-	if l.ours == nil { // the INVITE never left
+	if l.uacInvite == nil { // the INVITE never left
 		l.port.Close()
 		return
 	}
 	headers, _ := encode(interwork.Message{Reasons: l.write(e.Signal).Reasons}, nil)
-	l.ours.tx.Cancel(l.trunk.Headers.later(headers), l.handler(nil))
-	if l.heard {
-		l.recordSibling(l.ours, sipgo.CANCEL)
+	l.uacInvite.tx.Cancel(l.trunk.Headers.filter(headers), l.handler(nil))
+	if l.proceeding {
+		l.recordFromTransaction(l.uacInvite, sipgo.CANCEL)
 	}
-	l.owed = &e
+	l.pendingRelease = &e
 	l.linger()
+}
+
+// challenged reports whether the first INVITE is to go again, with credentials.
+func (l *outgoing) challenged(res *wire.Message) bool {
+	if l.prover == nil && l.hasLogin() {
+		l.prover = l.trunk.Login.prover()
+	}
+	return l.prover != nil && l.prover.Accept(res)
 }

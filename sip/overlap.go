@@ -10,9 +10,9 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// dialling holds the latest INVITE of each call on a trunk with overlap. The
+// overlapCalls holds the latest INVITE of each call on a trunk with overlap. The
 // INVITEs of a call share Call-ID and From tag (RFC 3578 3.2).
-type dialling struct {
+type overlapCalls struct {
 	mu     sync.Mutex
 	latest map[caller]attempt
 }
@@ -25,7 +25,7 @@ type attempt struct {
 }
 
 // enter notes an INVITE, and returns the leg that has lost to a later one, if any.
-func (d *dialling) enter(c caller, a attempt) *leg {
+func (d *overlapCalls) enter(c caller, a attempt) *leg {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	last := d.latest[c]
@@ -39,13 +39,13 @@ func (d *dialling) enter(c caller, a attempt) *leg {
 	return last.leg
 }
 
-func (d *dialling) has(c caller) bool {
+func (d *overlapCalls) has(c caller) bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return d.latest[c].leg != nil
 }
 
-func (d *dialling) leave(c caller, l *leg) {
+func (d *overlapCalls) leave(c caller, l *leg) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.latest[c].leg == l {
@@ -65,7 +65,7 @@ func (l *incoming) supersede() (overtaken bool) {
 	if !l.trunk.Overlap {
 		return false
 	}
-	loser := l.trunk.dialling.enter(l.caller(), attempt{l.leg, l.theirs.CSeq})
+	loser := l.trunk.overlapCalls.enter(l.caller(), attempt{l.leg, l.uasInvite.CSeq})
 	if loser != nil && loser != l.leg {
 		loser.port.Force(loser.superseded)
 	}
@@ -75,9 +75,9 @@ func (l *incoming) supersede() (overtaken bool) {
 // collect passes a call on once its number is whole, or has stopped growing.
 func (l *incoming) collect(setup call.Setup, overtaken bool) {
 	has := setup.Completeness()
-	l.urgent = l.urgent && has == numberfmt.Complete // Until then, further digits may show that it is another call.
+	l.emergency = l.emergency && has == numberfmt.Complete // Until then, further digits may show that it is another call.
 	switch {
-	case overtaken && !l.urgent:
+	case overtaken && !l.emergency:
 		l.refuseCall(errSuperseded)
 	case has == numberfmt.TooShort:
 		l.refuseCall(errTooShort)
@@ -88,7 +88,7 @@ func (l *incoming) collect(setup call.Setup, overtaken bool) {
 			l.port.AwaitsEmergency()
 		}
 		l.timer = l.port.After(cmp.Or(l.trunk.NextDigit, DefaultNextDigit), func() {
-			l.urgent = setup.Emergency()
+			l.emergency = setup.Emergency()
 			l.port.Emit(setup)
 		})
 	}
@@ -97,16 +97,16 @@ func (l *incoming) collect(setup call.Setup, overtaken bool) {
 // superseded ends an attempt for a part of a number. An emergency call is on
 // its way to help already.
 func (l *leg) superseded() {
-	if l.state == inviting && !l.urgent {
-		l.side.(*incoming).refuseCall(errSuperseded)
+	if l.state == inviting && !l.emergency {
+		l.role.(*incoming).refuseCall(errSuperseded)
 	}
 }
 
-func (l *leg) caller() caller { return caller{l.dialog.callID, l.dialog.remoteTag} }
-
-// stopDialling lets the caller's Call-ID and tag be used again.
-func (l *leg) stopDialling() {
+// leaveOverlap lets the caller's Call-ID and tag be used again.
+func (l *leg) leaveOverlap() {
 	if l.trunk.Overlap {
-		l.trunk.dialling.leave(l.caller(), l)
+		l.trunk.overlapCalls.leave(l.caller(), l)
 	}
 }
+
+func (l *leg) caller() caller { return caller{l.dialog.CallID, l.dialog.RemoteTag} }

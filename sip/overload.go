@@ -10,6 +10,7 @@ import (
 	"github.com/isthmus/isthmus/internal/lib/loglimit"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
@@ -42,7 +43,7 @@ func (t *trunk) newShedding() (shedding, error) {
 		return shedding{}, err
 	}
 	headers, body, err := m.Encode()
-	return shedding{new(atomic.Uint64), wire.Response{Status: m.Status, Headers: t.Headers.later(headers), Body: body}}, err
+	return shedding{new(atomic.Uint64), wire.Response{Status: m.Status, Headers: t.Headers.filter(headers), Body: body}}, err
 }
 
 // Shed returns how many of a trunk's calls have been refused because the server
@@ -67,36 +68,36 @@ func acknowledgesShed(data []byte) bool {
 	return bytes.Contains(to[bytes.LastIndexByte(to, '>')+1:], []byte(";tag="+shedTag))
 }
 
-// spares reports whether an INVITE is taken however great the load. With overlap,
+// exemptFromShedding reports whether an INVITE is taken however great the load. With overlap,
 // a short number may yet become 112, and a call that is in would leave
 // with half its number if it were denied the rest.
-func (t *trunk) spares(invite request, profile *interwork.Profile) bool {
+func (t *trunk) exemptFromShedding(invite transport.Request, profile *interwork.Profile) bool {
 	setup, _, _ := profile.ReadInvite(interwork.ParseInvite(invite.RequestURI, invite.Lines, invite.Body))
 	const short = 10 // digits, which holds an emergency number with its routing prefix
 	return setup.Emergency() ||
-		t.Overlap && (len(setup.Called.Digits) < short || t.dialling.has(caller{invite.CallID, invite.From.Tag}))
+		t.Overlap && (len(setup.Called.Digits) < short || t.overlapCalls.has(caller{invite.CallID, invite.From.Tag}))
 }
 
 // shed refuses an INVITE if it has to, and reports whether it did.
-func (s *Server) shed(req request, t *trunk, profile *interwork.Profile) bool {
+func (s *Server) shed(req transport.Request, t *trunk, profile *interwork.Profile) bool {
 	hash := maphash.Comparable(s.seed, struct {
 		callID, tag, branch string
 		cseq                uint32
 	}{req.CallID, req.From.Tag, req.Via.Branch, req.CSeq})
 	slot := &s.overload.refused[hash%uint64(len(s.overload.refused))]
 	repeat := slot.Load() == hash
-	if !repeat && !req.behind && !s.transactions.Crowded() || t.spares(req, profile) {
+	if !repeat && !req.Behind && !s.transactions.Crowded() || t.exemptFromShedding(req, profile) {
 		return false
 	}
 	if !repeat {
 		slot.Store(hash)
 		t.shedding.count.Add(1)
 		if s.overload.logged.Allow(time.Now(), overloadLogEvery) {
-			s.log.Warn("overloaded: new calls are refused, but for emergency calls", "listener", req.from.Local)
+			s.log.Warn("overloaded: new calls are refused, but for emergency calls", "listener", req.Flow.Local)
 		}
 	}
 	response := t.shedding.response
 	response.ToTag = shedTag + strconv.FormatUint(hash, 36)
-	s.transactions.Reply(req.Message, req.from, response.Bytes(req.Message, req.from.Remote))
+	s.transactions.Reply(req.Message, req.Flow, response.Bytes(req.Message, req.Flow.Remote))
 	return true
 }

@@ -1,11 +1,19 @@
 package sip
 
 import (
-	"math/rand/v2"
 	"strconv"
+	"strings"
+	"time"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"math/rand/v2"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/interwork/sdp"
+	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/sip/internal/offeranswer"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -22,9 +30,9 @@ type provisionals struct {
 	open     bool   // it awaits its PRACK
 	offered  bool   // it holds an offer, which the PRACK answers
 
-	given   []byte // the called side's last SDP
-	givenBy string // the fork of that
-	shownBy string // the fork whose SDP the caller's dialog has
+	calleeSDP  []byte // the called side's last SDP
+	calleeFork string // the fork of that
+	callerFork string // the fork whose SDP the caller's dialog has
 }
 
 // ownFork stands for the gateway, whose offer lets no media flow. No tag has a blank.
@@ -35,46 +43,46 @@ var ownOffer = sdp.InactiveAnswer([]byte("m=audio 9 RTP/AVP 8 0\r\n"))
 func (l *incoming) newProvisionals(invite *wire.Message) provisionals {
 	use := l.trunk.PRACK
 	required := invite.Has("Require", tag100rel)
-	always := required || use == PRACKRequired && supports(invite, tag100rel)
+	always := required || use == PRACKRequired && invite.Supports(tag100rel)
 	return provisionals{
 		reliable: always || use == PRACKSupported && invite.Has("Supported", tag100rel), always: always,
 		required: required, gated: invite.Has(earlyMedia, "supported"),
 	}
 }
 
-// news returns the SDP of a fork's response, unless the caller will have had it
+// newSDP returns the SDP of a fork's response, unless the caller will have had it
 // reliably. By its turn an UPDATE may have replaced it.
-func (l *incoming) news(fork string, description []byte) []byte {
+func (l *incoming) newSDP(fork string, description []byte) []byte {
 	p := &l.early
 	if len(description) == 0 {
 		return nil
 	}
-	repeated := p.reliable && p.given != nil && fork == p.givenBy &&
-		(sdp.Same(description, p.given) || sdp.Same(description, l.session.local))
+	repeated := p.reliable && p.calleeSDP != nil && fork == p.calleeFork &&
+		(sdp.Same(description, p.calleeSDP) || sdp.Same(description, l.media.Local))
 	if repeated {
 		return nil
 	}
-	p.given, p.givenBy = description, fork
+	p.calleeSDP, p.calleeFork = description, fork
 	return description
 }
 
-// deliver implements side.
-func (l *incoming) deliver(e call.Event) bool {
-	if l.state == inviting && (l.early.open || l.asked != nil) {
+// trySend implements role.
+func (l *incoming) trySend(e call.Event) bool {
+	if l.state == inviting && (l.early.open || l.pendingRequest != nil) {
 		return false
 	}
 	switch e := e.(type) {
 	case call.Progress:
 		l.progress(e)
 	case call.Answer:
-		e.SDP = l.show(e.Fork, e.SDP)
-		l.state, l.dialog.confirmed, l.session.agreed, l.early = confirmed, true, true, provisionals{}
-		l.respond(l.theirs, l.write(e.Signal))
+		e.SDP = l.sdpForCaller(e.Fork, e.SDP)
+		l.state, l.dialog.Confirmed, l.media.Agreed, l.early = confirmed, true, true, provisionals{}
+		l.respond(l.uasInvite, l.write(e.Signal))
 	case call.Info:
 		switch {
-		case l.theirs != nil && l.theirs.status >= 200: // it must not overtake a 2xx that was lost
+		case l.uasInvite != nil && l.uasInvite.status >= 200: // it must not overtake a 2xx that was lost
 			return false
-		case l.state != inviting || l.theirs.status > 100:
+		case l.state != inviting || l.uasInvite.status > 100:
 			l.sendInfo(e)
 		case e.ISUP != nil && l.trunk.Profile.ISUP: // there is no dialog for an INFO yet
 			e.Status, e.Phrase = 183, ""
@@ -86,21 +94,21 @@ func (l *incoming) deliver(e call.Event) bool {
 
 func (l *incoming) progress(e call.Progress) {
 	p := &l.early
-	if l.theirs.late && !p.reliable && e.SDP != nil {
+	if l.uasInvite.late && !p.reliable && e.SDP != nil {
 		// An emergency call has given up on PRACK, and an offer must come reliably (RFC 3261 13.2.1).
 		e.SDP = nil
 		l.port.Emit(call.Confirm{})
 	}
-	e.SDP = l.show(e.Fork, e.SDP)
+	e.SDP = l.sdpForCaller(e.Fork, e.SDP)
 	// A caller's first reliable response needs the offer that its INVITE lacked
 	// (RFC 3262 5). If ours must serve, the called side's comes as another fork's.
-	lacksOffer := l.theirs.late && l.session.local == nil
+	lacksOffer := l.uasInvite.late && l.media.Local == nil
 	if lacksOffer && p.required && p.always {
-		e.SDP, lacksOffer = l.show(ownFork, ownOffer), false
+		e.SDP, lacksOffer = l.sdpForCaller(ownFork, ownOffer), false
 	}
 	m := l.write(e.Signal)
 	var headers []wire.Header
-	if p.gated && l.session.local != nil && p.shownBy != ownFork {
+	if p.gated && l.media.Local != nil && p.callerFork != ownFork {
 		headers = append(headers, wire.Header{Name: earlyMedia, Value: e.Media.String()})
 	}
 	if !lacksOffer && (p.always || p.reliable && (m.Body.SDP != nil || m.Body.ISUP != nil)) {
@@ -108,31 +116,124 @@ func (l *incoming) progress(e call.Progress) {
 		if p.rseq == 1 {
 			p.rseq += rand.Uint32N(1 << 30)
 		}
-		p.open, p.offered = true, l.theirs.late && e.SDP != nil
-		l.session.agreed = l.session.agreed || e.SDP != nil && !p.offered
+		p.open, p.offered = true, l.uasInvite.late && e.SDP != nil
+		l.media.Agreed = l.media.Agreed || e.SDP != nil && !p.offered
 		headers = append(headers, require100rel, wire.Header{Name: "RSeq", Value: strconv.FormatUint(uint64(p.rseq), 10)})
 		l.repeatAfter(transaction.T1, transaction.Timeout)
 	}
-	l.respond(l.theirs, m, headers...)
+	l.respond(l.uasInvite, m, headers...)
 }
 
-// show returns the SDP to put in a response. A caller heeds only the first in a
+// sdpForCaller returns the SDP to put in a response. A caller heeds only the first in a
 // dialog (RFC 3261 13.2.1), so another fork's gets a new one, as from a proxy.
-func (l *incoming) show(fork string, description []byte) []byte {
+func (l *incoming) sdpForCaller(fork string, description []byte) []byte {
 	if description == nil {
 		return nil
 	}
-	invite := l.theirs
-	if l.session.local != nil && fork != l.early.shownBy && (invite.sdp == nil || !sdp.Same(description, l.session.local)) {
+	invite := l.uasInvite
+	if l.media.Local != nil && fork != l.early.callerFork && (invite.sdp == nil || !sdp.Same(description, l.media.Local)) {
 		l.abandonChanges()
-		l.dialog.branchOff(invite.CSeq)
-		l.session, invite.late = session{remote: invite.sdp}, invite.sdp == nil
+		l.dialog.Fork(invite.CSeq)
+		l.media.Session, invite.late = offeranswer.Session{Remote: invite.sdp}, invite.sdp == nil
 	}
-	l.early.shownBy = fork
-	if l.session.agreed {
-		l.reoffer(description)
+	l.early.callerFork = fork
+	if l.media.Agreed {
+		l.media.Reoffer(description, l.state == inviting)
 		return nil
 	}
-	l.session.local = description
+	l.media.Local = description
 	return description
+}
+
+var errNoPRACK = &interwork.Refusal{Cause: isup.CauseRecoveryOnTimerExpiry, Status: 504, Why: "a reliable provisional response was never acknowledged"}
+
+// repeatAfter repeats the last response at doubling intervals, for the time that is left.
+func (l *incoming) repeatAfter(interval, left time.Duration) {
+	wait := min(interval, left)
+	l.timer = l.port.After(wait, func() {
+		switch {
+		case l.emergency && interval >= orderTimeout: // help must not wait for a PRACK
+			l.giveUpPRACK()
+		case wait == left:
+			l.refuseCall(errNoPRACK)
+		default:
+			l.uasInvite.tx.Repeat()
+			l.repeatAfter(2*interval, left-wait)
+		}
+	})
+}
+
+// giveUpPRACK lets an emergency call go on with unreliable responses. The called side
+// may not answer before its early offer has an answer, so it is told that none will
+// come. The caller gets the offer again in the 2xx.
+func (l *incoming) giveUpPRACK() {
+	if l.early.offered && l.early.callerFork != ownFork {
+		l.port.Emit(call.Confirm{})
+	}
+	l.early.open, l.early.reliable, l.early.always, l.media.Agreed = false, false, false, false
+	l.restoreSDP()
+	l.flush()
+}
+
+// restoreSDP gives a waiting answer the SDP that was left to a reliable response.
+func (l *incoming) restoreSDP() {
+	for i, e := range l.outbox.events {
+		if answer, ok := e.(call.Answer); ok && answer.SDP == nil {
+			answer.SDP = l.early.calleeSDP
+			l.outbox.events[i] = answer
+		}
+	}
+}
+
+// awaitsPRACK implements role.
+func (l *incoming) awaitsPRACK() bool { return l.early.open }
+
+// intercept implements role.
+func (l *incoming) intercept(r *serverRequest, m interwork.Message) bool {
+	current := r.From.Tag == l.dialog.RemoteTag && r.To.Tag == l.dialog.Tag()
+	if !current || r.Method != sipgo.PRACK || l.state != inviting || !l.early.open || !l.acknowledges(r.Get("RAck")) {
+		return l.interceptLate(r)
+	}
+	l.dialog.RemoteSeq = max(l.dialog.RemoteSeq, r.CSeq) // it counts even if an INFO has overtaken it
+	l.onPRACK(r, m)
+	return true
+}
+
+func (l *incoming) acknowledges(rack string) bool {
+	is := func(text string, want uint32) bool {
+		n, err := strconv.ParseUint(text, 10, 32)
+		return err == nil && uint32(n) == want
+	}
+	fields := strings.Fields(rack)
+	return len(fields) == 3 && is(fields[0], l.early.rseq) && is(fields[1], l.uasInvite.CSeq) && strings.EqualFold(fields[2], string(sipgo.INVITE))
+}
+
+var errNoSDPAnswer = &interwork.Refusal{Cause: isup.CauseInterworking, Status: 488, Why: "the PRACK does not answer the offer"}
+
+// onPRACK acts on a PRACK, which may hold an answer or a new offer.
+func (l *incoming) onPRACK(r *serverRequest, m interwork.Message) {
+	l.timer.Stop()
+	l.early.open, r.sdp = false, m.Body.SDP
+	if r.sdp != nil && l.media.Agreed && !sdp.Same(r.sdp, l.media.Remote) && l.pendingRequest == nil && !l.awaitsAnswer(false) {
+		l.relayOffer(r, m)
+		return
+	}
+	ok := interwork.Signal{Status: 200}
+	if r.sdp != nil && l.media.Agreed {
+		ok.SDP = l.media.Local
+	}
+	l.respond(r, l.write(ok))
+	switch {
+	case !l.early.offered:
+	case l.early.callerFork == ownFork: // the answer concerns nobody
+		l.media.Agreed, l.uasInvite.late = true, false
+	case r.sdp == nil && l.emergency:
+		l.giveUpPRACK()
+	case r.sdp == nil:
+		l.refuseCall(errNoSDPAnswer)
+	default:
+		l.media.Remote, l.media.Agreed, l.uasInvite.late = r.sdp, true, false
+		l.port.Emit(call.Confirm{Signal: l.trunk.Profile.Read(m)})
+	}
+	l.flush()
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/isup"
@@ -31,9 +30,9 @@ func (l *outgoing) redirect(res *wire.Message) *call.Redirect {
 		if user := wire.User(uri); user == "" || user == wire.User(l.uri) {
 			uri = "" // the party stays the same
 		}
-		to, isPeer := t.peerAt(contact.URI)
+		to, isPeer := t.peers.Find(contact.URI)
 		switch {
-		case isPeer && !l.user && (uri != "" || to.flow.Remote != l.dialog.flow.Remote):
+		case isPeer && !l.user && (uri != "" || to.Flow.Remote != l.dialog.Flow.Remote):
 			if r == nil {
 				r = l.newRedirect(uri)
 			}
@@ -62,15 +61,4 @@ func (l *outgoing) newRedirect(uri string) *call.Redirect {
 		r.Reason = isup.RedirectionDeflectionAlerting
 	}
 	return r
-}
-
-// peerAt returns the peer that a SIP URI names, by its address or as it is configured.
-func (t *trunk) peerAt(uri string) (peer, bool) {
-	addr, _ := wire.HostPort(uri)
-	for _, p := range t.targets() {
-		if p.flow.Remote == addr || strings.EqualFold(p.host, wire.Authority(uri)) {
-			return p.peer, true
-		}
-	}
-	return peer{}, false
 }

@@ -70,22 +70,22 @@ type refusals struct {
 }
 
 // refuse answers a request that reaches no call, and reports that.
-func (s *Server) refuse(req request, reason RefusalReason, status int, headers ...wire.Header) {
+func (s *Server) refuse(req transport.Request, reason RefusalReason, status int, headers ...wire.Header) {
 	s.refusals.request(req, reason, status, nil)
 	s.reply(req, status, headers...)
 }
 
 // request reports a request. problem may be nil.
-func (r *refusals) request(req request, reason RefusalReason, status int, problem error) {
+func (r *refusals) request(req transport.Request, reason RefusalReason, status int, problem error) {
 	if r.observe == nil || r.isRepeat(req, reason) {
 		return
 	}
-	refusal := newRefusal(req.from, reason, problem)
+	refusal := newRefusal(req.Flow, reason, problem)
 	refusal.Status, refusal.Method = status, printable(string(req.Method))
-	if req.Method == sipgo.INVITE && !isInDialog(req.Message) {
+	if req.Method == sipgo.INVITE && !req.InDialog() {
 		refusal.Called = calledIn(req.RequestURI)
 		// Reading the number costs too much while the reader is behind.
-		refusal.Emergency = !req.behind && r.server.current.Load().isEmergency(req.Message)
+		refusal.Emergency = !req.Behind && r.server.current.Load().isEmergency(req.Message)
 	}
 	r.observe(refusal)
 }
@@ -120,14 +120,14 @@ func newRefusal(from transport.Flow, reason RefusalReason, problem error) Refusa
 	return refusal
 }
 
-func (r *refusals) isRepeat(req request, reason RefusalReason) bool {
+func (r *refusals) isRepeat(req transport.Request, reason RefusalReason) bool {
 	hash := maphash.Comparable(r.server.seed, struct {
 		callID, branch string
 		cseq           uint32
 		method         wire.Method
 		source         netip.AddrPort
 		reason         RefusalReason
-	}{req.CallID, req.Via.Branch, req.CSeq, req.Method, req.from.Remote, reason})
+	}{req.CallID, req.Via.Branch, req.CSeq, req.Method, req.Flow.Remote, reason})
 	return r.seen[hash%uint64(len(r.seen))].Swap(hash) == hash
 }
 

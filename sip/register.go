@@ -11,6 +11,7 @@ import (
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"github.com/isthmus/isthmus/sip/internal/registrar"
+	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
@@ -19,29 +20,35 @@ const maxLoggedName = 64
 
 // authenticate returns the user who sent a request. Otherwise it returns nil,
 // and the request is answered or waits for another node.
-func (s *Server) authenticate(req request, r *Revision) *user {
+func (s *Server) authenticate(req transport.Request, r *Revision, verdict registrar.Verdict) *user {
 	if len(r.users) == 0 {
 		s.refuseStranger(req)
 		return nil
 	}
-	source := req.from.Remote.Addr()
+	source := req.Flow.Remote.Addr()
 	if wait := s.loginWait(req, r.auth); wait > 0 {
 		s.challenges.answered(source, req.CallID)
 		s.refuse(req, reasonLoginThrottled, 503, wire.Header{Name: "Retry-After", Value: strconv.Itoa(int(wait/time.Second) + 1)}, warning("too many failed logins"))
 		return nil
 	}
-	name, err := req.prove(r.auth)
+	var name string
+	var err error
+	if verdict == registrar.NoVerdict {
+		name, err = r.auth.Verify(req.Message, source)
+	} else {
+		name, err = r.auth.Confirm(req.Message, verdict)
+	}
 	if req.Method == sipgo.INVITE && !errors.Is(err, registrar.ErrNoCredentials) {
 		s.challenges.answered(source, req.CallID)
 	}
 	switch {
 	case err == nil:
-		req.from.Session.LoggedIn()
+		req.Flow.Session.LoggedIn()
 		return r.users[name]
-	case errors.Is(err, registrar.ErrStale) && req.verdict == 0 && s.member.ask(req, r.auth):
+	case errors.Is(err, registrar.ErrStale) && verdict == registrar.NoVerdict && s.node.AskIssuer(req, r.auth):
 	case errors.Is(err, registrar.ErrDenied):
-		s.throttle.Fail(req.from.Remote, name)
-		s.log.Warn("authentication failed", "user", strings.ToValidUTF8(name[:min(len(name), maxLoggedName)], ""), "peer", req.from.Remote)
+		s.throttle.Fail(req.Flow.Remote, name)
+		s.log.Warn("authentication failed", "user", strings.ToValidUTF8(name[:min(len(name), maxLoggedName)], ""), "peer", req.Flow.Remote)
 		s.refuse(req, reasonLoginFailed, 403)
 	default:
 		if req.Method == sipgo.INVITE {
@@ -52,31 +59,24 @@ func (s *Server) authenticate(req request, r *Revision) *user {
 	return nil
 }
 
-func (r request) prove(auth *registrar.Authenticator) (user string, err error) {
-	if r.verdict != 0 {
-		return auth.Confirm(r.Message, r.verdict)
-	}
-	return auth.Verify(r.Message, r.from.Remote.Addr())
-}
-
 // loginWait returns how long a request's sender must wait after its failures.
-func (s *Server) loginWait(req request, auth *registrar.Authenticator) time.Duration {
+func (s *Server) loginWait(req transport.Request, auth *registrar.Authenticator) time.Duration {
 	name, claimed := auth.Claimed(req.Message)
 	if !claimed {
 		return 0
 	}
-	registered := slices.ContainsFunc(s.bindings.Of(name), func(b registrar.Binding) bool { return b.Flow.Remote == req.from.Remote })
-	return s.throttle.Wait(req.from.Remote, name, registered)
+	registered := slices.ContainsFunc(s.bindings.Of(name), func(b registrar.Binding) bool { return b.Flow.Remote == req.Flow.Remote })
+	return s.throttle.Wait(req.Flow.Remote, name, registered)
 }
 
-func (s *Server) register(req request) {
+func (s *Server) register(req transport.Request, verdict registrar.Verdict) {
 	s.revising.RLock()
 	defer s.revising.RUnlock()
-	u := s.authenticate(req, s.current.Load())
+	u := s.authenticate(req, s.current.Load(), verdict)
 	if u == nil {
 		return
 	}
-	req.from.Link = u.trunk.link
+	req.Flow.Link = u.trunk.link
 	response := wire.Response{Status: 200, ToTag: s.tagFor(req)}
 	var err error
 	reason := reasonBadRegistration
@@ -85,18 +85,18 @@ func (s *Server) register(req request) {
 		reason = reasonUnsupported
 	} else if !u.owns(req.To.URI) {
 		response.Status, err = 403, errors.New("a user may register only their own name or number")
-	} else if response.Headers, err = s.bindings.Register(u.Name, req.Message, req.from); err != nil {
+	} else if response.Headers, err = s.bindings.Register(u.Name, req.Message, req.Flow); err != nil {
 		response.Status = 400
 	}
 	if err != nil {
-		s.log.Warn("registration refused", "user", u.Name, "peer", req.from.Remote, "error", err)
+		s.log.Warn("registration refused", "user", u.Name, "peer", req.Flow.Remote, "error", err)
 		s.refusals.request(req, reason, response.Status, err)
 		response.Headers = append(response.Headers, warning(err.Error()))
 	} else {
-		s.log.Debug("registered", "user", u.Name, "peer", req.from.Remote, "contacts", len(response.Headers))
+		s.log.Debug("registered", "user", u.Name, "peer", req.Flow.Remote, "contacts", len(response.Headers))
 	}
 	// In a transaction, since a repeat's credentials would count as a replay.
-	s.transactions.Accept(req.Message, req.from, nil).Respond(response.Status, response.Bytes(req.Message, req.from.Remote))
+	s.transactions.Accept(req.Message, req.Flow, nil).Respond(response.Status, response.Bytes(req.Message, req.Flow.Remote))
 }
 
 // owns reports whether an address of record is the user's (RFC 3261 10.3, step 4).

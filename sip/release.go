@@ -1,11 +1,16 @@
 package sip
 
 import (
+	"errors"
+
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
+	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/sessiontimer"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -26,9 +31,9 @@ func (l *leg) linger() {
 // quiesce ends all that only a live call needs.
 func (l *leg) quiesce() {
 	l.timer.Stop()
-	l.expiry.timer.Stop()
-	l.changes.backoff.Stop()
-	if r := l.asked; r != nil && r != l.theirs {
+	l.sessionTimer.Stop()
+	l.media.Stop()
+	if r := l.pendingRequest; r != nil && r != l.uasInvite {
 		l.refuse(r, 487)
 	}
 }
@@ -36,10 +41,13 @@ func (l *leg) quiesce() {
 // fail ends the call because this leg's peer has let it down.
 func (l *leg) fail(why error) {
 	if l.state != confirmed {
-		l.resume()
+		l.flush()
 		return
 	}
-	if l.putsOff(why) {
+	// A peer that is silent toward us may be talking to a node that has resumed the call. The failure therefore
+	// waits until the call is known to be ours, and the next successful refresh cancels it.
+	if l.port.InDoubt() && !errors.Is(why, errDialogGone) {
+		l.sessionTimer.Schedule(l.port, sessiontimer.RecheckInterval, func() { l.fail(why) })
 		return
 	}
 	release := call.Refuse(why)
@@ -52,67 +60,96 @@ func (l *leg) hangUp(e call.Release) {
 	if l.state != confirmed {
 		return
 	}
-	l.state, l.owed = releasing, &e
+	l.state, l.pendingRelease = releasing, &e
 	l.quiesce()
-	if r := l.theirs; r != nil && r.status < 200 {
-		l.abortTheirs()
+	if r := l.uasInvite; r != nil && r.status < 200 {
+		l.abortUASInvite()
 	}
 	if !l.outbox.info { // only what the other party sent before its release is worth a wait
 		l.outbox.release()
 	}
-	l.resume()
+	l.flush()
 }
 
-// abortTheirs closes the peer's INVITE, if one is open (RFC 3261 15.1.2).
-func (l *leg) abortTheirs() {
-	if r := l.theirs; r != nil {
+// abortUASInvite closes the peer's INVITE, if one is open (RFC 3261 15.1.2).
+func (l *leg) abortUASInvite() {
+	if r := l.uasInvite; r != nil {
 		if r.status/100 == 2 {
 			r.tx.Acknowledged()
 		}
 		l.refuse(r, 487)
-		l.theirs = nil
+		l.uasInvite = nil
 	}
 }
 
 // bye sends the release that is owed.
 func (l *leg) bye() {
-	l.confirm(interwork.Signal{})
+	l.sendACK(interwork.Signal{})
 	release := interwork.Release(isup.CauseNormalClearing)
-	if l.owed != nil {
-		release, l.owed = l.owed.Signal, nil
+	if l.pendingRelease != nil {
+		release, l.pendingRelease = l.pendingRelease.Signal, nil
 	}
-	l.outbid()
-	l.send(l.dialog.next(sipgo.BYE), l.write(release), func(*wire.Message, interwork.Message, error) { l.port.Close() })
+	// The party who hung up has told only us, so the BYE must pass the CSeq of any node that has resumed the call.
+	if l.port.InDoubt() {
+		l.dialog.LocalSeq += 2 * staleGap
+	}
+	l.send(l.dialog.Next(sipgo.BYE), l.write(release), func(*wire.Message, interwork.Message, error) { l.port.Close() })
 	l.linger()
 }
 
-// hungUp acts on the peer's BYE.
-func (l *leg) hungUp(r *received, m interwork.Message) {
+// onBye acts on the peer's BYE.
+func (l *leg) onBye(r *serverRequest, m interwork.Message) {
 	l.respond(r, l.write(interwork.ReleaseComplete()))
 	l.port.Emit(call.Release{Signal: l.trunk.Profile.ReadRelease(m)})
-	l.state, l.owed = releasing, nil
-	l.abortTheirs()
+	l.state, l.pendingRelease = releasing, nil
+	l.abortUASInvite()
 	l.port.Close()
 }
 
 // Stop implements call.Leg. Whatever cut the leg short, it leaves the peer no
 // open INVITE and no live dialog.
 func (l *leg) Stop() {
-	l.wake()
-	wasUp := l.state == confirmed || l.owed != nil && l.dialog.confirmed // its BYE was waiting
+	l.activate()
+	wasUp := l.state == confirmed || l.pendingRelease != nil && l.dialog.Confirmed // its BYE was waiting
 	l.state = stopped
-	l.stopDialling()
+	l.leaveOverlap()
 	l.quiesce()
 	l.outbox.release()
 	l.trunk.server.removeDialog(l)
-	if r := l.theirs; r != nil {
+	if r := l.uasInvite; r != nil {
 		l.refuse(r, 500)
 	}
-	l.confirm(interwork.Signal{})
-	if l.ours != nil && l.ours.tx != nil {
-		l.ours.tx.Cancel(nil, nil)
+	l.sendACK(interwork.Signal{})
+	if l.uacInvite != nil && l.uacInvite.tx != nil {
+		l.uacInvite.tx.Cancel(nil, nil)
 	}
 	if wasUp {
 		l.bye()
 	}
+}
+
+// unwantedAnswer acknowledges and ends the dialog of a 2xx that no leg wants (RFC 3261
+// 13.2.2.4). It keeps no call in memory.
+type unwantedAnswer struct {
+	trunk *trunk
+	user  bool
+	late  bool // the 2xx may hold an offer
+}
+
+// Answered implements transaction.Stray.
+func (s unwantedAnswer) Answered(invite *transaction.Client, res *wire.Message) {
+	server := s.trunk.server
+	l := leg{trunk: s.trunk, user: s.user, dialog: dialog.Dialog{
+		CallID: res.CallID, Local: res.Get("From"), Party: dialog.Party{Target: res.To.URI},
+		LocalSeq: max(res.CSeq, invite.LastCSeq.Load()), Path: server.pathOf(invite.Flow()),
+	}}
+	l.dialog.Establish(res)
+	ack := l.dialog.Request(sipgo.ACK, res.CSeq)
+	if offer := interwork.ParseMessage(res.Status, "", res.Lines, res.Body).Body.SDP; s.late && offer != nil {
+		ack.Headers, ack.Body = encode(l.write(interwork.Signal{SDP: sdp.InactiveAnswer(offer)}), nil)
+	}
+	invite.Acknowledge(res.To.Tag, ack.Bytes(), l.flow())
+	bye := l.dialog.Next(sipgo.BYE)
+	bye.Headers, bye.Body = encode(l.write(interwork.Release(isup.CauseNormalClearing)), nil)
+	server.transactions.Send(bye, l.flow(), nil, nil)
 }

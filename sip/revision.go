@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/sip/internal/peer"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 )
@@ -22,7 +23,7 @@ type Revision struct {
 	routing      *call.Routing
 	listen       []Endpoint
 	certificate  *tls.Certificate
-	resolver     resolver
+	resolver     peer.Resolver
 	refreshEvery time.Duration
 
 	trunks  map[string]*trunk
@@ -51,7 +52,7 @@ func (s *Server) revise(ctx context.Context, c Config, old *Revision) (*Revision
 	}
 	r := &Revision{
 		server: s, listen: slices.Clone(c.Listen), certificate: c.Certificate,
-		resolver: newResolver(c.DNS.Server), refreshEvery: cmp.Or(c.DNS.Refresh, DefaultRefresh),
+		resolver: peer.NewResolver(c.DNS.Server), refreshEvery: cmp.Or(c.DNS.Refresh, DefaultRefresh),
 		trunks: map[string]*trunk{}, users: map[string]*user{},
 	}
 	for _, t := range c.Trunks {
@@ -99,44 +100,44 @@ func (r *Revision) Commit(routing *call.Routing) {
 	s.current.Store(r.indexed())
 	s.revising.Unlock()
 	s.transport.CloseUnasked(func(f transport.Flow) bool { return s.current.Load().trunkAt(f) != nil })
-	s.setChores(r.chores())
+	s.setTasks(r.tasks())
 }
 
-// succeed takes over what a trunk shares with its predecessor.
-func (t *trunk) succeed(old *trunk) {
-	t.dialling, t.peering, t.shedding.count = old.dialling, old.peering, old.shedding.count
-	if !slices.Equal(t.services, old.services) {
-		t.peering++
+// inherit takes over what a trunk shares with its predecessor.
+func (t *trunk) inherit(old *trunk) {
+	t.overlapCalls, t.peersVersion, t.shedding.count = old.overlapCalls, old.peersVersion, old.shedding.count
+	if !slices.Equal(t.peers, old.peers) {
+		t.peersVersion++
 	}
 	if t.Login == old.Login {
 		t.registrar = old.registrar
 	}
-	if t.trustsAs(old) {
+	if t.sameTrust(old) {
 		t.trust = old.trust
 	}
-	if t.linksAs(old) {
+	if t.sameLinks(old) {
 		t.link = old.link
 	}
 }
 
-func (t *trunk) trustsAs(old *trunk) bool {
+func (t *trunk) sameTrust(old *trunk) bool {
 	return t.TLS.CAs.Equal(old.TLS.CAs) && slices.Equal(t.TLS.Names, old.TLS.Names)
 }
 
-// linksAs reports whether the trunk can use its predecessor's links, and so the
+// sameLinks reports whether the trunk can use its predecessor's links, and so the
 // TLS connections that were opened for them.
-func (t *trunk) linksAs(old *trunk) bool {
-	return t.Advertise == old.Advertise && t.MaxUDP == old.MaxUDP && t.trustsAs(old)
+func (t *trunk) sameLinks(old *trunk) bool {
+	return t.Advertise == old.Advertise && t.MaxUDP == old.MaxUDP && t.sameTrust(old)
 }
 
-// serviceFor returns what the trunk, which may be nil, knows of a peer of its
+// peerFor returns what the trunk, which may be nil, knows of a peer of its
 // successor's. Without probes, an address that was down would stay so for ever.
-func (t *trunk) serviceFor(next *trunk, e Endpoint) *service {
+func (t *trunk) peerFor(next *trunk, e Endpoint) *peer.Peer {
 	if t == nil || t.Probe.Interval > 0 && next.Probe.Interval <= 0 {
 		return nil
 	}
 	if i := slices.Index(t.Peers, e); i >= 0 {
-		return t.services[i]
+		return t.peers[i]
 	}
 	return nil
 }

@@ -115,7 +115,7 @@ func (r *HeaderRules) initial(own, callers []wire.Header) []wire.Header {
 			headers = append(headers, h)
 		}
 	}
-	headers = r.later(headers)
+	headers = r.filter(headers)
 	for _, h := range r.Add {
 		headers = slices.DeleteFunc(headers, named(h.Name))
 	}
@@ -123,7 +123,7 @@ func (r *HeaderRules) initial(own, callers []wire.Header) []wire.Header {
 }
 
 // later applies the rules to any other message.
-func (r *HeaderRules) later(headers []wire.Header) []wire.Header {
+func (r *HeaderRules) filter(headers []wire.Header) []wire.Header {
 	if len(r.Remove) == 0 {
 		return headers
 	}

@@ -8,13 +8,15 @@ import (
 	"fmt"
 	"hash/maphash"
 	"log/slog"
-	"net/netip"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/roster"
+	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/forward"
+	"github.com/isthmus/isthmus/sip/internal/peer"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/transport"
@@ -33,21 +35,19 @@ type Server struct {
 	// revising is held to replace current, and shared by a REGISTER, so that none
 	// that an old password has proved is stored after the change.
 	revising sync.RWMutex
-	chores   map[chore]func() // each with what stops it
+	tasks    map[task]func() // each with what stops it
 
 	throttle   *registrar.Throttle
 	bindings   registrar.Bindings
 	overload   overload
 	refusals   refusals
 	challenges challenges
-	ends       recentEnds
+	paths      dialog.PathCache
 
-	seed  maphash.Seed
-	turns [256]sync.Mutex // by Call-ID
+	seed      maphash.Seed
+	callLocks [256]sync.Mutex // by Call-ID
 
-	unclaimed unclaimed
-	member    *member               // nil outside a cluster
-	lacks     func(netip.Addr) bool // a listener's address has floated elsewhere
+	node *forward.Node
 
 	mu      sync.Mutex
 	dialogs roster.Roster[leg] // by our tag
@@ -64,23 +64,26 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 	s.transport = transport.New(s.isPeerHost, s.security(), s.log)
 	s.refusals.server, s.refusals.observe, s.challenges.refusals = s, c.Refused, &s.refusals
 	s.transport.OnFault(s.refusals.fault)
-	s.transactions, s.lacks = transaction.New(s.transport), s.transport.Lacks
+	s.transactions = transaction.New(s.transport)
+	s.node = forward.New(forward.Config{
+		Server: nodeServer{s}, Transport: s.transport, Bindings: &s.bindings, Log: s.log,
+		Sockets: s.transport, Lacks: s.transport.Lacks, Resumed: c.Resumed,
+	})
 	if c.Resumed != nil {
-		s.unclaimed.server, s.unclaimed.complete = s, c.Resumed
 		s.transport.AllowFloating()
 	}
 	if err := s.configure(ctx, c); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	if c.Cluster != nil {
-		s.enter(c.Cluster)
+		s.joinCluster(c.Cluster)
 	}
 	return s, nil
 }
 
 func (s *Server) configure(ctx context.Context, c Config) error {
 	for _, e := range c.Listen {
-		addrs, err := newResolver(c.DNS.Server).addresses(ctx, e.Host, e.Port)
+		addrs, err := peer.NewResolver(c.DNS.Server).Addresses(ctx, e.Host, e.Port)
 		if err == nil {
 			addrs[0], err = s.transport.Listen(e.Transport.network(), addrs[0])
 		}
@@ -121,22 +124,21 @@ func (s *Server) Registrations(trunk string) []Registration {
 // each trunk by the same name. It is called once, before any outgoing call. The
 // switch's present routing serves until [Revision.Commit] brings another.
 func (s *Server) Serve(calls *call.Switch) {
-	s.join(calls)
+	s.attach(calls)
 	s.transport.Serve(s.receive)
-	s.setChores(s.current.Load().chores())
+	s.setTasks(s.current.Load().tasks())
 }
 
-func (s *Server) join(calls *call.Switch) {
+func (s *Server) attach(calls *call.Switch) {
 	s.calls = calls
 	s.current.Load().routing = calls.Routing()
 }
 
 // Close closes the sockets. To end calls properly, shut the switch down first.
 func (s *Server) Close() error {
-	s.setChores(nil)
-	s.unclaimed.close()
+	s.setTasks(nil)
+	s.node.Close()
 	s.challenges.close()
-	s.member.close()
 	err := s.transport.Close()
 	s.transactions.Close()
 	return err
@@ -145,14 +147,14 @@ func (s *Server) Close() error {
 func (s *Server) addDialog(l *leg) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.dialogs.Put(l.dialog.localTag, l)
+	s.dialogs.Put(l.dialog.LocalTag, l)
 }
 
 func (s *Server) removeDialog(l *leg) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.dialogs.Get(l.dialog.localTag) == l {
-		s.dialogs.Delete(l.dialog.localTag)
+	if s.dialogs.Get(l.dialog.LocalTag) == l {
+		s.dialogs.Delete(l.dialog.LocalTag)
 	}
 }
 
@@ -160,4 +162,8 @@ func (s *Server) findDialog(localTag string) *leg {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.dialogs.Get(localTag)
+}
+
+func (s *Server) pathOf(flow transport.Flow) *dialog.Path {
+	return s.paths.Get(flow, flow.Advertised())
 }

@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/isthmus/isthmus/sip/internal/transport"
-	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
 // trust is what proves a trunk's peers. A connection remembers its verdict for each.
@@ -140,10 +139,6 @@ func (s *Server) certificateFor(hello *tls.ClientHelloInfo) (*tls.Certificate, e
 	return all[max(fits, 0)], nil
 }
 
-func (r request) isSecure() bool {
-	return r.from.Network == transport.TLS && wire.IsSecure(r.RequestURI)
-}
-
 func (t *trunk) provenBy(from transport.Flow) bool {
 	if from.Edge != nil {
 		return slices.Contains(from.Edge.Proven, t.Name)
@@ -163,15 +158,4 @@ func (t *trunk) admits(from transport.Flow) bool {
 		return t.provenBy(from)
 	}
 	return from.Network == transport.TLS || slices.ContainsFunc(t.Peers, func(e Endpoint) bool { return e.Transport != TLS })
-}
-
-// hearsOn reports whether a request on a flow may speak in the leg's dialog.
-func (l *leg) hearsOn(from transport.Flow) bool {
-	if l.dialog.flow.Network == transport.TLS && from.Network != transport.TLS {
-		return false
-	}
-	if l.user {
-		return l.hears(from.Remote.Addr())
-	}
-	return l.trunk.provenBy(from) || l.trunk.admits(from) && l.hears(from.Remote.Addr())
 }

@@ -6,23 +6,23 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"sync/atomic"
-	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/sip/internal/transaction"
+	"github.com/isthmus/isthmus/sip/internal/peer"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
 type trunk struct {
 	Trunk
-	server   *Server
-	link     *transport.Link // for users, and for peers at no configured address
-	services []*service
-	shares   *call.Shares
-	called   map[string]*user // by name and by number
+	server *Server
+	link   *transport.Link // for users, and for peers at no configured address
+	peers  peer.List       // one for each of Trunk.Peers
+	shares *call.Shares
+	called map[string]*user // by name and by number
 
 	passed   []string // the headers that any trunk passes on
 	trust    *trust
@@ -30,9 +30,9 @@ type trunk struct {
 	fallback fallback
 
 	// These are its predecessor's, if it has one.
-	dialling  *dialling
-	registrar *atomic.Pointer[target] // where the Login is registered
-	peering   int                     // counts the changes of services
+	overlapCalls *overlapCalls
+	registrar    *atomic.Pointer[peer.Target] // where the Login is registered
+	peersVersion int                          // counts the changes of services
 }
 
 type user struct {
@@ -57,7 +57,7 @@ func (r *Revision) addTrunk(ctx context.Context, config Trunk, old *trunk) error
 	t := &trunk{
 		Trunk: config, server: r.server, link: &transport.Link{Public: config.Advertise},
 		shares: call.NewShares(config.Weights), called: map[string]*user{}, passed: r.passed,
-		trust: &trust{config.TLS.CAs, config.TLS.Names}, dialling: new(dialling), registrar: new(atomic.Pointer[target]),
+		trust: &trust{config.TLS.CAs, config.TLS.Names}, overlapCalls: new(overlapCalls), registrar: new(atomic.Pointer[peer.Target]),
 	}
 	t.fallback.trunk = t
 	if len(t.TLS.Names) > 0 {
@@ -74,7 +74,7 @@ func (r *Revision) addTrunk(ctx context.Context, config Trunk, old *trunk) error
 		}
 	}
 	if old != nil {
-		t.succeed(old)
+		t.inherit(old)
 	}
 	for _, u := range t.Users {
 		if err := r.addUser(t, u); err != nil {
@@ -85,28 +85,25 @@ func (r *Revision) addTrunk(ctx context.Context, config Trunk, old *trunk) error
 }
 
 func (r *Revision) addPeer(ctx context.Context, t *trunk, e Endpoint, old *trunk) error {
-	before := old.serviceFor(t, e)
-	if before != nil && t.linksAs(old) {
-		t.services = append(t.services, before)
+	before := old.peerFor(t, e)
+	if before != nil && t.sameLinks(old) {
+		t.peers = append(t.peers, before)
 		return nil
 	}
-	v := &service{Endpoint: e, link: &transport.Link{Public: t.Advertise, MaxUDP: t.MaxUDP, TLS: r.clientTLS(t, e.Host)}}
-	v.ranks.Store(new([]rank))
-	t.services = append(t.services, v)
-	_, err := r.lookUp(ctx, v, cmp.Or(before, v))
+	name := peer.Name{Network: e.Transport.network(), Host: e.Host, Port: e.Port, SRV: e.SRV, Authority: e.authority()}
+	p := peer.New(name, &transport.Link{Public: t.Advertise, MaxUDP: t.MaxUDP, TLS: r.clientTLS(t, e.Host)})
+	t.peers = append(t.peers, p)
+	_, err := p.Resolve(ctx, r.resolver, r.server.transport, cmp.Or(before, p))
 	return err
 }
 
 // linkTo returns the link for a call that a host has made.
 func (t *trunk) linkTo(host netip.Addr, u *user) *transport.Link {
-	if v := t.serviceAt(host); v != nil && u == nil {
-		return v.link
+	if p := t.peers.At(host); p != nil && u == nil {
+		return p.Link
 	}
 	return t.link
 }
-
-// patience is how long a peer may stay silent.
-func (t *trunk) patience() time.Duration { return cmp.Or(t.NoResponse, transaction.Timeout) }
 
 func (r *Revision) addUser(t *trunk, config User) error {
 	switch {
@@ -145,19 +142,67 @@ func (t *trunk) Dial(setup interwork.Setup) ([]call.Leg, error) {
 		}
 		return legs, nil
 	}
-	if len(t.services) == 0 {
+	if len(t.peers) == 0 {
 		return nil, errNoSuchUser
 	}
-	for _, v := range call.Order(t.shares, t.services) {
-		for _, r := range *v.ranks.Load() {
-			for _, to := range call.Order(r.shares, r.targets) {
-				var leg call.Leg = t.newOutgoing(to.peer, nil, "")
-				if to.finding().health == Down {
-					leg = call.LastResort{Leg: leg}
-				}
-				legs = append(legs, leg)
+	for _, p := range call.Order(t.shares, t.peers) {
+		for to := range p.InCallOrder() {
+			var leg call.Leg = t.newOutgoing(to.Address, nil, "")
+			if to.Health().State == peer.Down {
+				leg = call.LastResort{Leg: leg}
 			}
+			legs = append(legs, leg)
 		}
 	}
 	return legs, nil
+}
+
+// legsTo returns a leg for each of a user's bindings. Those at a node that is out
+// of reach come last and go directly, which no NAT may let through.
+func (t *trunk) legsTo(u *user) []call.Leg {
+	var legs, direct []call.Leg
+	for _, b := range t.server.bindings.Of(u.Name) {
+		b.Flow.Link = t.link // which may have changed since
+		flow, known, err := t.server.node.FlowTo(b.Flow)
+		if err != nil {
+			continue
+		}
+		leg := t.newOutgoing(peer.Address{Host: flow.Advertised().String(), Flow: flow}, u, b.Contact)
+		if known {
+			legs = append(legs, leg)
+		} else {
+			direct = append(direct, leg)
+		}
+	}
+	return append(legs, direct...)
+}
+
+// ProfileOf returns the profile by which the calls of one of the trunk's users are read.
+func (t Trunk) ProfileOf(u User) interwork.Profile {
+	p := t.Profile
+	p.TrunkCaller = p.Caller
+	p.Numbers, p.User, p.Caller = u.Numbers.Or(p.Numbers), u.Numbers, cmp.Or(u.Number, p.Caller)
+	return p
+}
+
+// namesOf returns what a user is called by, of which some may be empty. A name
+// that is a number is called in whatever form the plan gives it.
+func (t Trunk) namesOf(u User) []string {
+	nameAsNumber, _ := t.ProfileOf(u).Parse(u.Name)
+	return []string{u.Name, nameAsNumber.String(), u.Number.String()}
+}
+
+// Callee returns the user to whom a [Server] would give a call on the trunk, or
+// nil if the peers would get it. The error is the refusal of a call for nobody.
+func (t Trunk) Callee(setup interwork.Setup) (*User, error) {
+	called := cmp.Or(setup.User, setup.Called.String())
+	for i, u := range t.Users {
+		if called != "" && slices.Contains(t.namesOf(u), called) {
+			return &t.Users[i], nil
+		}
+	}
+	if len(t.Peers) == 0 {
+		return nil, errNoSuchUser
+	}
+	return nil, nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/isthmus/isthmus/internal/lib/sipuri"
 )
@@ -174,4 +175,19 @@ func (m *Message) Addresses(name string) (addresses []Address) {
 		}
 	}
 	return addresses
+}
+
+// Supports reports whether the sender of a request has the extension with that option tag (RFC 3261 19.2).
+func (m *Message) Supports(tag string) bool { return m.Has("Supported", tag) || m.Has("Require", tag) }
+
+// Seconds reads a header that holds a number of seconds and parameters, such as Session-Expires or Retry-After.
+// The duration is 0 if there is no such number.
+func (m *Message) Seconds(name string) (time.Duration, Params) {
+	text := m.Get(name)
+	if text == "" {
+		return 0, ""
+	}
+	number, params, _ := strings.Cut(text, ";")
+	n, _ := strconv.ParseUint(strings.TrimSpace(number), 10, 31)
+	return time.Duration(n) * time.Second, Params(params)
 }

@@ -1,11 +1,14 @@
-package sip
+package forward
 
 import (
 	"slices"
 	"sync"
 	"time"
 
+	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transaction"
+	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/tunnel"
 )
 
@@ -24,8 +27,7 @@ var maxUnclaimed = [...]int{tunnel.Peer: 20_000, tunnel.Phone: 10_000, tunnel.St
 // unclaimed holds the requests for dialogs that another node may have, or that
 // one may yet resume. A 481 would end their calls (RFC 3261 12.2.1.2).
 type unclaimed struct {
-	server   *Server
-	complete func() time.Time // Config.Resumed; without it nothing is held
+	node *Node
 
 	mu      sync.Mutex
 	waiting map[string][]heldRequest // by our tag
@@ -36,18 +38,18 @@ type unclaimed struct {
 }
 
 type heldRequest struct {
-	request
+	transport.Request
 	since   time.Time
 	offered time.Time // when the other nodes last were
-	last    bool      // no dialog was on its way to a node then
+	final   bool      // no dialog was on its way to a node then
 }
 
 // hold reports whether a request for an unknown dialog must go without its 481 for now.
-func (u *unclaimed) hold(req request) bool {
-	if u.complete == nil || req.from.Edge != nil {
+func (u *unclaimed) hold(req transport.Request) bool {
+	if u.node.Resumed == nil || req.Flow.Edge != nil {
 		return false
 	}
-	tag, room := legTag(req.To.Tag), maxUnclaimed[u.server.classOf(req)]
+	tag, room := dialog.LegTag(req.To.Tag), maxUnclaimed[u.node.classOf(req)]
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	held := u.waiting[tag]
@@ -55,13 +57,13 @@ func (u *unclaimed) hold(req request) bool {
 		return true
 	}
 	if u.weight >= room || len(held) == maxUnclaimedEach {
-		u.server.refusals.request(req, reasonOverload, 0, nil)
+		u.node.Server.Refuse(req, NoRoom)
 		return true
 	}
 	if u.waiting == nil {
 		u.waiting, u.timer = map[string][]heldRequest{}, time.AfterFunc(reviewInterval, u.review)
 	}
-	h := heldRequest{request: req, since: time.Now()}
+	h := heldRequest{Request: req, since: time.Now()}
 	u.offer(&h, h.since)
 	u.waiting[tag] = append(held, h)
 	u.weight += tunnel.Weight(len(req.Wire))
@@ -77,19 +79,19 @@ func (u *unclaimed) offer(h *heldRequest, now time.Time) bool {
 		return false
 	}
 	h.offered = now
-	if !u.server.member.isAlone() {
+	if !u.node.isAlone() {
 		u.offered = now
 	}
-	return u.server.member.pass(h.request)
+	return u.node.forwardRequest(h.Request)
 }
 
-// taken leaves a request to the node that has its dialog, and lets that one answer.
-func (u *unclaimed) taken(t *tunnel.Claim) {
+// claim leaves a request to the node that has its dialog, and lets that one answer.
+func (u *unclaimed) claim(t *tunnel.Claim) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	held := u.waiting[t.Tag]
 	if i := indexOf(held, t.Request); i >= 0 {
-		u.server.member.passages.Permit(held[i].Message, held[i].from.Remote.Addr())
+		u.node.permissions.Permit(held[i].Message, held[i].Flow.Remote.Addr())
 		u.weight -= weightOf(held[i : i+1])
 		u.keep(t.Tag, slices.Delete(held, i, i+1))
 	}
@@ -113,27 +115,27 @@ func weightOf(held []heldRequest) (weight int) {
 // review passes on the requests whose dialogs have come, refuses those whose
 // dialogs will not, and forgets those that their senders have given up.
 func (u *unclaimed) review() {
-	s, complete, alone, now := u.server, u.complete(), u.server.member.isAlone(), time.Now()
-	var claimed, refused []request
+	s, resumed, alone, now := u.node.Server, u.node.Resumed(), u.node.isAlone(), time.Now()
+	var claimed, refused []transport.Request
 	u.mu.Lock()
 	for tag, held := range u.waiting {
 		u.weight -= weightOf(held)
-		here, left := s.findDialog(tag) != nil, held[:0]
+		here, left := s.HasDialog(tag), held[:0]
 		for _, h := range held {
-			settled, waited := h.since.Before(complete), now.Sub(h.offered)
+			settled, waited := h.since.Before(resumed), now.Sub(h.offered)
 			switch {
 			case here:
-				claimed = append(claimed, h.request)
-			case settled && alone, h.last && waited >= offerTime:
-				refused = append(refused, h.request)
+				claimed = append(claimed, h.Request)
+			case settled && alone, h.final && waited >= offerTime:
+				refused = append(refused, h.Request)
 			case now.Sub(h.since) < transaction.Timeout:
 				// A node that lacked the dialog may have resumed it since.
-				if !h.last && waited >= max(offerTime, now.Sub(h.since)/4) {
-					h.last = u.offer(&h, now) && settled
+				if !h.final && waited >= max(offerTime, now.Sub(h.since)/4) {
+					h.final = u.offer(&h, now) && settled
 				}
 				left = append(left, h)
 			default:
-				s.refusals.request(h.request, reasonUnknownDialog, 0, nil)
+				s.Refuse(h.Request, Expired)
 			}
 		}
 		u.weight += weightOf(left)
@@ -146,10 +148,10 @@ func (u *unclaimed) review() {
 	}
 	u.mu.Unlock()
 	for _, req := range claimed {
-		s.dispatch(req)
+		s.Dispatch(req, registrar.NoVerdict)
 	}
 	for _, req := range refused {
-		s.refuse(req, reasonUnknownDialog, 481)
+		s.Refuse(req, NoDialog)
 	}
 }
 

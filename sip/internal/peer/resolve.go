@@ -1,4 +1,4 @@
-package sip
+package peer
 
 import (
 	"cmp"
@@ -8,6 +8,9 @@ import (
 	"net"
 	"net/netip"
 	"slices"
+	"strings"
+
+	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
 // maxAddresses bounds those of one peer, each of which a call may try.
@@ -20,20 +23,20 @@ type record struct {
 	addr             netip.AddrPort
 }
 
-type resolver struct{ *net.Resolver }
+type Resolver struct{ dns *net.Resolver }
 
-func newResolver(server netip.AddrPort) resolver {
+func NewResolver(server netip.AddrPort) Resolver {
 	if !server.IsValid() {
-		return resolver{net.DefaultResolver}
+		return Resolver{net.DefaultResolver}
 	}
-	return resolver{&net.Resolver{PreferGo: true, Dial: func(ctx context.Context, network, _ string) (net.Conn, error) {
+	return Resolver{&net.Resolver{PreferGo: true, Dial: func(ctx context.Context, network, _ string) (net.Conn, error) {
 		return new(net.Dialer).DialContext(ctx, network, server.String())
 	}}}
 }
 
-// addresses returns those of a host, IPv4 first.
-func (r resolver) addresses(ctx context.Context, host string, port uint16) ([]netip.AddrPort, error) {
-	ips, err := r.LookupNetIP(ctx, "ip", host)
+// Addresses returns those of a host, IPv4 first.
+func (r Resolver) Addresses(ctx context.Context, host string, port uint16) ([]netip.AddrPort, error) {
+	ips, err := r.dns.LookupNetIP(ctx, "ip", host)
 	if err != nil {
 		return nil, err
 	}
@@ -48,17 +51,17 @@ func (r resolver) addresses(ctx context.Context, host string, port uint16) ([]ne
 // records finds a peer as RFC 3263 4.2 does, the most preferred first. The same
 // DNS data always give the same list. Where a query gets no answer, what the
 // last look-up found stands.
-func (r resolver) records(ctx context.Context, e Endpoint, last []record) (records []record, err error) {
+func (r Resolver) records(ctx context.Context, e Name, last []record) (records []record, err error) {
 	servers := []*net.SRV{{Target: e.Host, Port: e.Port}}
 	if e.SRV {
-		service, protocol := "sip", string(e.Transport)
-		if e.Transport == TLS {
-			service, protocol = "sips", string(TCP)
+		service, protocol := "sip", strings.ToLower(string(e.Network))
+		if e.Network == transport.TLS {
+			service, protocol = "sips", "tcp"
 		}
-		_, found, err := r.LookupSRV(ctx, service, protocol, e.Host)
+		_, found, err := r.dns.LookupSRV(ctx, service, protocol, e.Host)
 		if len(found) > 0 {
 			servers = found
-		} else if isSilence(err) && len(last) > 0 && last[0].host != e.Host {
+		} else if isUnanswered(err) && len(last) > 0 && last[0].host != e.Host {
 			return nil, err
 		}
 	}
@@ -70,7 +73,7 @@ func (r resolver) records(ctx context.Context, e Endpoint, last []record) (recor
 			return nil, fmt.Errorf("the SRV record of %s says that it has no such service", e.Host)
 		}
 		var addrs []netip.AddrPort
-		if addrs, err = r.addresses(ctx, server.Target, server.Port); isSilence(err) && server.Target != e.Host {
+		if addrs, err = r.Addresses(ctx, server.Target, server.Port); isUnanswered(err) && server.Target != e.Host {
 			for _, old := range last {
 				if old.host == server.Target && old.addr.Port() == server.Port {
 					addrs = append(addrs, old.addr)
@@ -90,8 +93,8 @@ func (r resolver) records(ctx context.Context, e Endpoint, last []record) (recor
 	return records[:min(len(records), maxAddresses)], nil
 }
 
-// isSilence tells "nobody answered" from "there is no such record".
-func isSilence(err error) bool {
+// isUnanswered tells "nobody answered" from "there is no such record".
+func isUnanswered(err error) bool {
 	e, ok := errors.AsType[*net.DNSError](err)
 	return ok && !e.IsNotFound
 }

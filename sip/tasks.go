@@ -1,0 +1,131 @@
+package sip
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/isthmus/isthmus/sip/internal/transport"
+	"github.com/isthmus/isthmus/sip/internal/wire"
+)
+
+// task is something that the server does outside any call. It goes on through
+// each revision that asks for the same.
+type task struct {
+	kind         taskKind
+	trunk        string
+	interval     time.Duration
+	login        Login
+	peersVersion int
+}
+
+type taskKind uint8
+
+const (
+	resolving taskKind = iota
+	probing
+	keepingAlive
+	registering
+)
+
+func (r *Revision) tasks() (list []task) {
+	if slices.ContainsFunc(r.ordered, (*trunk).hasNamedPeer) {
+		list = append(list, task{kind: resolving, interval: r.refreshEvery})
+	}
+	for _, t := range r.ordered {
+		if t.Probe.Interval > 0 {
+			list = append(list, task{kind: probing, trunk: t.Name, interval: t.Probe.Interval, peersVersion: t.peersVersion})
+		}
+		if t.KeepAlive > 0 {
+			list = append(list, task{kind: keepingAlive, trunk: t.Name, interval: t.KeepAlive})
+		}
+		if t.Login.Register {
+			list = append(list, task{kind: registering, trunk: t.Name, login: t.Login, peersVersion: t.peersVersion})
+		}
+	}
+	return list
+}
+
+// setTasks stops those that are not wanted, and then starts those that are new.
+func (s *Server) setTasks(wanted []task) {
+	running := make(map[task]func(), len(wanted))
+	for _, c := range wanted {
+		running[c] = s.tasks[c]
+		delete(s.tasks, c)
+	}
+	for _, stop := range s.tasks {
+		stop()
+	}
+	for c, stop := range running {
+		if stop == nil {
+			ctx, cancel := context.WithCancel(context.Background())
+			var done sync.WaitGroup
+			done.Go(func() { s.runTask(ctx, c) })
+			running[c] = func() {
+				cancel()
+				done.Wait()
+			}
+		}
+	}
+	s.tasks = running
+}
+
+// do does a chore until ctx ends, each time by the trunk's settings of that moment.
+func (s *Server) runTask(ctx context.Context, c task) {
+	onTrunk := func(f func(*trunk, context.Context)) func(context.Context) {
+		return func(ctx context.Context) {
+			if t := s.trunk(c.trunk); t != nil {
+				f(t, ctx)
+			}
+		}
+	}
+	switch c.kind {
+	case resolving:
+		every(ctx, c.interval, false, s.resolvePeers)
+	case probing:
+		every(ctx, c.interval, true, onTrunk((*trunk).probePeers))
+	case keepingAlive:
+		every(ctx, c.interval, false, onTrunk((*trunk).keepAlive))
+	case registering:
+		s.stayRegistered(ctx, c.trunk)
+	}
+}
+
+func every(ctx context.Context, interval time.Duration, atOnce bool, f func(context.Context)) {
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	if atOnce {
+		f(ctx)
+	}
+	for {
+		select {
+		case <-ticker.C:
+			f(ctx)
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (t *trunk) hasNamedPeer() bool {
+	return slices.ContainsFunc(t.Peers, func(e Endpoint) bool {
+		_, err := netip.ParseAddr(e.Host)
+		return err != nil
+	})
+}
+
+// keepAlive holds the way to each phone open, at the node that has the address
+// which the phone knows. TCP has keep-alives of its own.
+func (t *trunk) keepAlive(context.Context) {
+	s := t.server
+	for _, u := range t.Users {
+		for _, b := range s.bindings.Of(u.Name) {
+			b.Flow.Link = t.link
+			if b.Flow.Network == transport.UDP && s.node.SendsTo(b.Flow) {
+				s.transport.Send(s.transport.AtEdge(b.Flow), []byte(wire.Ping), nil)
+			}
+		}
+	}
+}
