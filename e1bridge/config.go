@@ -23,6 +23,8 @@ type Config struct {
 	Trunks   []Trunk
 	// Logger gets supervision messages, protocol faults and maintenance alerts. It may be nil.
 	Logger *slog.Logger
+	// Refused is told of each IAM that starts no call, in place of Logger. It must not block, and may be nil.
+	Refused func(Refusal)
 }
 
 // Trunk is a set of circuits to one far exchange. Trunks may have the same

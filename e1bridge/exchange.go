@@ -19,6 +19,7 @@ import (
 type Exchange struct {
 	provider  mtp.Provider
 	log       logger
+	refused   func(Refusal)
 	epoch     time.Time
 	trunks    map[string]*trunk
 	relations map[route]*relation
@@ -39,7 +40,7 @@ func New(c Config) (*Exchange, error) {
 	if c.Provider == nil {
 		return nil, errors.New("the exchange has no MTP provider")
 	}
-	x := &Exchange{provider: c.Provider, epoch: time.Now(), trunks: map[string]*trunk{}, relations: map[route]*relation{}}
+	x := &Exchange{provider: c.Provider, refused: c.Refused, epoch: time.Now(), trunks: map[string]*trunk{}, relations: map[route]*relation{}}
 	x.log.out = loglimit.New(c.Logger, loglimit.Signalling)
 	for _, config := range c.Trunks {
 		if err := x.addTrunk(config); err != nil {
@@ -116,11 +117,13 @@ func (x *Exchange) Receive(m mtp.Message) {
 	case m.Service != mtp.ISUP:
 		x.log.stray(m, "it is not for ISUP")
 	case r == nil:
-		x.log.stray(m, "no trunk has its point codes and network")
+		x.discard(m, reasonPointCode, "no trunk has its point codes and network")
 	case !ok:
 		x.log.stray(m, "it is too short for a CIC and a type")
-	case !r.receive(cic, message):
-		x.log.stray(m, "too many wait for its circuit")
+	default:
+		if reason, detail := r.receive(cic, message); reason != "" {
+			x.discard(m, reason, detail)
+		}
 	}
 }
 

@@ -131,9 +131,8 @@ func (r *relation) advance() {
 	})
 }
 
-// receive reports false, and drops the message, if its circuit is flooded.
-func (r *relation) receive(cic isup.CIC, message []byte) (taken bool) {
-	taken = true
+// receive gives a message to the machine. It returns a reason if the circuit is flooded, or if a refused IAM is to be reported.
+func (r *relation) receive(cic isup.CIC, message []byte) (reason RefusalReason, detail string) {
 	r.do(func(now q764.Instant) (outputs []q764.Output) {
 		// A peer's message must not end the process, even if a program's own number plan panics.
 		defer func() {
@@ -142,12 +141,19 @@ func (r *relation) receive(cic isup.CIC, message []byte) (taken bool) {
 			}
 		}()
 		if c := r.circuits[cic]; c != nil && len(c.pending) >= maxPending {
-			taken = false
+			reason, detail = reasonFlooded, "too many wait for its circuit"
 			return nil
 		}
-		return r.machine.Receive(now, cic, message)
+		outputs = r.machine.Receive(now, cic, message)
+		if r.exchange.reportsRefusal(message) {
+			reason = r.refusalReason(cic, message, outputs)
+		}
+		if reason != "" {
+			outputs, detail = cutNotice(outputs, reason)
+		}
+		return outputs
 	})
-	return taken
+	return reason, detail
 }
 
 func (r *relation) close() {

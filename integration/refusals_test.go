@@ -148,6 +148,28 @@ func TestEachRefusalIsCountedByItsReason(t *testing.T) {
 	report := refusalsOf(t, s.Gateway)
 	equal(t, "whose challenge was unanswered", report.Latest[0].Source, guesser.URL())
 	for reason, n := range report.Counts {
-		equal(t, string(reason), int(n), want[string(reason)])
+		equal(t, reason, int(n), want[reason])
 	}
+}
+
+func TestRefusedIAMsAreCountedListedAndLogged(t *testing.T) {
+	t.Parallel()
+	g, sgp := rig.NewGateway(t), rig.ListenSGP(t, 2, 1)
+	g.Start(westConfig, rig.Vars{"Office": g.Peer("udp", "127.0.0.1").URL(), "Signalling": "peers: " + sgp.URL, "Bearer": staticBearer})
+	g.ExpectCircuitsIdle("stp")
+
+	const emergencyIAM = "01 00 2001 0a 03 02 00 07 83 10 7319217204" // The called number is 379 112 274.
+	for _, message := range []string{iam, iam, emergencyIAM} {
+		sgp.Send(99, message)
+		sgp.Expect("2e") // UCIC
+	}
+	g.ExpectMetrics(`isup_refusals_total{reason="unequipped_circuit"} 3`, `isup_refusals_total{reason="wrong_state"} 0`,
+		"isup_emergency_refusals_total 1", "sip_emergency_refusals_total 0")
+	g.ExpectLog("IAM refused")
+	latest := refusalsOf(t, g).Latest
+	equal(t, "refusals listed", len(latest), 3)
+	equal(t, "the latest", latest[0], admin.Refusal{
+		At: latest[0].At, Reason: "unequipped_circuit", Source: "OPC 2, DPC 1, CIC 99", Method: "IAM", Called: "379112274", Emergency: true,
+		Detail: "a message came for a circuit that is not configured",
+	})
 }

@@ -12,7 +12,7 @@ import "hash/maphash"
 type Roster[T any] struct {
 	places map[uint64]place
 	pages  []*page[T]
-	vacant []uint32 // of the pages
+	vacant []uint32 // the indexes of pages that are free
 	next   place
 }
 
@@ -23,7 +23,7 @@ const lines = 63
 // page is filled once, and freed when all of its values have gone.
 type page[T any] struct {
 	values [lines]*T
-	left   int // counts the lines that are yet to be filled too
+	left   int // the lines that hold a value or are yet to be filled
 }
 
 var seed = maphash.MakeSeed()

@@ -9,7 +9,7 @@ groups:
         annotations: {summary: "An emergency call from {{ $labels.trunk }} has failed"}
 
       - alert: IsthmusEmergencyCallRefused
-        expr: increase(isthmus_sip_emergency_refusals_total[10m]) > 0
+        expr: increase(isthmus_sip_emergency_refusals_total[10m]) > 0 or increase(isthmus_isup_emergency_refusals_total[10m]) > 0
         labels: {severity: critical}
         annotations: {summary: "An emergency call was refused before it became a call: /api/refusals has its source"}
 

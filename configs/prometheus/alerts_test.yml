@@ -5,6 +5,7 @@ tests:
     input_series:
       - {series: 'isthmus_sip_emergency_refusals_total{instance="a"}', values: '0x4 1x10'}
       - {series: 'isthmus_sip_emergency_refusals_total{instance="b"}', values: '0x14'}
+      - {series: 'isthmus_isup_emergency_refusals_total{instance="c"}', values: '0x4 1x10'}
       - {series: 'isthmus_sip_refusals_total{instance="a",reason="unanswered_challenge"}', values: '0x4 21x10'}
       - {series: 'isthmus_sip_refusals_total{instance="b",reason="unknown_source"}', values: '0x4 1x10'}
       - {series: 'isthmus_sip_refusals_total{instance="b",reason="unsupported"}', values: '0+9x14'}
@@ -13,6 +14,8 @@ tests:
         eval_time: 6m
         exp_alerts:
           - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: "An emergency call was refused before it became a call: /api/refusals has its source"}
+          - exp_labels: {severity: critical, instance: c}
             exp_annotations: {summary: "An emergency call was refused before it became a call: /api/refusals has its source"}
       - alertname: IsthmusUnknownSource
         eval_time: 6m

@@ -41,7 +41,7 @@ var vowel = func() []byte {
 	return sound
 }()
 
-func (t *talker) speak(block []byte, batch *udp.Batch) {
+func (t *talker) writeBlock(block []byte, batch *udp.Batch) {
 	t.user.writeBlock(block, batch)
 	t.load.blocks.Add(1)
 	if audio.IsQuiet(block) {

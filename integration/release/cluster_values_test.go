@@ -144,7 +144,7 @@ func startParts(u *upgrade, address netip.AddrPort) *parts {
 	n.sip, err = sip.Listen(t.Context(), sipConfig(cfg))
 	check(t, err)
 	t.Cleanup(func() { check(t, n.sip.Close()) })
-	n.ss7, err = ss7.Open(cfg, log)
+	n.ss7, err = ss7.Open(cfg, log, nil)
 	check(t, err)
 	t.Cleanup(func() { check(t, n.ss7.Close()) })
 	cfg.Records.Node = cfg.Cluster.Node

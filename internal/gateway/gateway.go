@@ -100,7 +100,7 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []ledger.F
 	if err != nil {
 		return err
 	}
-	if g.ss7, err = ss7.Open(cfg, g.log); err != nil {
+	if g.ss7, err = ss7.Open(cfg, g.log, g.refusals.AddIAM); err != nil {
 		return err
 	}
 	if g.telemetry, err = newTelemetry(ctx, cfg, g.log); err != nil {

@@ -33,15 +33,16 @@ type trunk struct {
 }
 
 // Open builds the stack. Nothing is sent before Start, except to media gateways. After an error nothing is left open.
-func Open(cfg *config.Config, log *slog.Logger) (*Stack, error) {
+// refused serves as [e1bridge.Config.Refused].
+func Open(cfg *config.Config, log *slog.Logger, refused func(e1bridge.Refusal)) (*Stack, error) {
 	s := &Stack{log: log, spans: map[string]*span.Span{}, mediaGateways: map[*mgcp.Config]*mgcp.Gateway{}, trunks: map[string]trunk{}}
-	if err := s.build(cfg); err != nil {
+	if err := s.build(cfg, refused); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
-func (s *Stack) build(cfg *config.Config) error {
+func (s *Stack) build(cfg *config.Config, refused func(e1bridge.Refusal)) error {
 	if cfg.Cluster != nil {
 		s.shared = &Shared{changes: make(chan struct{}, 1)}
 	}
@@ -63,7 +64,7 @@ func (s *Stack) build(cfg *config.Config) error {
 	}
 	for _, c := range s.paths {
 		var err error
-		if c.exchange, err = e1bridge.New(e1bridge.Config{Provider: c.provider, Trunks: c.trunks, Logger: s.log}); err != nil {
+		if c.exchange, err = e1bridge.New(e1bridge.Config{Provider: c.provider, Trunks: c.trunks, Logger: s.log, Refused: refused}); err != nil {
 			return err
 		}
 	}

@@ -3,6 +3,7 @@ package metrics
 import (
 	"strconv"
 
+	"github.com/isthmus/isthmus/e1bridge"
 	"github.com/isthmus/isthmus/e1bridge/m3ua"
 	"github.com/isthmus/isthmus/e1bridge/span"
 	"github.com/isthmus/isthmus/internal/gateway/ss7"
@@ -26,6 +27,10 @@ var (
 
 	refusals          = family{"isthmus_sip_refusals_total", "SIP messages and connections that were refused or dropped outside any call, by reason."}
 	emergencyRefusals = family{"isthmus_sip_emergency_refusals_total", "INVITEs to an emergency number that were refused before they became a call."}
+
+	iamRefusals = family{"isthmus_isup_refusals_total", "IAMs on circuits that started no call, by reason: " +
+		"unknown_point_code, unequipped_circuit, flooded_circuit, malformed_iam, blocked_circuit or wrong_state."}
+	emergencyIAMRefusals = family{"isthmus_isup_emergency_refusals_total", "IAMs to an emergency number that started no call."}
 
 	inTouch = family{"isthmus_cluster_in_touch", "1 while the node can write to the cluster's store."}
 	unsaved = family{"isthmus_cluster_unsaved_calls", "Calls whose last change, or end, waits to be stored."}
@@ -58,9 +63,13 @@ func (s *scrape) gateway(g State) {
 	s.value(configLoaded, nil, g.Loaded.Unix())
 
 	for _, reason := range sip.RefusalReasons() {
-		s.value(refusals, labels{}.with("reason", string(reason)), int64(g.Refusals.Counts[reason]))
+		s.value(refusals, labels{}.with("reason", string(reason)), int64(g.Refusals.Counts[string(reason)]))
 	}
-	s.value(emergencyRefusals, nil, int64(g.Refusals.Emergency))
+	s.value(emergencyRefusals, nil, int64(g.Refusals.Emergency-g.Refusals.EmergencyIAMs))
+	for _, reason := range e1bridge.RefusalReasons() {
+		s.value(iamRefusals, labels{}.with("reason", string(reason)), int64(g.Refusals.Counts[string(reason)]))
+	}
+	s.value(emergencyIAMRefusals, nil, int64(g.Refusals.EmergencyIAMs))
 	for trunk, n := range g.Shed {
 		s.value(shed, labels{}.with("trunk", trunk), int64(n))
 	}

@@ -17,6 +17,12 @@ const reasons = new Map([
   ['draining', 'Draining'],
   ['tls_handshake', 'The TLS handshake failed'],
   ['internal_error', 'Internal error'],
+  ['unknown_point_code', 'No trunk has these point codes'],
+  ['unequipped_circuit', 'The circuit is not configured'],
+  ['flooded_circuit', 'Too many messages on the circuit'],
+  ['malformed_iam', 'Malformed'],
+  ['blocked_circuit', 'The circuit is blocked'],
+  ['wrong_state', 'The circuit is not idle'],
 ]);
 
 // So many rows are shown of each reason, and of emergency calls, so that a flood of one kind hides no other.
@@ -40,5 +46,5 @@ function row(r, total) {
     h('code', r.source),
     h('span', h('bdi', r.method), ' ', h('bdi.number', r.called), emergency(r)),
     h('div', reasons.get(r.reason) ?? r.reason, h('span.faint', ` · ${count(total)} in all`), r.detail && h('p.faint', r.detail)),
-    h('span', r.status ?? h('span.faint', 'None')));
+    h('span', r.status ?? h('span.faint', r.method === 'IAM' ? '' : 'None')));
 }
