@@ -13,6 +13,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/span/internal/audio"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/udp"
+	"github.com/isthmus/isthmus/internal/lib/g711"
 	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -36,7 +37,7 @@ var vowel = func() []byte {
 	sound := make([]byte, audio.Rate)
 	for i := range sound {
 		at := 2 * math.Pi * float64(i) / audio.Rate
-		sound[i] = audio.ALaw(int16(3000 * (math.Sin(350*at) + math.Sin(700*at) + math.Sin(1200*at))))
+		sound[i] = g711.ALaw(int16(3000 * (math.Sin(350*at) + math.Sin(700*at) + math.Sin(1200*at))))
 	}
 	return sound
 }()

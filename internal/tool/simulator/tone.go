@@ -9,6 +9,9 @@ import (
 	"time"
 
 	"github.com/pion/rtp"
+
+	"github.com/isthmus/isthmus/internal/lib/g711"
+	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
 const (
@@ -37,10 +40,14 @@ func (t *tone) send(m *media) []byte {
 	if remote == nil {
 		return nil
 	}
+	compress := g711.ALaw // CLEARMODE is transparent, so it gets A-law too.
+	if remote.codec == sdp.PCMU {
+		compress = g711.MuLaw
+	}
 	frame := make([]byte, frameSamples)
 	for i := range frame {
 		seconds := float64(t.frames*frameSamples+i) / sampleRate
-		frame[i] = compress(remote.codec, int16(math.MaxInt16/4*math.Sin(2*math.Pi*t.hertz*seconds)))
+		frame[i] = compress(int16(math.MaxInt16 / 4 * math.Sin(2*math.Pi*t.hertz*seconds)))
 	}
 	t.header.Marker, t.header.PayloadType = t.frames == 0, remote.payloads[0]
 	m.send(&rtp.Packet{Header: t.header, Payload: frame})

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/isthmus/isthmus/internal/lib/g711"
 	bt "github.com/isthmus/isthmus/internal/test/bearertest"
 )
 
@@ -42,7 +43,7 @@ func TestG711AgreesWithSox(t *testing.T) {
 		}
 	}
 	for _, octet := range octets {
-		if ALaw(Linear(octet)) != octet {
+		if g711.ALaw(Linear(octet)) != octet {
 			t.Errorf("%#x does not survive expansion", octet)
 		}
 	}
@@ -131,7 +132,7 @@ func TestDetectorLimits(t *testing.T) {
 					if tc.sn != 0 {
 						x += float64(amplitude(tc.low-tc.sn)) * random.NormFloat64()
 					}
-					sound = append(sound, ALaw(int16(x)))
+					sound = append(sound, g711.ALaw(int16(x)))
 				}
 			}
 			if keys, _ := detect(sound); keys != strings.Repeat(keyNames[key:key+1], tc.presses) {

@@ -2,7 +2,9 @@
 // Sound is in A-law, 8000 octets a second. Nothing here allocates once it is set up.
 package audio
 
-import "math/bits"
+import (
+	"github.com/isthmus/isthmus/internal/lib/g711"
+)
 
 const (
 	// Rate is the number of samples in a second.
@@ -15,8 +17,8 @@ const (
 
 var (
 	linear  = table(expandALaw)
-	toMuLaw = table(func(a byte) byte { return compressMuLaw(expandALaw(a)) })
-	toALaw  = table(func(mu byte) byte { return ALaw(expandMuLaw(mu)) })
+	toMuLaw = table(func(a byte) byte { return g711.MuLaw(expandALaw(a)) })
+	toALaw  = table(func(mu byte) byte { return g711.ALaw(expandMuLaw(mu)) })
 )
 
 func table[T any](f func(byte) T) (t [256]T) {
@@ -28,18 +30,6 @@ func table[T any](f func(byte) T) (t [256]T) {
 
 // Linear expands an octet.
 func Linear(octet byte) int16 { return linear[octet] }
-
-// ALaw compresses a sample: a sign, a segment of three bits and a step of four,
-// with every second bit inverted.
-func ALaw(sample int16) byte {
-	sign := byte(0x80)
-	if sample < 0 {
-		sign, sample = 0, ^sample
-	}
-	magnitude := uint16(sample) >> 4
-	segment := max(bits.Len16(magnitude)-4, 0)
-	return (sign | byte(segment)<<4 | byte(magnitude>>max(segment-1, 0))&0x0f) ^ 0x55
-}
 
 func expandALaw(octet byte) int16 {
 	octet ^= 0x55
@@ -55,16 +45,6 @@ func expandALaw(octet byte) int16 {
 
 // muBias makes each segment of µ-law start at a power of two.
 const muBias = 0x84
-
-func compressMuLaw(sample int16) byte {
-	sign, magnitude := byte(0), int(sample)
-	if sample < 0 {
-		sign, magnitude = 0x80, -magnitude
-	}
-	magnitude = min(magnitude+muBias, 0x7fff)
-	segment := bits.Len(uint(magnitude)) - 8
-	return ^(sign | byte(segment)<<4 | byte(magnitude>>(segment+3))&0x0f)
-}
 
 func expandMuLaw(octet byte) int16 {
 	octet = ^octet

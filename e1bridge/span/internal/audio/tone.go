@@ -1,6 +1,10 @@
 package audio
 
-import "math"
+import (
+	"math"
+
+	"github.com/isthmus/isthmus/internal/lib/g711"
+)
 
 // Tone is one or two sines.
 type Tone struct {
@@ -41,7 +45,7 @@ func (t Tone) Fill(sound []byte, start int) {
 		sound[i] = Silence
 		if t.isOn(start + i) {
 			n := (start + i) % Rate
-			sound[i] = ALaw(int16(t.amplitude[0]*sine[n*t.hertz[0]%Rate] + t.amplitude[1]*sine[n*t.hertz[1]%Rate]))
+			sound[i] = g711.ALaw(int16(t.amplitude[0]*sine[n*t.hertz[0]%Rate] + t.amplitude[1]*sine[n*t.hertz[1]%Rate]))
 		}
 	}
 }

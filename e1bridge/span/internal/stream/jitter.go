@@ -1,6 +1,9 @@
 package stream
 
-import "github.com/isthmus/isthmus/e1bridge/span/internal/audio"
+import (
+	"github.com/isthmus/isthmus/e1bridge/span/internal/audio"
+	"github.com/isthmus/isthmus/internal/lib/g711"
+)
 
 // The durations below are in samples.
 const (
@@ -167,7 +170,7 @@ func (j *Jitter) conceal(out []byte) {
 		}
 	case j.concealed < concealedBlocks:
 		for i, octet := range j.last {
-			out[i] = audio.ALaw(audio.Linear(octet) >> j.concealed)
+			out[i] = g711.ALaw(audio.Linear(octet) >> j.concealed)
 		}
 		j.concealed++
 	default:

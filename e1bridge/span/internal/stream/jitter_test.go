@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/isthmus/isthmus/e1bridge/span/internal/audio"
+	"github.com/isthmus/isthmus/internal/lib/g711"
 )
 
 const margin = 4 * block
@@ -101,7 +102,7 @@ func TestJitterBuffer(t *testing.T) {
 
 func TestLossFadesOut(t *testing.T) {
 	j, out := NewJitter(0, false), make([]byte, block)
-	j.Put(0, bytes.Repeat([]byte{audio.ALaw(8448)}, block))
+	j.Put(0, bytes.Repeat([]byte{g711.ALaw(8448)}, block))
 	var levels []int16
 	for range 5 {
 		j.Take(out)

@@ -1,22 +1,11 @@
-package simulator
+// Package g711 compresses linear samples by the A-law and the µ-law of ITU-T G.711.
+package g711
 
-import (
-	"math/bits"
+import "math/bits"
 
-	"github.com/isthmus/isthmus/interwork/sdp"
-)
-
-// compress encodes a sample in a codec's G.711 law. CLEARMODE is transparent, so it gets A-law.
-func compress(codec sdp.Encoding, sample int16) byte {
-	if codec == sdp.PCMU {
-		return muLaw(sample)
-	}
-	return aLaw(sample)
-}
-
-// aLaw compresses a sample (G.711): a sign, a segment of three bits and a step
+// ALaw compresses a sample to a sign, a segment of three bits and a step
 // of four, with every second bit inverted.
-func aLaw(sample int16) byte {
+func ALaw(sample int16) byte {
 	sign := byte(0x80)
 	if sample < 0 {
 		sign, sample = 0, ^sample
@@ -27,8 +16,8 @@ func aLaw(sample int16) byte {
 	return (sign | byte(segment)<<4 | byte(step)) ^ 0x55
 }
 
-// muLaw compresses a sample by G.711's µ-law, whose segments start from a biased magnitude.
-func muLaw(sample int16) byte {
+// MuLaw compresses a sample by the µ-law, whose segments start from a biased magnitude.
+func MuLaw(sample int16) byte {
 	const bias, most = 33, 1<<13 - 1
 	sign, magnitude := byte(0), int(sample)>>2
 	if magnitude < 0 {
