@@ -5,8 +5,10 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/operator/admin"
+	"github.com/isthmus/isthmus/internal/operator/console"
 )
 
 // openAdmin binds the admin API, which Start then serves.
@@ -27,12 +29,20 @@ func (g *Gateway) openAdmin(ctx context.Context) (err error) {
 			r, err := g.Reload(ctx)
 			return r.Changes, r.Warnings, err
 		},
-		Routes: g.consoleRoutes(),
+		Routes: console.Console{Config: g.Config, History: g.monitoring.history, Reveal: g.ledger.Reveal}.Routes(),
 	}
-	sources.Routes["GET /api/nodes"] = http.HandlerFunc(g.cluster.serveNodes)
+	sources.Routes["GET /api/nodes"] = http.HandlerFunc(g.serveNodes)
 	if sources.Routes["GET /metrics"], err = g.metricsHandler(&sources); err != nil {
 		return err
 	}
 	g.admin = admin.NewServer(sources, g.log)
 	return nil
+}
+
+func (g *Gateway) serveNodes(w http.ResponseWriter, _ *http.Request) {
+	nodes := []cluster.Member{}
+	if g.node != nil {
+		nodes = g.node.Members()
+	}
+	admin.WriteJSON(w, nodes)
 }

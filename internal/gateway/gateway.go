@@ -15,11 +15,11 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/gateway/ss7"
 	"github.com/isthmus/isthmus/internal/media/relay"
 	"github.com/isthmus/isthmus/internal/operator/admin"
-	"github.com/isthmus/isthmus/internal/report/history"
 	"github.com/isthmus/isthmus/internal/report/ledger"
 	"github.com/isthmus/isthmus/internal/report/telemetry"
 	"github.com/isthmus/isthmus/sip"
@@ -43,7 +43,6 @@ type Gateway struct {
 	log       *slog.Logger
 	telemetry *telemetry.Telemetry
 	ledger    *ledger.Ledger
-	history   *history.History
 	sip       *sip.Server
 	refusals  *admin.Refusals
 	ss7       *ss7.Stack
@@ -51,7 +50,10 @@ type Gateway struct {
 	reloads   reloads
 
 	monitoring monitoring
-	cluster    member
+
+	// The node and its link to the other nodes are nil outside a cluster.
+	node *cluster.Node
+	link *cluster.Link
 
 	adminListener net.Listener // nil if the API is off
 	admin         *http.Server
@@ -76,7 +78,7 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 		return nil, errors.Join(err, g.close(ctx))
 	}
 	g.sip.Serve(g.calls)
-	if err := g.cluster.join(g.calls, g.sip, g.ss7.Shared()); err != nil {
+	if err := g.joinCluster(); err != nil {
 		return nil, errors.Join(err, g.close(ctx))
 	}
 	if g.admin != nil {
@@ -94,7 +96,11 @@ func Start(ctx context.Context, cfg *config.Config, o Options) (*Gateway, error)
 
 func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []ledger.Follower) (err error) {
 	g.ledger = &ledger.Ledger{Reveal: cfg.Tracing.RevealRestricted}
-	g.cluster = newMember(cfg.Cluster, g.ledger, g.log)
+	var keeper call.Keeper
+	if cfg.Cluster != nil {
+		g.node = cluster.New(*cfg.Cluster, g.ledger, g.log)
+		g.link, keeper = g.node.NewLink(), g.node
+	}
 	g.refusals = admin.NewRefusals(g.log)
 	g.sip, err = sip.Listen(ctx, g.sipConfig(cfg))
 	if err != nil {
@@ -110,14 +116,31 @@ func (g *Gateway) open(ctx context.Context, cfg *config.Config, extra []ledger.F
 	if err != nil {
 		return err
 	}
-	observers := g.ledger.Observers(slices.Concat([]ledger.Follower{g.telemetry.Follow}, followers, g.openHistory(cfg), extra)...)
+	observers := g.ledger.Observers(slices.Concat([]ledger.Follower{g.telemetry.Follow}, followers, extra)...)
 
-	trunks := callTrunks(cfg, g.ss7.Dialer, g.sip.Dialer)
-	g.calls, err = call.NewSwitch(call.Config{Trunks: trunks, Routes: cfg.Routes, Observers: observers, Tracer: g.tracer(), MaxCalls: cfg.Limits.Calls, Relay: relay.New(cfg.Relay), Keeper: g.cluster.keeper()})
+	calls := call.Config{
+		Trunks: callTrunks(cfg, g.ss7.Dialer, g.sip.Dialer), Routes: cfg.Routes, MaxCalls: cfg.Limits.Calls,
+		Observers: observers, Relay: relay.New(cfg.Relay), Keeper: keeper,
+	}
+	if g.telemetry.Exports() { // Without a collector, no leg reads or writes a trace context.
+		calls.Tracer = g.ledger.Tracer
+	}
+	g.calls, err = call.NewSwitch(calls)
 	if err != nil || !cfg.Admin.Listen.IsValid() {
 		return err
 	}
 	return g.openAdmin(ctx)
+}
+
+func (g *Gateway) joinCluster() error {
+	if g.node == nil {
+		return nil
+	}
+	g.node.Share(g.ss7.Shared())
+	if err := g.node.Join(g.calls, g.sip, g.ss7.Shared()); err != nil {
+		return err
+	}
+	return g.link.Open(g.sip)
 }
 
 // Check reports what Start would refuse in the OTEL_* variables, which add to
@@ -138,11 +161,19 @@ func newTelemetry(ctx context.Context, cfg *config.Config, log *slog.Logger) (*t
 	return t, nil
 }
 
+func sampling(cfg *config.Config) telemetry.Sampling {
+	return telemetry.Sampling{Ratio: cfg.Tracing.Sample, Always: cfg.Tracing.Always}
+}
+
 func (g *Gateway) sipConfig(cfg *config.Config) sip.Config {
-	return sip.Config{
-		Listen: cfg.SIP.Listen, Realm: cfg.SIP.Realm, Certificate: cfg.SIP.Certificate, DNS: cfg.SIP.DNS, Trunks: sipTrunks(cfg), Logger: g.log,
-		Resumed: g.cluster.resumed(), Cluster: g.cluster.sipCluster(), Refused: g.refusals.Add,
+	c := sip.Config{
+		Listen: cfg.SIP.Listen, Realm: cfg.SIP.Realm, Certificate: cfg.SIP.Certificate, DNS: cfg.SIP.DNS,
+		Trunks: sipTrunks(cfg), Logger: g.log, Refused: g.refusals.Add,
 	}
+	if g.node != nil {
+		c.Resumed, c.Cluster = g.node.Resumed, g.link
+	}
+	return c
 }
 
 // callTrunks gives each trunk its dialer, which comes from either the SS7 stack or the SIP server.
@@ -197,7 +228,10 @@ func (g *Gateway) Drain(ctx context.Context) {
 	defer timeUp()
 	all, end := context.WithCancel(ctx)
 	defer end()
-	handedOver := g.cluster.handOver(all)
+	var handingOver sync.WaitGroup
+	if g.node != nil {
+		handingOver.Go(func() { g.node.HandOver(all) })
+	}
 
 	if g.calls.Drain(ordinary) != nil {
 		g.log.Info("releasing the calls that are left")
@@ -207,7 +241,7 @@ func (g *Gateway) Drain(ctx context.Context) {
 	}
 	_ = g.calls.DrainEmergencies(ctx) // Shutdown releases what a second signal has left.
 	context.AfterFunc(ordinary, end)
-	handedOver()
+	handingOver.Wait()
 }
 
 // Shutdown refuses new calls, releases those in progress, and waits for the
@@ -216,7 +250,9 @@ func (g *Gateway) Drain(ctx context.Context) {
 func (g *Gateway) Shutdown(ctx context.Context) error {
 	g.stop.Do(func() {
 		g.reloads.end()
-		g.cluster.leave(ctx)
+		if g.node != nil {
+			g.node.Leave(ctx)
+		}
 		err := g.calls.Shutdown(ctx)
 		if err != nil {
 			err = fmt.Errorf("not every call's release was confirmed: %w", err)
@@ -231,7 +267,9 @@ func (g *Gateway) close(ctx context.Context) (err error) {
 	if g.sip != nil {
 		err = g.sip.Close()
 	}
-	g.cluster.close()
+	if g.link != nil {
+		g.link.Close()
+	}
 	if g.ss7 != nil {
 		err = errors.Join(err, g.ss7.Close())
 	}

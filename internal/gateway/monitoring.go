@@ -11,6 +11,7 @@ import (
 	"github.com/isthmus/isthmus/internal/operator/metrics"
 	"github.com/isthmus/isthmus/internal/report/cdr"
 	"github.com/isthmus/isthmus/internal/report/hep"
+	"github.com/isthmus/isthmus/internal/report/history"
 	"github.com/isthmus/isthmus/internal/report/ledger"
 	"github.com/isthmus/isthmus/internal/report/telemetry"
 )
@@ -18,11 +19,12 @@ import (
 // recordsTime is how long the last call records may take to reach their file.
 const recordsTime = 5 * time.Second
 
-// monitoring holds the outputs for metrics, call detail records and HEP. One that is switched off is nil.
+// monitoring holds the outputs for metrics, call detail records, HEP and the console. One that is switched off is nil.
 type monitoring struct {
 	metrics *metrics.Metrics
 	records *cdr.Writer
 	hep     *hep.Exporter
+	history *history.History
 }
 
 // openMonitoring opens the outputs that are switched on, and returns a follower for each.
@@ -40,12 +42,20 @@ func (g *Gateway) openMonitoring(cfg *config.Config) (followers []ledger.Followe
 		if m.records, err = cdr.Open(records, g.log); err != nil {
 			return nil, err
 		}
-		g.cluster.settle(m.records.Pending())
+		if g.node != nil {
+			g.node.Settle(m.records.Pending())
+		}
 		followers = append(followers, m.records.Follow)
 	}
 	if cfg.HEP.Address != "" {
 		m.hep = hep.Start(cfg.HEP, g.log)
 		followers = append(followers, m.hep.Follow)
+	}
+	if cfg.Admin.Listen.IsValid() { // Only the console reads the history.
+		m.history = history.New(g.ledger, cfg.Console.HistoryMB<<20)
+		if m.history.Enabled() {
+			followers = append(followers, m.history.Follow)
+		}
 	}
 	return followers, nil
 }
@@ -55,13 +65,16 @@ func (g *Gateway) metricsHandler(s *admin.Sources) (http.Handler, error) {
 	m := &g.monitoring
 	return m.metrics.Handler(func() metrics.State {
 		r := g.Reloads()
-		return metrics.State{
+		state := metrics.State{
 			Trunks: s.Trunks(), Shed: g.shed(), Refusals: s.Refusals(), MaxCalls: g.Config().Limits.Calls, ShuttingDown: !s.Ready(),
 			ReloadsApplied: r.Applied, ReloadsRefused: r.Refused, LastReloadRefused: r.Last != nil && r.Last.Err != nil, Loaded: r.Loaded,
 			SpansDropped: g.telemetry.SpansDropped(), LogLinesDropped: telemetry.LogLinesDropped(),
 			Records: m.records.Stats(), HEP: m.hep.Stats(),
-			Cluster: g.cluster.stats(),
 		}
+		if g.node != nil {
+			state.Cluster = new(g.node.Stats())
+		}
+		return state
 	}, g.log)
 }
 

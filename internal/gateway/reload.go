@@ -17,7 +17,7 @@ import (
 
 // Reloaded is the outcome of one reload.
 type Reloaded struct {
-	At   time.Time // when it began
+	At   time.Time // when the reload began
 	Took time.Duration
 	// Changes describes each difference from the old configuration in one line, without any password.
 	Changes []string
@@ -136,7 +136,9 @@ func (g *Gateway) replace(ctx context.Context, old *config.Config) error {
 func (g *Gateway) commit(cfg *config.Config) {
 	g.reloads.level.Set(cfg.Log.Level)
 	g.telemetry.SetSampling(sampling(cfg))
-	g.cluster.renew(cfg.Cluster)
+	if g.node != nil {
+		g.node.Renew(*cfg.Cluster)
+	}
 	g.reloads.config.Store(cfg)
 }
 
