@@ -25,8 +25,8 @@ type scenario struct {
 	called isup.Digits // the national number expected in the IAM
 	result simulator.Result
 
-	// own, unless nil, places and judges a call that is not the phone's.
-	own func(*network, context.Context, io.Writer, string) error
+	// crossing marks the call between two editions of G500, which an exchange places and checkCrossing checks.
+	crossing bool
 }
 
 // These are the simulated phone's number as the phone sends it, and as the IAM must carry it.
@@ -42,9 +42,9 @@ var (
 		{title: "A busy number", dial: "0846500417", called: "846500417", result: simulator.Result{Cause: isup.CauseUserBusy}},
 		{title: "An emergency call", dial: "112", called: "379112274", result: talked},
 		{title: "A withheld number", dial: "0701740605", withheld: true, called: "701740605", result: talked},
-		{title: "Australia, G500:2002 to G500:2000", dial: perthNumber, own: (*network).crossEditions},
-		{title: "A call over SS7, by M3UA", dial: "0313900612", circuits: m3uaTrunk, called: "313900612", result: talked},
-		{title: "A call on an emulated E1", dial: "0406280412", circuits: e1Trunk, called: "406280412", result: talked},
+		{title: "Australia, G500:2002 to G500:2000", dial: perthNumber, crossing: true},
+		{title: "A call over SS7, by M3UA", dial: "0313900612", circuits: "ss7", called: "313900612", result: talked},
+		{title: "A call on an emulated E1", dial: "0406280412", circuits: "e1", called: "406280412", result: talked},
 	}
 )
 
@@ -72,28 +72,35 @@ func (n *network) play(ctx context.Context, out io.Writer) error {
 func (n *network) place(ctx context.Context, out io.Writer, title string, s scenario) error {
 	ctx, cancel := context.WithTimeout(ctx, callTime)
 	defer cancel()
-	if s.own != nil {
-		return s.own(n, ctx, out, title)
-	}
 	if s.circuits != "" {
 		if err := n.awaitCircuits(ctx, s.circuits); err != nil {
 			return err
 		}
 	}
-	result, err := n.phone.Call(ctx, simulator.Call{From: phoneNumber, To: s.dial, Withheld: s.withheld})
+	phone, c := n.phone, simulator.Call{From: phoneNumber, To: s.dial, Withheld: s.withheld}
+	caller, left, right := "The phone", "phone", "exchange"
+	if s.crossing {
+		phone, c = n.sydney, simulator.Call{To: s.dial, IAM: fromAbroad()}
+		caller, left, right = "The caller, at a payphone in London,", "G500:2002", "G500:2000"
+	}
+	result, err := phone.Call(ctx, c)
 	if err != nil {
 		return err
 	}
 	select {
-	case c := <-n.ladders:
-		printCall(out, title, c)
+	case ladder := <-n.ladders:
+		printTitle(out, title)
+		fmt.Fprint(out, ladder.Text(left, right))
 	case <-ctx.Done():
 		return errors.New("the gateway did not finish the call")
 	}
 
-	fmt.Fprintf(out, "\n  The phone got %s.\n", describeResult(result))
+	fmt.Fprintf(out, "\n  %s got %s.\n", caller, describeResult(result))
 	select {
 	case arrival := <-n.arrivals:
+		if s.crossing {
+			return checkCrossing(out, result, arrival)
+		}
 		fmt.Fprintf(out, "  The exchange saw %s.\n", describeArrival(arrival))
 		return s.check(result, arrival)
 	default:
@@ -142,4 +149,16 @@ func describeArrival(a simulator.Arrival) string {
 		caller = "a number whose presentation is " + a.Calling.Presentation.String()
 	}
 	return called + ", from " + caller
+}
+
+// awaitCircuits waits until a trunk's circuits have been reset at both ends.
+func (n *network) awaitCircuits(ctx context.Context, trunk string) error {
+	for n.gateway.SS7(trunk).Unavailable > 0 {
+		select {
+		case <-time.After(5 * time.Millisecond):
+		case <-ctx.Done():
+			return errors.New("the circuits of trunk " + trunk + " did not come into service")
+		}
+	}
+	return nil
 }

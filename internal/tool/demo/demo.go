@@ -65,12 +65,6 @@ func run(ctx context.Context, out io.Writer, o Options, configuration string) (e
 	return nil
 }
 
-// printCall draws a call under a title.
-func printCall(out io.Writer, title string, c ladder.Call) {
-	printTitle(out, title)
-	fmt.Fprint(out, c.Text("phone", "exchange"))
-}
-
 func printTitle(out io.Writer, title string) {
 	fmt.Fprintf(out, "\n━━ %s %s\n\n", title, strings.Repeat("━", max(ladder.Width-4-len([]rune(title)), 0)))
 }

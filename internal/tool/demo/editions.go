@@ -1,15 +1,11 @@
 package demo
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/isthmus/isthmus/internal/tool/simulator"
 	"github.com/isthmus/isthmus/isup"
-	"github.com/isthmus/isthmus/sip"
 )
 
 const perthNumber = "0855501234"
@@ -29,42 +25,10 @@ func fromAbroad() *isup.Message {
 	)
 }
 
-// startEditions starts an exchange of either edition, and fills their addresses
-// into the configuration.
-func (n *network) startEditions(ctx context.Context, gateway sip.Endpoint, configuration string) (string, error) {
-	sydney, err := n.startPhone(ctx, gateway, &n.sydney, true)
-	if err != nil {
-		return "", err
-	}
-	perth, err := n.startExchange(ctx, gateway, "au")
-	return strings.NewReplacer("$SYDNEY", sydney.String(), "$PERTH", perth.String()).Replace(configuration), err
-}
-
-// crossEditions places a call to which G549:2002 section 13 applies.
-func (n *network) crossEditions(ctx context.Context, out io.Writer, title string) error {
-	result, err := n.sydney.Call(ctx, simulator.Call{To: perthNumber, IAM: fromAbroad()})
-	if err != nil {
-		return err
-	}
-	select {
-	case c := <-n.ladders:
-		printTitle(out, title)
-		fmt.Fprint(out, c.Text("G500:2002", "G500:2000"))
-	case <-ctx.Done():
-		return errors.New("the gateway did not finish the call")
-	}
-
-	fmt.Fprintf(out, "\n  The caller, at a payphone in London, got %s.\n", describeResult(result))
-	select {
-	case a := <-n.arrivals:
-		fmt.Fprintf(out, "  The older exchange saw the digits %s, category %d and the special number %s.\n", a.Called.Digits, a.Category, a.Calling.Digits)
-		return checkCrossing(result, a)
-	default:
-		return errors.New("the call did not reach the exchange")
-	}
-}
-
-func checkCrossing(result simulator.Result, a simulator.Arrival) error {
+// checkCrossing prints and checks what has arrived of the call from abroad, to which G549:2002 section 13 applies.
+func checkCrossing(out io.Writer, result simulator.Result, a simulator.Arrival) error {
+	fmt.Fprintf(out, "  The older exchange saw the digits %s, category %d and the special number %s.\n",
+		a.Called.Digits, a.Category, a.Calling.Digits)
 	const called, special, internationalPayphone = "14563" + perthNumber, "011222000", 10 // G549:2002 5.1.3, 6.1.4 and table 13-1
 	switch {
 	case a.Category != internationalPayphone:

@@ -1,11 +1,13 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	_ "embed" // for the configuration
 	"errors"
 	"net/netip"
 	"slices"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -36,6 +38,7 @@ type network struct {
 	sydney  *simulator.Phone // an exchange that speaks G500:2002
 	gateway *gateway.Gateway
 	user    sip.User // the account for a real softphone
+	vars    []string // pairs of a variable in the configuration and its value
 	stops   []func(context.Context) error
 
 	arrivals chan simulator.Arrival // the calls that the exchanges have received
@@ -70,27 +73,16 @@ func (n *network) start(ctx context.Context, o Options, configuration string) er
 		adminAddress = netip.AddrPortFrom(sipAddress.Addr(), 0)
 	}
 	peer := sip.Endpoint{Transport: sip.UDP, Host: sipAddress.Addr().String(), Port: sipAddress.Port()}
-	phone, err := n.startPhone(ctx, peer, &n.phone, false)
+	n.vars = []string{"$SIP", sipAddress.String(), "$ADMIN", adminAddress.String()}
+	err = errors.Join(
+		n.startPhone(ctx, "$PHONE", peer, &n.phone, false), n.startExchange(ctx, "$EXCHANGE", peer, "se"),
+		n.startPhone(ctx, "$SYDNEY", peer, &n.sydney, true), n.startExchange(ctx, "$PERTH", peer, "au"),
+		n.startM3UAExchange(), n.startE1Exchange(),
+	)
 	if err != nil {
 		return err
 	}
-	exchange, err := n.startExchange(ctx, peer, "se")
-	if err != nil {
-		return err
-	}
-	if configuration, err = n.startEditions(ctx, peer, configuration); err != nil {
-		return err
-	}
-	if configuration, err = n.startM3UAExchange(configuration); err != nil {
-		return err
-	}
-	if configuration, err = n.startE1Exchange(configuration); err != nil {
-		return err
-	}
-
-	cfg, err := config.Parse("gateway.yaml", []byte(strings.NewReplacer(
-		"$SIP", sipAddress.String(), "$ADMIN", adminAddress.String(), "$PHONE", phone.String(), "$EXCHANGE", exchange.String(),
-	).Replace(configuration)))
+	cfg, err := config.Parse("gateway.yaml", []byte(strings.NewReplacer(n.vars...).Replace(configuration)))
 	if err != nil {
 		return err
 	}
@@ -107,24 +99,53 @@ func (n *network) start(ctx context.Context, o Options, configuration string) er
 	return nil
 }
 
-func (n *network) startPhone(ctx context.Context, gateway sip.Endpoint, phone **simulator.Phone, encapsulate bool) (sip.Endpoint, error) {
-	link, err := simulator.ListenSIP(ctx, gateway, encapsulate)
+// startPhone starts a phone on SIP or SIP-I. variable is the name of its address in the configuration.
+func (n *network) startPhone(ctx context.Context, variable string, gateway sip.Endpoint, phone **simulator.Phone, sipI bool) error {
+	link, err := simulator.ListenSIP(ctx, gateway, sipI)
 	if err == nil {
 		*phone, err = simulator.StartPhone(link)
 	}
-	if err != nil {
-		return sip.Endpoint{}, err
+	if err == nil {
+		n.vars, n.stops = append(n.vars, variable, link.String()), append(n.stops, (*phone).Shutdown)
 	}
-	n.stops = append(n.stops, (*phone).Shutdown)
-	return link.Endpoint(), nil
+	return err
 }
 
-func (n *network) startExchange(ctx context.Context, gateway sip.Endpoint, country string) (sip.Endpoint, error) {
+// startExchange starts an exchange on SIP-I. variable is the name of its address in the configuration.
+func (n *network) startExchange(ctx context.Context, variable string, gateway sip.Endpoint, country string) error {
 	link, err := simulator.ListenSIP(ctx, gateway, true)
 	if err != nil {
-		return sip.Endpoint{}, err
+		return err
 	}
-	return link.Endpoint(), n.answerOn(link, country)
+	n.vars = append(n.vars, variable, link.String())
+	return n.answerOn(link, country)
+}
+
+// startM3UAExchange starts an exchange on M3UA. It uses TCP, since few hosts have SCTP.
+func (n *network) startM3UAExchange() error {
+	link, err := simulator.ListenM3UA("tcp://127.0.0.1:0")
+	if err == nil {
+		err = n.answerOn(link, "se")
+	}
+	if err == nil {
+		n.vars = append(n.vars, "$M3UA", link.URL(), "$BASE_PORT", strconv.Itoa(int(link.BasePort())))
+	}
+	return err
+}
+
+// startE1Exchange starts an exchange on an emulated E1. Its link aligns while the demo's other calls are placed.
+func (n *network) startE1Exchange() error {
+	near, nearErr := freeAddress(0)
+	far, farErr := freeAddress(0)
+	if err := cmp.Or(nearErr, farErr); err != nil {
+		return err
+	}
+	link, err := simulator.OpenE1(far, near)
+	if err != nil {
+		return err
+	}
+	n.vars = append(n.vars, "$SPAN_NEAR", near.String(), "$SPAN_FAR", far.String())
+	return n.answerOn(link, "se")
 }
 
 // answerOn starts an exchange with a country's number plan. The exchange closes the link when it stops.

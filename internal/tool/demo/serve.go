@@ -41,7 +41,8 @@ func (n *network) serve(ctx context.Context, out io.Writer) {
 		case arrival := <-n.arrivals:
 			fmt.Fprintf(out, "\nThe exchange saw %s.\n", describeArrival(arrival))
 		case c := <-n.ladders:
-			printCall(out, "Your call", c)
+			printTitle(out, "Your call")
+			fmt.Fprint(out, c.Text("phone", "exchange"))
 			if unshown := n.unshown.Swap(0); unshown > 0 {
 				fmt.Fprintf(out, "\n%d more calls ended too quickly to be drawn.\n", unshown)
 			}
