@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"text/template"
@@ -136,4 +137,46 @@ func (g *Gateway) ExpectLog(message string) (found LogLine) {
 		return false
 	})
 	return found
+}
+
+// Post takes an action through the admin API, where starting "b2bua ctl" would be slow.
+func (g *Gateway) Post(path string) {
+	g.t.Helper()
+	res, err := (&http.Client{Timeout: patience}).Post("http://"+g.admin.String()+path, "", nil)
+	check(g.t, err)
+	res.Body.Close()
+	if res.StatusCode != http.StatusOK {
+		g.t.Fatalf("POST %s gave %s", path, res.Status)
+	}
+}
+
+// Reload replaces each from in the gateway's file, sends SIGHUP, and returns the
+// line that logs the outcome.
+func (g *Gateway) Reload(from, to string) LogLine {
+	g.t.Helper()
+	outcomes := func() []LogLine {
+		return slices.DeleteFunc(g.Log(), func(line LogLine) bool { return !strings.Contains(fmt.Sprint(line["msg"]), "reload") })
+	}
+	before := len(outcomes())
+	text, err := os.ReadFile(g.Config)
+	check(g.t, err)
+	check(g.t, os.WriteFile(g.Config, []byte(strings.ReplaceAll(string(text), from, to)), 0o600))
+	g.Hangup()
+	g.until("reload", func() bool { return len(outcomes()) > before })
+	return outcomes()[before]
+}
+
+// ExpectMetrics waits until /metrics has each of the lines, and returns it all.
+// A line leaves out the prefix isthmus_.
+func (g *Gateway) ExpectMetrics(lines ...string) (text string) {
+	g.t.Helper()
+	for _, line := range lines {
+		g.until("show isthmus_"+line, func() bool {
+			var status int
+			status, text = g.Get("/metrics")
+			text += "\n"
+			return status == http.StatusOK && strings.Contains(text, "\nisthmus_"+line+"\n")
+		})
+	}
+	return text
 }

@@ -1,12 +1,18 @@
 package rig
 
 import (
+	"bufio"
+	"fmt"
 	"math/rand/v2"
+	"net"
 	"net/netip"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
+	"time"
 
+	"github.com/isthmus/isthmus/internal/test/siptest"
 	"github.com/isthmus/isthmus/internal/test/testenv"
 )
 
@@ -35,4 +41,29 @@ func StartMGW(t testing.TB) netip.AddrPort {
 	render(t, path, mgwConfig, ip)
 	Start(t, exec.Command(testenv.Tool(t, "osmo-mgw"), "-c", path)).Expect("Configured for MGCP")
 	return netip.AddrPortFrom(ip, 2427)
+}
+
+// ExpectConnections waits until the console of an osmo-mgw of [StartMGW] lists want connections.
+func ExpectConnections(t testing.TB, mgw netip.AddrPort, want int) {
+	t.Helper()
+	const vtyPort = 4243
+	conn, err := net.Dial("tcp", netip.AddrPortFrom(mgw.Addr(), vtyPort).String())
+	check(t, err)
+	defer conn.Close()
+	check(t, conn.SetDeadline(time.Now().Add(2*patience)))
+	console := bufio.NewReader(conn)
+	untilPrompt := func() (text string) {
+		for !strings.HasSuffix(text, "MGW>") {
+			more, err := console.ReadString('>')
+			check(t, err)
+			text += more
+		}
+		return text
+	}
+	untilPrompt()
+	siptest.Eventually(t, fmt.Sprintf("osmo-mgw has %d connections", want), func() bool {
+		_, err := fmt.Fprint(conn, "show mgcp\r\n")
+		check(t, err)
+		return strings.Count(untilPrompt(), "CONN: ") == want
+	})
 }

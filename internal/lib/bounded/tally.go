@@ -48,10 +48,10 @@ func (t *Tally[K]) Of(kind K) *Count {
 	case c != nil:
 	case len(t.kinds) == MaxKinds:
 		c = &t.others
-	case t.kinds == nil:
-		t.kinds = map[K]*Count{}
-		fallthrough
 	default:
+		if t.kinds == nil {
+			t.kinds = map[K]*Count{}
+		}
 		c = new(Count)
 		t.kinds[kind] = c
 	}

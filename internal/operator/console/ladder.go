@@ -116,9 +116,8 @@ func stepOf(from redact.Step) (s step) {
 	switch r := from.Record.(type) {
 	case call.Message:
 		s = step{Kind: "message", Leg: r.Leg, Sent: r.Sent, Name: r.Name, SIP: strings.TrimRight(from.SIP, "\n"), Problem: r.Problem}
-		if c := r.Circuit; c != nil {
-			s.Circuit = &circuit{c.OPC, c.DPC, c.CIC}
-		} else {
+		s.Circuit = (*circuit)(r.Circuit)
+		if r.Circuit == nil {
 			s.Peer = r.Peer.String()
 			if r.Local.IsValid() {
 				s.Transport, s.Local = r.Transport, r.Local.String()

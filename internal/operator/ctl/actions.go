@@ -22,7 +22,7 @@ const pollInterval = 500 * time.Millisecond
 func (c *Client) Release(ctx context.Context, ids []string, cause int) (failed error) {
 	for _, id := range ids {
 		r := request{method: http.MethodDelete, path: "/api/calls/" + url.PathEscape(id), query: url.Values{"cause": {strconv.Itoa(cause)}}}
-		_, err := show(ctx, c, r, func(r admin.Released, _ http.Header) {
+		err := show(ctx, c, r, func(r admin.Released, _ http.Header) {
 			c.printLine("released %s with cause %d", r.ID, r.Cause)
 		})
 		failed = errors.Join(failed, err)
@@ -40,19 +40,24 @@ var participles = map[ss7.Action]string{ss7.Block: "blocked", ss7.Unblock: "unbl
 func (c *Client) Maintain(ctx context.Context, action ss7.Action, trunk, circuits string, timeout time.Duration) error {
 	query := url.Values{"circuits": {circuits}, "timeout": {timeout.String()}}
 	r := request{method: http.MethodPost, path: trunkPath(trunk) + "/circuits/" + string(action), query: query}
-	m, err := show(ctx, c, r, func(m admin.Maintenance, _ http.Header) {
-		line := func(cics []isup.CIC, outcome string) {
-			if len(cics) > 0 {
-				c.printLine("%s %s: %s%s", m.Trunk, ranges(cics), participles[action], outcome)
-			}
+	var m admin.Maintenance
+	res, err := c.do(ctx, r, &m)
+	if err != nil {
+		return err
+	}
+	line := func(cics []isup.CIC, outcome string) {
+		if len(cics) > 0 {
+			c.printLine("%s %s: %s%s", m.Trunk, ranges(cics), participles[action], outcome)
 		}
+	}
+	if c.JSON {
+		c.printJSON(res)
+	} else {
 		line(m.Acknowledged, ", and the far end has acknowledged")
 		line(m.Pending, " here, and not yet acknowledged")
 		line(m.Unequipped, " here, and unequipped at the far end")
-	})
+	}
 	switch {
-	case err != nil:
-		return err
 	case len(m.Pending) > 0 && !m.Reachable:
 		return fmt.Errorf("the link of trunk %s is down: the far end will be told when it can be reached", trunk)
 	case len(m.Pending) > 0 && timeout > 0:
@@ -66,14 +71,12 @@ func (c *Client) Maintain(ctx context.Context, action ss7.Action, trunk, circuit
 
 // Drain has a trunk take no new calls.
 func (c *Client) Drain(ctx context.Context, name string) error {
-	_, err := show(ctx, c, request{method: http.MethodPost, path: trunkPath(name) + "/drain"}, c.printDraining)
-	return err
+	return show(ctx, c, post(trunkPath(name)+"/drain"), c.printDraining)
 }
 
 // Undrain undoes Drain.
 func (c *Client) Undrain(ctx context.Context, name string) error {
-	_, err := show(ctx, c, request{method: http.MethodPost, path: trunkPath(name) + "/undrain"}, c.printDraining)
-	return err
+	return show(ctx, c, post(trunkPath(name)+"/undrain"), c.printDraining)
 }
 
 func (c *Client) printDraining(t trunk, _ http.Header) {
@@ -90,7 +93,7 @@ func (c *Client) printDraining(t trunk, _ http.Header) {
 // DrainAndWait drains a trunk, and returns when it has no calls left. A timeout of 0 waits
 // for ever. With JSON set, it prints only the trunk's last state.
 func (c *Client) DrainAndWait(ctx context.Context, name string, timeout time.Duration) (failed error) {
-	r, start, said := request{method: http.MethodPost, path: trunkPath(name) + "/drain"}, time.Now(), -1
+	r, start, said := post(trunkPath(name)+"/drain"), time.Now(), -1
 	for {
 		var t trunk
 		a, err := c.do(ctx, r, &t)
@@ -121,7 +124,7 @@ func (c *Client) DrainAndWait(ctx context.Context, name string, timeout time.Dur
 // Reload has the gateway read its configuration again.
 func (c *Client) Reload(ctx context.Context) error {
 	r := request{method: http.MethodPost, path: "/api/reload", timeout: admin.ReloadTime}
-	_, err := show(ctx, c, r, func(r admin.Reloaded, _ http.Header) {
+	return show(ctx, c, r, func(r admin.Reloaded, _ http.Header) {
 		for _, warning := range r.Warnings {
 			fmt.Fprintln(c.Err, "warning:", printable(warning))
 		}
@@ -130,5 +133,4 @@ func (c *Client) Reload(ctx context.Context) error {
 			c.printLine("  %s", change)
 		}
 	})
-	return err
 }

@@ -64,6 +64,8 @@ type request struct {
 
 func get(path string) request { return request{method: http.MethodGet, path: path} }
 
+func post(path string) request { return request{method: http.MethodPost, path: path} }
+
 func trunkPath(name string) string { return "/api/trunks/" + url.PathEscape(name) }
 
 // response is the gateway's response to a request.
@@ -147,7 +149,8 @@ func (c *Client) unexpectedResponse(status int, a response) error {
 }
 
 // show sends a request, and prints the response as JSON or through forPeople.
-func show[T any](ctx context.Context, c *Client, r request, forPeople func(T, http.Header)) (value T, _ error) {
+func show[T any](ctx context.Context, c *Client, r request, forPeople func(T, http.Header)) error {
+	var value T
 	a, err := c.do(ctx, r, &value)
 	switch {
 	case err != nil:
@@ -156,5 +159,5 @@ func show[T any](ctx context.Context, c *Client, r request, forPeople func(T, ht
 	default:
 		forPeople(value, a.header)
 	}
-	return value, err
+	return err
 }

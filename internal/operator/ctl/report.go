@@ -11,13 +11,14 @@ import (
 	"strings"
 	"time"
 
+	"github.com/isthmus/isthmus/internal/cluster"
 	"github.com/isthmus/isthmus/internal/operator/admin"
 	"github.com/isthmus/isthmus/isup"
 )
 
 // Status prints the gateway in a few lines.
 func (c *Client) Status(ctx context.Context) error {
-	_, err := show(ctx, c, get("/api/status"), func(s admin.Status, _ http.Header) {
+	return show(ctx, c, get("/api/status"), func(s admin.Status, _ http.Header) {
 		state := "taking calls"
 		if !s.Ready {
 			state = "shutting down"
@@ -42,7 +43,6 @@ func (c *Client) Status(ctx context.Context) error {
 			{"draining", strings.Join(s.Draining, ", ")},
 		})
 	})
-	return err
 }
 
 // trunk is an [admin.Trunk] as the client decodes it. It leaves out the states of links, which have no JSON decoder.
@@ -56,7 +56,7 @@ type trunk struct {
 
 // Trunks prints a line for each trunk.
 func (c *Client) Trunks(ctx context.Context) error {
-	_, err := show(ctx, c, get("/api/trunks"), func(trunks []trunk, _ http.Header) {
+	return show(ctx, c, get("/api/trunks"), func(trunks []trunk, _ http.Header) {
 		rows := table{{"TRUNK", "TYPE", "STATE", "CALLS", "IDLE", "PEERS", "NOTE"}}
 		for _, t := range trunks {
 			state, idle, peers := string(t.State), "", t.Peers
@@ -76,7 +76,6 @@ func (c *Client) Trunks(ctx context.Context) error {
 		}
 		c.printTable(rows)
 	})
-	return err
 }
 
 // Filter selects calls. Its zero value selects all.
@@ -94,7 +93,7 @@ func (f Filter) query() url.Values {
 
 // Calls prints calls in progress, the oldest first.
 func (c *Client) Calls(ctx context.Context, f Filter) error {
-	_, err := show(ctx, c, request{method: http.MethodGet, path: "/api/calls", query: f.query()}, func(calls []admin.Call, h http.Header) {
+	return show(ctx, c, request{method: http.MethodGet, path: "/api/calls", query: f.query()}, func(calls []admin.Call, h http.Header) {
 		if len(calls) == 0 {
 			c.printLine("no calls")
 			return
@@ -114,7 +113,6 @@ func (c *Client) Calls(ctx context.Context, f Filter) error {
 			fmt.Fprintf(c.Err, "the oldest %d of %d calls: --limit 0 shows all\n", len(calls), total)
 		}
 	})
-	return err
 }
 
 func side(trunk string, cic *isup.CIC) string {
@@ -126,7 +124,7 @@ func side(trunk string, cic *isup.CIC) string {
 
 // Circuits prints a trunk's circuits. Neighbouring circuits in the same state share a line.
 func (c *Client) Circuits(ctx context.Context, trunk string) error {
-	_, err := show(ctx, c, get(trunkPath(trunk)+"/circuits"), func(circuits []admin.Circuit, _ http.Header) {
+	return show(ctx, c, get(trunkPath(trunk)+"/circuits"), func(circuits []admin.Circuit, _ http.Header) {
 		rows := table{{"CIC", "STATE", "BLOCKED HERE", "BLOCKED THERE", "UNACKNOWLEDGED", "CALL"}}
 		var alike []isup.CIC
 		for i, circuit := range circuits {
@@ -139,7 +137,6 @@ func (c *Client) Circuits(ctx context.Context, trunk string) error {
 		}
 		c.printTable(rows)
 	})
-	return err
 }
 
 func cellsOf(c admin.Circuit) []string {
@@ -151,4 +148,40 @@ func cellsOf(c admin.Circuit) []string {
 		c.State, strings.Join(c.BlockedLocally, ", "), strings.Join(c.BlockedRemotely, ", "),
 		strings.Join(pending, ", "), strings.TrimSpace(c.CallID + " " + c.Call),
 	}
+}
+
+// Nodes prints a line for each node of the gateway's cluster.
+func (c *Client) Nodes(ctx context.Context) error {
+	return show(ctx, c, get("/api/nodes"), func(nodes []cluster.Member, _ http.Header) {
+		if len(nodes) == 0 {
+			fmt.Fprintln(c.Out, "the gateway is in no cluster")
+			return
+		}
+		rows := table{{"NODE", "STATE", "CALLS", "KEPT", "STARTED", "NOTE"}}
+		for _, n := range nodes {
+			var note string
+			if n.Self {
+				note = "this one"
+			}
+			rows.add(n.Name, string(n.State), strconv.Itoa(n.Calls), strconv.Itoa(n.Kept), n.Started.Format(time.RFC3339), note)
+		}
+		c.printTable(rows)
+	})
+}
+
+// Registrations prints a line for each contact of each trunk's users.
+func (c *Client) Registrations(ctx context.Context) error {
+	return show(ctx, c, get("/api/trunks"), func(trunks []trunk, _ http.Header) {
+		rows := table{{"TRUNK", "USER", "NODE", "SOURCE", "EXPIRES", "CONTACT"}}
+		for _, t := range trunks {
+			for _, r := range t.Registrations {
+				rows.add(t.Name, r.User, r.Node, r.Source, r.Expires.Format(time.RFC3339), r.Contact)
+			}
+		}
+		if len(rows) == 1 {
+			c.printLine("no registrations")
+			return
+		}
+		c.printTable(rows)
+	})
 }

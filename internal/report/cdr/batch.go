@@ -14,12 +14,12 @@ func (w *Writer) flush() bool {
 			w.add(<-w.queue)
 		}
 		if err := w.writeBatch(); err != nil {
-			w.troubles.fail(err, w.Stats())
+			w.errorLog.fail(err, w.Stats())
 			return false
 		}
 		w.markOverflow()
 		if len(w.queue) == 0 && w.batch.Len() == 0 {
-			w.troubles.recover(w.Stats())
+			w.errorLog.recover(w.Stats())
 			return true
 		}
 	}
@@ -87,7 +87,7 @@ func (w *Writer) markTorn(at time.Time) {
 }
 
 func (w *Writer) mark(l lossMarker) {
-	w.troubles.log.Error("call records were lost", "records", l.Count, "reason", l.Reason)
+	w.errorLog.log.Error("call records were lost", "records", l.Count, "reason", l.Reason)
 	l.lineHeader = lineHeader{version, "lost", w.config.Node}
 	encode(&w.batch, l)
 	w.lines = append(w.lines, batchLine{lost: l.Count})

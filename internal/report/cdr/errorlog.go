@@ -8,11 +8,11 @@ import (
 	"github.com/isthmus/isthmus/internal/lib/loglimit"
 )
 
-// reportEvery is the least time between two reports of a trouble that lasts.
+// reportEvery is the least time between two reports of an error that persists.
 const reportEvery = time.Minute
 
-// troubles counts and logs what goes wrong with the file.
-type troubles struct {
+// errorLog counts and logs what goes wrong with the file.
+type errorLog struct {
 	log   *slog.Logger
 	count atomic.Uint64
 
@@ -21,7 +21,7 @@ type troubles struct {
 }
 
 // fail notes that records could not be written.
-func (t *troubles) fail(err error, s Stats) {
+func (t *errorLog) fail(err error, s Stats) {
 	t.count.Add(1)
 	if time.Since(t.failed) >= reportEvery {
 		t.failed = time.Now()
@@ -29,7 +29,7 @@ func (t *troubles) fail(err error, s Stats) {
 	}
 }
 
-func (t *troubles) recover(s Stats) {
+func (t *errorLog) recover(s Stats) {
 	if !t.failed.IsZero() {
 		t.failed = time.Time{}
 		t.log.Info("call records are written again", "lost", s.Lost)
@@ -37,7 +37,7 @@ func (t *troubles) recover(s Stats) {
 }
 
 // warn notes an error that does not stop the writing, such as of a rotation.
-func (t *troubles) warn(err error) {
+func (t *errorLog) warn(err error) {
 	if err == nil {
 		return
 	}

@@ -241,7 +241,7 @@ func (p *Pending) close() error {
 	p.writing.Lock()
 	defer p.writing.Unlock()
 	if n := p.count(); n > 0 {
-		p.writer.troubles.log.Warn("call records wait for the cluster's store until the next start", "records", n, "in", p.path)
+		p.writer.errorLog.log.Warn("call records wait for the cluster's store until the next start", "records", n, "in", p.path)
 		return errors.Join(p.rewrite(), p.file.Sync(), p.file.Close())
 	}
 	return errors.Join(p.file.Close(), os.Remove(p.path))

@@ -25,11 +25,7 @@ func NewRecord(s *ledger.Summary, m *mask.Mask) *Record {
 }
 
 func legOf(l ledger.Leg, m *mask.Mask) Leg {
-	leg := Leg{Trunk: l.Trunk, Peer: l.Peer, CallID: m.Text(l.CallID)}
-	if c := l.Circuit; c != nil {
-		leg.Circuit = &Circuit{c.OPC, c.DPC, c.CIC}
-	}
-	return leg
+	return Leg{Trunk: l.Trunk, Peer: l.Peer, CallID: m.Text(l.CallID), Circuit: (*Circuit)(l.Circuit)}
 }
 
 func presentationOf(id call.Identified) Presentation {

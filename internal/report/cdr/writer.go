@@ -51,7 +51,7 @@ type Writer struct {
 	written, lost atomic.Uint64
 	marked        atomic.Uint64 // lost records whose marker has been written
 	queued        atomic.Int64  // records in the queue or the batch
-	troubles      troubles
+	errorLog      errorLog
 
 	mu       sync.Mutex
 	unmarked lossMarker // records dropped from a full queue that have no marker yet
@@ -75,15 +75,15 @@ func Open(c Config, log *slog.Logger) (*Writer, error) {
 
 func open(c Config, log *slog.Logger, opener opener, length int) (*Writer, error) {
 	w := &Writer{config: c, queue: make(chan *Record, length), stop: make(chan struct{}), done: make(chan struct{})}
-	w.troubles.log = log.With("path", c.Path)
-	w.file = &file{Config: c, opener: opener, warn: w.troubles.warn, torn: w.markTorn}
+	w.errorLog.log = log.With("path", c.Path)
+	w.file = &file{Config: c, opener: opener, warn: w.errorLog.warn, torn: w.markTorn}
 	if err := w.file.open(); err != nil {
 		return nil, fmt.Errorf("cannot open the file of call records: %w", err)
 	}
 	if c.Clustered {
 		var err error
 		if w.pending, err = openPending(w); err != nil {
-			w.troubles.log.Warn("pending call records cannot be kept, so a crash may lose one", "error", err)
+			w.errorLog.log.Warn("pending call records cannot be kept, so a crash may lose one", "error", err)
 		}
 	}
 	go w.run()
@@ -113,7 +113,7 @@ func (w *Writer) Write(r *Record) {
 		defer w.mu.Unlock()
 		if w.unmarked.Count == 0 {
 			w.unmarked.First = now
-			w.troubles.log.Error("call records are being lost: the queue is full", "queued", cap(w.queue))
+			w.errorLog.log.Error("call records are being lost: the queue is full", "queued", cap(w.queue))
 		}
 		w.unmarked.Count++
 		w.unmarked.Last = now
@@ -125,7 +125,7 @@ func (w *Writer) Stats() Stats {
 	if w == nil {
 		return Stats{}
 	}
-	return Stats{w.written.Load(), w.lost.Load(), w.troubles.count.Load(), w.queued.Load()}
+	return Stats{w.written.Load(), w.lost.Load(), w.errorLog.count.Load(), w.queued.Load()}
 }
 
 // Close writes the queued records, unless a write fails or ctx ends first. Its error says
@@ -146,7 +146,7 @@ func (w *Writer) run() {
 	defer close(w.done)
 	defer func() {
 		w.file.close()
-		w.troubles.warn(w.pending.close())
+		w.errorLog.warn(w.pending.close())
 	}()
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
@@ -160,7 +160,7 @@ func (w *Writer) run() {
 			w.add(r)
 		case <-ticker.C:
 			w.file.maintain()
-			w.troubles.warn(w.pending.maintain())
+			w.errorLog.warn(w.pending.maintain())
 		case <-w.stop:
 			w.flush()
 			return

@@ -8,8 +8,8 @@ import (
 
 // The rings' format never leaves the process, and so has no version.
 
-// maxText bounds a text other than a message. It is more than is ever shown of
-// one, so a number that the cut leaves unrecognisable is not shown either.
+// maxText bounds a text other than a message. Less than this is ever shown of a text, so a
+// restricted number that the cut makes unrecognisable to the mask is not shown either.
 const maxText = 2048
 
 func appendTexts(w varint.Writer, texts ...string) varint.Writer {
@@ -19,7 +19,7 @@ func appendTexts(w varint.Writer, texts ...string) varint.Writer {
 	return w
 }
 
-// appendAddress leaves out an IPv6 zone.
+// appendAddress appends an address and port, without any IPv6 zone.
 func appendAddress(w varint.Writer, a netip.AddrPort) varint.Writer {
 	ip, _ := a.Addr().WithZone("").AppendBinary(make([]byte, 0, 16)) // It cannot fail.
 	return w.Bytes(ip).Uint(uint64(a.Port()))

@@ -28,7 +28,7 @@ const (
 	kindPanicked
 )
 
-// appendStep returns a SIP message's octets as a tail, so that they are copied only once.
+// appendStep encodes a record. It returns a SIP message's octets separately, so that they are copied only once.
 func appendStep(b varint.Writer, at time.Duration, record call.Record) (head, tail []byte) {
 	b = b.Uint(uint64(at))
 	switch r := record.(type) {
@@ -38,7 +38,7 @@ func appendStep(b varint.Writer, at time.Duration, record call.Record) (head, ta
 			return b, r.Wire
 		}
 		b = appendMessage(b, kindISUP, &r).Uint(uint64(r.Circuit.OPC), uint64(r.Circuit.DPC), uint64(r.Circuit.CIC))
-		b, _ = r.ISUP.AppendBinary(b) // one that was never sent for that reason leaves its name
+		b, _ = r.ISUP.AppendBinary(b) // A message that cannot be encoded is kept by name only.
 	case call.LegOpened:
 		b = appendTexts(b.Uint(kindLegOpened, uint64(r.Leg)), r.Trunk)
 	case call.Identified:
@@ -50,7 +50,7 @@ func appendStep(b varint.Writer, at time.Duration, record call.Record) (head, ta
 	case call.Released:
 		b = appendTexts(b.Uint(kindReleased, uint64(r.By), uint64(r.Cause)), r.Why)
 	case call.Panicked:
-		b = b.Uint(kindPanicked) // the log has the rest
+		b = b.Uint(kindPanicked) // The details are in the log.
 	}
 	return b, nil
 }

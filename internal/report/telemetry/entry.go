@@ -18,7 +18,7 @@ func readEntry(entry journal) (r entryReader, at time.Duration, kind eventKind) 
 	return r, at, kind
 }
 
-// message returns one whose ISUP shares the journal's memory.
+// message reads a message, whose ISUP shares the journal's memory.
 func (r *entryReader) message() call.Message {
 	m := call.Message{Leg: call.LegID(r.Uint()), Sent: r.Bool(), Name: r.Text(), Problem: r.Text()}
 	if r.Bool() {
@@ -26,7 +26,7 @@ func (r *entryReader) message() call.Message {
 	}
 	switch r.Uint() {
 	case opaque:
-		m.ISUP, _ = isup.Decode(r.Rest) // as it did before
+		m.ISUP, _ = isup.Decode(r.Rest) // These octets have been decoded before.
 	case parameters:
 		m.ISUP = &isup.Message{Type: isup.MessageType(r.Uint()), Parameters: make([]isup.RawParameter, 0, min(len(r.Rest)/3, 16))}
 		for len(r.Rest) > 0 {

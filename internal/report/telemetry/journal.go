@@ -12,24 +12,23 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// journal holds the events of a call's spans until those are written, which for
-// most calls is never. So nothing in it is formatted or masked yet. As bytes it
-// pins no message, and gives the garbage collector nothing to follow.
+// journal buffers the events of a call's spans until they are exported. Most calls are never exported, so
+// nothing in it is formatted or masked yet. Being plain bytes, it keeps no message in memory, and gives the
+// garbage collector nothing to scan.
 //
-// An entry is its span and its length, in two octets each, and then its time,
-// its kind and that kind's fields.
+// An entry starts with its span and its length, in two octets each. Its time, its kind and that kind's fields follow.
 type journal []byte
 
 const (
 	entryHeader  = 4
-	usualJournal = 1 << 10 // bytes: a whole call, as a rule
+	usualJournal = 1 << 10 // bytes, enough for the usual call
 )
 
 var journals = sync.Pool{New: func() any { return new([usualJournal]byte) }}
 
 func newJournal() journal { return journals.Get().(*[usualJournal]byte)[:0] }
 
-// free gives the memory to another call.
+// free returns the journal's memory to the pool.
 func (j journal) free() {
 	if cap(j) == usualJournal {
 		journals.Put((*[usualJournal]byte)(j[:usualJournal]))
@@ -39,7 +38,7 @@ func (j journal) free() {
 // shrunk frees the journal, and returns a copy with room for little more.
 func (j journal) shrunk() journal {
 	defer j.free()
-	return append(make(journal, 0, len(j)+32), j...) // the caller's ACK is still to come
+	return append(make(journal, 0, len(j)+32), j...) // The room is for the caller's ACK.
 }
 
 type eventKind uint8
@@ -51,14 +50,14 @@ const (
 	panicEvent
 )
 
-// How an entry holds a message's ISUP.
+// These say how an entry holds a message's ISUP.
 const (
 	noISUP = iota
 	parameters
 	opaque
 )
 
-// with returns the journal and one more entry, or as it was if that is too long.
+// with appends an entry to the journal, unless the entry is longer than 64 KiB.
 func (j journal) with(span spanIndex, at time.Duration, record call.Record) journal {
 	start := len(j)
 	w := varint.Writer(binary.BigEndian.AppendUint32(j, uint32(span)<<16)).Uint(uint64(at / time.Microsecond))

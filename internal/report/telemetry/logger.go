@@ -5,6 +5,7 @@ import (
 	"io"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -14,6 +15,12 @@ const (
 	logPause   = 50 * time.Millisecond
 	flushLimit = 2 * time.Second
 )
+
+// logLinesDropped is global, because all loggers of the process write to the same standard error.
+var logLinesDropped atomic.Uint64
+
+// LogLinesDropped returns how many lines the loggers of NewLogger have dropped.
+func LogLinesDropped() uint64 { return logLinesDropped.Load() }
 
 // NewLogger returns a logger that never waits for w. Lines that do not fit its 1 MiB buffer, or that w fails to write,
 // are dropped, and a later line gives their number. flush waits up to two seconds until all lines have been written.

@@ -9,7 +9,7 @@ import (
 // reportEvery is the least time between two reports of one kind of loss.
 const reportEvery = 30 * time.Second
 
-// losses reports what is lost: the first at once, and then their sum at intervals.
+// losses logs lost spans or traces. It logs the first loss at once, and then a sum at intervals.
 type losses struct {
 	log           *slog.Logger
 	message, unit string

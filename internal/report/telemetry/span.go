@@ -1,8 +1,12 @@
 package telemetry
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
 	"net/netip"
 	"time"
+
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/report/ledger"
@@ -72,4 +76,18 @@ func failureOf(r call.Failed, c ledger.Summary) *failure {
 		c.Release.By = call.Gateway
 	}
 	return &failure{r.Cause, r.Why, !r.Redirected && c.Outcome().IsError()}
+}
+
+// spanIDs numbers a call's spans from a random start, so that a span has an id
+// before it is known whether it will be written.
+type spanIDs uint64
+
+func idsOf(callID string) (trace.TraceID, spanIDs) {
+	sum := sha256.Sum256([]byte(callID))
+	return trace.TraceID(sum[:]), spanIDs(binary.BigEndian.Uint64(sum[16:])>>1 + 1) // A span id of zero is invalid.
+}
+
+func (first spanIDs) of(i spanIndex) (id trace.SpanID) {
+	binary.BigEndian.PutUint64(id[:], uint64(first)+uint64(i))
+	return id
 }

@@ -54,6 +54,17 @@ func (t *Telemetry) SetSampling(s Sampling) {
 // Exports reports whether there is a collector. Without one, calls have no Tracer in the ledger.
 func (t *Telemetry) Exports() bool { return t.export != nil }
 
+// SpansDropped returns how many spans have not reached the collector.
+func (t *Telemetry) SpansDropped() uint64 {
+	if t.export == nil {
+		return 0
+	}
+	l := &t.export.queue.lost
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return uint64(l.total)
+}
+
 // Follow is a [ledger.Follower].
 func (t *Telemetry) Follow(c *ledger.Call) func(call.Record) {
 	id, spans := idsOf(c.ID)

@@ -100,5 +100,5 @@ func userOf(uri string) string {
 	if unescaped, err := url.PathUnescape(user); err == nil {
 		user = unescaped
 	}
-	return strings.Clone(user) // or it would keep the whole header alive
+	return strings.Clone(user) // A substring would keep the whole header in memory.
 }

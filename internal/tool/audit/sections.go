@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -53,13 +54,8 @@ func (r *Report) omissionSections() []section {
 	return nonEmpty(section{"Skipped", "times", r.Skipped}, section{"Limits reached", "times", r.Limits})
 }
 
-func nonEmpty(sections ...section) (kept []section) {
-	for _, s := range sections {
-		if len(s.Counts) > 0 {
-			kept = append(kept, s)
-		}
-	}
-	return kept
+func nonEmpty(sections ...section) []section {
+	return slices.DeleteFunc(sections, func(s section) bool { return len(s.Counts) == 0 })
 }
 
 // Warnings returns what a reader must know before trusting the report.

@@ -7,22 +7,8 @@ import (
 	"github.com/gopacket/gopacket/layers"
 )
 
-// These are the supported link types, numbered as in libpcap.
-const (
-	linkNull         layers.LinkType = 0
-	linkEthernet     layers.LinkType = 1
-	linkRawBSD       layers.LinkType = 12
-	linkRawOpenBSD   layers.LinkType = 14
-	linkRaw          layers.LinkType = 101
-	linkLoop         layers.LinkType = 108
-	linkCooked       layers.LinkType = 113
-	linkMTP2WithPHDR layers.LinkType = 139
-	linkMTP2         layers.LinkType = 140
-	linkMTP3         layers.LinkType = 141
-	linkIPv4         layers.LinkType = 228
-	linkIPv6         layers.LinkType = 229
-	linkCooked2      layers.LinkType = 276
-)
+// Some systems write raw IP with these link types, in place of layers.LinkTypeRaw.
+const linkRawBSD, linkRawOpenBSD layers.LinkType = 12, 14
 
 const (
 	skipSnapped   = "a frame that the capture's snap length cut short"
@@ -33,17 +19,17 @@ var be = binary.BigEndian
 
 func (d *decoder) frame(f *frame) {
 	switch f.linkType {
-	case linkEthernet:
+	case layers.LinkTypeEthernet:
 		d.etherType(f, 12, 14)
-	case linkCooked:
+	case layers.LinkTypeLinuxSLL:
 		d.etherType(f, 14, 16)
-	case linkCooked2:
+	case layers.LinkTypeLinuxSLL2:
 		d.etherType(f, 0, 20)
-	case linkNull, linkLoop: // The header's address family differs by system, so IP's version field decides.
+	case layers.LinkTypeNull, layers.LinkTypeLoop: // The header's address family differs by system, so IP's version field decides.
 		d.ip(f.data[min(4, len(f.data)):], f.snapped)
-	case linkRaw, linkRawBSD, linkRawOpenBSD, linkIPv4, linkIPv6:
+	case layers.LinkTypeRaw, linkRawBSD, linkRawOpenBSD, layers.LinkTypeIPv4, layers.LinkTypeIPv6:
 		d.ip(f.data, f.snapped)
-	case linkMTP2, linkMTP2WithPHDR, linkMTP3:
+	case layers.LinkTypeMTP2, layers.LinkTypeMTP2Phdr, layers.LinkTypeMTP3:
 		d.ss7(f)
 	default:
 		d.skip(fmt.Sprintf("a frame of link type %d, which is not supported", f.linkType))
@@ -72,10 +58,10 @@ func (d *decoder) ss7(f *frame) {
 	switch {
 	case f.snapped:
 		d.skip(skipSnapped)
-	case f.linkType == linkMTP3:
+	case f.linkType == layers.LinkTypeMTP3:
 		d.Protocol = "MTP3"
 		d.msu(f.data)
-	case f.linkType == linkMTP2:
+	case f.linkType == layers.LinkTypeMTP2:
 		d.mtp2(f.data, linkID{device: f.device})
 	case len(f.data) < pseudoHeader:
 		d.skip(skipShortLink)

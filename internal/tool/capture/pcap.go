@@ -3,9 +3,7 @@ package capture
 import (
 	"bufio"
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/gopacket/gopacket/pcapgo"
@@ -30,8 +28,10 @@ func openPcap(in *bufio.Reader) (func(*frame) error, error) {
 	}
 	return func(f *frame) error {
 		header, err := in.Peek(recordHeader)
-		if err != nil {
-			return cutShort(err, header)
+		if len(header) == 0 {
+			return err
+		} else if err != nil {
+			return unexpected(err)
 		}
 		seconds, ticks, kept, length := word(header), word(header[4:]), word(header[8:]), word(header[12:])
 		switch {
@@ -42,19 +42,11 @@ func openPcap(in *bufio.Reader) (func(*frame) error, error) {
 		}
 		record, err := in.Peek(recordHeader + int(kept))
 		if err != nil {
-			return cutShort(err, record)
+			return unexpected(err)
 		}
 		_, _ = in.Discard(len(record)) // The record stays in the buffer until the next Peek.
 		f.data, f.snapped, f.linkType = record[recordHeader:len(record):len(record)], kept < length, r.LinkType()
 		f.time = time.Unix(int64(seconds), int64(ticks)*tick).UTC()
 		return nil
 	}, nil
-}
-
-// cutShort tells the end of a file from one within a record.
-func cutShort(err error, read []byte) error {
-	if errors.Is(err, io.EOF) && len(read) > 0 {
-		return io.ErrUnexpectedEOF
-	}
-	return err
 }

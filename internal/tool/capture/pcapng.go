@@ -149,6 +149,7 @@ func (f *blockFilter) appendClockOptions(b, options []byte) []byte {
 
 func padded(n int) int { return (n + 3) &^ 3 }
 
+// unexpected turns the end of the file into an error, for a read inside a block or record.
 func unexpected(err error) error {
 	if errors.Is(err, io.EOF) {
 		return io.ErrUnexpectedEOF

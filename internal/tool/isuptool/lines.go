@@ -4,9 +4,12 @@ package isuptool
 import (
 	"bufio"
 	"bytes"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
+	"unicode"
 )
 
 // maxLine bounds the memory that one line of input can take.
@@ -56,4 +59,24 @@ func eachLine(in io.Reader, out, report io.Writer, convert converter, tooLong fu
 // trim removes a byte order mark and white space.
 func trim(line []byte) []byte {
 	return bytes.TrimSpace(bytes.TrimPrefix(line, []byte("\ufeff")))
+}
+
+// ParseHex reads octets as people paste them: in either case, in groups split
+// by white space, colons or commas, each perhaps with 0x before it.
+func ParseHex(text string) ([]byte, error) {
+	var octets []byte
+	isSeparator := func(r rune) bool { return unicode.IsSpace(r) || r == ':' || r == ',' }
+	for group := range strings.FieldsFuncSeq(text, isSeparator) {
+		digits := strings.TrimPrefix(strings.ToLower(group), "0x")
+		for _, r := range digits {
+			if !unicode.Is(unicode.ASCII_Hex_Digit, r) {
+				return nil, fmt.Errorf("%q is not a hex digit", r)
+			}
+		}
+		var err error
+		if octets, err = hex.AppendDecode(octets, []byte(digits)); err != nil {
+			return nil, fmt.Errorf("an odd number of hex digits in %.40q", group)
+		}
+	}
+	return octets, nil
 }
