@@ -14,7 +14,7 @@ const (
 	// challengeTimeout is how long a caller has to answer a challenge. It covers two
 	// retransmissions (RFC 3261 17.1.1.2).
 	challengeTimeout = 4 * transaction.T1
-	// maxChallenges bounds those that are awaited. Beyond it, the oldest counts as unanswered.
+	// maxChallenges limits the challenges that await an answer. Beyond it, the oldest counts as unanswered.
 	maxChallenges = 512
 )
 
@@ -25,7 +25,7 @@ type challenges struct {
 	refusals *refusals
 
 	mu      sync.Mutex
-	waiting []challenge // the oldest first
+	waiting []challenge // the challenges, oldest first
 	timer   *time.Timer
 	closed  bool
 }
@@ -56,9 +56,9 @@ func (c *challenges) add(invite transport.Request) {
 	}
 }
 
-// answered notes credentials, right or wrong, from a host. They may come from
-// another port, since they can make the INVITE too large for UDP. Another node
-// does not tell the Call-ID, and an empty one stands for the host's oldest.
+// answered notes that a host has sent credentials, right or wrong. They may come from another port, since they can make the
+// INVITE too large for UDP. Another node does not report the Call-ID, so an empty callID stands for the host's oldest
+// challenge.
 func (c *challenges) answered(host netip.Addr, callID string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -89,7 +89,7 @@ func (c *challenges) expire() {
 	}
 }
 
-// giveUp reports and forgets the oldest n.
+// giveUp reports the oldest n challenges as unanswered, and forgets them.
 func (c *challenges) giveUp(n int) {
 	for _, w := range c.waiting[:n] {
 		c.refusals.request(w.Request, reasonUnanswered, 401, nil)

@@ -25,19 +25,18 @@ import (
 // use, and neither block nor call the server. What it carries is trusted, and
 // holds restricted numbers and digest responses.
 type Cluster interface {
-	// Name returns this node's, which is not empty and outlasts a restart.
+	// Name returns this node's name, which is not empty and stays the same after a restart.
 	Name() string
-	// Secret returns a random text that all nodes share, and that the store of
-	// records does not hold. It keeps those from telling anything of a password.
-	// Without one, no registration is learnt.
+	// Secret returns a random text that all nodes share, and that the store of records does not hold. It keeps the records
+	// from revealing anything about a password. Without a secret, no registration is learnt.
 	Secret() string
 	// Others returns the names of the nodes that Send is thought to reach now.
 	Others() []string
-	// Send takes a packet to [Server.Hear] of a node, or with "" of all others.
-	// Packets to one address keep their order, and may be lost.
+	// Send takes a packet to [Server.Hear] of one node, or of all other nodes if node is empty. Packets to one address keep
+	// their order, and may be lost.
 	Send(node string, packet []byte)
-	// Changed asks that a user's [Server.Bindings] reach [Server.Learn] of every
-	// node, also of one that starts later, as this one may.
+	// Changed asks that a user's [Server.Bindings] reach [Server.Learn] of every node. That includes nodes that start later,
+	// and this node after a restart.
 	Changed(user string)
 }
 
@@ -62,11 +61,11 @@ func (s *Server) Bindings(user string) (record []byte, lasts time.Duration) {
 	return s.bindings.Record(user)
 }
 
-// Learn takes in what [Server.Bindings] has returned at any node, and says whose
-// it is. Records may come in any order, and more than once.
+// Learn takes in a record that [Server.Bindings] has returned at any node, and returns the user that it concerns. Records
+// may come in any order, and more than once.
 func (s *Server) Learn(record []byte) (user string, err error) { return s.bindings.Learn(record) }
 
-// Hear acts on a packet from [Cluster.Send]. It follows Serve, and does not block.
+// Hear acts on a packet from [Cluster.Send]. It must be called after Serve, and does not block.
 func (s *Server) Hear(packet []byte) (err error) {
 	defer func() {
 		if r := recover(); r != nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/sessiontimer"
 )
 
-// Defaults for what a Config leaves zero.
+// These are the defaults for the fields that a Config leaves zero.
 const (
 	DefaultRealm         = "isthmus"
 	DefaultRefresh       = time.Minute
@@ -23,14 +23,13 @@ const (
 type Config struct {
 	Listen []Endpoint
 	Realm  string
-	// Certificate serves users, and the trunks that have none of their own.
+	// Certificate is shown to users, and to the trunks that have no certificate of their own.
 	Certificate *tls.Certificate
 	DNS         DNS
 	Trunks      []Trunk
-	// Resumed is set if the server may resume the calls of others. It returns a time:
-	// all that had lost their server by then have been resumed. A later request for
-	// an unknown dialog waits, for up to 32 s, instead of getting a 481. On Linux,
-	// such a server may also listen on a floating address that the host lacks for now.
+	// Resumed is set if the server may resume the calls of other servers. It returns a time by which all calls that had lost
+	// their server have been resumed. A request for an unknown dialog that came after that time waits, for up to 32 s,
+	// instead of getting a 481. On Linux, such a server may also listen on a floating address that the host lacks for now.
 	Resumed func() time.Time
 	// Cluster, unless nil, joins the server to others. No revision changes it.
 	Cluster Cluster
@@ -43,7 +42,7 @@ type Config struct {
 
 // DNS says how the names of peers are looked up.
 type DNS struct {
-	// Server is asked in place of the host's own, if it is valid.
+	// Server, if it is valid, is asked in place of the host's own DNS server.
 	Server netip.AddrPort
 	// Refresh is the time between look-ups. No call waits for one.
 	Refresh time.Duration
@@ -61,13 +60,12 @@ type Trunk struct {
 	// Peers are where calls go, in order, and whose calls are accepted. If all
 	// use TLS, nothing is accepted from them without it.
 	Peers []Endpoint
-	// Weights, if any, are those of the Peers, whose order they change as
-	// [call.Order] does.
+	// Weights, if set, holds a weight for each of the Peers. They change the peers' order as [call.Order] does.
 	Weights []int
 	// Users get the calls for their name or number, in place of the peers.
 	Users []User
-	// NoResponse is how long a peer may stay silent after an INVITE before the
-	// next is tried. Zero, and the most, is timer B: 32 s.
+	// NoResponse is how long a peer may stay silent after an INVITE before the next peer is tried. Zero means timer B (32
+	// s), which is also the longest wait.
 	NoResponse time.Duration
 	Procedures
 
@@ -86,28 +84,27 @@ type Trunk struct {
 
 // Probe describes the OPTIONS that find out whether a trunk's peers are up.
 type Probe struct {
-	// Interval is the time between them. Zero sends none.
+	// Interval is the time between probes. With zero, none is sent.
 	Interval time.Duration
-	// Failures is how many in a row mark a peer as down.
+	// Failures is how many failed probes in a row mark a peer as down.
 	Failures int
 }
 
 // Credentials are a trunk's certificates for TLS.
 type Credentials struct {
-	// Certificate is ours, as client and as server.
+	// Certificate is the one that the gateway shows, as client and as server.
 	Certificate *tls.Certificate
-	// CAs issue the peers' certificates. Nil stands for the host's.
+	// CAs issue the peers' certificates. Nil stands for the host's own CAs.
 	CAs *x509.CertPool
-	// Names turns mutual authentication on, and needs CAs. Whoever shows a
-	// certificate with one of them is the trunk's peer, and nobody else is.
-	// Without Names, a peer that we connect to must have its configured host's.
+	// Names turns mutual authentication on, and needs CAs. Whoever shows a certificate with one of the names is the trunk's
+	// peer, and nobody else is. Without Names, a peer that we connect to must show a certificate for its configured host.
 	Names []string
 }
 
 // Login is our account with a provider that asks for digest authentication.
 type Login struct {
 	User, Password string
-	// Realm is the only one whose challenges are answered. Empty answers any.
+	// Realm is the only realm whose challenges are answered. If it is empty, any challenge is.
 	Realm string
 	// Register keeps the account registered with one of the trunk's peers.
 	Register bool
@@ -116,9 +113,9 @@ type Login struct {
 // User is a softphone's account. Its name is unique among all trunks.
 type User struct {
 	Name, Password string
-	// Number is the one that the user is called on and calls from.
+	// Number is the number that the user is called on and calls from.
 	Number numberfmt.Number
-	// Numbers beat the trunk's settings in the user's calls.
+	// Numbers override the trunk's settings in the user's calls.
 	Numbers numberfmt.Settings
 }
 
@@ -128,7 +125,7 @@ type Registration struct {
 	Contact string
 	Source  Endpoint
 	Expires time.Time
-	// Node is the one of a Cluster that the phone has registered at.
+	// Node is the node of a Cluster that the phone has registered at.
 	Node string
 }
 
@@ -146,7 +143,7 @@ type Procedures struct {
 	// Overlap says that a peer may send a number in parts, by repeating its
 	// INVITE (RFC 3578). A number that could go on then waits for NextDigit.
 	Overlap bool
-	// NextDigit is [DefaultNextDigit] if it is zero.
+	// NextDigit is how long to wait for more digits. Zero means [DefaultNextDigit].
 	NextDigit time.Duration
 }
 
@@ -160,19 +157,19 @@ const (
 // Reliability says when provisional responses are reliable (RFC 3262).
 type Reliability uint8
 
-// The uses of PRACK. An emergency call is never refused for any.
+// These are the uses of PRACK. None of them causes an emergency call to be refused.
 const (
-	PRACKSupported Reliability = iota // with a peer that has it
-	PRACKOff                          // not offered, and refused if required
-	PRACKRequired                     // in every call
+	PRACKSupported Reliability = iota // PRACK is used with a peer that supports it.
+	PRACKOff                          // PRACK is not offered, and a call that requires it is refused.
+	PRACKRequired                     // PRACK is required in every call.
 )
 
 // Redirects says what a 300, 301 or 302 from a trunk may do.
 type Redirects uint8
 
-// The treatments of a redirect. None reaches a host that is no trunk's peer.
+// These are the treatments of a redirect. None of them reaches a host that is no trunk's peer.
 const (
-	RedirectsOff    Redirects = iota // the call fails
-	RedirectsPeers                   // it goes to another peer of the trunk
-	RedirectsRouted                  // that, or to a new number by the routes from the trunk
+	RedirectsOff    Redirects = iota // The call fails.
+	RedirectsPeers                   // The call may go to another peer of the trunk.
+	RedirectsRouted                  // The call may also go to a new number, by the routes from the trunk.
 )

@@ -11,8 +11,10 @@ import (
 // directory finds the trunk of a source.
 type directory struct {
 	byPeer map[netip.AddrPort]*trunk
-	byHost map[netip.Addr]*trunk // nil where several trunks share the host
-	byPlan []*trunk              // one for each plan on SIP and on SIP-I, to read a stranger's INVITE by
+	byHost map[netip.Addr]*trunk // the trunk of each host, or nil where several trunks share it
+	// byPlan holds one trunk for each combination of numbering plan and SIP or SIP-I. They are used to read the INVITE of an
+	// unknown source.
+	byPlan []*trunk
 }
 
 // indexed returns a copy of the revision that knows its peers' present addresses.
@@ -53,7 +55,7 @@ func (r *Revision) trunkAt(from transport.Flow) *trunk {
 			t = nil
 		}
 	}
-	if t != nil && t.provenBy(from) { // the address chooses among trunks that share a name
+	if t != nil && t.provenBy(from) { // The address decides among trunks that share a certificate name.
 		return t
 	}
 	if proven := r.provenTrunk(from); proven != nil {

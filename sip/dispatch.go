@@ -33,7 +33,8 @@ func (t *trunk) accept() wire.Header {
 }
 
 func (s *Server) newRequest(m *wire.Message, from transport.Flow) transport.Request {
-	if from.Network != transport.UDP { // should the connection close (RFC 3261 18.2.2)
+	// Responses go to the Via's port if the connection closes (RFC 3261 18.2.2).
+	if from.Network != transport.UDP {
 		from.Redial = netip.AddrPortFrom(from.Remote.Addr(), m.Via.Port)
 	} else if !m.Via.RPort {
 		m.Via.RPort = s.isBehindNAT(m.Via, from)
@@ -41,7 +42,7 @@ func (s *Server) newRequest(m *wire.Message, from transport.Flow) transport.Requ
 	return transport.Request{Message: m, Flow: from}
 }
 
-// receive runs on a socket's reader, so messages reach a call in wire order.
+// receive handles one message. It runs on the socket's reader, so messages reach a call in wire order.
 func (s *Server) receive(data []byte, from transport.Flow, behind bool) {
 	if behind && acknowledgesShed(data) {
 		return
@@ -55,12 +56,13 @@ func (s *Server) receive(data []byte, from transport.Flow, behind bool) {
 		req := s.newRequest(m, from)
 		req.Behind = behind
 		s.dispatch(req, registrar.NoVerdict)
-	case len(bytes.TrimLeft(data, wire.Padding)) > 0: // anything less is a keep-alive
+	case len(bytes.TrimLeft(data, wire.Padding)) > 0: // Padding alone is a keep-alive.
 		s.refuseMalformed(data, m, from, behind, err)
 	}
 }
 
-// refuseMalformed answers if m, what could be read of data, is enough for that.
+// refuseMalformed reports a malformed message. It also answers if m, the part of data that could be read, is enough for a
+// response.
 func (s *Server) refuseMalformed(data []byte, m *wire.Message, from transport.Flow, behind bool, err error) {
 	status, reason := 400, reasonMalformed
 	if head := wire.Oversized(data); head != nil && from.Network != transport.UDP {
@@ -80,8 +82,8 @@ func (s *Server) refuseMalformed(data []byte, m *wire.Message, from transport.Fl
 	s.reply(req, status, warning(err.Error()))
 }
 
-// dispatch takes the requests of one call in turn. Copies that two readers hold
-// at once would otherwise both find no transaction, and each start a call.
+// dispatch handles the requests of one call one at a time. Otherwise two readers that hold copies of an INVITE would both
+// find no transaction, and each would start a call. verdict is set if another node has checked the request's credentials.
 func (s *Server) dispatch(req transport.Request, verdict registrar.Verdict) {
 	lock := &s.callLocks[maphash.String(s.seed, req.CallID)%uint64(len(s.callLocks))]
 	lock.Lock()
@@ -124,7 +126,8 @@ func (s *Server) dispatchInitial(req transport.Request, verdict registrar.Verdic
 		}
 	case t == nil && !s.bindings.At(req.Flow.Remote):
 		s.refuseStranger(req)
-	case req.Method == sipgo.OPTIONS && (s.calls.Draining() || t != nil && s.calls.TrunkDraining(t.Name)): // as an INVITE would be
+	case req.Method == sipgo.OPTIONS && (s.calls.Draining() || t != nil && s.calls.TrunkDraining(t.Name)):
+		// OPTIONS gets the response that an INVITE would get (RFC 3261 11.2).
 		s.refuse(req, reasonDraining, 503)
 	case req.Method == sipgo.OPTIONS && t != nil:
 		s.reply(req, 200, allow, t.accept(), t.supported())
@@ -149,7 +152,7 @@ func (s *Server) invite(req transport.Request, routing *call.Routing, t *trunk, 
 	}
 	req.Flow.Link, req.Flow.Fallback = t.linkTo(req.Flow.Remote.Addr(), u), t.fallbackFor(u)
 	l := t.newIncoming(req, u)
-	if s.findDialog(l.dialog.LocalTag) != nil { // a copy that came late, or from another host
+	if s.findDialog(l.dialog.LocalTag) != nil { // This copy of the INVITE came late, or from another host.
 		s.refuse(req, reasonMerged, 482)
 	} else if err := routing.Accept(t.Name, l); err != nil {
 		s.log.Error("cannot start a call", "error", err)
@@ -163,7 +166,7 @@ func (s *Server) dispatchInDialog(req transport.Request) {
 	switch {
 	case req.Method == sipgo.ACK:
 		if known {
-			l.port.Post(func() { l.onACK(req) }) // if dropped, the 2xx is repeated
+			l.port.Post(func() { l.onACK(req) }) // If the queue drops the ACK, the 2xx is retransmitted.
 		} else if l == nil && s.node.InCluster() && req.To.Tag != s.tagFor(req) { // The ACK of a stateless refusal is for no node.
 			s.node.ForwardACK(req)
 		}
@@ -201,13 +204,13 @@ func (s *Server) reply(req transport.Request, status int, headers ...wire.Header
 	s.transactions.Reply(req.Message, req.Flow, s.stateless(req, status, headers...))
 }
 
-// stateless returns what reply sends.
+// stateless returns the response that reply would send.
 func (s *Server) stateless(req transport.Request, status int, headers ...wire.Header) []byte {
 	return wire.Response{Status: status, ToTag: s.tagFor(req), Headers: headers}.Bytes(req.Message, req.Flow.Remote)
 }
 
-// tagFor returns our To tag for a request. It cannot be guessed, yet is the
-// same for a repeat and for a CANCEL (RFC 3261 8.2.7, 9.2).
+// tagFor returns our To tag for a request. It cannot be guessed, yet is the same for a retransmission and for a CANCEL (RFC
+// 3261 8.2.7, 9.2).
 func (s *Server) tagFor(req transport.Request) string {
 	sum := sha256.Sum256([]byte(req.CallID + "\n" + req.From.Tag + "\n" + req.Via.Branch + "\n" + strconv.Itoa(int(req.CSeq)) + "\n" + s.tagSecret))
 	return hex.EncodeToString(sum[:10])

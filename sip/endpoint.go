@@ -15,7 +15,7 @@ import (
 // Transport is a protocol that carries SIP.
 type Transport string
 
-// The transports.
+// These are the transports.
 const (
 	UDP Transport = "udp"
 	TCP Transport = "tcp"
@@ -52,13 +52,13 @@ func endpointOf(network transport.Network, addr netip.AddrPort) Endpoint {
 type Endpoint struct {
 	Transport Transport
 	Host      string // an IP address, or a name that Listen looks up
-	Port      uint16 // 0 lets a listener take any
-	// SRV looks a peer up by the SRV records of Host. Port serves if there are none.
+	Port      uint16 // the port, where 0 lets a listener take any free one
+	// SRV looks a peer up by the SRV records of Host. Port is used if there are none.
 	SRV bool
 }
 
 // ParseEndpoint reads the form "udp://192.0.2.1:5060". The port defaults to 5060,
-// or 5061 for tls. A name without a port, but for localhost, asks for SRV.
+// or 5061 for tls. A name without a port, other than localhost, asks for SRV.
 func ParseEndpoint(text string) (Endpoint, error) {
 	u, err := url.Parse(text)
 	if err != nil || u.Hostname() == "" || u.User != nil || u.Path != "" || u.RawQuery != "" || u.Fragment != "" {
@@ -90,7 +90,8 @@ func ParseEndpoint(text string) (Endpoint, error) {
 // String returns the form that ParseEndpoint reads.
 func (e Endpoint) String() string { return string(e.Transport) + "://" + e.authority() }
 
-// authority is the endpoint in a URI, where a port would forbid SRV (RFC 3263 4.2).
+// authority returns the endpoint as it is written in a URI. With SRV it has no port, since a port would forbid the SRV
+// look-up (RFC 3263 4.2).
 func (e Endpoint) authority() string {
 	if e.SRV {
 		return e.Host

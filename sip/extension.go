@@ -15,7 +15,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// The option tags that the gateway supports.
+// These are the option tags that the gateway supports.
 const (
 	tag100rel = "100rel"
 	tagTimer  = sessiontimer.OptionTag
@@ -77,14 +77,14 @@ func (t *trunk) timerPolicy() sessiontimer.Policy {
 	return sessiontimer.Policy{Interval: t.Session, Min: max(t.MinSession, MinSession)}
 }
 
-// unsupportedPart returns the type of a part that its sender needs understood, and
-// that is not. A part beside SDP or ISUP is passed on unless it insists in so
-// many words, since most senders leave the handling out.
+// unsupportedPart returns the type of a body part that its sender requires us to understand and that we do not, or "". A
+// part beside SDP or ISUP counts as required only if it has an explicit handling parameter, since most senders leave that
+// out.
 func (t *trunk) unsupportedPart(method wire.Method, body mime.Body) string {
 	if body.ISUP != nil && !t.Profile.ISUP && body.ISUP.Handling == mime.Required {
 		return mime.TypeISUP // RFC 3204
 	}
-	if method == sipgo.INFO { // its body is for the other party
+	if method == sipgo.INFO { // The body of an INFO is for the other party.
 		return ""
 	}
 	alone := body.SDP == nil && body.ISUP == nil

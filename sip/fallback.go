@@ -16,11 +16,11 @@ import (
 // often does not listen at the port in its Via.
 type fallback struct {
 	trunk  *trunk
-	isUser bool   // the party is a user, and not one of the trunk's peers
-	user   string // empty also in a call that was stored without it
+	isUser bool   // The party is a user, and not one of the trunk's peers.
+	user   string // the user's name, which a call that was stored in version 1 lacks
 }
 
-// fallbackFor returns that of a user's calls, or with nil that of a peer's.
+// fallbackFor returns the fallback for a user's calls, or for a peer's calls if u is nil.
 func (t *trunk) fallbackFor(u *user) *fallback {
 	if u != nil {
 		return &u.fallback
@@ -57,8 +57,8 @@ func (f *fallback) Alternatives(lost transport.Flow, uri string) []transport.Flo
 
 // hop is where a Contact or a Route points.
 type hop struct {
-	addr    netip.AddrPort    // not valid if the URI has a name
-	network transport.Network // empty if the URI names no transport
+	addr    netip.AddrPort    // the address, which is invalid if the URI has a host name
+	network transport.Network // the transport, or empty if the URI names none
 }
 
 func parseHop(uri string) hop {
@@ -76,8 +76,8 @@ func parseHop(uri string) hop {
 
 func (h hop) allows(network transport.Network) bool { return h.network == "" || h.network == network }
 
-// knownFlows returns the user's registered flows, or those to the trunk's peers:
-// the ones that belong to the hop, and the others.
+// knownFlows returns the user's registered flows, or the flows to the trunk's peers. It separates the flows that belong to
+// the hop from the others.
 func (f *fallback) knownFlows(lost transport.Flow, to hop) (same, others []transport.Flow) {
 	add := func(flow transport.Flow, addr netip.AddrPort) {
 		if addr.IsValid() && addr == to.addr && to.allows(flow.Network) {
@@ -103,7 +103,7 @@ func (f *fallback) knownFlows(lost transport.Flow, to hop) (same, others []trans
 	return same, others
 }
 
-// directFlows returns those to the hop, and a new connection to where the lost
+// directFlows returns the flows to the hop, and a new connection to where the lost
 // flow's party was thought to listen (RFC 3261 18.2.2). A hop that names no
 // transport means UDP (RFC 3263 4.1), but some peers leave the parameter out
 // on TCP, so a connection is tried first.

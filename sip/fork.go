@@ -15,21 +15,21 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// maxEarlyDialogs bounds those of one INVITE. Any other fork can still answer.
+// maxEarlyDialogs limits the early dialogs of one INVITE. A fork beyond the limit can still answer the call.
 const maxEarlyDialogs = 16
 
 // earlyMedia is the header of RFC 5009.
 const earlyMedia = "P-Early-Media"
 
-// fork is an early dialog of an outgoing leg. One is in front: the last to
-// describe its media. The leg's own dialog and session are that one's.
+// fork is an early dialog of an outgoing leg (RFC 3261 12.1). The current fork is the last one to have described its media.
+// Its state is in the leg's own dialog and session, and is copied here only when another fork becomes current.
 type fork struct {
 	dialog.Party
 	session offeranswer.Session
 
-	rseq   uint32        // of its last reliable response
-	stated []byte        // the last SDP in its responses
-	media  sdp.Direction // the early media that it authorises
+	rseq    uint32        // the RSeq of the fork's last reliable response
+	lastSDP []byte        // the last SDP in the fork's responses
+	media   sdp.Direction // the early media that the fork is authorised for
 }
 
 func (l *outgoing) findFork(tag string) *fork {
@@ -44,14 +44,14 @@ func (l *outgoing) newFork(res *wire.Message) fork {
 	f := fork{Party: dialog.Party{Target: l.uri}, session: offeranswer.Session{Local: l.offer}}
 	f.Establish(res)
 	if !l.trunk.Profile.Trusted {
-		f.media = sdp.SendOnly // or it could talk with the caller and never answer
+		f.media = sdp.SendOnly // With two-way early media, the peer could talk with the caller and never answer.
 	}
 	return f
 }
 
 func (l *outgoing) isCurrent(f *fork) bool { return f.RemoteTag == l.dialog.RemoteTag }
 
-// switchTo brings a fork to the front.
+// switchTo makes a fork the current one.
 func (l *outgoing) switchTo(f *fork) {
 	if l.isCurrent(f) {
 		return
@@ -82,14 +82,15 @@ func (l *outgoing) onProvisional(res *wire.Message, m interwork.Message) {
 	}
 	rseq := rseqOf(res)
 	if rseq != 0 {
-		if f.rseq != 0 && rseq != f.rseq+1 { // a repeat, or ahead of one that will be repeated
+		// The response is a retransmission, or has overtaken one that will be retransmitted (RFC 3262 4).
+		if f.rseq != 0 && rseq != f.rseq+1 {
 			return
 		}
 		f.rseq = rseq
 	}
-	late := l.offer == nil
-	if late && rseq == 0 || res.Status == 199 {
-		m.Body.SDP = nil // an offer must come reliably (RFC 3261 13.2.1)
+	lateOffer := l.offer == nil
+	if lateOffer && rseq == 0 || res.Status == 199 {
+		m.Body.SDP = nil // An offer must come reliably (RFC 3261 13.2.1).
 	}
 	if m.Body.SDP != nil || l.media.Remote == nil {
 		l.switchTo(f)
@@ -99,13 +100,13 @@ func (l *outgoing) onProvisional(res *wire.Message, m interwork.Message) {
 		l.describe(f, m.Body.SDP)
 	}
 	l.acknowledge(f, rseq, m.Body.SDP != nil)
-	if res.Status != 199 { // it ends one fork (RFC 6228), but would end the caller's only dialog
+	if res.Status != 199 { // A 199 ends one fork (RFC 6228), but would end the caller's only dialog.
 		l.port.Emit(l.progressOf(f, res, m))
 	}
 	l.flush()
 }
 
-// rseqOf returns 0 for a response that is not reliable.
+// rseqOf returns the RSeq of a reliable provisional response, and 0 for any other.
 func rseqOf(res *wire.Message) uint32 {
 	if res.To.Tag == "" || !res.Has("Require", tag100rel) {
 		return 0
@@ -114,17 +115,16 @@ func rseqOf(res *wire.Message) uint32 {
 	return uint32(n)
 }
 
-// describe takes the SDP of a response of the fork in front. A repeat of what
-// it stated before does not undo an UPDATE.
+// describe takes the SDP of a response of the current fork. SDP that the fork only repeats does not undo an UPDATE.
 func (l *outgoing) describe(f *fork, description []byte) {
-	if description != nil && (!l.media.Agreed || !sdp.Same(description, f.stated)) {
-		f.stated, l.media.Remote = description, description
+	if description != nil && (!l.media.Agreed || !sdp.Same(description, f.lastSDP)) {
+		f.lastSDP, l.media.Remote = description, description
 	}
 }
 
 func (l *outgoing) progressOf(f *fork, res *wire.Message, m interwork.Message) call.Progress {
 	described := m.Body.SDP != nil
-	if direction, stated := authorised(res); stated && l.trunk.Profile.Trusted {
+	if direction, ok := earlyMediaDirection(res); ok && l.trunk.Profile.Trusted {
 		f.media, described = direction, true
 	} else if (!described || !f.media.Sends()) && l.trunk.Profile.InBand(m) {
 		described = true
@@ -138,18 +138,18 @@ func (l *outgoing) progressOf(f *fork, res *wire.Message, m interwork.Message) c
 	}
 	m.Body.SDP = description
 	if !f.media.Sends() {
-		m.Body.SDP = nil // so that ISUP announces no in-band information
+		m.Body.SDP = nil // Without SDP, the ISUP message announces no in-band information.
 	}
 	e := call.Progress{Signal: l.responses.Read(l.trunk.Profile, m), Fork: f.RemoteTag, Media: f.media}
-	if front := l.findFork(l.dialog.RemoteTag); front != nil {
-		e.Media = front.media
+	if current := l.findFork(l.dialog.RemoteTag); current != nil {
+		e.Media = current.media
 	}
 	e.SDP = description
 	return e
 }
 
-// authorised returns the direction that P-Early-Media gives the first stream.
-func authorised(res *wire.Message) (sdp.Direction, bool) {
+// earlyMediaDirection returns the direction that P-Early-Media gives the first stream.
+func earlyMediaDirection(res *wire.Message) (sdp.Direction, bool) {
 	for _, value := range res.List(earlyMedia) {
 		for direction := range sdp.Inactive + 1 {
 			if strings.EqualFold(value, direction.String()) {
@@ -175,7 +175,7 @@ func (l *outgoing) acknowledge(f *fork, rseq uint32, described bool) {
 	case described && l.offer == nil && !l.media.Agreed && l.offerRSeq == 0:
 		l.offerRSeq = rseq
 		if !l.earlyConfirm {
-			l.prackOffer(nil) // the peer may not answer the call before it has this
+			l.prackOffer(nil) // The peer may not answer the call before it has this PRACK.
 		}
 	default:
 		l.media.Agreed = l.media.Agreed || described && l.offer != nil
@@ -208,13 +208,13 @@ func (l *outgoing) trySend(e call.Event) bool {
 	return false
 }
 
-// intercept implements role. It acts for the forks that are not in front.
+// intercept implements role. It acts for the forks other than the current one.
 func (l *outgoing) intercept(r *serverRequest, m interwork.Message) bool {
 	f := l.findFork(r.From.Tag)
 	switch {
 	case f == nil || l.state != inviting:
 		return false
-	case r.Method == sipgo.BYE && len(l.forks) > 1: // another fork may yet answer
+	case r.Method == sipgo.BYE && len(l.forks) > 1: // Another fork may yet answer.
 		l.respond(r, interwork.Message{Status: 200})
 	case l.isCurrent(f):
 		return false
@@ -222,7 +222,7 @@ func (l *outgoing) intercept(r *serverRequest, m interwork.Message) bool {
 		l.onInfo(r, m)
 	case r.Method == sipgo.UPDATE && m.Body.SDP == nil:
 		l.respond(r, interwork.Message{Status: 200})
-	default: // the caller's media are another fork's
+	default: // The caller's media belong to another fork.
 		l.refuse(r, 491)
 	}
 	return true

@@ -11,16 +11,16 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// incoming is the side of a leg whose peer or user made the call.
+// incoming is the role of a leg whose peer or user made the call, until the call is set up.
 type incoming struct {
 	*leg
-	invite  *transport.Request // until it begins
-	profile *interwork.Profile // the user's, or else the trunk's
-	account *user              // nil for a peer
+	invite  *transport.Request // the INVITE, until begin has read it
+	profile *interwork.Profile // the user's profile, or else the trunk's
+	account *user              // the calling user, or nil for a peer
 	early   provisionals
 }
 
-// profileFor returns the profile of a user's calls, or with nil of a peer's.
+// profileFor returns the profile of a user's calls, or of a peer's calls if u is nil.
 func (t *trunk) profileFor(u *user) *interwork.Profile {
 	if u != nil {
 		return &u.profile
@@ -49,7 +49,7 @@ func (l *incoming) begin() {
 
 	inv := interwork.ParseInvite(r.RequestURI, r.Lines, r.Body)
 	l.record(false, string(r.Method), &interwork.Message{Body: inv.Body, BodyError: inv.BodyError}, r.Wire)
-	r.sdp, r.late, l.media.Remote = inv.Body.SDP, inv.Body.SDP == nil, inv.Body.SDP
+	r.sdp, r.lateOffer, l.media.Remote = inv.Body.SDP, inv.Body.SDP == nil, inv.Body.SDP
 	l.early = l.newProvisionals(r.Message)
 	l.respond(r, interwork.Message{Status: 100})
 
@@ -86,7 +86,7 @@ func (l *incoming) handleEvent(e call.Event) {
 	switch e := e.(type) {
 	case call.Progress:
 		if !e.Media.Sends() && !l.early.gated && l.uasInvite.sdp != nil {
-			e.SDP = nil // or the caller would listen to silence instead of its own tone
+			e.SDP = nil // With SDP, the caller would listen to silence instead of its own ringing tone.
 		}
 		e.SDP = l.newSDP(e.Fork, e.SDP)
 		l.enqueue(e)
@@ -116,7 +116,7 @@ func (l *incoming) reject(e call.Release, headers ...wire.Header) {
 	if m.Status == 415 && len(headers) == 0 {
 		headers = append(headers, l.trunk.accept())
 	}
-	// What is wrong with the call itself may be said; what is wrong behind us may not.
+	// The caller may learn what is wrong with its request, but not what is wrong behind the gateway.
 	if e.Why != "" && m.Status < 500 && m.Status != 408 {
 		headers = append(headers, warning(e.Why))
 	}
@@ -151,7 +151,7 @@ func (r *serverRequest) Settled(ack *wire.Message) {
 	l.port.Force(func() {
 		defer l.activate().compact()
 		if ack != nil {
-			l.read(ack) // for the record
+			l.read(ack) // Reading the ACK records it.
 		}
 		switch {
 		case l.uasInvite != r:

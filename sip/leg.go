@@ -19,43 +19,45 @@ import (
 type state uint8
 
 const (
-	inviting  state = iota // the first INVITE has no final response
-	confirmed              // it was answered
-	releasing              // the call is over; the peer has yet to hear or confirm that
+	inviting  state = iota // The first INVITE has no final response yet.
+	confirmed              // The first INVITE has been answered.
+	releasing              // The call is over, but the peer has yet to learn or confirm that.
 	stopped
 )
 
-// leg is one side of a call: the dialog, and all that happens once it exists.
-// Only the call's queue touches it, but for the fields that are fixed before the
-// dialog can be found.
+// leg is one side of a call: a dialog, and the transactions within it. Only the call's queue touches a leg, except for the
+// fields that are set before the server can find its dialog.
 type leg struct {
 	trunk     *trunk
-	user      bool // the peer is a softphone, perhaps behind NAT
-	emergency bool // it is an emergency call
+	user      bool // The peer is a softphone, which may be behind NAT.
+	emergency bool
 	state     state
 	port      *call.Port
 	dialog    dialog.Dialog
 
-	// Nil at rest, so whatever brings a message or an event begins with wake. A
-	// timer need not: no leg rests while one of its timers runs.
+	// transient is nil while the leg is idle, so whatever brings a message or an event must first call activate. A timer
+	// need not, since a leg with a running timer is never idle.
 	*transient
 }
 
-// transient is what a leg needs only while something happens, or is due to.
+// transient is the state that a leg needs only while something is in progress or scheduled. Most answered calls do without
+// it, which saves memory.
 type transient struct {
-	role  role
-	timer *call.Timer // the one thing that the state waits for
+	role role
+	// timer limits the one thing that the current state waits for, such as a response, a PRACK or more digits.
+	timer *call.Timer
 
 	media        offeranswer.Negotiator
 	sessionTimer sessiontimer.Timer
 
-	// At most one INVITE is open at a time (RFC 3261 14.1), until its ACK.
+	// uasInvite is the peer's open INVITE, and uacInvite is ours. At most one INVITE is open at a time (RFC 3261 14.1), and
+	// it stays open until its ACK.
 	uasInvite *serverRequest
 	uacInvite *clientInvite
-	// pendingRequest is the re-INVITE, UPDATE or PRACK that waits for a Modified.
+	// pendingRequest is the peer's re-INVITE, UPDATE or PRACK that waits for the other leg's call.Modified.
 	pendingRequest *serverRequest
 
-	// What waits to be sent, in the order in which it goes.
+	// The outbox is sent first. Then comes the next offer, or else the BYE for pendingRelease.
 	outbox         outbox
 	pendingRelease *call.Release
 }
@@ -90,24 +92,25 @@ func (l *leg) Handle(e call.Event) {
 // serverRequest is a request that the leg must answer.
 type serverRequest struct {
 	transport.Request
-	leg    *leg
-	tx     *transaction.Server
-	status int    // of our last response
-	sdp    []byte // in its body
-	late   bool   // of an INVITE: the offer is ours, and its answer is still to come
+	leg       *leg
+	tx        *transaction.Server
+	status    int    // the status of our last response
+	sdp       []byte // the SDP in the request's body
+	lateOffer bool   // The INVITE had no offer, and the answer to ours is still to come.
 
-	cancelled atomic.Bool // set off the queue, so that repeats never reach it
+	// cancelled is set outside the call's queue, so that a retransmitted CANCEL never reaches the queue.
+	cancelled atomic.Bool
 }
 
-// clientInvite is an INVITE of ours.
+// clientInvite is an INVITE that the leg has sent.
 type clientInvite struct {
-	tx       *transaction.Client
-	cseq     uint32
-	late     bool // the offer is the peer's, so the ACK needs the answer
-	answered bool // a 2xx has come, and waits for our ACK
+	tx        *transaction.Client
+	cseq      uint32
+	lateOffer bool // The INVITE had no offer, so the ACK must carry the answer.
+	answered  bool // A 2xx has come, and waits for our ACK.
 }
 
-// acceptsHost reports whether a host may speak in the leg's dialog.
+// acceptsHost reports whether a host may send requests in the leg's dialog.
 func (l *leg) acceptsHost(ip netip.Addr) bool {
 	return ip == l.dialog.Flow.Remote.Addr() || !l.user && l.trunk.hasHost(ip)
 }
@@ -122,7 +125,7 @@ func (l *leg) flowOf(d *dialog.Dialog) transport.Flow {
 	return d.FlowVia(l.acceptsHost)
 }
 
-// accept starts a request's transaction. It may run off the queue.
+// accept starts a request's server transaction. It may run outside the call's queue.
 func (l *leg) accept(req transport.Request) *serverRequest {
 	req.Flow.Link, req.Flow.Fallback = l.dialog.Flow.Link, l.dialog.Flow.Fallback
 	r := &serverRequest{Request: req, leg: l}
@@ -134,7 +137,7 @@ func (l *leg) accept(req transport.Request) *serverRequest {
 	return r
 }
 
-// handle acts on the events that mean the same to every side.
+// handle acts on the events that mean the same in every role.
 func (l *leg) handle(e call.Event) {
 	switch e := e.(type) {
 	case call.Modify:
@@ -145,7 +148,7 @@ func (l *leg) handle(e call.Event) {
 	case call.Confirm:
 		l.onConfirm(e.Signal)
 	case call.Info:
-		l.info(e)
+		l.enqueueInfo(e)
 	case call.Release:
 		l.hangUp(e)
 	}
@@ -187,15 +190,6 @@ func (l *leg) onRequest(r *serverRequest) {
 	}
 }
 
-// timerLeg is a leg as its session timer sees it.
-type timerLeg struct{ leg *leg }
-
-func (t timerLeg) Port() *call.Port            { return t.leg.port }
-func (t timerLeg) Policy() sessiontimer.Policy { return t.leg.trunk.timerPolicy() }
-func (t timerLeg) Emergency() bool             { return t.leg.emergency }
-func (t timerLeg) SendRefresh()                { t.leg.flush() }
-func (t timerLeg) Fail(why error)              { t.leg.fail(why) }
-
 // Side tells a relay where the leg's party is.
 func (l *leg) Side() call.Side {
 	flow := l.trunk.server.node.MediaFlow(l.dialog.Flow)
@@ -203,7 +197,7 @@ func (l *leg) Side() call.Side {
 	return call.Side{Local: flow.Local.Addr(), Public: flow.Advertised().Addr(), Remote: flow.Remote.Addr(), Phone: l.user}
 }
 
-// acceptsFlow reports whether a request on a flow may speak in the leg's dialog.
+// acceptsFlow reports whether a request that came on a flow may act on the leg's dialog.
 func (l *leg) acceptsFlow(from transport.Flow) bool {
 	if l.dialog.Flow.Network == transport.TLS && from.Network != transport.TLS {
 		return false
@@ -214,10 +208,10 @@ func (l *leg) acceptsFlow(from transport.Flow) bool {
 	return l.trunk.provenBy(from) || l.trunk.admits(from) && l.acceptsHost(from.Remote.Addr())
 }
 
-// established is the side of any leg once its call is set up. It has no state.
+// established is the role of any leg once its call is set up. It has no state.
 type established struct{ *leg }
 
-// activate gives a leg that is at rest an activity.
+// activate gives an idle leg its transient state, and returns the leg.
 func (l *leg) activate() *leg {
 	if l.transient == nil {
 		l.transient = &transient{role: established{l}}
@@ -226,8 +220,7 @@ func (l *leg) activate() *leg {
 	return l
 }
 
-// compact lets go of what an answered leg no longer needs. Most then hold no more
-// than their dialog until the BYE.
+// compact frees what an answered leg no longer needs. Most legs then hold only their dialog until the BYE.
 func (l *leg) compact() {
 	if l.state != confirmed || l.Busy() || l.role.awaitsPRACK() {
 		return
@@ -247,7 +240,7 @@ func (l established) handleEvent(e call.Event) { l.handle(e) }
 
 // trySend implements role.
 func (l established) trySend(e call.Event) bool {
-	if l.uasInvite != nil && l.uasInvite.status >= 200 { // it must not overtake a 2xx that was lost
+	if l.uasInvite != nil && l.uasInvite.status >= 200 { // An INFO must not overtake a 2xx that was lost.
 		return false
 	}
 	l.sendInfo(e.(call.Info))
@@ -260,20 +253,29 @@ func (l established) intercept(r *serverRequest, _ interwork.Message) bool { ret
 // awaitsPRACK implements role.
 func (established) awaitsPRACK() bool { return false }
 
-// interceptLate deals with a request for an early dialog, or a reliable
-// response, that the call has left behind. It reports whether r was one.
+// interceptLate answers a request for an early dialog that the call has left, or a PRACK that is no longer awaited. It
+// reports whether r was such a request.
 func (l *leg) interceptLate(r *serverRequest) bool {
 	switch left := r.To.Tag != l.dialog.Tag(); {
 	case r.From.Tag != l.dialog.RemoteTag:
 		return false
-	case left && r.Method == sipgo.BYE: // the caller tidies up
+	case left && r.Method == sipgo.BYE: // The caller is ending the early dialog.
 		l.respond(r, interwork.Message{Status: 200})
 	case left:
 		l.refuse(r, 481)
-	case r.Method == sipgo.PRACK && l.emergency: // we have stopped waiting for it, and a 481 could end the call
+	case r.Method == sipgo.PRACK && l.emergency: // We have given up on this PRACK, and a 481 could end the call.
 		l.respond(r, interwork.Message{Status: 200})
 	default:
 		return false
 	}
 	return true
 }
+
+// timerLeg is a leg as its session timer sees it.
+type timerLeg struct{ leg *leg }
+
+func (t timerLeg) Port() *call.Port            { return t.leg.port }
+func (t timerLeg) Policy() sessiontimer.Policy { return t.leg.trunk.timerPolicy() }
+func (t timerLeg) Emergency() bool             { return t.leg.emergency }
+func (t timerLeg) SendRefresh()                { t.leg.flush() }
+func (t timerLeg) Fail(why error)              { t.leg.fail(why) }

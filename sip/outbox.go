@@ -15,18 +15,17 @@ import (
 
 const (
 	maxOutbox = 64
-	// orderTimeout is how long a request without a response holds up what follows.
-	// It covers three transmissions.
+	// orderTimeout is how long a request without a response holds up the messages behind it. It covers three transmissions.
 	orderTimeout = 4 * transaction.T1
 )
 
-// outbox keeps a dialog's messages in order on a network that loses them: each
-// waits until the peer has confirmed the one before.
+// outbox keeps a dialog's messages in order on a network that loses them. Each message waits until the peer has confirmed
+// the one before.
 type outbox struct {
-	events  []call.Event // Progress, Answer and Info
+	events  []call.Event // the waiting call.Progress, call.Answer and call.Info events
 	awaited uint32       // the CSeq of our last request, until it has a response
-	info    bool         // that request is an INFO
-	timeout *call.Timer  // runs while something waits for that response
+	info    bool         // The awaited request is an INFO.
+	timeout *call.Timer  // the timer for orderTimeout, which runs while a message is held up
 }
 
 // release stops waiting for a response.
@@ -51,7 +50,7 @@ func (l *leg) enqueue(e call.Event) {
 	l.flush()
 }
 
-// flush sends whatever has waited and now may go. It follows all that can end a wait.
+// flush sends whatever has been waiting and may now go. It must be called after anything that can end a wait.
 func (l *leg) flush() {
 	o := &l.outbox
 	if l.state == stopped || l.state == releasing && (l.pendingRelease == nil || !l.dialog.Confirmed) {
@@ -68,13 +67,13 @@ func (l *leg) flush() {
 	case len(o.events) > 0:
 	case l.state != releasing:
 		l.offerNext()
-	case l.uasInvite == nil: // the BYE must not overtake our 2xx (RFC 3261 15)
+	case l.uasInvite == nil: // The BYE must not overtake our 2xx (RFC 3261 15).
 		l.bye()
 	}
 }
 
-// hasPriorityWaiting reports whether something waits that matters more than the order. An
-// INFO behind another does not.
+// hasPriorityWaiting reports whether a message is waiting whose timely delivery matters more than the order. That is any
+// message except an INFO behind another INFO.
 func (l *leg) hasPriorityWaiting() bool {
 	return l.pendingRelease != nil || l.media.Waiting() || l.sessionTimer.Due() ||
 		slices.ContainsFunc(l.outbox.events, func(e call.Event) bool {
@@ -91,8 +90,7 @@ func (l *leg) onOrderTimeout() {
 	l.flush()
 }
 
-// sendInOrder sends a request within the dialog, which what follows then waits for.
-// then may be nil.
+// sendInOrder is like send, but the messages that follow wait for this request's response.
 func (l *leg) sendInOrder(req *wire.Request, m interwork.Message, then responseHandler) *transaction.Client {
 	cseq := req.CSeq
 	l.outbox.release()
@@ -111,8 +109,8 @@ func (l *leg) sendInOrder(req *wire.Request, m interwork.Message, then responseH
 	})
 }
 
-// onInfo answers an INFO (RFC 6086) and passes it on. Unlike other messages,
-// it says nothing without its ISUP, so it is refused if that cannot be read.
+// onInfo answers an INFO (RFC 6086) and passes it on. Unlike other messages, an INFO says nothing without its ISUP, so it is
+// refused if required ISUP cannot be read.
 func (l *leg) onInfo(r *serverRequest, m interwork.Message) {
 	if _, err := l.trunk.Profile.Encapsulated(m.Body); err != nil && m.Body.ISUP.Handling == mime.Required {
 		l.refuse(r, interwork.Refuse(err).Status, warning(err.Error()), l.trunk.accept())
@@ -122,16 +120,16 @@ func (l *leg) onInfo(r *serverRequest, m interwork.Message) {
 	l.relayInfo(m)
 }
 
-// relayInfo passes on what a message holds beside SDP.
+// relayInfo passes the ISUP and other body parts of a message to the other leg.
 func (l *leg) relayInfo(m interwork.Message) {
 	if s := l.trunk.Profile.Read(m); s.ISUP != nil || len(s.Parts) > 0 {
-		s.SDP = nil // it is no offer, and must not move a relay
+		s.SDP = nil // This SDP is no offer, and must not redirect a media relay.
 		l.port.Emit(call.Info{Signal: s})
 	}
 }
 
-// info sends an INFO in its turn, if there is something to put in it.
-func (l *leg) info(e call.Info) {
+// enqueueInfo sends an INFO in its turn, if there is something to put in it.
+func (l *leg) enqueueInfo(e call.Info) {
 	e.SDP = nil
 	if e.ISUP != nil && l.trunk.Profile.ISUP || len(e.Parts) > 0 {
 		l.enqueue(e)
@@ -142,7 +140,7 @@ func (l *leg) sendInfo(e call.Info) {
 	req := l.dialog.Next(sipgo.INFO)
 	cseq := req.CSeq
 	l.sendInOrder(req, l.write(e.Signal), func(res *wire.Message, _ interwork.Message, err error) {
-		// A PRACK cannot wait. If it has overtaken the INFO, that was refused for its CSeq.
+		// A PRACK cannot wait. If one has overtaken the INFO, the INFO was refused for its CSeq and goes again.
 		if err == nil && res.Status == 500 && l.dialog.PRACKSeq > cseq && len(l.outbox.events) < maxOutbox {
 			l.outbox.events = slices.Insert(l.outbox.events, 0, call.Event(e))
 		}

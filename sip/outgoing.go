@@ -22,12 +22,12 @@ import (
 // maxInviteRetries is how often the first INVITE is sent again after a challenge or a 422.
 const maxInviteRetries = 2
 
-// outgoing is the side of a leg that calls one peer, or one of a user's contacts.
+// outgoing is the role of a leg that calls one peer or one of a user's contacts, until the call is set up.
 type outgoing struct {
 	*leg
-	host         string     // for the called party's URI
+	host         string     // the host of the called party's URI
 	setup        call.Event // a call.Setup, which is too large to copy
-	offer        []byte     // its SDP
+	offer        []byte     // the SDP of setup
 	uri          string     // the INVITE's Request-URI
 	forks        []fork
 	prover       *registrar.Prover
@@ -36,14 +36,14 @@ type outgoing struct {
 	responses    interwork.Responses
 	retries      uint8
 	earlyConfirm bool
-	proceeding   bool // a provisional response has come, so a CANCEL may leave
+	proceeding   bool // A provisional response has come, so a CANCEL may be sent.
 }
 
 // newOutgoing returns a leg toward a peer. u and contact are set if that is a user.
 func (t *trunk) newOutgoing(to peer.Address, u *user, contact string) *leg {
 	to.Flow.Fallback = t.fallbackFor(u)
 	l := &outgoing{host: to.Host, uri: contact}
-	l.leg = &leg{trunk: t, user: u != nil, transient: &transient{role: l}, dialog: dialog.Dialog{Path: t.server.pathOf(to.Flow), Owner: true}}
+	l.leg = &leg{trunk: t, user: u != nil, transient: &transient{role: l}, dialog: dialog.Dialog{Path: t.server.pathOf(to.Flow), OwnsCallID: true}}
 	return l.leg
 }
 
@@ -74,7 +74,7 @@ func (l *outgoing) handleEvent(event call.Event) {
 	}
 }
 
-// invite sends the first INVITE, or sends it anew after a refusal that says what to mend.
+// invite sends the first INVITE, or sends it again after a refusal that says what to change.
 func (l *outgoing) invite() {
 	d, setup := &l.dialog, l.setup.(call.Setup)
 	inv, err := l.trunk.Profile.WriteInvite(setup.Setup, uriHost(d.Self.Addr()), l.host)
@@ -96,7 +96,7 @@ func (l *outgoing) invite() {
 	if l.prover != nil {
 		l.prover.Sign(req)
 	}
-	invite := &clientInvite{cseq: req.CSeq, late: inv.Body.SDP == nil}
+	invite := &clientInvite{cseq: req.CSeq, lateOffer: inv.Body.SDP == nil}
 	l.uacInvite, l.inviteSeq = invite, req.CSeq
 	invite.tx = l.transmit(req, interwork.Message{Body: inv.Body}, l.flow(), func(res *wire.Message, m interwork.Message, err error) {
 		l.onResponse(invite, res, m, err)
@@ -106,12 +106,12 @@ func (l *outgoing) invite() {
 	}
 }
 
-// extensions adds the headers that offer or demand them.
+// extensions appends the headers that offer or require SIP extensions.
 func (l *outgoing) extensions(headers []wire.Header) []wire.Header {
 	switch t := l.trunk; {
 	case t.PRACK == PRACKRequired && !l.emergency:
 		headers = append(headers, supportsAll, require100rel)
-	case l.offer == nil && !l.earlyConfirm: // an early offer could not be answered
+	case l.offer == nil && !l.earlyConfirm: // 100rel is left out, since an early offer could not be answered.
 		headers = append(headers, supportsTimer)
 	default:
 		headers = append(headers, t.supported())
@@ -165,14 +165,14 @@ func (l *outgoing) refused(res *wire.Message, m interwork.Message) {
 	if r := release.Redirect; r != nil {
 		r.Redirect = r.Told(m)
 	}
-	unnamed := l.trunk.Profile.Causes == interwork.Q1912 && release.Cause() == isup.CauseInterworking // as that table maps a 503
+	unnamed := l.trunk.Profile.Causes == interwork.Q1912 && release.Cause() == isup.CauseInterworking // Q.1912.5 maps a 503 to this cause.
 	release.Retry = res.Status == 503 && (isResourceUnavailable(release.Cause()) || unnamed)
 	l.port.Emit(release)
 	l.port.Close()
 }
 
-// isResourceUnavailable reports whether a cause is of that class of Q.850,
-// which says nothing about the called party.
+// isResourceUnavailable reports whether a cause is in the Q.850 class "resource unavailable", which says nothing about the
+// called party.
 func isResourceUnavailable(cause isup.Cause) bool { return cause>>4 == 2 }
 
 func (l *outgoing) answered(invite *clientInvite, res *wire.Message, m interwork.Message) {
@@ -184,18 +184,18 @@ func (l *outgoing) answered(invite *clientInvite, res *wire.Message, m interwork
 	l.dialog.Establish(res)
 	l.dialog.Pack(&l.dialog.Local, &l.dialog.Remote, &l.dialog.Target)
 	l.describe(f, m.Body.SDP)
-	invite.answered, invite.late = true, invite.late && !l.media.Agreed
+	invite.answered, invite.lateOffer = true, invite.lateOffer && !l.media.Agreed
 	l.dialog.Confirmed, l.media.Agreed, l.forks = true, true, nil
-	if l.state != inviting { // it crossed our CANCEL (RFC 5407 3.1.2)
+	if l.state != inviting { // The 2xx has crossed our CANCEL (RFC 5407 3.1.2).
 		l.bye()
 		return
 	}
 	l.state = confirmed
-	if !invite.late {
+	if !invite.lateOffer {
 		l.sendACK(interwork.Signal{})
 	}
 	l.sessionTimer.Accepted(timerLeg{l.leg}, res)
-	m.Body.SDP = l.media.Remote // the caller may not have had what came early
+	m.Body.SDP = l.media.Remote // The caller may not have been given the SDP that came early.
 	l.port.Emit(call.Answer{Signal: l.responses.Read(l.trunk.Profile, m), Fork: res.To.Tag})
 	l.flush()
 }
@@ -222,7 +222,7 @@ func (l *outgoing) unreachable(why error) {
 // cancel ends a call that is not answered yet. Should a 2xx cross the CANCEL,
 // the release goes out in a BYE after all.
 func (l *outgoing) cancel(e call.Release) {
-	if l.uacInvite == nil { // the INVITE never left
+	if l.uacInvite == nil { // The INVITE was never sent.
 		l.port.Close()
 		return
 	}

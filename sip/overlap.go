@@ -24,7 +24,7 @@ type attempt struct {
 	cseq uint32
 }
 
-// enter notes an INVITE, and returns the leg that has lost to a later one, if any.
+// enter notes an INVITE. If the call has another, it returns the leg of the one with the lower CSeq.
 func (d *overlapCalls) enter(c caller, a attempt) *leg {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -94,8 +94,7 @@ func (l *incoming) collect(setup call.Setup, overtaken bool) {
 	}
 }
 
-// superseded ends an attempt for a part of a number. An emergency call is on
-// its way to help already.
+// superseded ends an attempt with an incomplete number. It spares an emergency call, which is already being routed.
 func (l *leg) superseded() {
 	if l.state == inviting && !l.emergency {
 		l.role.(*incoming).refuseCall(errSuperseded)

@@ -14,12 +14,12 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// This file holds how calls are refused while more comes than a reader can
-// handle. That must cost far less than a call, so none is started.
+// This file refuses new calls while messages arrive faster than a reader can
+// handle them. A refusal must cost far less than a call, so no call is started for it.
 
-// overload is a server's memory of such refusals.
+// overload is what a server remembers of the calls that it has shed.
 type overload struct {
-	// refused holds the hashes of the latest INVITEs, so that a repeat that crossed
+	// refused holds the hashes of the latest INVITEs, so that a retransmission that crossed
 	// its 503 does not start a call which its caller has given up.
 	refused [1 << 15]atomic.Uint64
 	logged  loglimit.Limiter
@@ -29,9 +29,9 @@ const overloadLogEvery = 10 * time.Second
 
 // shedding is how one trunk's calls are refused.
 type shedding struct {
-	count *atomic.Uint64 // outlasts a reload
-	// The response but for its tag. It has no Retry-After, which would take the
-	// gateway out of service altogether (RFC 5390 4.3).
+	count *atomic.Uint64 // the number of refused calls, which outlasts a reload
+	// response is complete except for its To tag. It has no Retry-After, which would take the gateway out of service
+	// altogether (RFC 5390 4.3).
 	response wire.Response
 }
 
@@ -55,10 +55,10 @@ func (s *Server) Shed(trunk string) uint64 {
 	return 0
 }
 
-// shedTag starts the To tag of such a refusal.
+// shedTag starts the To tag of the 503 for a call that is shed.
 const shedTag = "overloaded-"
 
-// acknowledgesShed tells, without parsing it, an ACK that nothing waits for.
+// acknowledgesShed reports, without parsing it, whether a message is the ACK of a call that was shed.
 func acknowledgesShed(data []byte) bool {
 	if !bytes.HasPrefix(data, []byte("ACK ")) {
 		return false
@@ -68,12 +68,13 @@ func acknowledgesShed(data []byte) bool {
 	return bytes.Contains(to[bytes.LastIndexByte(to, '>')+1:], []byte(";tag="+shedTag))
 }
 
-// exemptFromShedding reports whether an INVITE is taken however great the load. With overlap,
-// a short number may yet become 112, and a call that is in would leave
-// with half its number if it were denied the rest.
+// exemptFromShedding reports whether an INVITE is accepted however great the load. That holds for emergency calls. With
+// overlap it also holds for a short number, which may yet become 112, and for more digits of an accepted call, which would
+// otherwise be routed with half its number.
 func (t *trunk) exemptFromShedding(invite transport.Request, profile *interwork.Profile) bool {
 	setup, _, _ := profile.ReadInvite(interwork.ParseInvite(invite.RequestURI, invite.Lines, invite.Body))
-	const short = 10 // digits, which holds an emergency number with its routing prefix
+	// short is a number of digits that holds an emergency number with its routing prefix.
+	const short = 10
 	return setup.Emergency() ||
 		t.Overlap && (len(setup.Called.Digits) < short || t.overlapCalls.has(caller{invite.CallID, invite.From.Tag}))
 }

@@ -49,10 +49,10 @@ func (s *Server) Peers(trunk string) (states []PeerState) {
 
 func (t *trunk) hasHost(ip netip.Addr) bool { return t.peers.At(ip) != nil }
 
-// lookUpTimeout bounds all the queries for one name.
+// lookUpTimeout limits the time of all the queries for one name.
 const lookUpTimeout = 15 * time.Second
 
-// resolvePeers looks every name up again.
+// resolvePeers looks up the name of every peer again.
 func (s *Server) resolvePeers(ctx context.Context) {
 	r := s.current.Load()
 	for _, t := range r.ordered {

@@ -18,24 +18,25 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// This file holds an incoming leg's responses to the first INVITE.
+// This file sends an incoming leg's responses to the first INVITE, and waits for their PRACKs (RFC 3262).
 
-// provisionals is the state of those responses, until the answer.
+// provisionals is the state of the provisional responses, until the call is answered.
 type provisionals struct {
-	reliable bool   // those with a body are (RFC 3262)
-	always   bool   // all are
-	required bool   // by the caller, so that none may be otherwise
-	gated    bool   // the caller wants P-Early-Media (RFC 5009)
-	rseq     uint32 // of the last reliable one
-	open     bool   // it awaits its PRACK
-	offered  bool   // it holds an offer, which the PRACK answers
+	reliable bool   // Responses with a body are sent reliably.
+	always   bool   // All responses are sent reliably.
+	required bool   // The caller requires 100rel, so no response may be unreliable.
+	gated    bool   // The caller supports P-Early-Media (RFC 5009).
+	rseq     uint32 // the RSeq of the last reliable response
+	open     bool   // The last reliable response awaits its PRACK.
+	offered  bool   // The last reliable response holds an offer, which the PRACK answers.
 
 	calleeSDP  []byte // the called side's last SDP
-	calleeFork string // the fork of that
+	calleeFork string // the fork that calleeSDP came from
 	callerFork string // the fork whose SDP the caller's dialog has
 }
 
-// ownFork stands for the gateway, whose offer lets no media flow. No tag has a blank.
+// ownFork names the gateway itself as the source of an offer, which lets no media flow. It cannot be mistaken for a tag,
+// since no tag has a blank.
 const ownFork = "the gateway"
 
 var ownOffer = sdp.InactiveAnswer([]byte("m=audio 9 RTP/AVP 8 0\r\n"))
@@ -50,8 +51,8 @@ func (l *incoming) newProvisionals(invite *wire.Message) provisionals {
 	}
 }
 
-// newSDP returns the SDP of a fork's response, unless the caller will have had it
-// reliably. By its turn an UPDATE may have replaced it.
+// newSDP returns the SDP of a fork's response, or nil if the caller will already have had it reliably. By the time that a
+// repeat was sent, an UPDATE might have replaced it.
 func (l *incoming) newSDP(fork string, description []byte) []byte {
 	p := &l.early
 	if len(description) == 0 {
@@ -80,11 +81,11 @@ func (l *incoming) trySend(e call.Event) bool {
 		l.respond(l.uasInvite, l.write(e.Signal))
 	case call.Info:
 		switch {
-		case l.uasInvite != nil && l.uasInvite.status >= 200: // it must not overtake a 2xx that was lost
+		case l.uasInvite != nil && l.uasInvite.status >= 200: // An INFO must not overtake a 2xx that was lost.
 			return false
 		case l.state != inviting || l.uasInvite.status > 100:
 			l.sendInfo(e)
-		case e.ISUP != nil && l.trunk.Profile.ISUP: // there is no dialog for an INFO yet
+		case e.ISUP != nil && l.trunk.Profile.ISUP: // There is no dialog for an INFO yet.
 			e.Status, e.Phrase = 183, ""
 			l.progress(call.Progress{Signal: e.Signal})
 		}
@@ -94,15 +95,15 @@ func (l *incoming) trySend(e call.Event) bool {
 
 func (l *incoming) progress(e call.Progress) {
 	p := &l.early
-	if l.uasInvite.late && !p.reliable && e.SDP != nil {
+	if l.uasInvite.lateOffer && !p.reliable && e.SDP != nil {
 		// An emergency call has given up on PRACK, and an offer must come reliably (RFC 3261 13.2.1).
 		e.SDP = nil
 		l.port.Emit(call.Confirm{})
 	}
 	e.SDP = l.sdpForCaller(e.Fork, e.SDP)
 	// A caller's first reliable response needs the offer that its INVITE lacked
-	// (RFC 3262 5). If ours must serve, the called side's comes as another fork's.
-	lacksOffer := l.uasInvite.late && l.media.Local == nil
+	// (RFC 3262 5). If the gateway has to make it, the called side's offer follows as another fork's.
+	lacksOffer := l.uasInvite.lateOffer && l.media.Local == nil
 	if lacksOffer && p.required && p.always {
 		e.SDP, lacksOffer = l.sdpForCaller(ownFork, ownOffer), false
 	}
@@ -116,7 +117,7 @@ func (l *incoming) progress(e call.Progress) {
 		if p.rseq == 1 {
 			p.rseq += rand.Uint32N(1 << 30)
 		}
-		p.open, p.offered = true, l.uasInvite.late && e.SDP != nil
+		p.open, p.offered = true, l.uasInvite.lateOffer && e.SDP != nil
 		l.media.Agreed = l.media.Agreed || e.SDP != nil && !p.offered
 		headers = append(headers, require100rel, wire.Header{Name: "RSeq", Value: strconv.FormatUint(uint64(p.rseq), 10)})
 		l.repeatAfter(transaction.T1, transaction.Timeout)
@@ -124,8 +125,8 @@ func (l *incoming) progress(e call.Progress) {
 	l.respond(l.uasInvite, m, headers...)
 }
 
-// sdpForCaller returns the SDP to put in a response. A caller heeds only the first in a
-// dialog (RFC 3261 13.2.1), so another fork's gets a new one, as from a proxy.
+// sdpForCaller returns the SDP to put in a response. A caller heeds only the first SDP in a dialog (RFC 3261 13.2.1), so the
+// SDP of another fork starts a new early dialog, as it would through a proxy.
 func (l *incoming) sdpForCaller(fork string, description []byte) []byte {
 	if description == nil {
 		return nil
@@ -134,7 +135,7 @@ func (l *incoming) sdpForCaller(fork string, description []byte) []byte {
 	if l.media.Local != nil && fork != l.early.callerFork && (invite.sdp == nil || !sdp.Same(description, l.media.Local)) {
 		l.abandonChanges()
 		l.dialog.Fork(invite.CSeq)
-		l.media.Session, invite.late = offeranswer.Session{Remote: invite.sdp}, invite.sdp == nil
+		l.media.Session, invite.lateOffer = offeranswer.Session{Remote: invite.sdp}, invite.sdp == nil
 	}
 	l.early.callerFork = fork
 	if l.media.Agreed {
@@ -152,7 +153,7 @@ func (l *incoming) repeatAfter(interval, left time.Duration) {
 	wait := min(interval, left)
 	l.timer = l.port.After(wait, func() {
 		switch {
-		case l.emergency && interval >= orderTimeout: // help must not wait for a PRACK
+		case l.emergency && interval >= orderTimeout: // An emergency call must not wait for a PRACK.
 			l.giveUpPRACK()
 		case wait == left:
 			l.refuseCall(errNoPRACK)
@@ -194,7 +195,7 @@ func (l *incoming) intercept(r *serverRequest, m interwork.Message) bool {
 	if !current || r.Method != sipgo.PRACK || l.state != inviting || !l.early.open || !l.acknowledges(r.Get("RAck")) {
 		return l.interceptLate(r)
 	}
-	l.dialog.RemoteSeq = max(l.dialog.RemoteSeq, r.CSeq) // it counts even if an INFO has overtaken it
+	l.dialog.RemoteSeq = max(l.dialog.RemoteSeq, r.CSeq) // The PRACK counts even if an INFO has overtaken it.
 	l.onPRACK(r, m)
 	return true
 }
@@ -225,14 +226,14 @@ func (l *incoming) onPRACK(r *serverRequest, m interwork.Message) {
 	l.respond(r, l.write(ok))
 	switch {
 	case !l.early.offered:
-	case l.early.callerFork == ownFork: // the answer concerns nobody
-		l.media.Agreed, l.uasInvite.late = true, false
+	case l.early.callerFork == ownFork: // The offer was the gateway's own, so the answer goes no further.
+		l.media.Agreed, l.uasInvite.lateOffer = true, false
 	case r.sdp == nil && l.emergency:
 		l.giveUpPRACK()
 	case r.sdp == nil:
 		l.refuseCall(errNoSDPAnswer)
 	default:
-		l.media.Remote, l.media.Agreed, l.uasInvite.late = r.sdp, true, false
+		l.media.Remote, l.media.Agreed, l.uasInvite.lateOffer = r.sdp, true, false
 		l.port.Emit(call.Confirm{Signal: l.trunk.Profile.Read(m)})
 	}
 	l.flush()

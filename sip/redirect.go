@@ -10,14 +10,14 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// maxContacts bounds those of one 3xx that are looked at.
+// maxContacts limits the Contacts of one 3xx that are looked at.
 const maxContacts = 8
 
 // redirect returns where a failure sends the call, or nil (RFC 3261 8.1.3.4). A
 // Contact's host counts only if it is a peer of the trunk.
 func (l *outgoing) redirect(res *wire.Message) *call.Redirect {
 	t := l.trunk
-	if t.Redirects == RedirectsOff || res.Status > 302 { // a 305 names a proxy, and a 380 a service
+	if t.Redirects == RedirectsOff || res.Status > 302 { // A 305 names a proxy, and a 380 names a service.
 		return nil
 	}
 	contacts := res.Addresses("Contact")
@@ -28,7 +28,7 @@ func (l *outgoing) redirect(res *wire.Message) *call.Redirect {
 	for _, contact := range contacts {
 		uri := contact.URI
 		if user := wire.User(uri); user == "" || user == wire.User(l.uri) {
-			uri = "" // the party stays the same
+			uri = "" // The called party stays the same.
 		}
 		to, isPeer := t.peers.Find(contact.URI)
 		switch {

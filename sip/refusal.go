@@ -22,7 +22,7 @@ type Refusal struct {
 	Reason    RefusalReason
 	Transport Transport
 	Source    netip.AddrPort
-	// Status is that of the response, or 0 if none was sent.
+	// Status is the status of the response, or 0 if none was sent.
 	Status int
 	// Method and Called, the user in an INVITE's Request-URI, are the sender's own
 	// text, made printable and cut to 32 bytes. They are empty if unknown.
@@ -63,7 +63,7 @@ func RefusalReasons() []RefusalReason {
 // refusals reports a server's refusals.
 type refusals struct {
 	server  *Server
-	observe func(Refusal) // nil if nobody listens
+	observe func(Refusal) // Config.Refused, which may be nil
 	// seen holds the hashes of the latest requests. A refusal keeps no transaction
 	// (RFC 3261 8.2.7), so a retransmission would otherwise count again.
 	seen [1 << 15]atomic.Uint64
@@ -75,7 +75,7 @@ func (s *Server) refuse(req transport.Request, reason RefusalReason, status int,
 	s.reply(req, status, headers...)
 }
 
-// request reports a request. problem may be nil.
+// request reports a refused request. problem may be nil.
 func (r *refusals) request(req transport.Request, reason RefusalReason, status int, problem error) {
 	if r.observe == nil || r.isRepeat(req, reason) {
 		return
@@ -114,7 +114,7 @@ func (r *refusals) fault(from transport.Flow, fault transport.Fault, problem err
 func newRefusal(from transport.Flow, reason RefusalReason, problem error) Refusal {
 	refusal := Refusal{Reason: reason, Transport: transportOf(from.Network), Source: from.Remote}
 	if problem != nil {
-		const maxDetail = 200 // an error of TLS may list what the client has offered
+		const maxDetail = 200 // A TLS error may list all that the client has offered.
 		refusal.Detail = clip(problem.Error(), maxDetail)
 	}
 	return refusal
@@ -131,7 +131,8 @@ func (r *refusals) isRepeat(req transport.Request, reason RefusalReason) bool {
 	return r.seen[hash%uint64(len(r.seen))].Swap(hash) == hash
 }
 
-// calledIn leaves out a password and the parameters, which may name other parties.
+// calledIn returns the called party of a Request-URI. It leaves out a password, and the parameters, which may name other
+// parties.
 func calledIn(uri string) string {
 	const maxURI = 256
 	uri = clip(uri, maxURI)

@@ -95,7 +95,7 @@ func (s *Server) register(req transport.Request, verdict registrar.Verdict) {
 	} else {
 		s.log.Debug("registered", "user", u.Name, "peer", req.Flow.Remote, "contacts", len(response.Headers))
 	}
-	// In a transaction, since a repeat's credentials would count as a replay.
+	// The response needs a transaction, since the credentials of a retransmission would count as a replay.
 	s.transactions.Accept(req.Message, req.Flow, nil).Respond(response.Status, response.Bytes(req.Message, req.Flow.Remote))
 }
 

@@ -13,7 +13,9 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// abandonChanges ends all that concerns an early dialog which the call leaves.
+// This file sends our re-INVITEs and UPDATEs. reinvite_uas.go answers the peer's.
+
+// abandonChanges gives up the offers in both directions when the call leaves an early dialog.
 func (l *leg) abandonChanges() {
 	l.media.Abandon(l.port)
 	l.outbox.release()
@@ -71,13 +73,13 @@ func (l *leg) sendChange(c *offeranswer.Change) {
 		}
 		l.dialog.Refresh(res)
 		l.media.Accepted(l.port, c, s.SDP, l.trunk.Profile.Read(m))
-		if l.uacInvite != nil && (!l.uacInvite.late || l.state != confirmed) {
+		if l.uacInvite != nil && (!l.uacInvite.lateOffer || l.state != confirmed) {
 			l.sendACK(interwork.Signal{})
 		}
 	})
 	if method == sipgo.INVITE {
-		l.uacInvite = &clientInvite{tx: tx, cseq: req.CSeq, late: s.SDP == nil}
-		// Timer B stops at a 100, and nobody is being alerted.
+		l.uacInvite = &clientInvite{tx: tx, cseq: req.CSeq, lateOffer: s.SDP == nil}
+		// Timer B stops at a 100, but a re-INVITE alerts nobody and must not stay open for ever.
 		l.timer = l.port.After(transaction.Timeout, func() { l.fail(errChangeTimeout) })
 	}
 }
@@ -97,8 +99,8 @@ func (l *leg) reinviteEnded(res *wire.Message, err error) {
 	l.uacInvite = nil
 }
 
-// hopByHopFailures are the failures that mean nothing without their own headers, or
-// would end the other party's dialog.
+// hopByHopFailures are not relayed to the other party. They mean nothing without their own headers, or would end the other
+// party's dialog.
 var hopByHopFailures = []int{401, 405, 407, 408, 415, 420, 421, 422, 423, 481, 501}
 
 // changeFailed acts on a change that was refused, or had no response.
@@ -136,11 +138,11 @@ func (l *leg) retry(c *offeranswer.Change, res *wire.Message) bool {
 		l.dialog.AllowsUpdate = false
 		return true
 	}
-	return c.Retry() && (l.media.BackOff(l.port, res, l.dialog.Owner, l.flush) || l.sessionTimer.Raise(l.trunk.timerPolicy(), res))
+	return c.Retry() && (l.media.BackOff(l.port, res, l.dialog.OwnsCallID, l.flush) || l.sessionTimer.Raise(l.trunk.timerPolicy(), res))
 }
 
-// onConfirm takes the answer to an offer that came in a response. If the peer
-// has had another already, this one becomes an offer.
+// onConfirm takes the other party's answer to an offer that came in a response. If the peer has already been given another
+// answer, this one goes to it as a new offer.
 func (l *leg) onConfirm(answer interwork.Signal) {
 	if l.uacInvite != nil && l.uacInvite.answered {
 		l.sendACK(answer)
@@ -150,15 +152,15 @@ func (l *leg) onConfirm(answer interwork.Signal) {
 	l.flush()
 }
 
-// sendACK sends the ACK that a 2xx waits for. An offer is answered even if the
-// call ends before the other party has (RFC 3261 13.2.2.4).
+// sendACK sends the ACK that a 2xx waits for, if there is one. An offer in the 2xx is answered even if the call ends before
+// the other party has answered it (RFC 3261 13.2.2.4).
 func (l *leg) sendACK(answer interwork.Signal) {
 	invite := l.uacInvite
 	if invite == nil || !invite.answered {
 		return
 	}
 	l.uacInvite = nil
-	if invite.late && answer.SDP == nil && l.state != confirmed && l.media.Remote != nil {
+	if invite.lateOffer && answer.SDP == nil && l.state != confirmed && l.media.Remote != nil {
 		answer.SDP = sdp.InactiveAnswer(l.media.Remote)
 	}
 	answer.SDP = l.media.Stamp(answer.SDP)

@@ -14,13 +14,13 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// This file holds the changes that the peer asks for, and change.go ours.
+// This file answers the peer's re-INVITEs and UPDATEs. reinvite_uac.go sends ours.
 
 // onReinvite acts on a re-INVITE or an UPDATE (RFC 3261 14.2, RFC 3311).
 func (l *leg) onReinvite(r *serverRequest, m interwork.Message) {
 	invite := r.Method == sipgo.INVITE
-	if open := l.uasInvite; invite && open != nil && open.status >= 200 && !open.late {
-		l.closeUASInvite() // it shows that our 2xx arrived, though the ACK has not (RFC 5407 3.1.4)
+	if open := l.uasInvite; invite && open != nil && open.status >= 200 && !open.lateOffer {
+		l.closeUASInvite() // The new INVITE shows that our 2xx arrived, although its ACK has not (RFC 5407 3.1.4).
 	}
 	r.sdp = m.Body.SDP
 	switch {
@@ -34,7 +34,7 @@ func (l *leg) onReinvite(r *serverRequest, m interwork.Message) {
 		l.refuse(r, 491)
 	default:
 		if invite {
-			l.uasInvite, r.late = r, r.sdp == nil
+			l.uasInvite, r.lateOffer = r, r.sdp == nil
 		}
 		l.relayOffer(r, m)
 	}
@@ -43,7 +43,7 @@ func (l *leg) onReinvite(r *serverRequest, m interwork.Message) {
 // owesAnswer reports whether an earlier request of the peer's must finish first.
 func (l *leg) owesAnswer(invite bool) bool {
 	open := l.uasInvite
-	return l.pendingRequest != nil || open != nil && open.status < 200 && (invite || !open.late && l.media.Local == nil)
+	return l.pendingRequest != nil || open != nil && open.status < 200 && (invite || !open.lateOffer && l.media.Local == nil)
 }
 
 // awaitsAnswer reports whether a request crosses an offer of ours (RFC 5407 3.1.5, 3.3.1, 3.3.2).
@@ -52,14 +52,13 @@ func (l *leg) awaitsAnswer(invite bool) bool {
 	case l.media.OfferOutstanding():
 		return true
 	case l.uasInvite != nil:
-		return invite || l.uasInvite.late
+		return invite || l.uasInvite.lateOffer
 	default:
 		return l.uacInvite != nil && (invite || l.state == confirmed || l.media.Local == nil || l.media.Remote == nil)
 	}
 }
 
-// relayOffer passes on a request for other media. One that only refreshes the
-// session concerns this leg alone.
+// relayOffer passes a request for other media to the other leg. A request that only refreshes the session is answered here.
 func (l *leg) relayOffer(r *serverRequest, m interwork.Message) {
 	s := l.trunk.Profile.Read(m)
 	if l.sessionTimer.Enabled() && l.media.Local != nil && r.sdp != nil && bytes.Equal(r.sdp, l.media.Remote) {
@@ -70,12 +69,12 @@ func (l *leg) relayOffer(r *serverRequest, m interwork.Message) {
 	if r.Method == sipgo.INVITE {
 		l.respond(r, interwork.Message{Status: 100})
 	}
-	l.media.Withdraw(l.port) // the other party's change has not left yet, and can be tried again
+	l.media.Withdraw(l.port) // The other party's change has not been sent yet, and can be tried again.
 	l.pendingRequest = r
 	l.port.Emit(call.Modify{Signal: s, Update: r.Method != sipgo.INVITE})
 }
 
-// onModified answers the request that a Modify came from.
+// onModified gives the other leg's reply to the request that this leg has relayed as a call.Modify.
 func (l *leg) onModified(e call.Modified) {
 	r := l.pendingRequest
 	l.pendingRequest = nil
@@ -86,8 +85,8 @@ func (l *leg) onModified(e call.Modified) {
 		e.Status, e.SDP = 200, l.media.Stamp(e.SDP)
 		l.respond(r, l.write(e.Signal))
 		l.media.Agree(e.SDP, r.sdp)
-		l.media.DropOwn() // the peer now has what it would have said
-	case r.Method == sipgo.PRACK: // it must be accepted, so the media stay as they are
+		l.media.DropOwn() // The response has told the peer what our queued offer would have.
+	case r.Method == sipgo.PRACK: // A PRACK must be accepted, so the media stay as they are.
 		l.respond(r, l.write(interwork.Signal{Status: 200, SDP: l.media.Local}))
 	default:
 		l.respond(r, l.write(e.Signal))
@@ -106,7 +105,7 @@ func (l *leg) onACK(ack transport.Request) {
 		return
 	}
 	m := l.read(ack.Message)
-	if r.late {
+	if r.lateOffer {
 		l.media.Agree(nil, m.Body.SDP)
 		l.port.Emit(call.Confirm{Signal: l.trunk.Profile.Read(m)})
 	}

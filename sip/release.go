@@ -15,8 +15,8 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// lingerTime is how long a released leg stays open to record the peer's last
-// word. Its transactions go on repeating for their own 32 s.
+// lingerTime is how long a released leg stays open to record the peer's last message. Its transactions go on retransmitting
+// for their own 32 s.
 const lingerTime = 4 * transaction.T1
 
 func (l *leg) linger() {
@@ -28,7 +28,7 @@ func (l *leg) linger() {
 	l.timer = l.port.After(lingerTime, l.port.Close)
 }
 
-// quiesce ends all that only a live call needs.
+// quiesce stops the timers of a live call, and refuses a request that still waits for the other leg.
 func (l *leg) quiesce() {
 	l.timer.Stop()
 	l.sessionTimer.Stop()
@@ -38,7 +38,7 @@ func (l *leg) quiesce() {
 	}
 }
 
-// fail ends the call because this leg's peer has let it down.
+// fail ends an answered call because of this leg's peer.
 func (l *leg) fail(why error) {
 	if l.state != confirmed {
 		l.flush()
@@ -65,7 +65,8 @@ func (l *leg) hangUp(e call.Release) {
 	if r := l.uasInvite; r != nil && r.status < 200 {
 		l.abortUASInvite()
 	}
-	if !l.outbox.info { // only what the other party sent before its release is worth a wait
+	// The BYE waits only for an INFO, which the other party sent before its release.
+	if !l.outbox.info {
 		l.outbox.release()
 	}
 	l.flush()
@@ -82,7 +83,7 @@ func (l *leg) abortUASInvite() {
 	}
 }
 
-// bye sends the release that is owed.
+// bye sends the BYE, with the pending release if there is one.
 func (l *leg) bye() {
 	l.sendACK(interwork.Signal{})
 	release := interwork.Release(isup.CauseNormalClearing)
@@ -110,7 +111,8 @@ func (l *leg) onBye(r *serverRequest, m interwork.Message) {
 // open INVITE and no live dialog.
 func (l *leg) Stop() {
 	l.activate()
-	wasUp := l.state == confirmed || l.pendingRelease != nil && l.dialog.Confirmed // its BYE was waiting
+	// The dialog is also up if its BYE was still waiting to be sent.
+	wasUp := l.state == confirmed || l.pendingRelease != nil && l.dialog.Confirmed
 	l.state = stopped
 	l.leaveOverlap()
 	l.quiesce()
@@ -131,12 +133,12 @@ func (l *leg) Stop() {
 // unwantedAnswer acknowledges and ends the dialog of a 2xx that no leg wants (RFC 3261
 // 13.2.2.4). It keeps no call in memory.
 type unwantedAnswer struct {
-	trunk *trunk
-	user  bool
-	late  bool // the 2xx may hold an offer
+	trunk     *trunk
+	user      bool
+	lateOffer bool // The INVITE had no offer, so the 2xx may hold one.
 }
 
-// Answered implements transaction.Stray.
+// Answered implements transaction.UnwantedAnswer.
 func (s unwantedAnswer) Answered(invite *transaction.Client, res *wire.Message) {
 	server := s.trunk.server
 	l := leg{trunk: s.trunk, user: s.user, dialog: dialog.Dialog{
@@ -145,7 +147,7 @@ func (s unwantedAnswer) Answered(invite *transaction.Client, res *wire.Message) 
 	}}
 	l.dialog.Establish(res)
 	ack := l.dialog.Request(sipgo.ACK, res.CSeq)
-	if offer := interwork.ParseMessage(res.Status, "", res.Lines, res.Body).Body.SDP; s.late && offer != nil {
+	if offer := interwork.ParseMessage(res.Status, "", res.Lines, res.Body).Body.SDP; s.lateOffer && offer != nil {
 		ack.Headers, ack.Body = encode(l.write(interwork.Signal{SDP: sdp.InactiveAnswer(offer)}), nil)
 	}
 	invite.Acknowledge(res.To.Tag, ack.Bytes(), l.flow())

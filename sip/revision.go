@@ -27,7 +27,7 @@ type Revision struct {
 	refreshEvery time.Duration
 
 	trunks  map[string]*trunk
-	ordered []*trunk // as in the Config
+	ordered []*trunk // the trunks, in the Config's order
 	passed  []string // the headers that any trunk passes on
 	directory
 
@@ -40,7 +40,7 @@ type Revision struct {
 // up the peers that are new. It changes nothing, and a revision that is never
 // committed needs no closing. Listen must be as it was, and the Logger stays.
 //
-// Prepare follows Serve. It, Commit and Close must not run at the same time, and
+// Prepare must be called after Serve. Prepare, Commit and Close must not run at the same time, and
 // only the revision that was prepared last may be committed.
 func (s *Server) Prepare(ctx context.Context, c Config) (*Revision, error) {
 	return s.revise(ctx, c, s.current.Load())
@@ -88,10 +88,9 @@ func (r *Revision) Dialer(trunk string) call.Dialer {
 	return nil
 }
 
-// Commit has new calls read by the revision and accepted by routing, which has
-// the revision's dialers. Connections, nonces, the health of peers, and the
-// registrations of users with the same name and password all stay. Only a TLS
-// connection that has yet to be asked for a certificate that now matters is closed.
+// Commit puts the revision in force for new calls, which routing accepts. routing must have the revision's dialers.
+// Connections, nonces, the health of peers, and the registrations of users with the same name and password all stay. A TLS
+// connection is closed only if its client was not asked for a certificate and now would be.
 func (r *Revision) Commit(routing *call.Routing) {
 	s := r.server
 	s.revising.Lock()
@@ -130,8 +129,8 @@ func (t *trunk) sameLinks(old *trunk) bool {
 	return t.Advertise == old.Advertise && t.MaxUDP == old.MaxUDP && t.sameTrust(old)
 }
 
-// peerFor returns what the trunk, which may be nil, knows of a peer of its
-// successor's. Without probes, an address that was down would stay so for ever.
+// peerFor returns the trunk's peer at an endpoint, for its successor next to reuse, or nil. The trunk may be nil. Nothing is
+// reused if next sends no probes, since an address that was down would then stay down for ever.
 func (t *trunk) peerFor(next *trunk, e Endpoint) *peer.Peer {
 	if t == nil || t.Probe.Interval > 0 && next.Probe.Interval <= 0 {
 		return nil

@@ -39,7 +39,7 @@ var (
 		"P-Asserted-Identity", "P-Preferred-Identity", "Remote-Party-ID", "Identity", "Diversion", "History-Info",
 		"P-Called-Party-ID", "P-Served-User", "P-Charge-Info", "Referred-By", "Geolocation",
 	}
-	headerName = regexp.MustCompile("^[A-Za-z0-9.!%_+`'~-]+$") // a token (RFC 3261), but for *
+	headerName = regexp.MustCompile("^[A-Za-z0-9.!%_+`'~-]+$") // a token (RFC 3261 25.1) without *
 )
 
 func matches(patterns []string, name string) bool {
@@ -49,7 +49,8 @@ func matches(patterns []string, name string) bool {
 	})
 }
 
-// isStructural includes every compact name, most of which are.
+// isStructural reports whether no rule may touch a header. That includes every compact name, since most of them stand for
+// structural headers.
 func isStructural(name string) bool { return len(name) == 1 || matches(structural, name) }
 
 // Validate reports the first rule that could break a call or give a party away.
@@ -106,8 +107,8 @@ func (r *HeaderRules) Apply(own []mime.Header) []mime.Header {
 	return r.initial(slices.Clone(own), nil)
 }
 
-// initial applies the rules to a request outside a dialog. What the gateway
-// writes itself beats what the caller sent, and what is added beats both.
+// initial applies the rules to a request outside a dialog. The gateway's own headers override the caller's, and the headers
+// in Add override both.
 func (r *HeaderRules) initial(own, callers []wire.Header) []wire.Header {
 	headers := own
 	for _, h := range callers {
@@ -122,7 +123,7 @@ func (r *HeaderRules) initial(own, callers []wire.Header) []wire.Header {
 	return append(headers, r.Add...)
 }
 
-// later applies the rules to any other message.
+// filter applies the Remove rule, which is the only one that concerns every message.
 func (r *HeaderRules) filter(headers []wire.Header) []wire.Header {
 	if len(r.Remove) == 0 {
 		return headers

@@ -15,7 +15,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// This file holds how a leg sends, receives and records its messages.
+// This file sends, reads and records the messages of a leg.
 
 // respond answers a request.
 func (l *leg) respond(r *serverRequest, m interwork.Message, headers ...wire.Header) {
@@ -50,18 +50,17 @@ func (l *leg) refuse(r *serverRequest, status int, headers ...wire.Header) {
 	l.respond(r, interwork.Message{Status: status}, headers...)
 }
 
-// responseHandler receives a response on the call's queue, or with an error the news
-// that none will come.
+// responseHandler receives a response on the call's queue. An error means that no response will come.
 type responseHandler func(*wire.Message, interwork.Message, error)
 
-// send starts a transaction within the dialog. then may be nil.
+// send starts a client transaction within the dialog. The handler then may be nil.
 func (l *leg) send(req *wire.Request, m interwork.Message, then responseHandler) *transaction.Client {
 	req.Headers, req.Body = encode(m, req.Headers)
 	req.Headers = l.trunk.Headers.filter(req.Headers)
 	return l.transmit(req, m, l.flow(), l.answeringChallenges(req, m, then))
 }
 
-// transmit is send for a request that already holds m.
+// transmit is like send, for a request whose headers and body already hold m.
 func (l *leg) transmit(req *wire.Request, m interwork.Message, to transport.Flow, then responseHandler) *transaction.Client {
 	var unwanted transaction.UnwantedAnswer
 	if req.Method == sipgo.INVITE {
@@ -72,10 +71,10 @@ func (l *leg) transmit(req *wire.Request, m interwork.Message, to transport.Flow
 	return tx
 }
 
-// handler brings a transaction's responses onto the queue and into the record.
+// handler returns a transaction.Handler that records each response and passes it to then on the call's queue.
 func (l *leg) handler(then responseHandler) transaction.Handler {
 	return func(res *wire.Message, err error) {
-		trySend := func() {
+		deliver := func() {
 			defer l.activate().compact()
 			var m interwork.Message
 			if err == nil {
@@ -86,9 +85,9 @@ func (l *leg) handler(then responseHandler) transaction.Handler {
 			}
 		}
 		if err == nil && res.Status < 200 {
-			l.port.Post(trySend)
+			l.port.Post(deliver)
 		} else {
-			l.port.Force(trySend) // there is one, and no repeat will bring it again
+			l.port.Force(deliver) // A final response must not be dropped, since the transaction reports it only once.
 		}
 	}
 }
@@ -134,9 +133,10 @@ func (l *leg) record(out bool, name string, m *interwork.Message, data []byte) {
 	l.port.Record(record)
 }
 
-// responseName leaves out the peer's own phrase, which may hold anything.
+// responseName returns a response's name for the call's record. It leaves out the peer's own reason phrase, which may hold
+// anything.
 func responseName(status int, method wire.Method) string {
-	switch { // those of every call, which cost nothing this way
+	switch { // The responses of every call are constants, to avoid an allocation.
 	case status == 200 && method == sipgo.BYE:
 		return "200 OK (BYE)"
 	case method != sipgo.INVITE:
@@ -164,8 +164,7 @@ func encode(m interwork.Message, headers []wire.Header) ([]wire.Header, []byte) 
 	return append(headers, own...), body
 }
 
-// encodeInvite is encode for the first INVITE, less the headers that every
-// wire.Request has a field for.
+// encodeInvite is like encode, for the first INVITE. It leaves out the headers that wire.Request has fields for.
 func encodeInvite(inv interwork.Invite, headers []wire.Header) ([]wire.Header, []byte) {
 	own, body, err := inv.Encode("")
 	check(err)
@@ -174,8 +173,8 @@ func encodeInvite(inv interwork.Invite, headers []wire.Header) ([]wire.Header, [
 	})...), body
 }
 
-// check ends the call if a message cannot be written. Signals hold only what
-// was parsed or built here, so that is the gateway's own fault.
+// check panics, which ends the call, if a message cannot be written. Signals hold only what the gateway has parsed or built,
+// so such an error is the gateway's own fault.
 func check(err error) {
 	if err != nil {
 		panic(err)
@@ -186,12 +185,12 @@ func (l Login) prover() *registrar.Prover {
 	return &registrar.Prover{User: l.User, Password: l.Password, Realm: l.Realm}
 }
 
-// hasLogin is false toward a user, who could crack a response to a challenge of
-// their own making.
+// hasLogin reports whether the leg answers challenges. It never answers a user's, since a user could crack the password from
+// the response to a challenge of their own making.
 func (l *leg) hasLogin() bool { return l.trunk.Login.User != "" && !l.user }
 
-// answeringChallenges returns an outcome that sends a request within the dialog
-// again when it is challenged (RFC 3261 22), and leaves all else to then.
+// answeringChallenges returns a handler that sends a request again with credentials when it is challenged (RFC 3261 22). It
+// passes every other response to then.
 func (l *leg) answeringChallenges(req *wire.Request, m interwork.Message, then responseHandler) responseHandler {
 	if !l.hasLogin() {
 		return then

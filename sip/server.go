@@ -32,10 +32,10 @@ type Server struct {
 	tagSecret    string
 
 	current atomic.Pointer[Revision]
-	// revising is held to replace current, and shared by a REGISTER, so that none
-	// that an old password has proved is stored after the change.
+	// revising is held to replace current. A REGISTER holds it for reading, so that no binding that an old password has
+	// proved is stored after the change.
 	revising sync.RWMutex
-	tasks    map[task]func() // each with what stops it
+	tasks    map[task]func() // the running tasks, each with the function that stops it
 
 	throttle   *registrar.Throttle
 	bindings   registrar.Bindings
@@ -45,12 +45,12 @@ type Server struct {
 	paths      dialog.PathCache
 
 	seed      maphash.Seed
-	callLocks [256]sync.Mutex // by Call-ID
+	callLocks [256]sync.Mutex // the locks for dispatch, by a hash of the Call-ID
 
 	node *forward.Node
 
 	mu      sync.Mutex
-	dialogs roster.Roster[leg] // by our tag
+	dialogs roster.Roster[leg] // the legs, by their local tag
 }
 
 // Listen opens the listeners and looks up the peers. Nothing is read until Serve.

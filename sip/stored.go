@@ -39,7 +39,7 @@ type legState struct {
 	localSDP, remoteSDP []byte
 	origin              string
 
-	interval, minSE uint32 // in seconds
+	interval, minSE uint32 // the session timer's values, in seconds
 	refreshes       bool
 }
 
@@ -82,7 +82,7 @@ func (l *leg) Save(c *stored.Coder) bool {
 		user: l.user, emergency: l.emergency, isup: l.trunk.Profile.ISUP,
 		callID: d.CallID, localTag: d.LocalTag, remoteTag: d.RemoteTag, local: d.Local, remote: d.Remote, target: d.Target,
 		routes: d.Routes, localSeq: d.LocalSeq, remoteSeq: d.RemoteSeq, branches: d.Forks,
-		owner: d.Owner, secure: d.Secure, updates: d.AllowsUpdate,
+		owner: d.OwnsCallID, secure: d.Secure, updates: d.AllowsUpdate,
 		network: string(d.Flow.Network), listener: d.Flow.Local, peer: d.Flow.Remote, redial: d.Flow.Redial,
 	}
 	if l.user {
@@ -103,7 +103,8 @@ func (l *leg) Save(c *stored.Coder) bool {
 	return l.state == confirmed
 }
 
-// needsSession reports whether an answered leg may have to speak for a party.
+// needsSession reports whether an answered leg must keep its SDP, because it may have to send an offer or an answer without
+// asking the other party.
 func (l *leg) needsSession() bool {
 	return l.sessionTimer.Enabled() || l.media.Origin != "" || l.port.KeepsMedia()
 }
@@ -123,8 +124,8 @@ func (l *leg) Abandon() {
 }
 
 const (
-	// staleGap takes a CSeq or an SDP version past any that stale state has missed.
-	// A peer must accept the gap (RFC 3261 12.2.2).
+	// staleGap is added to a CSeq or an SDP version to pass any value that stale state has missed. A peer must accept the
+	// gap (RFC 3261 12.2.2).
 	staleGap = 1000
 	// A stale dialog is first checked after up to checkSpread, and then at each checkInterval.
 	checkSpread, checkInterval = 10 * time.Second, 5 * time.Minute
@@ -141,7 +142,7 @@ type resumed struct {
 func (*Server) Kind() string { return kind }
 
 // Restore implements [call.Resumer]. The leg keeps its listener if this server
-// has that too, as with a floating address.
+// has the same one, as with a floating address.
 func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable {
 	var saved legState
 	saved.walk(c)
@@ -169,7 +170,7 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 				RemoteTag: saved.remoteTag, Remote: saved.remote, Target: saved.target,
 				Routes: saved.routes, RemoteSeq: saved.remoteSeq, AllowsUpdate: saved.updates,
 			},
-			Owner: saved.owner, Confirmed: true, Secure: saved.secure, Path: s.paths.Get(flow, self),
+			OwnsCallID: saved.owner, Confirmed: true, Secure: saved.secure, Path: s.paths.Get(flow, self),
 		},
 	}
 	l.activate()
@@ -180,7 +181,8 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 	return l
 }
 
-// trunkOrPlaceholder gives a trunk that has gone enough to send a BYE with.
+// trunkOrPlaceholder returns the named trunk. If that is no longer configured, it returns a placeholder that is enough to
+// send a BYE with.
 func (s *Server) trunkOrPlaceholder(name string, isup bool) *trunk {
 	if t := s.trunk(name); t != nil {
 		return t
@@ -213,9 +215,9 @@ func (l *resumed) Start(port *call.Port) {
 	l.trunk.server.addDialog(&l.leg)
 }
 
-// scheduleCheck finds out whether the dialog has ended at its former server, where no
-// session timer would. The OPTIONS has a CSeq that is spent already: a peer that
-// knows the dialog may answer 500, and still takes the former server's requests.
+// scheduleCheck sends OPTIONS from time to time, to find out whether a dialog without a session timer has ended at its
+// former server. The OPTIONS reuses an old CSeq. A peer that knows the dialog may answer 500, and still accepts the former
+// server's requests.
 func (l *resumed) scheduleCheck(d time.Duration, cseq uint32) {
 	l.sessionTimer.Schedule(l.port, d, func() {
 		l.scheduleCheck(checkInterval, cseq)

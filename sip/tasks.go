@@ -11,8 +11,8 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// task is something that the server does outside any call. It goes on through
-// each revision that asks for the same.
+// task is background work that the server does outside any call. It keeps running through each revision that asks for an
+// equal task.
 type task struct {
 	kind         taskKind
 	trunk        string
@@ -48,7 +48,7 @@ func (r *Revision) tasks() (list []task) {
 	return list
 }
 
-// setTasks stops those that are not wanted, and then starts those that are new.
+// setTasks stops the tasks that are no longer wanted, and then starts the new ones.
 func (s *Server) setTasks(wanted []task) {
 	running := make(map[task]func(), len(wanted))
 	for _, c := range wanted {
@@ -72,7 +72,7 @@ func (s *Server) setTasks(wanted []task) {
 	s.tasks = running
 }
 
-// do does a chore until ctx ends, each time by the trunk's settings of that moment.
+// runTask runs a task until ctx ends. Each round uses the trunk's settings of that moment.
 func (s *Server) runTask(ctx context.Context, c task) {
 	onTrunk := func(f func(*trunk, context.Context)) func(context.Context) {
 		return func(ctx context.Context) {
@@ -116,8 +116,8 @@ func (t *trunk) hasNamedPeer() bool {
 	})
 }
 
-// keepAlive holds the way to each phone open, at the node that has the address
-// which the phone knows. TCP has keep-alives of its own.
+// keepAlive keeps the NAT binding of each phone on UDP open. The node that has the address which the phone knows sends the
+// keep-alive. TCP has keep-alives of its own.
 func (t *trunk) keepAlive(context.Context) {
 	s := t.server
 	for _, u := range t.Users {

@@ -13,7 +13,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
-// trust is what proves a trunk's peers. A connection remembers its verdict for each.
+// trust holds the CAs and names that prove a trunk's peers. A connection caches its result for each trust.
 type trust struct {
 	cas   *x509.CertPool
 	names []string
@@ -37,7 +37,7 @@ func (c *trust) verify(chain []*x509.Certificate, names ...string) error {
 	return err
 }
 
-// isFor also takes the domain of a sip URI without a user (RFC 5922).
+// isFor reports whether a certificate is for a name. The domain of a sip URI without a user counts as a name (RFC 5922).
 func isFor(c *x509.Certificate, name string) bool {
 	for _, uri := range c.URIs {
 		if uri.Scheme == "sip" && strings.EqualFold(uri.Opaque, name) {
@@ -62,12 +62,12 @@ func (r *Revision) clientTLS(t *trunk, host string) *tls.Config {
 	return &tls.Config{
 		MinVersion: tls.VersionTLS12, ServerName: host,
 		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
-			if now := s.current.Load(); now.trunks[name] != nil { // it may have been renewed
+			if now := s.current.Load(); now.trunks[name] != nil { // The certificate may have been renewed.
 				return now.certificateOf(now.trunks[name]), nil
 			}
 			return first, nil
 		},
-		InsecureSkipVerify: true, // in favour of the next line, which knows several names
+		InsecureSkipVerify: true, // VerifyConnection does the check instead, and accepts several names.
 		VerifyConnection:   func(s tls.ConnectionState) error { return trust.verify(s.PeerCertificates, names...) },
 	}
 }
@@ -76,7 +76,8 @@ func (r *Revision) certificateOf(t *trunk) *tls.Certificate {
 	return cmp.Or(t.TLS.Certificate, r.certificate, &tls.Certificate{})
 }
 
-// security lets a client without a certificate go on as a stranger: phones have none.
+// security returns the TLS settings of the listeners. A client without a certificate goes on as an unknown source, since
+// phones have none.
 func (s *Server) security() transport.Security {
 	return transport.Security{
 		Server: &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: s.certificateFor},
@@ -103,7 +104,7 @@ func (r *Revision) wantsCertificate(client netip.Addr, serverName string) bool {
 	})
 }
 
-// servesName is false for nil.
+// servesName reports whether a certificate, which may be nil, is for a name.
 func servesName(c *tls.Certificate, name string) bool {
 	return c != nil && c.Leaf != nil && isFor(c.Leaf, name)
 }
@@ -116,8 +117,8 @@ func namesServer(c *tls.Certificate) bool {
 	return len(c.Leaf.ExtKeyUsage) == 0 || slices.Contains(c.Leaf.ExtKeyUsage, x509.ExtKeyUsageServerAuth)
 }
 
-// certificates returns ours in the order of preference toward a host: those of
-// its trunks, the server's, and then the other trunks'.
+// certificates returns our certificates in the order of preference toward a host: those of the host's trunks, then the
+// server's, and then those of the other trunks.
 func (r *Revision) certificates(host netip.Addr) []*tls.Certificate {
 	var own, others []*tls.Certificate
 	for _, t := range r.ordered {
@@ -131,7 +132,7 @@ func (r *Revision) certificates(host netip.Addr) []*tls.Certificate {
 	return slices.DeleteFunc(all, func(c *tls.Certificate) bool { return c == nil })
 }
 
-// certificateFor returns the first that has the name which the client asks for.
+// certificateFor returns the first certificate that has the name which the client asks for, or else the first of all.
 func (s *Server) certificateFor(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {
 	source, _ := netip.ParseAddrPort(hello.Conn.RemoteAddr().String())
 	all := s.current.Load().certificates(source.Addr().Unmap())

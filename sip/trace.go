@@ -7,7 +7,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// The headers of W3C Trace Context, which are the same in SIP as in HTTP.
+// These are the headers of W3C Trace Context, which are the same in SIP as in HTTP.
 const (
 	traceParent = "traceparent"
 	traceState  = "tracestate"
@@ -18,7 +18,7 @@ func (l *incoming) joinTrace(invite *wire.Message) {
 	if !l.port.Traced() {
 		return
 	}
-	if parents := invite.Lines(traceParent); len(parents) == 1 { // of two, neither is to be believed
+	if parents := invite.Lines(traceParent); len(parents) == 1 { // If there are several, none is to be believed.
 		l.port.JoinTrace(call.TraceContext{Parent: parents[0], State: strings.Join(invite.Lines(traceState), ",")})
 	}
 }

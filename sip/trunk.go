@@ -19,20 +19,20 @@ import (
 type trunk struct {
 	Trunk
 	server *Server
-	link   *transport.Link // for users, and for peers at no configured address
-	peers  peer.List       // one for each of Trunk.Peers
+	link   *transport.Link // the link to users, and to peers at no configured address
+	peers  peer.List       // the state of each of Trunk.Peers
 	shares *call.Shares
-	called map[string]*user // by name and by number
+	called map[string]*user // the users, by name and by number
 
 	passed   []string // the headers that any trunk passes on
 	trust    *trust
 	shedding shedding
 	fallback fallback
 
-	// These are its predecessor's, if it has one.
+	// These fields carry over from the trunk of the same name in the previous revision.
 	overlapCalls *overlapCalls
-	registrar    *atomic.Pointer[peer.Target] // where the Login is registered
-	peersVersion int                          // counts the changes of services
+	registrar    *atomic.Pointer[peer.Target] // the address at which the Login is registered
+	peersVersion int                          // the number of times that peers has changed
 }
 
 type user struct {
@@ -42,8 +42,8 @@ type user struct {
 	fallback fallback
 }
 
-// addTrunk takes over from old, the trunk that has had the name or nil, all that
-// the new configuration leaves as it was.
+// addTrunk adds a trunk to the revision. old is the previous revision's trunk of that name, or nil. The new trunk takes over
+// from it whatever the configuration leaves unchanged.
 func (r *Revision) addTrunk(ctx context.Context, config Trunk, old *trunk) error {
 	if r.trunks[config.Name] != nil {
 		return errors.New("given twice")
@@ -157,12 +157,12 @@ func (t *trunk) Dial(setup interwork.Setup) ([]call.Leg, error) {
 	return legs, nil
 }
 
-// legsTo returns a leg for each of a user's bindings. Those at a node that is out
-// of reach come last and go directly, which no NAT may let through.
+// legsTo returns a leg for each of a user's bindings. Bindings at a node that is out of reach come last. They are called
+// directly from this node, which a NAT may not let through.
 func (t *trunk) legsTo(u *user) []call.Leg {
 	var legs, direct []call.Leg
 	for _, b := range t.server.bindings.Of(u.Name) {
-		b.Flow.Link = t.link // which may have changed since
+		b.Flow.Link = t.link // The trunk's link may have changed since the REGISTER.
 		flow, known, err := t.server.node.FlowTo(b.Flow)
 		if err != nil {
 			continue
@@ -185,8 +185,8 @@ func (t Trunk) ProfileOf(u User) interwork.Profile {
 	return p
 }
 
-// namesOf returns what a user is called by, of which some may be empty. A name
-// that is a number is called in whatever form the plan gives it.
+// namesOf returns the names and numbers that a user is called by, of which some may be empty. A name that is a number is
+// called in whatever form the plan gives it.
 func (t Trunk) namesOf(u User) []string {
 	nameAsNumber, _ := t.ProfileOf(u).Parse(u.Name)
 	return []string{u.Name, nameAsNumber.String(), u.Number.String()}

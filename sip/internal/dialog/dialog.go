@@ -18,17 +18,18 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// Dialog is the state of RFC 3261 12, in plain values.
+// Dialog is the state of one dialog (RFC 3261 12).
 type Dialog struct {
-	CallID, LocalTag string // fixed before the dialog can be found
+	// CallID and LocalTag are set before other goroutines can find the dialog, and then never change.
+	CallID, LocalTag string
 	Local            string // the From of our requests
 	Party
-	LocalSeq  uint32
-	PRACKSeq  uint32 // that of our last PRACK
-	Forks     uint32 // how many early dialogs the caller has had before this one
-	Owner     bool   // we chose the Call-ID
-	Confirmed bool   // by a 2xx
-	Secure    bool   // it began with a sips URI, over TLS
+	LocalSeq   uint32
+	PRACKSeq   uint32 // the CSeq of our last PRACK
+	Forks      uint32 // the number of early dialogs that the caller has had before this one
+	OwnsCallID bool   // We chose the Call-ID.
+	Confirmed  bool   // A 2xx has confirmed the dialog.
+	Secure     bool   // The dialog began with a sips URI, over TLS.
 
 	*Path
 	reconnected *transport.Flow // the peer's new connection, after the first has gone
@@ -41,7 +42,7 @@ type Party struct {
 	Target       string
 	Routes       []string
 	RemoteSeq    uint32
-	AllowsUpdate bool // it takes UPDATE
+	AllowsUpdate bool // The peer accepts UPDATE (RFC 3311).
 }
 
 // NewUAS returns the dialog that an INVITE starts at its recipient (RFC 3261 12.1.1).
@@ -75,7 +76,7 @@ func IsTargetRefresh(method wire.Method) bool {
 	return method == sipgo.INVITE || method == sipgo.UPDATE
 }
 
-// Establish takes a party from a response to our INVITE (RFC 3261 12.1.2).
+// Establish sets the party from a response to our INVITE (RFC 3261 12.1.2).
 func (p *Party) Establish(res *wire.Message) {
 	p.RemoteTag, p.Remote = res.To.Tag, res.Get("To")
 	p.Routes = res.List("Record-Route")
@@ -83,8 +84,8 @@ func (p *Party) Establish(res *wire.Message) {
 	p.Refresh(res)
 }
 
-// Refresh takes a new target from a message's Contact, if it has one, and
-// notes what the message shows of its sender.
+// Refresh takes a new remote target from a message's Contact, if it has one (RFC 3261 12.2), and notes whether the sender
+// accepts UPDATE.
 func (p *Party) Refresh(m *wire.Message) {
 	if contacts := m.Addresses("Contact"); len(contacts) > 0 {
 		p.Target = contacts[0].URI
@@ -92,8 +93,8 @@ func (p *Party) Refresh(m *wire.Message) {
 	p.AllowsUpdate = p.AllowsUpdate || m.Method == sipgo.UPDATE || m.Has("Allow", string(sipgo.UPDATE))
 }
 
-// Pack moves some of the dialog's texts into one allocation.
-// The collector's work for a held call grows with its objects.
+// Pack moves some of the dialog's strings into one allocation, because the garbage collector's work for a held call grows
+// with the number of its objects.
 func (d *Dialog) Pack(texts ...*string) {
 	var all strings.Builder
 	size := 0
@@ -110,7 +111,7 @@ func (d *Dialog) Pack(texts ...*string) {
 	}
 }
 
-// Tag returns our tag in the current dialog. All of a leg's begin alike.
+// Tag returns our tag in the current dialog. The tags of all of a leg's early dialogs begin with its LocalTag.
 func (d *Dialog) Tag() string {
 	if d.Forks == 0 {
 		return d.LocalTag
@@ -131,6 +132,7 @@ func (d *Dialog) Fork(inviteSeq uint32) {
 	d.Local, d.RemoteSeq = untagged+d.Tag(), inviteSeq
 }
 
+// Contact returns our Contact header for the dialog.
 func (d *Dialog) Contact() wire.Header {
 	scheme, params := "sip:", ""
 	if d.Secure { // RFC 3261 12.1.1
@@ -157,6 +159,7 @@ func (d *Dialog) Request(method wire.Method, cseq uint32) *wire.Request {
 	return req
 }
 
+// Next returns a request within the dialog that has the next CSeq.
 func (d *Dialog) Next(method wire.Method) *wire.Request {
 	d.LocalSeq++
 	return d.Request(method, d.LocalSeq)
@@ -179,11 +182,10 @@ func (d *Dialog) nextHop() string {
 	return d.Target
 }
 
-// FlowVia returns where the dialog's requests go: to the next hop if that is
-// on a host that trusted accepts and on the dialog's transport, and else where
-// the dialog began. Neither Contact nor Record-Route can therefore aim the
-// gateway at a third party. A connection to the hop's host serves for as long as
-// it lasts, and then the flow's fallback finds the hop.
+// FlowVia returns the flow for the dialog's requests. That leads to the next hop if trusted accepts the hop's host and the
+// hop is on the dialog's transport. Otherwise it leads to where the dialog began, so neither Contact nor Record-Route can
+// aim the gateway at a third party. A connection to the hop's host is used for as long as it lasts, and after that the
+// flow's fallback finds the hop.
 func (d *Dialog) FlowVia(trusted func(netip.Addr) bool) transport.Flow {
 	flow, uri := d.CurrentFlow(), d.nextHop()
 	hop, ok := wire.HostPort(uri)
@@ -197,8 +199,8 @@ func (d *Dialog) FlowVia(trusted func(netip.Addr) bool) transport.Flow {
 	return flow
 }
 
-// Follow moves a dialog whose connection has gone to the one that its party has
-// sent a request on since. Behind NAT, that may be the only way to the party.
+// Follow moves a dialog whose connection has gone to the new connection on which its peer has sent a request. Behind NAT,
+// that may be the only way to the peer.
 func (d *Dialog) Follow(from transport.Flow) {
 	old := d.CurrentFlow()
 	if from.Network == transport.UDP || from.Network != old.Network || from.Edge != nil || from.Remote.Addr() != old.Remote.Addr() {

@@ -7,7 +7,8 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
-// FlowTo returns the flow for a call to a binding, and whether that is the one that the phone knows.
+// FlowTo returns the flow for a call to a phone's binding. known is false if the phone's edge is out of reach, so that the
+// flow starts at an address which the phone does not know.
 func (n *Node) FlowTo(binding transport.Flow) (flow transport.Flow, known bool, err error) {
 	if binding.Edge == nil {
 		return binding, true, nil
@@ -20,15 +21,15 @@ func (n *Node) FlowTo(binding transport.Flow) (flow transport.Flow, known bool, 
 	return flow, own, err
 }
 
-// has reports whether a flow with a detour is this node's after all: from its
-// former run, or on an address that both nodes listen on.
+// isOwn reports whether a flow that has an Edge is this node's after all. It is if it comes from an earlier run of this
+// node, or uses an address that both nodes listen on.
 func (n *Node) isOwn(flow transport.Flow) bool {
 	d := flow.Edge
 	flow.Edge = nil
 	return d.Node == n.name || flow.Network == transport.UDP && n.Transport.Listens(flow) && flow.Advertised() == d.Self
 }
 
-// MediaFlow returns a flow from an address that this host has, since media take no detour.
+// MediaFlow returns a flow to the same peer from an address that this host has, since media never pass through another node.
 func (n *Node) MediaFlow(flow transport.Flow) transport.Flow {
 	if flow.Edge == nil && !n.Lacks(flow.Local.Addr()) {
 		return flow

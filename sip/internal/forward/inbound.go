@@ -7,10 +7,10 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// This file holds how a message that reaches one node gets to the node with its
-// dialog. All the others hear it, since a dialog may move at any time.
+// This file forwards a received message to the node that has its dialog. The message
+// goes to all other nodes, since a dialog may move at any time.
 
-// classOf returns whose allowances a request for an unknown dialog counts against.
+// classOf returns the class whose limits apply to a request for an unknown dialog.
 func (n *Node) classOf(req transport.Request) tunnel.Class {
 	switch {
 	case n.Server.IsTrunk(req.Flow):
@@ -57,7 +57,7 @@ func (n *Node) broadcast(message *wire.Message, from transport.Flow, class tunne
 }
 
 // receive acts on a message that another node has passed on, if it concerns this one.
-// The dialog judges a request's source as if it had come here.
+// The dialog checks a request's source as if the request had come directly.
 func (n *Node) receive(sender string, p *tunnel.Inbound) error {
 	message, err := wire.Parse(p.Data)
 	switch {

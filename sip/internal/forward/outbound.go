@@ -11,7 +11,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
-// This file holds how a message of one node's leaves from the socket of another.
+// This file sends one node's messages from the sockets of another.
 
 // Send implements transaction.Sender.
 func (n *Node) Send(to transport.Flow, data []byte, failed func(error)) {
@@ -25,19 +25,21 @@ func (n *Node) Send(to transport.Flow, data []byte, failed func(error)) {
 	}
 	switch message, err := wire.Parse(data); {
 	case err != nil:
-	case to.Edge == nil && (n.isAlone() || message.To.Tag == "" && !n.Bindings.On(to)): // nobody would send it
+	case to.Edge == nil && (n.isAlone() || message.To.Tag == "" && !n.Bindings.On(to)):
+		// No other node would send this message.
 		n.Sockets.Send(to, data, failed)
 	case to.Edge == nil:
 		n.publish("", &tunnel.Outbound{To: to.ViaEdge(transport.Edge{}), Data: data})
-	case message.Status != 0: // its request came that way, so the node may only be new
+	case message.Status != 0:
+		// The request came through that node, which may only be too new to be listed.
 		n.publish(to.Edge.Node, &tunnel.Outbound{To: to, Data: data})
 	default:
 		n.bypass(to, message)
 	}
 }
 
-// floatsElsewhere reports whether a flow needs an address that the host lacks.
-// A connection can be opened from any other.
+// floatsElsewhere reports whether a flow needs a floating address that this host lacks. Only UDP does, since a connection
+// can be opened from any other address.
 func (n *Node) floatsElsewhere(f transport.Flow) bool {
 	return f.Network == transport.UDP && n.Lacks(f.Local.Addr())
 }
@@ -47,7 +49,8 @@ func (n *Node) floatsElsewhere(f transport.Flow) bool {
 func (n *Node) bypass(to transport.Flow, req *wire.Message) {
 	fail := func(err error) { n.transactions.Fail(req.Via.Branch, req.Method, err) }
 	if direct, err := n.Transport.Direct(to); err != nil || req.Method == sipgo.INVITE && req.To.Tag == "" {
-		go fail(fmt.Errorf("node %s is out of reach", to.Edge.Node)) // the caller holds the transactions' lock
+		// fail needs a goroutine, since the caller holds the transaction layer's lock.
+		go fail(fmt.Errorf("node %s is out of reach", to.Edge.Node))
 	} else {
 		n.Send(direct, req.Wire, fail)
 	}
@@ -78,9 +81,9 @@ func (n *Node) sendForNode(sender string, p *tunnel.Outbound) error {
 	return nil
 }
 
-// admits keeps the node from being an open relay. Another may call a registered
-// phone, and speak within a dialog to that or to a trunk's peer. All else must
-// belong to such a dialog, or to a request that this node has passed on.
+// admits reports whether to send a message for another node, and keeps this node from being an open relay. Another node may
+// call a registered phone, and may send requests within a dialog to such a phone or to a trunk's peer. Any other message
+// must belong to such a dialog, or to a request that this node has forwarded.
 func (n *Node) admits(message *wire.Message, to transport.Flow) bool {
 	host := to.Remote.Addr()
 	switch phone := n.Bindings.On(to); {

@@ -20,8 +20,8 @@ const (
 	offerTime = transaction.T1
 )
 
-// maxUnclaimed is the weight of all that waits at which a class's requests are
-// ignored, so that none crowds out those above it. Over UDP they come again.
+// maxUnclaimed is, for each class, the total weight of waiting requests at which that class's requests are ignored. A less
+// trusted class therefore cannot crowd out a more trusted one. Over UDP, ignored requests are retransmitted.
 var maxUnclaimed = [...]int{tunnel.Peer: 20_000, tunnel.Phone: 10_000, tunnel.Stranger: 5_000}
 
 // unclaimed holds the requests for dialogs that another node may have, or that
@@ -30,18 +30,18 @@ type unclaimed struct {
 	node *Node
 
 	mu      sync.Mutex
-	waiting map[string][]heldRequest // by our tag
+	waiting map[string][]heldRequest // the held requests, by local tag
 	weight  int
 	timer   *time.Timer
-	offered time.Time // when the last request was
+	offered time.Time // the time at which a request was last offered to the other nodes
 	closed  bool
 }
 
 type heldRequest struct {
 	transport.Request
 	since   time.Time
-	offered time.Time // when the other nodes last were
-	final   bool      // no dialog was on its way to a node then
+	offered time.Time // the time at which the request was last offered to the other nodes
+	final   bool      // No call was still being resumed at that time, so the offer was the last.
 }
 
 // hold reports whether a request for an unknown dialog must go without its 481 for now.
@@ -97,7 +97,7 @@ func (u *unclaimed) claim(t *tunnel.Claim) {
 	}
 }
 
-// keep replaces the requests for a dialog by some of them.
+// keep sets the requests that are held for a dialog.
 func (u *unclaimed) keep(tag string, held []heldRequest) {
 	u.waiting[tag] = held
 	if len(held) == 0 {
@@ -112,8 +112,8 @@ func weightOf(held []heldRequest) (weight int) {
 	return weight
 }
 
-// review passes on the requests whose dialogs have come, refuses those whose
-// dialogs will not, and forgets those that their senders have given up.
+// review dispatches the requests whose dialogs have been resumed here, refuses those whose dialogs will not be, and forgets
+// those that their senders have given up.
 func (u *unclaimed) review() {
 	s, resumed, alone, now := u.node.Server, u.node.Resumed(), u.node.isAlone(), time.Now()
 	var claimed, refused []transport.Request
@@ -155,8 +155,8 @@ func (u *unclaimed) review() {
 	}
 }
 
-// close waits for the responses to what it has just offered. Their node has acted,
-// and might refuse a repeat that came another way.
+// close first waits for the responses to the requests that have just been offered. The node with the dialog has acted on
+// them, and might refuse a retransmission that came another way.
 func (u *unclaimed) close() {
 	u.mu.Lock()
 	u.closed = true

@@ -9,16 +9,16 @@ import (
 	"github.com/isthmus/isthmus/interwork/sdp"
 )
 
-// Session is the offer and answer (RFC 3264) of one dialog, in plain values.
+// Session holds the outcome of a dialog's offers and answers, in plain values.
 type Session struct {
-	// Local and Remote are the descriptions in force that we and the peer gave.
-	// An answered call keeps them only if it may have to speak for a party.
+	// Local and Remote are the descriptions in force that we and the peer gave. An answered call keeps them only if it may
+	// have to send SDP without asking the other party.
 	Local, Remote []byte
 	// Agreed says that the first offer and answer have both passed reliably, so
 	// that no later response can change them.
 	Agreed bool
-	// Origin is the last o= line that the peer saw. It is set once the gateway
-	// has taken a hand in the session, from when the parties' versions no longer fit.
+	// Origin is the last o= line that the peer saw. It is set once the gateway has sent an offer or an answer of its own,
+	// because from then on the other party's version numbers no longer fit (RFC 3264 8).
 	Origin string
 }
 
@@ -29,7 +29,7 @@ func (s *Session) Pin() {
 	}
 }
 
-// Stamp returns a description as it must go to the peer.
+// Stamp returns a description as it must go to the peer. After Pin, that is with the next version of Origin.
 func (s *Session) Stamp(description []byte) []byte {
 	if s.Origin == "" || len(description) == 0 {
 		return description

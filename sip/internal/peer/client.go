@@ -21,7 +21,7 @@ type Client struct {
 	Log     *slog.Logger
 }
 
-// ask sends a request that is no INVITE, and waits for its final response.
+// send sends a non-INVITE request, and waits for its final response.
 func (c Client) send(ctx context.Context, req *wire.Request, to transport.Flow) (*wire.Message, error) {
 	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
 	defer cancel()

@@ -62,8 +62,8 @@ type Target struct {
 	*health
 }
 
-// lookUp gives a Peer each of its addresses that a listener can reach. It
-// keeps the old ones if it finds none. Those that before has keep their health.
+// Resolve looks up the peer's addresses, and keeps those that a listener can reach. If it finds none, the old ones stay. An
+// address that before also has keeps its health. before may be p itself.
 func (p *Peer) Resolve(ctx context.Context, resolver Resolver, listeners *transport.Layer, before *Peer) (changed bool, err error) {
 	records, err := resolver.records(ctx, p.name, p.records)
 	if err != nil || slices.Equal(records, p.records) {
@@ -98,7 +98,8 @@ func (p *Peer) Resolve(ctx context.Context, resolver Resolver, listeners *transp
 	return true, nil
 }
 
-// newTarget goes on from the one that had the address, if any did.
+// newTarget returns the target for an address. It keeps the health of old, the former target at that address, unless old is
+// nil.
 func newTarget(a Address, old *Target) *Target {
 	switch {
 	case old == nil:
@@ -110,6 +111,7 @@ func newTarget(a Address, old *Target) *Target {
 	}
 }
 
+// Targets yields the peer's addresses, the most preferred first.
 func (p *Peer) Targets() iter.Seq[*Target] {
 	return func(yield func(*Target) bool) {
 		for _, r := range *p.ranks.Load() {

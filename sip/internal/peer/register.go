@@ -77,8 +77,8 @@ func (r *Registration) newSeries(to *Target) *dialog.Dialog {
 	return d
 }
 
-// registerWith sends a REGISTER, again as its challenges and a 423 demand, and
-// returns for how long it was granted.
+// register sends a REGISTER, and sends it again after a challenge or a 423. It returns for how long the registration was
+// granted.
 func (r *Registration) register(ctx context.Context, c Client, d *dialog.Dialog) (time.Duration, error) {
 	user, _ := r.account()
 	contact := d.Contact()

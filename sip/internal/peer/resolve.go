@@ -13,7 +13,7 @@ import (
 	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
-// maxAddresses bounds those of one peer, each of which a call may try.
+// maxAddresses limits the addresses of one peer, each of which a call may try.
 const maxAddresses = 32
 
 // record is an address, with its place among the others (RFC 2782).
@@ -23,8 +23,10 @@ type record struct {
 	addr             netip.AddrPort
 }
 
+// Resolver looks up the addresses of names.
 type Resolver struct{ dns *net.Resolver }
 
+// NewResolver returns a resolver that asks the given DNS server, or the host's own if server is not valid.
 func NewResolver(server netip.AddrPort) Resolver {
 	if !server.IsValid() {
 		return Resolver{net.DefaultResolver}
@@ -34,7 +36,7 @@ func NewResolver(server netip.AddrPort) Resolver {
 	}}}
 }
 
-// Addresses returns those of a host, IPv4 first.
+// Addresses returns the addresses of a host, IPv4 first.
 func (r Resolver) Addresses(ctx context.Context, host string, port uint16) ([]netip.AddrPort, error) {
 	ips, err := r.dns.LookupNetIP(ctx, "ip", host)
 	if err != nil {
@@ -80,7 +82,8 @@ func (r Resolver) records(ctx context.Context, e Name, last []record) (records [
 				}
 			}
 		}
-		weight := server.Weight // of its first address; the others stand by
+		// The weight goes to the server's first address. Its other addresses are standbys.
+		weight := server.Weight
 		for _, addr := range addrs {
 			if !slices.ContainsFunc(records, func(o record) bool { return o.addr == addr }) {
 				records, weight = append(records, record{server.Target, server.Priority, weight, addr}), 0
@@ -93,7 +96,7 @@ func (r Resolver) records(ctx context.Context, e Name, last []record) (records [
 	return records[:min(len(records), maxAddresses)], nil
 }
 
-// isUnanswered tells "nobody answered" from "there is no such record".
+// isUnanswered reports whether a query got no answer, as opposed to the answer that there is no such record.
 func isUnanswered(err error) bool {
 	e, ok := errors.AsType[*net.DNSError](err)
 	return ok && !e.IsNotFound
