@@ -225,7 +225,7 @@ func (l *leg) compact() {
 	if l.state != confirmed || l.Busy() || l.role.awaitsPRACK() {
 		return
 	}
-	l.role = (established{l})
+	l.role = established{l}
 	if l.needsSession() {
 		return
 	}

@@ -165,7 +165,8 @@ func (l *outgoing) refused(res *wire.Message, m interwork.Message) {
 	if r := release.Redirect; r != nil {
 		r.Redirect = r.Told(m)
 	}
-	unnamed := l.trunk.Profile.Causes == interwork.Q1912 && release.Cause() == isup.CauseInterworking // Q.1912.5 maps a 503 to this cause.
+	// Q.1912.5 maps a 503 to the cause "interworking", which names no reason.
+	unnamed := l.trunk.Profile.Causes == interwork.Q1912 && release.Cause() == isup.CauseInterworking
 	release.Retry = res.Status == 503 && (isResourceUnavailable(release.Cause()) || unnamed)
 	l.port.Emit(release)
 	l.port.Close()

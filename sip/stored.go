@@ -24,12 +24,7 @@ const kind = "sip"
 type legState struct {
 	user, emergency, isup bool
 
-	callID, localTag, remoteTag string
-	local, remote, target       string
-	routes                      []string
-	localSeq, remoteSeq         uint32
-	branches                    uint32
-	owner, secure, updates      bool
+	dialog dialog.Dialog // the dialog, whose path is stored in the fields below
 
 	network                string
 	listener, peer, redial netip.AddrPort
@@ -51,12 +46,13 @@ func (s *legState) walk(c *stored.Coder) {
 		latest = 1
 	}
 	version := c.Version(latest)
-	c.Flags(&s.user, &s.emergency, &s.isup, &s.owner, &s.secure, &s.updates, &s.refreshes)
-	c.String(&s.callID, &s.localTag, &s.remoteTag, &s.local, &s.remote, &s.target)
-	c.Strings(&s.routes)
-	stored.Int(c, &s.localSeq)
-	stored.Int(c, &s.remoteSeq)
-	stored.Int(c, &s.branches)
+	d := &s.dialog
+	c.Flags(&s.user, &s.emergency, &s.isup, &d.OwnsCallID, &d.Secure, &d.AllowsUpdate, &s.refreshes)
+	c.String(&d.CallID, &d.LocalTag, &d.RemoteTag, &d.Local, &d.Remote, &d.Target)
+	c.Strings(&d.Routes)
+	stored.Int(c, &d.LocalSeq)
+	stored.Int(c, &d.RemoteSeq)
+	stored.Int(c, &d.Forks)
 	c.String(&s.network)
 	c.AddrPort(&s.listener, &s.peer, &s.redial)
 	c.Bytes(&s.localSDP)
@@ -79,10 +75,7 @@ func (*leg) Kind() string { return kind }
 func (l *leg) Save(c *stored.Coder) bool {
 	d := &l.dialog
 	s := legState{
-		user: l.user, emergency: l.emergency, isup: l.trunk.Profile.ISUP,
-		callID: d.CallID, localTag: d.LocalTag, remoteTag: d.RemoteTag, local: d.Local, remote: d.Remote, target: d.Target,
-		routes: d.Routes, localSeq: d.LocalSeq, remoteSeq: d.RemoteSeq, branches: d.Forks,
-		owner: d.OwnsCallID, secure: d.Secure, updates: d.AllowsUpdate,
+		user: l.user, emergency: l.emergency, isup: l.trunk.Profile.ISUP, dialog: *d,
 		network: string(d.Flow.Network), listener: d.Flow.Local, peer: d.Flow.Remote, redial: d.Flow.Redial,
 	}
 	if l.user {
@@ -162,17 +155,8 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 	}
 	flow, self, err := s.node.Resume(flow, saved.edge)
 	l := &resumed{stale: stale, reachable: err == nil}
-	l.leg = leg{
-		trunk: t, user: saved.user, emergency: saved.emergency, state: confirmed,
-		dialog: dialog.Dialog{
-			CallID: saved.callID, LocalTag: saved.localTag, Local: saved.local, LocalSeq: saved.localSeq, Forks: saved.branches,
-			Party: dialog.Party{
-				RemoteTag: saved.remoteTag, Remote: saved.remote, Target: saved.target,
-				Routes: saved.routes, RemoteSeq: saved.remoteSeq, AllowsUpdate: saved.updates,
-			},
-			OwnsCallID: saved.owner, Confirmed: true, Secure: saved.secure, Path: s.paths.Get(flow, self),
-		},
-	}
+	l.leg = leg{trunk: t, user: saved.user, emergency: saved.emergency, state: confirmed, dialog: saved.dialog}
+	l.dialog.Confirmed, l.dialog.Path = true, s.paths.Get(flow, self)
 	l.activate()
 	l.media.Local, l.media.Remote, l.media.Origin = saved.localSDP, saved.remoteSDP, saved.origin
 	l.sessionTimer = sessiontimer.Restore(sessiontimer.State{

@@ -56,3 +56,56 @@ func (l *Layer) sendACK(to transport.Flow, data []byte) {
 	}
 	tryNext(nil)
 }
+
+// resend is what a server transaction needs to send its responses another way
+// when its connection has gone and no new one comes about (RFC 3261 18.2.2). It
+// stays zero on a flow that is no call's connection.
+type resend struct {
+	request  *wire.Message
+	first    *transport.Flow // the request's own flow, once that has failed
+	response []byte          // the latest response
+	failed   func(error)     // the callback for responses on the present flow
+	attempt  int             // the number of flows that have failed
+	failover
+}
+
+// send sends a response by the present flow. The caller holds the lock.
+func (s *Server) send(response []byte) {
+	if s.resend.failed != nil {
+		s.resend.response = response
+	}
+	s.layer.sender.Send(s.flow, response, s.resend.failed)
+}
+
+// onFailure returns the callback for the responses of one attempt. Several may
+// fail together, and only the first of them moves the transaction on.
+func (s *Server) onFailure(attempt int) func(error) {
+	return func(why error) {
+		l, r := s.layer, &s.resend
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		// Only a missing ACK suggests that a response which was written did not arrive.
+		awaitsACK := s.status >= 200 && s.last != nil
+		if attempt != r.attempt || errors.Is(why, transport.ErrUnconfirmed) && !awaitsACK || s.invite && s.last == nil {
+			return
+		}
+		if !r.begun {
+			r.first = new(s.flow)
+		}
+		r.begin(s.flow, r.request.PreviousHop)
+		flow, ok := r.next()
+		r.attempt++
+		r.failed = s.onFailure(r.attempt)
+		// A later response starts afresh, since the party may have registered again by then.
+		if !ok {
+			s.flow, r.failover = *r.first, failover{}
+			return
+		}
+		s.flow = flow
+		s.send(r.response)
+		if awaitsACK && s.status >= 300 {
+			// The response must be retransmitted if the new flow is on UDP.
+			s.awaitACK()
+		}
+	}
+}

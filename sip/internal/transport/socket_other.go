@@ -28,3 +28,6 @@ func (s *plainSocket) write(datagrams []datagram) (int, error) {
 }
 
 func backlogOf(net.Conn) backlog { return drained }
+
+// bindFreely leaves a floating address to the host's own settings.
+func bindFreely(uintptr) error { return nil }
