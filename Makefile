@@ -24,8 +24,8 @@ build: ## the static binary ./b2bua
 dist: ## a tarball and a .deb for each of ARCHS, in dist/
 	packaging/dist dist $(ARCHS)
 
-schema: ## the committed copy of the configuration's JSON Schema
-	go run ./cmd/b2bua schema >configs/b2bua.schema.json.new && mv configs/b2bua.schema.json.new configs/b2bua.schema.json
+schema: ## the configuration's JSON Schema and reference page, from the declarations of its keys
+	go generate ./internal/config
 
 test-dist: dist ## the tarballs, the .deb in a container, and go install
 	CI=true ISTHMUS_TEST_DIST=$(CURDIR)/dist go test -count=1 -timeout 30m -v -run Dist ./integration/packaging

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/isthmus/isthmus/internal/config"
 	"github.com/isthmus/isthmus/internal/config/schema"
 )
 
@@ -16,7 +17,7 @@ func newSchemaCommand() *cobra.Command {
 		Example: "  b2bua schema >b2bua.schema.json",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			text, err := schema.JSON()
+			text, err := schema.JSON(config.Describe())
 			if err == nil {
 				_, err = cmd.OutOrStdout().Write(text)
 			}

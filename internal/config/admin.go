@@ -7,14 +7,14 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"os"
 	"strconv"
 	"strings"
 
+	"github.com/isthmus/isthmus/internal/config/yamlfile"
 	"github.com/isthmus/isthmus/sip"
 )
 
-// The bounds of a token's length.
+// These constants bound the length of a token.
 const (
 	minToken = 16
 	maxToken = 512
@@ -22,13 +22,13 @@ const (
 
 // Admin is the section "admin".
 type Admin struct {
-	Listen netip.AddrPort // the zero value turns the API off
+	Listen netip.AddrPort // the zero value if the API is off
 	// Token may be empty only if Listen is on loopback.
 	Token       string
 	Certificate *tls.Certificate // nil for plain HTTP
 }
 
-// Scheme returns that of the API's URL.
+// Scheme returns the scheme of the API's URL.
 func (a Admin) Scheme() string {
 	if a.Certificate != nil {
 		return "https"
@@ -48,56 +48,55 @@ func CheckToken(token string) error {
 	}
 }
 
-func (r *reader) readAdmin(v value) {
-	a := &r.config.Admin
-	clean := r.clean(func() {
-		r.fields(v,
-			field{"listen", r.readAdminListener}, field{"token", r.readToken}, field{"token_env", r.readTokenFromEnv},
-			field{"tls", func(v value) { a.Certificate = r.keyPair(v) }},
-		)
+func adminSection(a *Admin, l *listeners) form {
+	return section(
+		key("listen", adminListener(&a.Listen, l), "The API listens here. Any address but loopback needs a token.").without("off"),
+		key("token", token(&a.Token), "Clients must present this token.").reloads(&a.Token),
+		key("token_env", tokenFromEnv(&a.Token), "This variable holds the token, instead of `token`.").insteadOf("token").reloads(&a.Token),
+		key("tls", keyPair(&a.Certificate),
+			"With a certificate, the API speaks only HTTPS. A reload can renew it, but cannot turn TLS on or off.").reloads(&a.Certificate),
+	).thenIfValid(func(v value) {
+		if !v.Has("token") && !v.Has("token_env") && a.Listen.IsValid() && !a.Listen.Addr().IsLoopback() {
+			v.Place("listen").Fail(`%s is not a loopback address, so the admin API needs a "token" or a "token_env": give one, or write 127.0.0.1:%d`,
+				a.Listen.Addr(), a.Listen.Port())
+		}
 	})
-	_, inFile := v.get("token")
-	variable, inEnv := v.get("token_env")
-	switch {
-	case inFile && inEnv:
-		r.fail(variable, `give "token" or "token_env", not both`)
-	case clean && !inFile && !inEnv && a.Listen.IsValid() && !a.Listen.Addr().IsLoopback():
-		listen, _ := v.get("listen")
-		r.fail(listen, `%s is not a loopback address, so the admin API needs a "token" or a "token_env": give one, or write 127.0.0.1:%d`,
-			a.Listen.Addr(), a.Listen.Port())
-	}
 }
 
-func (r *reader) readToken(v value) {
-	if v.kind == null {
-		r.fail(v, "the token is empty; one that starts with # or & needs quotes")
-	} else if r.expect(v, scalar) && r.accept(v, CheckToken(v.text)) {
-		r.config.Admin.Token = v.text
-	}
+func token(to *string) form {
+	return scalar("16 to 512 ASCII characters without spaces", func(v value) {
+		if v.Kind == yamlfile.Null {
+			v.Fail("the token is empty; one that starts with # or & needs quotes")
+		} else if v.Expect(yamlfile.Scalar) && v.Accept(CheckToken(v.Raw)) {
+			*to = v.Raw
+		}
+	})
 }
 
-func (r *reader) readTokenFromEnv(v value) {
-	if token := strings.TrimSpace(r.passwordFromEnv(v)); token != "" && r.accept(v, CheckToken(token)) {
-		r.config.Admin.Token = token
-	} else if name := strings.TrimSpace(v.text); token == "" && os.Getenv(name) != "" {
-		r.fail(v, "the environment variable %s holds only blanks", name)
-	}
+func tokenFromEnv(to *string) form {
+	var found string
+	return passwordFromEnv(&found).then(func(v value) {
+		if token := strings.TrimSpace(found); token == "" && found != "" {
+			v.Fail("the environment variable %s holds only blanks", strings.TrimSpace(v.Raw))
+		} else if token != "" && v.Accept(CheckToken(token)) {
+			*to = token
+		}
+	})
 }
 
-func (r *reader) readAdminListener(v value) {
-	text, ok := r.text(v)
-	if !ok || text == "" {
-		return
-	}
-	host, portText, err := net.SplitHostPort(text)
-	port, portErr := strconv.ParseUint(portText, 10, 16)
-	l := locate(sip.Endpoint{Transport: sip.TCP, Host: cmp.Or(host, "0.0.0.0"), Port: uint16(port)})
-	switch {
-	case err != nil || portErr != nil:
-		r.fail(v, "want an address and a port, such as 127.0.0.1:8080, found %q", text)
-	case !l.ip.IsValid() || l.ip.IsMulticast():
-		r.fail(v, "want an IP address of this host, found %q", host)
-	case r.isFree(v, l):
-		r.config.Admin.Listen = netip.AddrPortFrom(l.ip, l.Port)
-	}
+func adminListener(to *netip.AddrPort, l *listeners) form {
+	return text("an IP address and a port, such as `127.0.0.1:8080`", func(v value, text string) {
+		host, portText, err := net.SplitHostPort(text)
+		port, portErr := strconv.ParseUint(portText, 10, 16)
+		a := locate(sip.Endpoint{Transport: sip.TCP, Host: cmp.Or(host, "0.0.0.0"), Port: uint16(port)})
+		switch {
+		case text == "":
+		case err != nil || portErr != nil:
+			v.Fail("want an address and a port, such as 127.0.0.1:8080, found %q", text)
+		case !a.ip.IsValid() || a.ip.IsMulticast():
+			v.Fail("want an IP address of this host, found %q", host)
+		case l.claim(v, a.Endpoint):
+			*to = netip.AddrPortFrom(a.ip, a.Port)
+		}
+	}).matching(`^$|:[0-9]+$`)
 }

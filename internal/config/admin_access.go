@@ -1,13 +1,12 @@
 package config
 
 import (
-	"bytes"
 	"fmt"
 	"net/netip"
 	"regexp"
 	"strings"
 
-	textunicode "golang.org/x/text/encoding/unicode"
+	"github.com/isthmus/isthmus/internal/config/yamlfile"
 )
 
 // Access is what a client needs to reach a gateway's admin API.
@@ -20,9 +19,8 @@ type Access struct {
 	Certificate []byte
 }
 
-// LoadAccess reads only the section "admin" of a file. It opens no table and no
-// private key, and minds no fault in the rest: a gateway goes on running
-// while its file is being edited.
+// LoadAccess reads only the section "admin" of a file. It opens no table and no private key. It ignores
+// errors in the other sections, because a gateway goes on running while its file is being edited.
 func LoadAccess(path string) (Access, error) {
 	text, err := readFile(path)
 	if err != nil {
@@ -32,8 +30,8 @@ func LoadAccess(path string) (Access, error) {
 	if whole == nil {
 		return access, nil
 	}
-	if section := adminLines(text); len(section) > 0 {
-		if access, err := parseAccess(path, section); err == nil {
+	if lines := adminLines(text); len(lines) > 0 {
+		if access, err := parseAccess(path, lines); err == nil {
 			return access, nil
 		}
 	}
@@ -41,56 +39,45 @@ func LoadAccess(path string) (Access, error) {
 }
 
 func parseAccess(filename string, text []byte) (a Access, _ error) {
-	r := newReader(filename)
-	r.config.SIP.Listen = nil // the defaults, which the file may replace
-	var root *node
-	if source, ok := r.decode(text); ok {
-		root = r.parse(source)
+	file := &yamlfile.File{Name: filename}
+	root, ok := file.Parse(text)
+	if !ok {
+		return a, file.Errors.Sorted()
 	}
-	if root == nil {
-		return a, r.errors.sorted()
-	}
-	elsewhere := r.errors
-	r.errors = nil
-	section, _ := value{node: root}.get("admin")
-	if section.node != nil && r.isMapping(section) {
-		for _, e := range section.entries {
-			v := section.child(e)
-			switch e.key.text {
+	elsewhere := file.Errors
+	file.Errors = nil
+	if admin, ok := root.Get("admin"); ok && admin.ExpectMapping() {
+		for name, v := range admin.Entries() {
+			switch name.Raw {
 			case "listen":
-				r.readAdminListener(v)
+				adminListener(&a.Listen, new(listeners)).read(v)
 			case "token":
-				r.readToken(v)
+				token(&a.Token).read(v)
 			case "token_env":
-				r.readTokenFromEnv(v)
+				tokenFromEnv(&a.Token).read(v)
 			case "tls":
-				if file, ok := v.get("certificate"); ok {
-					a.Certificate = r.pem(file)
+				if certificate, ok := v.Get("certificate"); ok {
+					pemFile(&a.Certificate).read(certificate)
 				}
 			}
 		}
 	}
-	a.Listen, a.Token, a.Unset = r.config.Admin.Listen, r.config.Admin.Token, r.config.Unset
-	if !a.Listen.IsValid() { // a fault elsewhere may be why
-		r.errors = append(r.errors, elsewhere...)
+	a.Unset = file.Unset
+	if !a.Listen.IsValid() { // An error elsewhere in the file may have hidden the listener.
+		file.Errors = append(file.Errors, elsewhere...)
 	}
-	if len(r.errors) > 0 {
-		return a, r.errors.sorted()
+	if file.Failed() {
+		return a, file.Errors.Sorted()
 	}
 	return a, nil
 }
 
-// adminSection is a key at the top, and the indented lines, comments and closing
-// brace that follow it.
-var adminSection = regexp.MustCompile(`(?m)^["']?admin["']? *:.*(\n([ \t#}].*)?$)*`)
+// adminPattern matches the key at the top level, and the indented lines, comments and closing brace that follow it.
+var adminPattern = regexp.MustCompile(`(?m)^["']?admin["']? *:.*(\n([ \t#}].*)?$)*`)
 
-// adminLines cuts the section out of a file that is no YAML as a whole.
+// adminLines cuts the section "admin" out of a file that is not YAML as a whole.
 func adminLines(text []byte) []byte {
-	if order, wide := utf16Order(text); wide {
-		text, _ = textunicode.UTF16(order, textunicode.IgnoreBOM).NewDecoder().Bytes(text) // what is left is judged below
-	}
-	lines := lineEnds.Replace(strings.TrimLeft(string(text), byteOrderMark))
-	return bytes.ToValidUTF8(adminSection.Find([]byte(lines)), []byte("\ufffd"))
+	return []byte(strings.ToValidUTF8(adminPattern.FindString(yamlfile.ToUTF8(text)), "\ufffd"))
 }
 
 // LoadToken reads a file that holds a token and nothing else.

@@ -57,7 +57,7 @@ func TestAccessIsFoundInABrokenFile(t *testing.T) {
 		"a code page":       "# v\xe4xel\n" + section + "# v\xe4xel",
 		"braces":            "admin: {\n  listen: 127.0.0.1:5060, token: " + secret + "\n}\ntrunks: [",
 		"UTF-16 and CRLF":   inUTF16(strings.ReplaceAll(section+"trunks: [", "\n", "\r\n")),
-		"a mark, and a tab": byteOrderMark + section + "trunks:\n\ta:",
+		"a mark, and a tab": "\ufeff" + section + "trunks:\n\ta:",
 	} {
 		got, err := LoadAccess(saved(t, text))
 		if err != nil || got.Listen.String() != "127.0.0.1:5060" || got.Token != secret {
@@ -80,7 +80,7 @@ func TestAccessFaults(t *testing.T) {
 }
 
 func TestTokenFile(t *testing.T) {
-	for _, text := range []string{secret, secret + "\r\n", byteOrderMark + " " + secret + "\n\n", inUTF16(secret + "\r\n")} {
+	for _, text := range []string{secret, secret + "\r\n", "\ufeff" + " " + secret + "\n\n", inUTF16(secret + "\r\n")} {
 		if got, err := LoadToken(saved(t, text)); got != secret {
 			t.Errorf("%q: got %q, %v", text, got, err)
 		}

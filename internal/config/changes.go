@@ -14,7 +14,7 @@ import (
 // section, each trunk and each table, and one for the routes. It names keys and
 // never their values.
 func (c *Config) Changes(old *Config) (lines []string) {
-	keys := map[string][]string{} // by trunk, and those of the sections by ""
+	keys := map[string][]string{} // the changed keys of each trunk, and under "" those of the sections
 	for _, k := range c.outline.since(old.outline) {
 		keys[k.trunk] = append(keys[k.trunk], k.key)
 	}
@@ -70,7 +70,7 @@ func (c *Config) Changes(old *Config) (lines []string) {
 	return lines
 }
 
-// trunksAlsoIn names them in c's order, which says whose a shared peer's calls are.
+// trunksAlsoIn names the trunks that both configurations have, in c's order. The order decides who gets a shared peer's calls.
 func (c *Config) trunksAlsoIn(other *Config) (names []string) {
 	theirs := make(map[string]bool, len(other.Trunks))
 	for _, t := range other.Trunks {
@@ -84,7 +84,7 @@ func (c *Config) trunksAlsoIn(other *Config) (names []string) {
 	return names
 }
 
-// NewTables returns those that the configuration does not share with old.
+// NewTables returns the tables that the configuration does not share with old.
 func (c *Config) NewTables(old *Config) []Table {
 	return slices.DeleteFunc(slices.Clone(c.Tables), old.has)
 }
@@ -93,7 +93,7 @@ func sameCertificate(a, b *tls.Certificate) bool {
 	return a == b || a != nil && b != nil && slices.EqualFunc(a.Certificate, b.Certificate, bytes.Equal)
 }
 
-// match is what tells a route from the others.
+// match says which calls a route takes. No two routes have the same match.
 type match struct{ from, network, prefix string }
 
 func matchOf(r call.Route) match { return match{r.From, r.Network, r.Prefix} }

@@ -1,144 +1,131 @@
 package config
 
 import (
+	"cmp"
+	"crypto/x509"
 	"net/netip"
 	"net/url"
 	"os"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/isthmus/isthmus/internal/cluster"
-)
-
-const (
-	defaultLease, minLease, maxLease = 5 * time.Second, time.Second, 20 * time.Second
-	maxReplicas                      = 5
+	"github.com/isthmus/isthmus/internal/config/yamlfile"
 )
 
 // clusterName admits what NATS takes in the name of a bucket.
 var clusterName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,32}$`)
 
-func (r *reader) readCluster(v value) {
-	c := &cluster.Config{Name: "default", Lease: defaultLease, Replicas: 1}
-	c.Node, _ = os.Hostname()
-	r.config.Cluster = c
-	ok := r.clean(func() {
-		r.fields(v,
-			field{"node", func(v value) {
-				var ok bool
-				if c.Node, ok = r.text(v); ok && (len(c.Node) > maxNameLength || !namePattern.MatchString(c.Node)) {
-					r.fail(v, "%q is no name: want up to %d letters, digits and _ . + @ -", c.Node, maxNameLength)
-				}
-			}},
-			field{"name", func(v value) {
-				var ok bool
-				if c.Name, ok = r.text(v); ok && !clusterName.MatchString(c.Name) {
-					r.fail(v, "%q is no name for a cluster: want up to 32 of A-Z, a-z, 0-9, _ and -", c.Name)
-				}
-			}},
-			field{"tls", func(v value) {
-				c.TLS = true
-				c.Certificate = r.keyPair(v, field{"ca", func(v value) { c.CAs, _ = r.authorities(v) }})
-			}},
-			field{"servers", r.readNATSServers},
-			field{"replicas", r.integer(&c.Replicas, 1, maxReplicas)},
-			field{"lease", r.duration(&c.Lease, minLease, maxLease)},
-			field{"login", r.readNATSLogin},
-			field{"secret", r.readClusterSecret(r.password)},
-			field{"secret_env", r.readClusterSecret(r.passwordFromEnv)},
-		)
+// clusterSection leaves *to nil unless the file has the section. The files that it names
+// reload without a field of their own, because [cluster.Config.Fixed] leaves them out.
+func clusterSection(to **cluster.Config) form {
+	c := cmp.Or(*to, new(cluster.Config))
+	node := text(nameRule, func(v value, name string) {
+		c.Node = name
+		if !isName(name) {
+			v.Fail("%q is no name: want up to %d letters, digits and _ . + @ -", name, maxNameLength)
+		}
 	})
-	if ok && r.need(v, "servers", "[nats://127.0.0.1:4222]") && len(c.Servers) == 0 {
-		r.fail(v.place("servers"), "want at least one server, such as nats://127.0.0.1:4222")
-	}
-}
-
-func (r *reader) readClusterSecret(read func(value) string) func(value) {
-	return func(v value) {
-		c := r.config.Cluster
-		if r.clean(func() { c.Secret = strings.TrimSpace(read(v)) }) && len(c.Secret) < minToken && (c.Secret != "" || os.Getenv(v.text) != "") {
-			r.fail(v, `a secret has at least %d characters: "openssl rand -hex 16" makes one`, minToken)
+	name := text("up to 32 letters, digits, `_` and `-`", func(v value, name string) {
+		c.Name = name
+		if !clusterName.MatchString(name) {
+			v.Fail("%q is no name for a cluster: want up to 32 of A-Z, a-z, 0-9, _ and -", name)
+		}
+	})
+	security := keyPair(&c.Certificate, key("ca", caFile(func(pem []byte, _ *x509.CertPool) { c.CAs = pem }),
+		"This PEM file holds the CAs that issue the servers' certificates.").without("the host's CAs"))
+	allReload(security.keys...)
+	checkSecret := func(v value) {
+		isSet := c.Secret != ""
+		c.Secret = strings.TrimSpace(c.Secret)
+		if isSet && len(c.Secret) < minToken {
+			v.Fail(`a secret has at least %d characters: "openssl rand -hex 16" makes one`, minToken)
 		}
 	}
-}
-
-// checkClusterSecret follows the trunks.
-func (r *reader) checkClusterSecret(root value) {
-	v, clustered := root.get("cluster")
-	if !clustered || v.kind != mapping {
-		return
-	}
-	_, inFile := v.get("secret")
-	variable, inEnv := v.get("secret_env")
-	switch {
-	case inFile && inEnv:
-		r.fail(variable, `give "secret" or "secret_env", not both`)
-	case !inFile && !inEnv && slices.ContainsFunc(r.config.Trunks, func(t Trunk) bool { return len(t.Users) > 0 }):
-		r.fail(v, `a cluster with users needs a "secret" or a "secret_env", the same at each node: "openssl rand -hex 16" makes one`)
-	}
-}
-
-func (r *reader) readNATSServers(v value) {
-	c := r.config.Cluster
-	for _, item := range v.list() {
-		text, ok := r.text(item)
-		if !ok {
-			continue
+	return section(
+		key("node", node, "This is the node's name, which no other node may have. It also appears in call records.").without("the host's name"),
+		key("name", name, "This name keeps the cluster apart from others on the same servers.").or("default"),
+		key("tls", security.then(func(value) { c.TLS = true }), "This key makes TLS toward NATS mandatory, and can give a client "+
+			"certificate. A reload reads its files again, but cannot turn TLS on or off."),
+		key("servers", list(natsServer(c)), "The node connects to these NATS servers. The port defaults to 4222. "+
+			"Further servers that NATS announces are not used.").required("[nats://127.0.0.1:4222]"),
+		key("replicas", integer(&c.Replicas, 1, 5), "This many servers hold the cluster's state. It counts only when the bucket is created.").
+			without("3 with three or more servers, or else 1"),
+		key("lease", duration(&c.Lease, second, 20*second), "After a node has been silent for this long, another node claims its calls.").or("5s"),
+		key("login", natsLogin(c), "The node logs in to NATS in one of four ways: as a user with a password, "+
+			"by a token, by an NKey, or by a credentials file."),
+		key("secret", password(&c.Secret).described("at least 16 random characters").thenIfValid(checkSecret),
+			"The secret protects stored registrations, and must be the same at each node. A cluster with users needs it or `secret_env`."),
+		key("secret_env", passwordFromEnv(&c.Secret).thenIfValid(checkSecret), "This variable holds the secret, instead of `secret`.").
+			insteadOf("secret"),
+	).thenIfValid(func(v value) {
+		if len(c.Servers) == 0 {
+			v.Place("servers").Fail("want at least one server, such as nats://127.0.0.1:4222")
 		}
+		if c.Node == "" {
+			c.Node, _ = os.Hostname()
+		}
+		if len(c.Servers) >= 3 {
+			c.Replicas = cmp.Or(c.Replicas, 3)
+		}
+		c.Replicas = cmp.Or(c.Replicas, 1)
+		*to = c
+	})
+}
+
+// checkClusterSecret refuses a cluster that has users and no secret.
+func checkClusterSecret(c *Config, root value) {
+	v, clustered := root.Get("cluster")
+	if clustered && v.Kind == yamlfile.Mapping && !v.Has("secret") && !v.Has("secret_env") &&
+		slices.ContainsFunc(c.Trunks, func(t Trunk) bool { return len(t.Users) > 0 }) {
+		v.Fail(`a cluster with users needs a "secret" or a "secret_env", the same at each node: "openssl rand -hex 16" makes one`)
+	}
+}
+
+func natsServer(c *cluster.Config) form {
+	return text("`nats://HOST:PORT` or `tls://HOST:PORT`", func(v value, text string) {
 		u, err := url.Parse(text)
-		if err != nil || u.Scheme != "nats" && u.Scheme != "tls" || u.Hostname() == "" || u.Path != "" || u.RawQuery != "" || u.Fragment != "" {
-			r.fail(item, "%q is not of the form nats://HOST:PORT or tls://HOST:PORT", text)
-			continue
+		if err != nil || u.Scheme != "nats" && u.Scheme != "tls" || u.Hostname() == "" || u.Path+u.RawQuery+u.Fragment != "" {
+			v.Fail("%q is not of the form nats://HOST:PORT or tls://HOST:PORT", text)
+			return
 		}
-		ip, err := netip.ParseAddr(u.Hostname())
-		port, _ := strconv.Atoi(u.Port())
-		switch {
-		case err != nil && !hostName.MatchString(u.Hostname()):
-			r.fail(item, "%q is neither an IP address nor a host name", u.Hostname())
-		case u.Port() != "" && (port < 1 || port > 65535):
-			r.fail(item, "want a port from 1 to 65535, found %s", u.Port())
+		switch ip, _ := netip.ParseAddr(u.Hostname()); {
+		case !checkHost(v, u.Hostname()), !checkURLPort(v, u.Port()):
 		case slices.Contains(c.Servers, text):
-			r.fail(item, "%s is given twice", text)
+			v.Fail("%s is given twice", text)
 		case u.Scheme == "nats" && !c.TLS && !ip.IsLoopback() && u.Hostname() != "localhost":
-			r.warn(item, "calls, restricted numbers among them, go to this server unencrypted: write tls://")
+			v.Warn("calls, restricted numbers among them, go to this server unencrypted: write tls://")
 		}
 		c.Servers = append(c.Servers, text)
-	}
-	if len(c.Servers) >= 3 {
-		c.Replicas = 3
-	}
+	}).matching(`^(nats|tls)://.`)
 }
 
-func (r *reader) readNATSLogin(v value) {
-	c := r.config.Cluster
-	file := func(to *[]byte) func(value) {
-		return func(v value) {
-			*to = r.pem(v)
-			if *to != nil {
-				r.accept(v, c.CheckLogin())
-			}
+func natsLogin(c *cluster.Config) form {
+	checkFile := func(v value) { v.Accept(c.CheckLogin()) }
+	ways := []declaration{
+		key("user", plainText(&c.User), "The node logs in as this user, with `password` or `password_env`."),
+		key("token", password(&c.Token), "The node logs in with this token."),
+		key("token_env", passwordFromEnv(&c.Token), "This variable holds the token, instead of `token`."),
+		key("nkey_file", pemFile(&c.NKey).thenIfValid(checkFile), "This file holds the seed of a user's NKey."),
+		key("creds_file", pemFile(&c.Credentials).thenIfValid(checkFile), "This file holds a user's JWT and seed.").reloads(),
+	}
+	all := section(append(ways, key("password", password(&c.Password), "This is the password of `user`."), passwordEnvKey(&c.Password))...)
+	return all.readBy(func(v value) {
+		given := slices.DeleteFunc(slices.Clone(ways), func(way declaration) bool { return !v.Has(way.name) })
+		if len(given) > 1 {
+			v.Place(given[1].name).Fail("give %q or %q, not both", given[0].name, given[1].name)
+			return
 		}
-	}
-	ways := []field{
-		{"user", func(v value) { c.User, _ = r.text(v) }},
-		{"token", func(v value) { c.Token = r.password(v) }},
-		{"token_env", func(v value) { c.Token = r.passwordFromEnv(v) }},
-		{"nkey_file", file(&c.NKey)},
-		{"creds_file", file(&c.Credentials)},
-	}
-	needless := func(v value) { r.fail(v, `a password goes with a "user"`) }
-	has := func(key string) bool { _, ok := v.get(key); return ok }
-	given := slices.DeleteFunc(slices.Clone(ways), func(f field) bool { return !has(f.key) })
-	switch {
-	case len(given) > 1:
-		r.fail(v.place(given[1].key), "give %q or %q, not both", given[0].key, given[1].key)
-	case has("user"), len(given) == 0 && (has("password") || has("password_env")):
-		r.withPassword(v, "login", &c.Password, ways...)
-		r.need(v, "user", "gateway")
-	case r.clean(func() { r.fields(v, append(ways, field{"password", needless}, field{"password_env", needless})...) }) && len(given) == 0:
-		r.fail(v, `the login needs a "user", "token", "token_env", "nkey_file" or "creds_file"`)
-	}
+		switch valid := v.Try(all.read); {
+		case len(given) == 0 && hasPassword(v):
+			need(v, "user", "gateway")
+		case !v.Has("user") && hasPassword(v):
+			v.Place("password").Place("password_env").Fail(`a password goes with a "user"`)
+		case valid && v.Has("user"):
+			needPassword("login")(v)
+		case valid && len(given) == 0:
+			v.Fail(`the login needs a "user", "token", "token_env", "nkey_file" or "creds_file"`)
+		}
+	})
 }

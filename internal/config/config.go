@@ -1,31 +1,44 @@
 // Package config reads and checks the gateway's YAML file. It opens no socket
-// and looks up no name, and reports every error of a file in one go.
+// and looks up no name, and it reports every error of a file at once.
 //
-// Text becomes a tree of nodes whose scalars stay as they were written, so 074
-// is never 60. A reader then walks the tree, with a table of fields for each
-// mapping.
+// Each key is declared once, in the function of its section, which [reader.root] lists:
+//
+//	key("rotate_mb", integer(&megabytes, 0, 1<<20), "The file is rotated at this size in MiB.").or("100")
+//
+// A declaration gives the key's name, its form, and its help. The form says which values are valid and
+// which field they fill: forms.go has those of single values, and containers.go those of lists and mappings.
+// The methods of [declaration] add a default, or say that the key is required or reloads.
+//
+// The reading, the rules of a reload, configs/b2bua.schema.json and docs/reference/configuration.md
+// all follow from the declarations. After a change, "make schema" writes the two files again.
 package config
 
 import (
-	"crypto/tls"
 	"fmt"
 	"io"
 	"log/slog"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/e1bridge/span"
 	"github.com/isthmus/isthmus/internal/cluster"
+	"github.com/isthmus/isthmus/internal/config/yamlfile"
 	"github.com/isthmus/isthmus/internal/media/relay"
 	"github.com/isthmus/isthmus/internal/report/cdr"
 	"github.com/isthmus/isthmus/internal/report/hep"
-	"github.com/isthmus/isthmus/sip"
 )
 
-// maxFileSize bounds the text of a configuration.
-const maxFileSize = 16 << 20
+//go:generate go test -run TestGeneratedFilesAreCurrent -update
+
+type (
+	// Problem is one thing wrong with a configuration, with its line and column.
+	Problem = yamlfile.Problem
+	// Problems is a list of problems in the file's order. It is an error.
+	Problems = yamlfile.Problems
+)
 
 // Config is a checked configuration with its defaults filled in.
 type Config struct {
@@ -34,14 +47,14 @@ type Config struct {
 	Console Console
 	Tracing Tracing
 	Log     Log
-	Records cdr.Config // off without a Path
-	HEP     hep.Config // off without an Address
+	Records cdr.Config // the zero value if no records are written
+	HEP     hep.Config // the zero value if nothing is exported
 	Limits  Limits
 	Cluster *cluster.Config // nil for a node on its own
 	Relay   relay.Ports
 	Drain   time.Duration // how long calls may go on after a signal to stop
 	Spans   []span.Config
-	Trunks  []Trunk // in the file's order
+	Trunks  []Trunk // the trunks in the file's order
 	Routes  []call.Route
 	Tables  []Table
 
@@ -53,7 +66,7 @@ type Config struct {
 	// is valid all the same, but no gateway can start without them.
 	Unset Problems
 
-	// Load sets these, for Reload.
+	// Load sets file and outline, which Reload needs.
 	file    string
 	outline outline
 }
@@ -61,27 +74,15 @@ type Config struct {
 // AllWarnings returns every warning that an operator is to see.
 func (c *Config) AllWarnings() Problems { return slices.Concat(c.Warnings, c.EmergencyWarnings) }
 
-// SIP is the section "sip".
-type SIP struct {
-	Listen      []sip.Endpoint
-	Realm       string
-	Certificate *tls.Certificate
-	DNS         sip.DNS
-}
-
-// Tracing is the section "tracing".
-type Tracing struct {
-	OTLP             string // the collector's URL, or ""
-	UI               string // the base URL of Jaeger's pages, or ""
-	RevealRestricted bool
-	Sample           *float64 // the share of calls to trace; nil leaves it to the OTEL_* variables
-	Always           []string // prefixes of the numbers whose calls are all traced
-}
-
 // Log is the section "log".
 type Log struct {
 	Level slog.Level
 	JSON  bool
+}
+
+// Console is the section "console".
+type Console struct {
+	HistoryMB int // the memory for recent calls, in megabytes
 }
 
 // Limits is the section "limits".
@@ -89,38 +90,17 @@ type Limits struct {
 	Calls int
 }
 
-// TrunkType is the protocol of a trunk.
-type TrunkType string
-
-// The types of trunk.
-const (
-	TypeSIP  TrunkType = "sip"
-	TypeSIPI TrunkType = "sip-i"
-	TypeM3UA TrunkType = "m3ua"
-	TypeE1   TrunkType = "e1"
-)
-
-// Trunk is one entry of the section "trunks".
-type Trunk struct {
-	sip.Trunk
-	Type     TrunkType
-	NoAnswer time.Duration
-	Policy   call.Policy
-	// SS7 is set for the types m3ua and e1. Of sip.Trunk, these use the name and the profile.
-	SS7 *SS7Trunk
-}
-
 // Load reads the file at path, as Parse does.
 func Load(path string) (*Config, error) { return load(path, nil) }
 
-// load takes those of known whose files have not changed, in place of reading them.
+// load reuses each of the known tables whose file has not changed.
 func load(path string, known []Table) (*Config, error) {
 	text, err := readFile(path)
 	if err != nil {
 		return nil, err
 	}
 	r := newReader(path)
-	r.known = known
+	r.tables.previous = known
 	c, root, err := r.read(text)
 	if err == nil {
 		c.file, c.outline = path, outlineOf(root)
@@ -134,7 +114,7 @@ func readFile(path string) ([]byte, error) {
 		return nil, fmt.Errorf("cannot read the configuration: %w", err)
 	}
 	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
+	text, err := io.ReadAll(io.LimitReader(file, yamlfile.MaxSize+1))
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the configuration: %w", err)
 	}
@@ -149,15 +129,17 @@ func Parse(filename string, text []byte) (*Config, error) {
 	return c, err
 }
 
-func (r *reader) read(text []byte) (c *Config, root *node, err error) {
-	if source, ok := r.decode(text); ok {
-		if root = r.parse(source); root != nil {
-			r.readRoot(value{node: root})
-		}
+func (r *reader) read(text []byte) (c *Config, root value, err error) {
+	root, ok := r.file.Parse(text)
+	if ok {
+		// Keys that start with "x-" are a place to put anchors.
+		root = root.Without(func(name value) bool { return strings.HasPrefix(name.Raw, "x-") })
+		r.readRoot(root)
 	}
-	if len(r.errors) > 0 {
-		return nil, nil, r.errors.sorted()
+	if r.file.Failed() {
+		return nil, root, r.file.Errors.Sorted()
 	}
-	r.config.Warnings, r.config.EmergencyWarnings = r.config.Warnings.sorted(), r.config.EmergencyWarnings.sorted()
-	return new(r.config), root, nil // a copy, so that the reader and its tree can go
+	c = new(r.config) // The copy lets the reader and its tree be freed.
+	c.Warnings, c.EmergencyWarnings, c.Unset = r.file.Warnings.Sorted(), c.EmergencyWarnings.Sorted(), r.file.Unset
+	return c, root, nil
 }

@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"log/slog"
 	"net/netip"
-	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -249,16 +248,23 @@ func TestLoadNamesAFileThatItCannotRead(t *testing.T) {
 	}
 }
 
+// An example with both trunks and routes is a whole file. It may name files that the reader is to supply.
 func TestTheManualsExamples(t *testing.T) {
-	manual, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "configuration.md"))
-	blocks := strings.Split(string(manual), "```yaml")[1:]
-	if len(blocks) == 0 {
-		t.Fatalf("found no example: %v", err)
-	}
-	for _, block := range blocks {
-		text, _, _ := strings.Cut(block, "```")
-		if got := said(text); got != "" {
-			t.Error(got)
+	whole := 0
+	for path, examples := range manualExamples(t) {
+		for _, text := range examples {
+			if !strings.Contains("\n"+text, "\ntrunks:") || !strings.Contains(text, "\nroutes:") {
+				continue
+			}
+			whole++
+			for line := range strings.Lines(said(text)) {
+				if !strings.Contains(line, "no such file") {
+					t.Errorf("%s: %s\n%s", path, line, text)
+				}
+			}
 		}
+	}
+	if whole == 0 {
+		t.Error("the manual has no example of a whole file")
 	}
 }

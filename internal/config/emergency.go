@@ -18,7 +18,7 @@ import (
 // route, lose its caller's number, or leave in a form that its country does not
 // know. Nobody would notice until somebody needed help. items are the values of the routes.
 func (r *reader) checkEmergencyCalls(items []value) {
-	if len(r.errors) > 0 {
+	if r.file.Failed() {
 		return // Any of the errors may be about an emergency route.
 	}
 	for _, name := range r.names {
@@ -77,7 +77,7 @@ func dialledForHelp(plan numberfmt.Plan) (dialled []string) {
 }
 
 func (r *reader) warnOfEmergency(v value, format string, args ...any) {
-	r.config.EmergencyWarnings = append(r.config.EmergencyWarnings, r.problem(v, format, args...))
+	r.config.EmergencyWarnings = append(r.config.EmergencyWarnings, v.Problem(format, args...))
 }
 
 // mayCallForHelp reports whether emergency calls are to be expected from a trunk,

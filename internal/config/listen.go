@@ -1,92 +1,100 @@
 package config
 
 import (
-	"net"
 	"net/netip"
-	"regexp"
-	"strconv"
-	"strings"
+	"slices"
 
 	"github.com/isthmus/isthmus/sip"
 )
 
-// address is an endpoint with its IP address, where that is known without DNS.
-type address struct {
-	sip.Endpoint
-	ip netip.Addr // not valid for a host name
-}
-
-func locate(e sip.Endpoint) address {
-	if strings.EqualFold(e.Host, "localhost") { // RFC 6761 6.3
-		return address{e, netip.AddrFrom4([4]byte{127, 0, 0, 1})}
-	}
-	ip, _ := netip.ParseAddr(e.Host)
-	return address{e, ip.Unmap()}
-}
-
-// hostPort returns one spelling for all ways to write the address and port.
-func (l address) hostPort() string {
-	host := strings.ToLower(strings.TrimSuffix(l.Host, "."))
-	if l.ip.IsValid() {
-		host = l.ip.String()
-	}
-	return net.JoinHostPort(host, strconv.Itoa(int(l.Port)))
-}
-
-// collides reports whether a host would refuse to open both.
-func (l address) collides(o address) bool {
-	wildcard := l.ip.IsValid() && l.ip.BitLen() == o.ip.BitLen() && (l.ip.IsUnspecified() || o.ip.IsUnspecified())
-	return (l.Transport == sip.UDP) == (o.Transport == sip.UDP) && l.Port == o.Port && l.Port != 0 && (wildcard || l.hostPort() == o.hostPort())
-}
-
-var hostName = regexp.MustCompile(`^([\w-]+\.)*[\w-]+\.?$`)
-
-// endpoint reads the address of a listener or a peer.
-func (r *reader) endpoint(v value) (address, bool) {
-	text, ok := r.text(v)
-	if !ok {
-		return address{}, false
-	}
-	e, err := sip.ParseEndpoint(text)
-	switch l := locate(e); {
-	case err != nil:
-		r.fail(v, "%v", err)
-	case !l.ip.IsValid() && !hostName.MatchString(e.Host):
-		r.fail(v, "%q is neither an IP address nor a host name", e.Host)
-	case l.ip.IsMulticast():
-		r.fail(v, "%s is a multicast address", l.ip)
-	default:
-		return l, true
-	}
-	return address{}, false
-}
-
 // maxListeners bounds sip.listen.
 const maxListeners = 64
 
-func (r *reader) readListeners(v value) {
-	before, items := len(r.errors), v.list()
-	if len(items) == 0 || len(items) > maxListeners {
-		r.fail(v, "want 1 to %d listeners, such as udp://127.0.0.1:5060", maxListeners)
-		items = nil
-	}
-	r.config.SIP.Listen = nil
-	for _, item := range items {
-		if l, ok := r.endpoint(item); ok && r.isFree(item, l) {
-			l.SRV = false
-			r.config.SIP.Listen = append(r.config.SIP.Listen, l.Endpoint)
-		}
-	}
-	r.deaf = len(r.errors) > before
+// listeners are the sockets that the file has named so far, no two of which may collide.
+type listeners struct {
+	sip    []sip.Endpoint
+	others []socket
+	// sipUnknown is set if sip.listen has an error, so that no peer is blamed for being out of reach.
+	sipUnknown bool
 }
 
-// isFree reports whether no SIP listener has l's socket, and notes an error if one has.
-func (r *reader) isFree(v value, l address) bool {
-	for _, other := range r.config.SIP.Listen {
-		if l.collides(locate(other)) {
-			r.fail(v, "%s is taken by the SIP listener %s", l.Endpoint, other)
-			return false
+// socket is a listener other than SIP's, with the path of the key that names it.
+type socket struct {
+	address
+	path string
+}
+
+// sipForm is the value of sip.listen.
+func (l *listeners) sipForm(to *[]sip.Endpoint) form {
+	items := list(sipAddress(func(v value, a address) {
+		if l.isFree(v, a) {
+			a.SRV = false
+			l.sip = append(l.sip, a.Endpoint)
 		}
+	}))
+	return items.readBy(func(v value) {
+		l.sip, l.sipUnknown = nil, true
+		if n := len(v.List()); n == 0 || n > maxListeners {
+			v.Fail("want 1 to %d listeners, such as udp://127.0.0.1:5060", maxListeners)
+			return
+		}
+		l.sipUnknown = !v.Try(items.read)
+		*to = l.sip
+	})
+}
+
+// isFree reports whether no other listener has the socket, and notes an error if one has.
+func (l *listeners) isFree(v value, a address) bool {
+	if i := slices.IndexFunc(l.others, func(s socket) bool { return a.collides(s.address) }); i >= 0 {
+		v.Fail("%s is taken by %s", a.Endpoint, l.others[i].path)
+		return false
+	}
+	if i := slices.IndexFunc(l.sip, func(e sip.Endpoint) bool { return a.collides(locate(e)) }); i >= 0 {
+		v.Fail("%s is taken by the SIP listener %s", a.Endpoint, l.sip[i])
+		return false
 	}
 	return true
+}
+
+// claim gives a socket to the key v and returns true, or notes an error if another listener has it.
+func (l *listeners) claim(v value, e sip.Endpoint) bool {
+	free := l.isFree(v, locate(e))
+	if free {
+		l.others = append(l.others, socket{locate(e), v.Path})
+	}
+	return free
+}
+
+func (l *listeners) claimUDP(v value, at netip.AddrPort) {
+	l.claim(v, sip.Endpoint{Transport: sip.UDP, Host: at.Addr().String(), Port: at.Port()})
+}
+
+// checkReach looks for a SIP listener to send to the peer from. It must be of the peer's address
+// family, and on UDP if the peer is. A host name may be of either family.
+func (l *listeners) checkReach(v value, p address) {
+	var found, routable bool
+	for _, e := range l.sip {
+		own := locate(e)
+		if own.Transport == p.Transport && own.hostPort() == p.hostPort() {
+			v.Warn("%s is the gateway's own listener, so calls to it come back", p.Endpoint)
+		}
+		sameFamily := !own.ip.IsValid() || !p.ip.IsValid() || own.ip.Is4() == p.ip.Is4()
+		if sameFamily && (p.Transport != sip.UDP || own.Transport == sip.UDP) {
+			found, routable = true, routable || !own.ip.IsLoopback()
+		}
+	}
+	example := sip.Endpoint{Transport: p.Transport, Host: "0.0.0.0", Port: 5060}
+	if p.ip.Is6() {
+		example.Host = "::"
+	}
+	if p.ip.IsLoopback() {
+		example.Host = p.ip.String()
+	}
+	switch {
+	case l.sipUnknown:
+	case !found:
+		v.Fail("no listener can reach %s: add one such as %s to sip.listen", p.Endpoint, example)
+	case !routable && !p.ip.IsLoopback():
+		v.Warn("sip.listen has only loopback addresses, which cannot reach %s if that is another host", p.Endpoint)
+	}
 }

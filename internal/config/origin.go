@@ -10,11 +10,11 @@ import (
 
 // checkOrigins refuses the routes on which an emergency call could reach a Swedish
 // exchange without an origin code. The call itself is never refused for that, so
-// nobody would notice until it reached the wrong call centre. items are the
-// values of the routes.
+// nobody would notice until it reached the wrong call centre. The items are
+// the values of the routes.
 func (r *reader) checkOrigins(items []value) {
-	if len(r.errors) > 0 {
-		return // any of them may be about an origin
+	if r.file.Failed() {
+		return // Any of the errors may be about an origin code.
 	}
 	for _, name := range r.names {
 		from := r.trunks[name]
@@ -28,7 +28,7 @@ func (r *reader) checkOrigins(items []value) {
 			for _, to := range route.To {
 				p := r.trunks[to].Profile
 				if p.Plan.Name() == "se" && (p.ISUP || p.WireDigits) && !hasOrigin(route.Numbers, p.Numbers) {
-					r.fail(items[i], `112 from %s could leave on trunk %q without an origin code (ITS 6.2.1): set "origin" in the numbers of this route or of either trunk`, callers, to)
+					items[i].Fail(`112 from %s could leave on trunk %q without an origin code (ITS 6.2.1): set "origin" in the numbers of this route or of either trunk`, callers, to)
 				}
 			}
 		}
@@ -39,12 +39,12 @@ func hasOrigin(settings ...numberfmt.Settings) bool {
 	return slices.ContainsFunc(settings, func(s numberfmt.Settings) bool { return s.Get("origin") != "" })
 }
 
-// withoutOrigin names callers on the trunk who may have no origin code, or none.
+// withoutOrigin names a caller on the trunk who may have no origin code. It returns "" if every caller has one.
 func (t *trunk) withoutOrigin() string {
 	p := t.Profile
 	var anyCaller numberfmt.Settings
 	if p.Callers != nil {
-		// Only this row speaks for every caller.
+		// Only the table's default row applies to every caller.
 		anyCaller, _ = p.Callers.Lookup(numberfmt.Number{})
 	}
 	if hasOrigin(p.Numbers, anyCaller) {

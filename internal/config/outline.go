@@ -1,20 +1,21 @@
 package config
 
 import (
-	"hash/maphash"
 	"slices"
 	"strings"
+
+	"github.com/isthmus/isthmus/internal/config/yamlfile"
 )
 
 // outline is what a configuration keeps of its file, so that a reload can name
-// the keys that have changed: each section, trunk and key of theirs, in order.
+// the keys that have changed. It lists the trunks, and the keys of each section and trunk, in order.
 type outline []outlined
 
 type outlined struct {
-	trunk string // if the key is a trunk's
-	key   string // such as "log.level", or a trunk's "timers.t7"; "" for the trunk itself
-	at    position
-	sum   uint64 // of the value
+	trunk string // the trunk that has the key, or "" for a key of a section
+	key   string // a path such as "log.level" or a trunk's "timers.t7", or "" for the trunk itself
+	at    yamlfile.Position
+	hash  uint64 // the hash of the key's value
 }
 
 func (o outlined) path() string {
@@ -24,46 +25,32 @@ func (o outlined) path() string {
 	return strings.TrimSuffix("trunks."+o.trunk+"."+o.key, ".")
 }
 
-func outlineOf(root *node) (o outline) {
-	add := func(trunk string, e entry, open bool) {
-		if !open || e.value.kind != mapping && e.value.kind != null {
-			o = append(o, outlined{trunk, e.key.text, e.key.at, e.value.sum()})
+func outlineOf(root value) (o outline) {
+	// With open, add lists the keys within a mapping in place of the mapping's own key.
+	add := func(trunk string, name, v value, open bool) {
+		if !open || v.Kind != yamlfile.Mapping && v.Kind != yamlfile.Null {
+			o = append(o, outlined{trunk, name.Raw, name.At, v.Hash()})
 			return
 		}
-		for _, inner := range e.value.entries {
-			o = append(o, outlined{trunk, e.key.text + "." + inner.key.text, inner.key.at, inner.value.sum()})
+		for inner, item := range v.Entries() {
+			o = append(o, outlined{trunk, name.Raw + "." + inner.Raw, inner.At, item.Hash()})
 		}
 	}
-	for _, section := range root.entries {
-		switch section.key.text {
-		case "routes": // which have no names
+	for name, v := range root.Entries() {
+		switch name.Raw {
+		case "routes": // Routes have no names, so routeChanges counts them instead.
 		case "trunks":
-			for _, t := range section.value.entries {
-				o = append(o, outlined{trunk: t.key.text, at: t.key.at})
-				for _, e := range t.value.entries {
-					add(t.key.text, e, e.key.text == "timers")
+			for trunk, keys := range v.Entries() {
+				o = append(o, outlined{trunk: trunk.Raw, at: trunk.At})
+				for inner, item := range keys.Entries() {
+					add(trunk.Raw, inner, item, inner.Raw == "timers")
 				}
 			}
 		default:
-			add("", section, true)
+			add("", name, v, true)
 		}
 	}
 	return o
-}
-
-var sumSeed = maphash.MakeSeed()
-
-// sum is the same for values that differ only in layout, or in the order of their keys.
-func (n *node) sum() uint64 {
-	join := func(a, b uint64) uint64 { return maphash.Comparable(sumSeed, [2]uint64{a, b}) }
-	sum := maphash.String(sumSeed, n.text)
-	for _, item := range n.items {
-		sum = join(sum, item.sum())
-	}
-	for _, e := range n.entries {
-		sum += join(e.key.sum(), e.value.sum())
-	}
-	return sum
 }
 
 // since returns the keys that are new or have another value, and then, without a
@@ -71,10 +58,10 @@ func (n *node) sum() uint64 {
 func (o outline) since(old outline) (changed outline) {
 	left := make(map[[2]string]uint64, len(old))
 	for _, k := range old {
-		left[[2]string{k.trunk, k.key}] = k.sum
+		left[[2]string{k.trunk, k.key}] = k.hash
 	}
 	for _, k := range o {
-		if sum, had := left[[2]string{k.trunk, k.key}]; !had || sum != k.sum {
+		if hash, had := left[[2]string{k.trunk, k.key}]; !had || hash != k.hash {
 			changed = append(changed, k)
 		}
 		delete(left, [2]string{k.trunk, k.key})

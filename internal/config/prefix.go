@@ -14,7 +14,7 @@ import (
 // so under plan se no call starts with 08. To learn what a plan makes of a
 // prefix, we complete the prefix to a number and let the plan read that.
 
-// Lengths to which a prefix is completed.
+// A prefix is completed to one of these lengths.
 const (
 	subscriberLength = 7
 	nationalLength   = 11
@@ -30,28 +30,28 @@ var (
 	wildcard = regexp.MustCompile(`^([*.]|\+?[0-9]+([xXNZ]+\.?|[*.])|_[0-9XNZ.]+)$`)
 )
 
-// prefix returns a route's prefix in the form that calls from the trunk, which
-// may be unknown, are matched in.
-func (r *reader) prefix(v value, from *trunk) (string, bool) {
-	text, ok := r.text(v)
+// readPrefix returns a route's prefix in the form in which calls from the trunk are matched,
+// and whether that form is known. The trunk is nil if the route names an unknown one.
+func readPrefix(v value, from *trunk) (string, bool) {
+	text, ok := v.Text()
 	digits := dropSeparators(text)
 	switch {
-	case !ok || v.text == "":
+	case !ok || v.Raw == "":
 		return "", ok
 	case digitsPrefix.MatchString(digits) && !wildcard.MatchString(text):
 		if from == nil || !from.planKnown {
 			return digits, false
 		}
-		return r.numberPrefix(v, digits, from.Profile)
+		return numberPrefix(v, digits, from.Profile)
 	case strings.HasPrefix(strings.ToLower(text), "urn:service:sos"):
 		routed := "112"
 		if from != nil {
 			n, _ := from.Profile.Parse(routed)
 			routed = n.String()
 		}
-		r.fail(v, `%q never matches: emergency calls are routed as %q`, text, routed)
+		v.Fail(`%q never matches: emergency calls are routed as %q`, text, routed)
 	case wildcard.MatchString(text) || !namePrefix.MatchString(text):
-		r.fail(v, `%q never matches: want the first digits of a number, such as "+468", or the start of a name; there are no wildcards, and a route without a prefix takes every call`, text)
+		v.Fail(`%q never matches: want the first digits of a number, such as "+468", or the start of a name; there are no wildcards, and a route without a prefix takes every call`, text)
 	default:
 		return text, true
 	}
@@ -71,39 +71,39 @@ func dropSeparators(text string) string {
 	}, text)
 }
 
-func (r *reader) numberPrefix(v value, digits string, p interwork.Profile) (string, bool) {
+func numberPrefix(v value, digits string, p interwork.Profile) (string, bool) {
 	whole, _ := p.Parse(digits)
 	long, err := completed(digits, "", nationalLength, p.Parse)
 	selected, _ := p.Parse(digits + anyNational)
 	withAccessPrefix := digits[0] == '0' || digits[0] == '+'
 	asReceived, _ := received(p)(digits)
 
-	routed := whole // as an emergency call, if it is one
+	routed := whole // This is how the digits are routed if they are an emergency number.
 	if !routed.Emergency() {
 		routed = asReceived
 	}
 	switch emergency := routed.Emergency() && routed.Kind != numberfmt.Global; {
 	case err != nil:
-		r.fail(v, "%q never matches: %v", digits, err)
+		v.Fail("%q never matches: %v", digits, err)
 	case emergency && digits == routed.String():
 		return digits, true
-	case emergency && digits == "112": // dialled in Australia, where it stands for 000
+	case emergency && digits == "112": // In Australia, 112 stands for 000.
 		return routed.String(), true
-	case emergency && long != "" && long[0] == '+' && withAccessPrefix: // also an area's numbers
-		r.warn(v, `%q matches an area's numbers: emergency calls are routed as %q`, digits, routed)
+	case emergency && long != "" && long[0] == '+' && withAccessPrefix: // The digits are an area code too.
+		v.Warn(`%q matches an area's numbers: emergency calls are routed as %q`, digits, routed)
 		return long, true
 	case emergency:
-		r.fail(v, `%q never matches: emergency calls are routed as %q`, digits, routed)
+		v.Fail(`%q never matches: emergency calls are routed as %q`, digits, routed)
 	case !withAccessPrefix && whole.Kind != numberfmt.Global && selected.Settings.SelectsCarrier():
-		r.warn(v, "%q matches no public number: one that is dialled with a carrier's code is routed without it", digits)
+		v.Warn("%q matches no public number: one that is dialled with a carrier's code is routed without it", digits)
 		return digits, true
 	case withAccessPrefix:
-		return r.accessPrefix(v, digits, long, p)
+		return accessPrefix(v, digits, long, p)
 	case whole.Kind == numberfmt.Global:
-		r.fail(v, "%q never matches: such a number is routed with its country and area code, so write %q", digits, whole)
+		v.Fail("%q never matches: such a number is routed with its country and area code, so write %q", digits, whole)
 	default:
 		if meant := likelyMeant(digits, p); meant != "" {
-			r.warn(v, "%q matches no public number, since those are routed in international form: did you mean %q?", digits, meant)
+			v.Warn("%q matches no public number, since those are routed in international form: did you mean %q?", digits, meant)
 		}
 		return digits, true
 	}
@@ -112,24 +112,24 @@ func (r *reader) numberPrefix(v value, digits string, p interwork.Profile) (stri
 
 // accessPrefix returns what a prefix that starts with 0 or + stands for, unless
 // that depends on the next digit, as with a lone 0.
-func (r *reader) accessPrefix(v value, digits, long string, p interwork.Profile) (string, bool) {
+func accessPrefix(v value, digits, long string, p interwork.Profile) (string, bool) {
 	if long == "" || long == digits {
 		return digits, true
 	}
 	if other, _ := completed(digits, "0", nationalLength, p.Parse); strings.HasPrefix(other, "+") && !strings.HasPrefix(other, long) {
-		r.fail(v, `%q never matches: write %q for national numbers, or "+" for international ones too`, digits, long)
+		v.Fail(`%q never matches: write %q for national numbers, or "+" for international ones too`, digits, long)
 		return "", false
 	}
 	return long, true
 }
 
 // likelyMeant returns the international form of digits that lack a plus, or a
-// country or area code. They are no error: they may be an extension's.
+// country or area code. Such digits are no error, because they may start an extension's number.
 func likelyMeant(digits string, p interwork.Profile) string {
 	home := p.Plan.CountryCode(p.Numbers)
 	read, length := p.Parse, subscriberLength
 	switch {
-	case home == "" || digits[0] == '1' || strings.ContainsAny(digits, "*#"): // services, in most countries
+	case home == "" || digits[0] == '1' || strings.ContainsAny(digits, "*#"): // In most countries these are service codes.
 		return ""
 	case strings.HasPrefix(digits, home+p.Numbers.Get("area_code")):
 		return "+" + digits
@@ -144,7 +144,7 @@ func likelyMeant(digits string, p interwork.Profile) string {
 	return ""
 }
 
-// received returns how the trunk reads a national number in an IAM.
+// received returns the function by which the trunk reads a national number in an IAM.
 func received(p interwork.Profile) func(string) (numberfmt.Number, error) {
 	return func(digits string) (numberfmt.Number, error) {
 		n, _, err := p.Plan.Decode(numberfmt.Address{Nature: isup.NationalNumber, Digits: isup.Digits(digits)}, p.Numbers)

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/isthmus/isthmus/internal/config/yamlfile"
 )
 
 // example is a file and all that is said about it.
@@ -18,7 +20,7 @@ func examples(t testing.TB) (list []example) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, block := range strings.Split(lineEnds.Replace(string(file)), "\n== ")[1:] {
+	for _, block := range strings.Split(yamlfile.LineEnds.Replace(string(file)), "\n== ")[1:] {
 		name, rest, _ := strings.Cut(block, "\n")
 		text, want, _ := strings.Cut("\n"+rest, "\n=>\n")
 		list = append(list, example{name, strings.TrimPrefix(text, "\n"), strings.TrimSpace(want)})
@@ -35,11 +37,34 @@ func said(text string) string {
 	return regexp.MustCompile(`(?m)^f:`).ReplaceAllString(cfg.Warnings.Error(), "warning: f:")
 }
 
+// withKeys fills in the advice for an unknown key that a section's keys decide, so that a new key changes no example.
+func withKeys(want string) string {
+	sections := map[string]form{
+		"admin":       adminSection(new(Admin), nil),
+		"a SIP trunk": ofType(newReader("").sipTrunkKeys(new(trunk))...),
+	}
+	placeholder := regexp.MustCompile(`"(\w+)": <the keys of (.*)>`)
+	return placeholder.ReplaceAllStringFunc(want, func(text string) string {
+		match := placeholder.FindStringSubmatch(text)
+		var names []string
+		for _, k := range sections[match[2]].keys {
+			names = append(names, k.name)
+		}
+		return fmt.Sprintf("%q: %s", match[1], suggest(match[1], names))
+	})
+}
+
+func TestAnUnknownKeyLikeNoOtherListsThemAll(t *testing.T) {
+	if got := suggest("port", []string{"listen", "token", "tls"}); got != "want listen, token or tls" {
+		t.Error(got)
+	}
+}
+
 func TestProblems(t *testing.T) {
 	for _, e := range examples(t) {
 		t.Run(e.name, func(t *testing.T) {
-			if got := said(e.text); got != e.want {
-				t.Errorf("got:\n%s\nwant:\n%s", got, e.want)
+			if got, want := said(e.text), withKeys(e.want); got != want {
+				t.Errorf("got:\n%s\nwant:\n%s", got, want)
 			}
 		})
 	}
@@ -84,7 +109,7 @@ func TestBounds(t *testing.T) {
 		"merges":   {merges.String(), "with its aliases written out, the file is larger than 32 MiB"},
 		"brackets": {"x-a: " + strings.Repeat("[", 10_000), "nested more than 32 deep"},
 		"dashes":   {strings.Repeat("- ", 10_000), "nested more than 32 deep"},
-		"size":     {strings.Repeat("\n", maxFileSize+1), "the file is larger than 16 MiB"},
+		"size":     {strings.Repeat("\n", yamlfile.MaxSize+1), "the file is larger than 16 MiB"},
 		"value":    {"sip: {realm: " + strings.Repeat("a", 2000) + "}", "the value is longer than 1024 bytes"},
 	} {
 		if got := said(tt.text); !strings.HasSuffix(got, tt.want) || strings.Contains(got, "\n") {
@@ -101,5 +126,20 @@ func TestALongLineIsNotDeep(t *testing.T) {
 	cfg := mustParse(t, `{"trunks":{"a":{"peers":["udp://127.0.0.1:5070"]}},"routes":[`+strings.Join(routes, ",")+"]}")
 	if len(cfg.Routes) != 100 {
 		t.Errorf("read %d routes of 100", len(cfg.Routes))
+	}
+}
+
+func TestAnErrorInALongFileKeepsItsLine(t *testing.T) {
+	for _, tt := range []struct {
+		file           []byte
+		from, to, want string
+	}{
+		{manyRoutes(300), `"+468400200"`, `"+468400200"x`, "f:607:"},
+		{manyRoutes(300), `"+468400200"`, `"+468400199"`, "f:606:5: routes[200]: a route from"},
+		{manyUsers(1000), "user200:", "oops\n      user200:", "f:607:7: invalid YAML"},
+	} {
+		if got := said(strings.Replace(string(tt.file), tt.from, tt.to, 1)); !strings.HasPrefix(got, tt.want) || strings.Contains(got, "\n") {
+			t.Errorf("got %s, want %s", got, tt.want)
+		}
 	}
 }

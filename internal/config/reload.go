@@ -10,27 +10,9 @@ import (
 	"github.com/isthmus/isthmus/internal/config/table"
 )
 
-// reloadable lists the keys, outside trunks and routes, that a running gateway
-// takes over, each with its field. Any other needs a restart. Whoever adds a key
-// here has its user read Gateway.Config each time, or adds to Gateway.commit.
-var reloadable = map[string]func(*Config) any{
-	"sip.realm":       func(c *Config) any { return &c.SIP.Realm },
-	"sip.tls":         func(c *Config) any { return &c.SIP.Certificate },
-	"sip.dns":         func(c *Config) any { return &c.SIP.DNS },
-	"admin.token":     func(c *Config) any { return &c.Admin.Token },
-	"admin.token_env": func(c *Config) any { return &c.Admin.Token },
-	"admin.tls":       func(c *Config) any { return &c.Admin.Certificate },
-	"log.level":       func(c *Config) any { return &c.Log.Level },
-	"limits.calls":    func(c *Config) any { return &c.Limits.Calls },
-	"shutdown.drain":  func(c *Config) any { return &c.Drain },
-	"tracing.sample":  func(c *Config) any { return &c.Tracing.Sample },
-	"tracing.ui":      func(c *Config) any { return &c.Tracing.UI },
-	"tracing.always":  func(c *Config) any { return &c.Tracing.Always },
-}
-
 // Reload reads the configuration's file again, for a gateway that runs with it.
-// The result shares the tables whose files are as they were. Beside what Load
-// refuses, it refuses a password that is unset and a change that needs a restart.
+// The result shares the tables whose files have not changed. Besides what Load
+// refuses, Reload refuses a password that is unset and a change that needs a restart.
 func (c *Config) Reload() (*Config, error) {
 	if c.file == "" {
 		return nil, errors.New("the configuration was not read from a file")
@@ -47,16 +29,18 @@ func (c *Config) Reload() (*Config, error) {
 
 const needsRestart = "a change here needs a restart"
 
-// restarts returns what differs from old and cannot be reloaded. The values
-// decide, so a default may be written out, and a file that a key names counts
-// too. The outline only finds the key.
+// restarts returns a problem for each change since old that cannot be reloaded. It compares what was read and not the
+// text, so writing out a default is no change, while an edit of a file that a key names is one. The outline only locates the key.
 func (c *Config) restarts(old *Config) (problems Problems) {
 	changed := c.outline.since(old.outline)
+	r, sample := newReader(""), new(trunk)
+	declared := r.root().keys
+	ofSS7 := slices.Concat(r.ss7.m3uaLayout(sample, r.commonTrunkKeys(sample)).keys, r.ss7.e1Layout(sample, nil).keys)
 	refuse := func(k outlined, message string) {
 		if i := slices.IndexFunc(c.outline, func(o outlined) bool { return o.trunk == k.trunk && o.key == "" }); i >= 0 {
 			k.at = cmp.Or(k.at, c.outline[i].at)
 		}
-		problems = append(problems, Problem{c.file, max(k.at.line, 1), max(k.at.column, 1), k.path(), message})
+		problems = append(problems, Problem{File: c.file, Line: max(k.at.Line, 1), Column: max(k.at.Column, 1), Path: k.path(), Message: message})
 	}
 	was, now := reflect.ValueOf(old.fixed()), reflect.ValueOf(c.fixed())
 	for i := range now.NumField() {
@@ -66,7 +50,7 @@ func (c *Config) restarts(old *Config) (problems Problems) {
 		}
 		section := strings.ToLower(field.Name)
 		keys := changed.where(func(k outlined) bool {
-			return k.trunk == "" && strings.HasPrefix(k.key+".", section+".") && reloadable[k.key] == nil
+			return k.trunk == "" && strings.HasPrefix(k.key+".", section+".") && !reloads(declared, k.key)
 		})
 		if len(keys) == 0 {
 			refuse(outlined{key: section}, "a file that it names has changed, which needs a restart")
@@ -95,7 +79,7 @@ func (c *Config) restarts(old *Config) (problems Problems) {
 			refuse(outlined{trunk: t.Name}, "removing a trunk of type m3ua or e1 needs a restart")
 		default:
 			keys := changed.where(func(k outlined) bool {
-				return k.trunk == t.Name && k.key != "timers.no_answer" && !slices.Contains(everyType, k.key)
+				return k.trunk == t.Name && !reloads(ofSS7, k.key)
 			})
 			if len(keys) == 0 {
 				indirect = append(indirect, t.Name)
@@ -111,17 +95,32 @@ func (c *Config) restarts(old *Config) (problems Problems) {
 	return problems
 }
 
-// fixed returns the sections without what can be reloaded.
+// reloads reports whether the key at a dotted path, or a key around it, is declared to reload.
+func reloads(keys []declaration, path string) bool {
+	name, rest, _ := strings.Cut(path, ".")
+	return slices.ContainsFunc(keys, func(k declaration) bool { return k.name == name && (k.reloadable || reloads(k.form.keys, rest)) })
+}
+
+// fixed returns a copy of the sections in which all that can be reloaded is zero.
 func (c *Config) fixed() Config {
-	rest := *c
+	r := newReader("")
+	rest := &r.config
+	*rest = *c
 	rest.Trunks, rest.Routes, rest.Tables, rest.Warnings, rest.EmergencyWarnings, rest.Unset = nil, nil, nil, nil, nil, nil
-	for _, field := range reloadable {
-		reflect.ValueOf(field(&rest)).Elem().SetZero()
-	}
 	if c.Cluster != nil {
 		rest.Cluster = new(c.Cluster.Fixed())
 	}
-	return rest
+	clearReloadable(r.root().keys)
+	return *rest
+}
+
+func clearReloadable(keys []declaration) {
+	for _, k := range keys {
+		for _, field := range k.fields {
+			reflect.ValueOf(field).Elem().SetZero()
+		}
+		clearReloadable(k.form.keys)
+	}
 }
 
 func (c *Config) ss7Trunks() map[string]*SS7Trunk {
@@ -143,7 +142,7 @@ func (c *Config) Handover(old *Config) (steps []func()) {
 		heirs := slices.DeleteFunc(slices.Clone(c.Tables), func(t Table) bool {
 			return t.Kind != was.Kind || !slices.ContainsFunc(t.Trunks, func(name string) bool { return slices.Contains(was.Trunks, name) })
 		})
-		if len(heirs) == 1 { // with more, each trunk has its own now
+		if len(heirs) == 1 { // With several heirs, the trunks no longer share one table.
 			heir := heirs[0].Source.(*table.PortabilityFile)
 			steps = append(steps, func() { file.Yield(heir) })
 		}

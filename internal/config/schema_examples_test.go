@@ -2,14 +2,16 @@ package config
 
 import (
 	"encoding/json"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
-	"github.com/goccy/go-yaml"
 	"github.com/santhosh-tekuri/jsonschema/v6"
+	"go.yaml.in/yaml/v4"
 
 	"github.com/isthmus/isthmus/internal/test/testenv"
 )
@@ -17,18 +19,64 @@ import (
 // validate reads YAML with its types, as an editor does.
 func validate(s *jsonschema.Schema, text string) error {
 	var typed any
-	if err := yaml.Unmarshal([]byte(hideColons(text)), &typed); err != nil {
+	if err := yaml.Unmarshal([]byte(text), &typed); err != nil {
 		return err
 	}
-	asJSON, err := json.Marshal(typed)
+	asJSON, err := json.Marshal(withTextKeys(typed))
 	if err != nil {
 		return err
 	}
-	document, err := jsonschema.UnmarshalJSON(strings.NewReader(showColons(string(asJSON))))
+	document, err := jsonschema.UnmarshalJSON(strings.NewReader(string(asJSON)))
 	if err != nil {
 		return err
 	}
 	return s.Validate(document)
+}
+
+// withTextKeys spells the numbers that are keys as text, as JSON needs.
+func withTextKeys(v any) any {
+	switch v := v.(type) {
+	case map[any]any:
+		converted := map[string]any{}
+		for k, item := range v {
+			converted[fmt.Sprint(k)] = withTextKeys(item)
+		}
+		return converted
+	case map[string]any:
+		for k, item := range v {
+			v[k] = withTextKeys(item)
+		}
+	}
+	return v
+}
+
+// manualExamples returns the manual's YAML examples of the gateway's configuration, by the path of their page.
+func manualExamples(t *testing.T) map[string][]string {
+	t.Helper()
+	yamlBlock := regexp.MustCompile("(?s)```yaml\n(.*?)```")
+	otherProgram := regexp.MustCompile(`(?m)^(scrape_configs|rule_files|groups|services):`)
+	examples := map[string][]string{}
+	read := func(path string, _ fs.DirEntry, err error) error {
+		if err != nil || filepath.Ext(path) != ".md" {
+			return err
+		}
+		page, err := os.ReadFile(path)
+		for _, block := range yamlBlock.FindAllStringSubmatch(string(page), -1) {
+			if !otherProgram.MatchString(block[1]) {
+				examples[path] = append(examples[path], block[1])
+			}
+		}
+		return err
+	}
+	for _, start := range []string{"README.md", "docs"} {
+		if err := filepath.WalkDir(filepath.Join(testenv.Root(t), start), read); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if len(examples) == 0 {
+		t.Fatal("the manual has no YAML example")
+	}
+	return examples
 }
 
 func filesOf(t *testing.T, patterns ...string) map[string]string {
@@ -67,19 +115,17 @@ func TestTheSchemaTakesTheExamples(t *testing.T) {
 func TestTheSchemaTakesTheManual(t *testing.T) {
 	t.Parallel()
 	s := compileSchema(t)
-	yamlBlock, ofTrunk := regexp.MustCompile("(?s)```yaml\n(.*?)```"), regexp.MustCompile(`^(numbers|tables|headers):`)
-	otherProgram := regexp.MustCompile(`(?m)^(scrape_configs|rule_files|groups|services):`)
-	for path, page := range filesOf(t, "README.md", "docs/*.md", "docs/*/*.md") {
-		for _, block := range yamlBlock.FindAllStringSubmatch(page, -1) {
-			text := block[1]
+	ofTrunk := regexp.MustCompile(`^(numbers|tables|headers):`)
+	for path, examples := range manualExamples(t) {
+		for _, text := range examples {
 			if ofTrunk.MatchString(text) {
 				text = "trunks:\n  a:" + strings.ReplaceAll("\n"+text, "\n", "\n    ")
 			}
 			if strings.HasPrefix(strings.TrimSpace(text), "- {from:") {
 				text = "routes:\n" + text
 			}
-			if err := validate(s, text); err != nil && !otherProgram.MatchString(text) {
-				t.Errorf("%s: %v\n%s", path, err, block[1])
+			if err := validate(s, text); err != nil {
+				t.Errorf("%s: %v\n%s", path, err, text)
 			}
 		}
 	}

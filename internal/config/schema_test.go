@@ -2,9 +2,9 @@ package config
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"reflect"
 	"regexp"
 	"slices"
@@ -19,7 +19,7 @@ import (
 
 func compileSchema(t *testing.T) *jsonschema.Schema {
 	t.Helper()
-	text, err := schema.JSON()
+	text, err := schema.JSON(Describe())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -45,29 +45,23 @@ func (s spot) key(key, siblings string) spot {
 
 // reading is what the reader made of a value.
 type reading struct {
-	offered map[kind][]string
 	refusal string
 	config  Config
 }
 
 func (s spot) read(v string) reading {
-	r, got := newReader("b2bua.yaml"), reading{offered: map[kind][]string{}}
-	r.offered = func(v value, as kind, choices []string) {
-		if v.path == s.path {
-			got.offered[as] = slices.Sorted(slices.Values(choices))
-		}
-	}
-	r.readRoot(value{node: r.parse(s.file(v))})
-	if i := slices.IndexFunc(r.errors, func(p Problem) bool { return p.Path == s.path }); i >= 0 {
-		got.refusal = r.errors[i].Message
+	r, got := newReader("b2bua.yaml"), reading{}
+	root, _ := r.file.Parse([]byte(s.file(v)))
+	r.readRoot(root)
+	if i := slices.IndexFunc(r.file.Errors, func(p Problem) bool { return p.Path == s.path }); i >= 0 {
+		got.refusal = r.file.Errors[i].Message
 	}
 	got.config = r.config
-	got.config.Warnings = nil
 	return got
 }
 
-// TestTheSchemaAgreesWithTheReader puts values at each place that the schema
-// knows, and compares the two on keys, words, ranges and defaults.
+// TestTheSchemaAgreesWithTheReader puts values at each place that the schema knows. It
+// matters for the words, ranges and defaults that a key only describes, and another package enforces.
 func TestTheSchemaAgreesWithTheReader(t *testing.T) {
 	t.Parallel()
 	w := &schemaWalk{t: t}
@@ -84,7 +78,7 @@ type schemaWalk struct {
 
 func (w *schemaWalk) differ(at spot, format string, args ...any) {
 	w.t.Helper()
-	w.t.Errorf("%s: %s, then run make schema", at.path, fmt.Sprintf(format, args...))
+	w.t.Errorf("%s: %s", at.path, fmt.Sprintf(format, args...))
 }
 
 // walk compares a schema with the reader. Siblings are the keys, with a comma
@@ -108,9 +102,6 @@ func (w *schemaWalk) walk(s *jsonschema.Schema, at spot, siblings string) {
 		name := layout.If.Properties["type"].Enum.Values[0]
 		w.walk(layout.Then, at, fmt.Sprintf("type: %s, ", name))
 	}
-	if s.AdditionalProperties == false {
-		w.compareKeys(s, at, siblings)
-	}
 	for key, child := range s.Properties {
 		child = resolved(child)
 		if key == "type" && siblings != "" {
@@ -118,12 +109,9 @@ func (w *schemaWalk) walk(s *jsonschema.Schema, at spot, siblings string) {
 		}
 		w.keys++
 		if child.Description == "" {
-			w.differ(at, "give %q a description in internal/config/schema", key)
+			w.differ(at, "give %q a sentence of help", key)
 		}
 		place := at.key(key, siblings)
-		if !hasKeys(child) && place.read("{}").offered[mapping] != nil {
-			w.differ(place, "the reader takes keys here: make it a mapping in internal/config/schema")
-		}
 		if child.Default != nil {
 			w.compareDefault(*child.Default, place, at.read("{"+siblings+"}").config)
 		}
@@ -139,25 +127,7 @@ func resolved(s *jsonschema.Schema) *jsonschema.Schema {
 	return s
 }
 
-func hasKeys(s *jsonschema.Schema) bool {
-	return resolved(s).Properties != nil || slices.ContainsFunc(s.AnyOf, hasKeys)
-}
-
-func (w *schemaWalk) compareKeys(s *jsonschema.Schema, at spot, siblings string) {
-	read := at.read("{" + siblings + "}").offered[mapping]
-	for _, key := range read {
-		if s.Properties[key] == nil {
-			w.differ(at, "the schema lacks the key %q: add a line such as %[1]q: text(\"What it does.\") to its table in internal/config/schema", key)
-		}
-	}
-	for _, key := range slices.Sorted(maps.Keys(s.Properties)) {
-		if !slices.Contains(read, key) {
-			w.differ(at, "the reader has no key %q: remove its line in internal/config/schema", key)
-		}
-	}
-}
-
-var periodRange = regexp.MustCompile(`From (\S+) to (\S+)\.$`)
+var periodRange = regexp.MustCompile(`Values: (?:only |(\S+s|\d+[mh]) to )(\S+s|\d+[mh])\.`)
 
 func (w *schemaWalk) compareValues(s *jsonschema.Schema, at spot) {
 	var good, bad []any
@@ -167,23 +137,18 @@ func (w *schemaWalk) compareValues(s *jsonschema.Schema, at spot) {
 		least, most := s.Minimum.Num().Int64(), s.Maximum.Num().Int64()
 		good, bad = []any{least, most}, []any{least - 1, most + 1}
 	} else if bounds := periodRange.FindStringSubmatch(s.Description); bounds != nil {
-		least, _ := time.ParseDuration(bounds[1])
+		least, _ := time.ParseDuration(cmp.Or(bounds[1], bounds[2]))
 		most, _ := time.ParseDuration(bounds[2])
 		good, bad = []any{least, most}, []any{least - time.Microsecond, most + time.Microsecond}
 	}
-	for _, word := range at.read("other").offered[scalar] {
-		if s.AnyOf == nil && !slices.Contains(good, any(word)) {
-			w.differ(at, "the schema lacks the value %q: add it to a choice in internal/config/schema", word)
-		}
-	}
 	for _, v := range good {
 		if refusal := at.read(fmt.Sprint(v)).refusal; valueRefused.MatchString(refusal) {
-			w.differ(at, "the reader refuses %v (%s): correct internal/config/schema", v, refusal)
+			w.differ(at, "the reader refuses %v (%s): correct the key's declaration", v, refusal)
 		}
 	}
 	for _, v := range bad {
 		if refusal := at.read(fmt.Sprint(v)).refusal; !valueRefused.MatchString(refusal) {
-			w.differ(at, "the reader takes %v (%s): correct internal/config/schema", v, refusal)
+			w.differ(at, "the reader takes %v (%s): correct the key's declaration", v, refusal)
 		}
 	}
 }
@@ -195,7 +160,7 @@ func (w *schemaWalk) compareDefault(usual any, at spot, without Config) {
 	text, _ := json.Marshal(usual)
 	with := at.read(string(text))
 	if with.refusal != "" || !sameOrUnset(reflect.ValueOf(with.config), reflect.ValueOf(without)) {
-		w.differ(at, "%s is not the reader's default (%s): correct internal/config/schema", text, with.refusal)
+		w.differ(at, "%s is not the reader's default (%s): correct the key's declaration", text, with.refusal)
 	}
 }
 

@@ -2,13 +2,10 @@ package config
 
 import (
 	"maps"
-	"net/netip"
 	"slices"
-	"time"
 
 	"github.com/isthmus/isthmus/e1bridge"
 	"github.com/isthmus/isthmus/e1bridge/span"
-	"github.com/isthmus/isthmus/sip"
 )
 
 const lastTimeslot = 31
@@ -19,135 +16,118 @@ type Slot struct {
 	Timeslot int
 }
 
+// spanSet holds the file's spans by name, including those with errors.
+type spanSet map[string]*usedSpan
+
 // usedSpan is a span with the uses that the file has given its timeslots.
 type usedSpan struct {
-	timeslots []int // all, if empty
+	timeslots []int // the timeslots that the span has, or nil if it has all
 	uses      map[int]string
 }
 
-func (r *reader) readSpans(v value) {
-	if !r.isMapping(v) {
-		return
-	}
-	r.ss7.spans = map[string]*usedSpan{}
-	for _, e := range v.entries {
+func (c *ss7Claims) spansSection(to *[]span.Config) form {
+	return mapOf("NAME", spanForm(new(span.Config)), func(name, v value) {
 		used := &usedSpan{uses: map[int]string{}}
-		r.ss7.spans[e.key.text] = used
-		name, ok := r.name(v, e)
-		c := span.Config{Name: name}
-		if ok && r.clean(func() { r.readSpan(&c, v.child(e)) }) && r.accept(v.child(e), c.Validate()) {
-			r.checkSpan(c, v.child(e))
-			if c.CESoPSN != nil {
-				used.timeslots = c.CESoPSN.Timeslots
-			}
-			r.config.Spans = append(r.config.Spans, c)
-		}
-	}
-}
-
-func (r *reader) readSpan(c *span.Config, v value) {
-	wire, card := new(span.CESoPSNConfig), new(span.DAHDIConfig)
-	switch r.typed(v, "span",
-		layout{"cesopsn", []field{
-			{"listen", parsed(r, &wire.Listen, socketAt(0))},
-			{"peer", parsed(r, &wire.Peer, socketAt(0))},
-			{"any_port", r.boolean(&wire.AnyPort)},
-			{"timeslots", r.timeslots(&wire.Timeslots)},
-			{"frames", r.integer(&wire.Frames, 8, 128)},
-			{"jitter", r.duration(&wire.Jitter, time.Millisecond, 200*time.Millisecond)},
-			{"alarm_after", r.duration(&wire.AlarmAfter, 100*time.Millisecond, time.Minute)},
-			{"follow", r.boolean(&wire.Follow)},
-		}},
-		layout{"dahdi", []field{
-			{"first_channel", r.integer(&card.FirstChannel, 1, 1<<15)},
-			{"buffer", r.duration(&card.Buffer, 20*time.Millisecond, 300*time.Millisecond)},
-			{"echo_taps", r.integer(&card.EchoTaps, 0, 1024)},
-		}},
-	) {
-	case "cesopsn":
-		c.CESoPSN = wire
-		r.need(v, "listen", "192.0.2.1:50000")
-		r.need(v, "peer", "192.0.2.2:50000")
-	case "dahdi":
-		c.DAHDI = card
-		r.need(v, "first_channel", "1")
-	}
-}
-
-// timeslots returns a reader of a list that is written as one of circuits is.
-func (r *reader) timeslots(to *[]int) func(value) {
-	return func(v value) {
-		text, ok := r.joined(v)
-		list, err := e1bridge.ParseCircuits(text)
-		if ok && (err != nil || list[0] < 1 || list[len(list)-1] > lastTimeslot) {
-			r.fail(v, "want timeslots from 1 to %d, each once, as in 1-15,17-31, found %q", lastTimeslot, text)
+		c.spans[name.Raw] = used
+		config := span.Config{Name: name.Raw}
+		if !checkName(name) || !v.Try(spanForm(&config).read) || !v.Accept(config.Validate()) {
 			return
 		}
-		for _, n := range list {
-			*to = append(*to, int(n))
+		if config.CESoPSN != nil {
+			used.timeslots = config.CESoPSN.Timeslots
+			c.listeners.claimUDP(v.Place("listen"), config.CESoPSN.Listen)
+		} else {
+			checkChannels(v.Place("first_channel"), config.DAHDI.FirstChannel, *to)
 		}
-	}
+		*to = append(*to, config)
+	})
 }
 
-// checkSpan refuses a span that has the socket or the channels of another.
-func (r *reader) checkSpan(c span.Config, v value) {
-	if c.CESoPSN != nil {
-		r.claimUDP(v.place("listen"), c.CESoPSN.Listen)
-		return
-	}
-	for _, other := range r.config.Spans {
+func spanForm(c *span.Config) form {
+	return typed("span", "The span is emulated over UDP by CESoPSN (RFC 5086), or is on a card with a DAHDI driver.",
+		layout{"cesopsn", func() form {
+			s := new(span.CESoPSNConfig)
+			return cesopsnLayout(s).then(func(value) { c.CESoPSN = s })
+		}},
+		layout{"dahdi", func() form {
+			s := new(span.DAHDIConfig)
+			return dahdiLayout(s).then(func(value) { c.DAHDI = s })
+		}},
+	)
+}
+
+func cesopsnLayout(s *span.CESoPSNConfig) form {
+	return ofType(
+		key("listen", udpAddress(&s.Listen, 0), "The gateway receives the span's packets at this UDP address.").required("192.0.2.1:50000"),
+		key("peer", udpAddress(&s.Peer, 0), "The span's packets go to this UDP address. Packets from any other address or port are dropped.").
+			required("192.0.2.2:50000"),
+		key("any_port", boolean(&s.AnyPort), "The peer may send from another port than the one it listens on."),
+		key("timeslots", timeslots(&s.Timeslots), "Each packet holds these timeslots. The peer must have the same.").zeroMeans("1-31"),
+		key("frames", integer(&s.Frames, 8, 128), "Each packet holds this many frames of 125 µs. The peer must have the same. "+
+			"A payload is at most 1448 octets, which is 46 frames of a full E1.").zeroMeans("8"),
+		key("jitter", duration(&s.Jitter, ms, 200*ms),
+			"A missing packet is awaited for this long once a later one has come. Then silence takes its place.").zeroMeans("20ms"),
+		key("alarm_after", duration(&s.AlarmAfter, 100*ms, minute), "A fault becomes an alarm when it has lasted this long.").zeroMeans("1s"),
+		key("follow", boolean(&s.Follow), "The gateway sends at the peer's rate, within 200 ppm of the host's clock. "+
+			"Set this where the peer has a real E1's clock, or that end slips. Never set it at both ends."),
+	)
+}
+
+func dahdiLayout(s *span.DAHDIConfig) form {
+	return ofType(
+		key("first_channel", integer(&s.FirstChannel, 1, 1<<15), "Timeslot 1 is this DAHDI channel. On E1 cards it is 1, 32, 63 and so on.").
+			required("1"),
+		key("buffer", duration(&s.Buffer, 20*ms, 300*ms),
+			"This much voice is written ahead. A longer pause of the host is heard, but adds no lasting delay.").zeroMeans("40ms"),
+		key("echo_taps", integer(&s.EchoTaps, 0, 1024), "A length of 32, 64 and so on, in taps of 125 µs, turns the card's echo canceller on. "+
+			"It is off for data calls and continuity checks. If a channel has no canceller, that is logged once.").without("off"),
+	)
+}
+
+// timeslots is a list that is written like a list of circuits.
+func timeslots(to *[]int) form {
+	return commaList("timeslots from 1 to 31, such as `1-15,17-31`", func(v value, text string) {
+		numbers, err := e1bridge.ParseCircuits(text)
+		if err != nil || numbers[0] < 1 || numbers[len(numbers)-1] > lastTimeslot {
+			v.Fail("want timeslots from 1 to %d, each once, as in 1-15,17-31, found %q", lastTimeslot, text)
+			return
+		}
+		for _, n := range numbers {
+			*to = append(*to, int(n))
+		}
+	})
+}
+
+// checkChannels refuses a DAHDI span whose channels overlap those of an earlier span.
+func checkChannels(v value, first int, earlier []span.Config) {
+	for _, other := range earlier {
 		if other.DAHDI == nil {
 			continue
 		}
-		if a, b := c.DAHDI.FirstChannel, other.DAHDI.FirstChannel; max(a, b)-min(a, b) < lastTimeslot {
-			r.fail(v.place("first_channel"), "channel %d is also span %q's, which has %d to %d", max(a, b), other.Name, b, b+lastTimeslot-1)
+		if theirs := other.DAHDI.FirstChannel; max(first, theirs)-min(first, theirs) < lastTimeslot {
+			v.Fail("channel %d is also span %q's, which has %d to %d", max(first, theirs), other.Name, theirs, theirs+lastTimeslot-1)
 		}
 	}
 }
 
-// span notes an error unless the file has a span of that name.
-func (r *reader) span(v value, name string) {
-	if r.ss7.spans[name] == nil {
-		r.fail(v, "unknown span %q: %s", name, suggest(name, slices.Sorted(maps.Keys(r.ss7.spans))))
+// need notes an error unless the file has a span of that name.
+func (spans spanSet) need(v value, name string) {
+	if spans[name] == nil {
+		v.Fail("unknown span %q: %s", name, suggest(name, slices.Sorted(maps.Keys(spans))))
 	}
 }
 
-// claimSlot reports whether a timeslot exists and was free, and notes an error if not.
-func (r *reader) claimSlot(v value, slot Slot, use string) bool {
-	s, n := r.ss7.spans[slot.Span], slot.Timeslot
+// claim gives a timeslot a use and returns true, or notes an error if the timeslot is missing or taken.
+func (spans spanSet) claim(v value, slot Slot, use string) bool {
+	s, n := spans[slot.Span], slot.Timeslot
 	switch {
 	case n < 1 || n > lastTimeslot || len(s.timeslots) > 0 && !slices.Contains(s.timeslots, n):
-		r.fail(v, "span %q has no timeslot %d for %s", slot.Span, n, use)
+		v.Fail("span %q has no timeslot %d for %s", slot.Span, n, use)
 	case s.uses[n] != "":
-		r.fail(v, "timeslot %d of span %q cannot carry both %s and %s", n, slot.Span, s.uses[n], use)
+		v.Fail("timeslot %d of span %q cannot carry both %s and %s", n, slot.Span, s.uses[n], use)
 	default:
 		s.uses[n] = use
 		return true
 	}
 	return false
-}
-
-// socket is a listener other than SIP's, and the key that names it.
-type socket struct {
-	address
-	path string
-}
-
-func sipUDP(host string, port uint16) sip.Endpoint {
-	return sip.Endpoint{Transport: sip.UDP, Host: host, Port: port}
-}
-
-func (r *reader) claimUDP(v value, at netip.AddrPort) {
-	r.claimSocket(v, sipUDP(at.Addr().String(), at.Port()))
-}
-
-// claimSocket notes an error if the file has given a listener's socket to another.
-func (r *reader) claimSocket(v value, e sip.Endpoint) {
-	l, admin := locate(e), r.config.Admin.Listen
-	taken := append(slices.Clip(r.ss7.sockets), socket{locate(sip.Endpoint{Transport: sip.TCP, Host: admin.Addr().String(), Port: admin.Port()}), "admin.listen"})
-	if i := slices.IndexFunc(taken, func(s socket) bool { return l.collides(s.address) }); i >= 0 {
-		r.fail(v, "%s is taken by %s", e, taken[i].path)
-	} else if r.isFree(v, l) {
-		r.ss7.sockets = append(r.ss7.sockets, socket{l, v.path})
-	}
 }

@@ -2,35 +2,31 @@ package config
 
 import (
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/isthmus/isthmus/e1bridge"
 	"github.com/isthmus/isthmus/e1bridge/m3ua"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
+	"github.com/isthmus/isthmus/internal/config/schema"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
 
-// maxCheckInterval is the top of the range of continuity_every.
-const maxCheckInterval = 1_000_000
-
-// SS7Trunk is what a trunk of type m3ua or e1 adds.
+// SS7Trunk holds the settings that only a trunk of type m3ua or e1 has.
 type SS7Trunk struct {
-	// Trunk lacks its name, profile and bearer.
+	// The gateway fills in the name, the profile and the bearer of Trunk.
 	e1bridge.Trunk
-	// Signalling is one and the same for trunks that share it.
+	// Trunks that share their signalling have the same pointer.
 	Signalling *Signalling
 	Bearer     Bearer
 }
 
-// Signalling is the way that ISUP takes. One field is set.
+// Signalling is what carries a trunk's ISUP messages. Exactly one field is set.
 type Signalling struct {
 	M3UA    *m3ua.Config
 	Linkset *Linkset
 }
 
-// Peers returns the URLs that are connected to, or the lines of the links.
+// Peers returns the URLs of the M3UA peers, or the lines of the links.
 func (s *Signalling) Peers() []string {
 	peers := []string{}
 	if s.M3UA != nil {
@@ -48,134 +44,114 @@ func (s *Signalling) Peers() []string {
 // ss7Trunk is a trunk of type m3ua or e1 while it is read.
 type ss7Trunk struct {
 	*SS7Trunk
-	name   string
+	owner  *trunk
 	source value
 	m3ua   m3ua.Config
 	set    Linkset
 }
 
-// ss7Claims is what the file has taken so far, and so may not take again.
+func newSS7Trunk(owner *trunk) *ss7Trunk { return &ss7Trunk{SS7Trunk: new(SS7Trunk), owner: owner} }
+
+// ss7Claims holds what the file's SS7 trunks have taken so far, which later ones must share or leave alone.
 type ss7Claims struct {
-	trunks  []*ss7Trunk // those without errors
-	spans   map[string]*usedSpan
-	sockets []socket
+	trunks    []*ss7Trunk // the trunks without errors
+	spans     spanSet
+	listeners *listeners
 }
 
-// everyType are the keys of a SIP trunk that mean the same on any other.
-var everyType = []string{"limits", "failover", "trusted", "isup", "numbers", "tables", "number", "location", "agreement", "request_connected"}
-
-// trunkFields reads a trunk by the table of its type, given that of the SIP types.
-func (r *reader) trunkFields(t *trunk, v value, ofSIP ...field) {
-	if kind, ok := v.get("type"); ok {
-		name, _ := r.choice(kind, string(TypeSIP), string(TypeSIPI), string(TypeM3UA), string(TypeE1))
-		t.Type = TrunkType(name)
-		t.Profile.ISUP = name != "" && t.Type != TypeSIP
-		t.Profile.Trusted = t.Profile.ISUP
-	}
-	s := &ss7Trunk{SS7Trunk: &SS7Trunk{Trunk: e1bridge.Trunk{Network: mtp.National}}, name: t.Name, source: v}
-	common := slices.DeleteFunc(slices.Clone(ofSIP), func(f field) bool { return !slices.Contains(everyType, f.key) })
-	common = append(common, r.circuitFields(s)...)
-	layouts := []layout{
-		{string(TypeSIP), ofSIP},
-		{string(TypeSIPI), ofSIP},
-		{string(TypeM3UA), slices.Concat(common, r.m3uaFields(&s.m3ua), r.lastFields(t, s, r.m3uaTimers(&s.m3ua.Timers)))},
-		{string(TypeE1), slices.Concat(common, r.linksetFields(&s.set), r.lastFields(t, s, r.mtpTimers(&s.set)...))},
-	}
-	if t.Type != TypeM3UA && t.Type != TypeE1 {
-		// The peers of "type: m3au" would only add noise.
-		if _, ok := v.get("opc"); !ok || t.Type != "" {
-			r.fieldsOf(v, "trunk", string(t.Type), layouts)
+// layout is the keys of an SS7 trunk: the common ones, those of its circuits, and those of its signalling, whose
+// timers are given apart. The function joinSignalling sets s.Signalling, to an earlier trunk's or to a new one.
+func (c *ss7Claims) layout(s *ss7Trunk, common, signalling, timers []declaration, joinSignalling func(*ss7Trunk)) form {
+	t := s.owner
+	// The bearer follows the signalling, because its spans default to those of the links.
+	all := ofType(slices.Concat(common, s.circuitKeys(), signalling, []declaration{
+		key("bearer", c.bearerForm(s), "The bearer says where the voice of the circuits is. Its addresses are IP addresses, not names.").
+			required("{type: static, address: 192.0.2.1, base_port: 30000}"),
+		key("timers", section(slices.Concat([]declaration{noAnswerKey(t)}, timers, isupTimers(&s.Timers))...),
+			"These keys set the timers of ISUP (Q.764), and of the signalling below it."),
+	})...)
+	return all.readBy(func(v value) {
+		s.source, t.SS7, t.reachable = v, s.SS7Trunk, true
+		all.read(v)
+		if t.Type == TypeM3UA && !v.Has("listen") {
+			need(v, "peers", "[sctp://192.0.2.1:2905]")
 		}
-		return
-	}
-	t.SS7, t.reachable = s.SS7Trunk, true
-	if r.clean(func() {
-		r.fieldsOf(v, "trunk", string(t.Type), layouts)
-		r.checkComplete(s, t.Type)
 		if s.CheckEvery > 0 && t.Profile.Variant == interwork.G500v2000 {
-			r.fail(v.place("continuity_every"), "G500:2000 has no continuity check")
+			v.Place("continuity_every").Fail("G500:2000 has no continuity check")
 		}
-	}) && r.clean(func() { r.join(s, t.Type) }) {
-		r.ss7.trunks = append(r.ss7.trunks, s)
+	}).thenIfValid(func(v value) {
+		if s.OPC == s.DPC {
+			v.Place("dpc").Fail("both ends have point code %s", s.OPC)
+			return
+		}
+		joinSignalling(s)
+		c.joinBearer(s)
+		c.checkCircuits(s)
+	}).thenIfValid(func(value) { c.trunks = append(c.trunks, s) })
+}
+
+func (s *ss7Trunk) circuitKeys() []declaration {
+	circuits := commaList("codes from 0 to 4095, such as `1-15,17-31`", func(v value, text string) {
+		var err error
+		s.Circuits, err = e1bridge.ParseCircuits(text)
+		v.Accept(err)
+	})
+	return []declaration{
+		key("opc", pointCode(&s.OPC), "This is the gateway's own point code (OPC).").required("1"),
+		key("dpc", pointCode(&s.DPC), "This is the far exchange's point code (DPC).").required("2"),
+		key("network", parsedWord(&s.Network, mtp.ParseNetwork, "national", "international", "national-spare", "international-spare"),
+			"Messages carry this network indicator (NI).").or("national"),
+		key("circuits", circuits, "The trunk has these circuit identification codes (CICs). Trunks to one exchange may divide them.").
+			required("1-15,17-31"),
+		key("hunt", parsedWord(&s.Hunt, e1bridge.ParseHunt, "controlled", "ascending", "descending"), "Idle circuits are picked in this "+
+			"order. `controlled` prefers those that the gateway would keep in a dual seizure.").or("controlled"),
+		key("overlap", boolean(&s.Overlap), "The far exchange may send a called number in parts (overlap signalling)."),
+		key("send_st", boolean(&s.SendST), "Each called number that is sent ends with the signal ST."),
+		key("request_caller", boolean(&s.RequestCaller), "The gateway asks by INR for a calling number that the IAM lacks."),
+		key("continuity_every", integer(&s.CheckEvery, 0, 1_000_000), "One in this many outgoing calls has a continuity check, "+
+			"and with 0 none has. A static bearer, an MGCP bridge and G500:2000 cannot make the check.").or("0"),
 	}
 }
 
-func (r *reader) circuitFields(s *ss7Trunk) []field {
-	return []field{
-		{"opc", parsed(r, &s.OPC, mtp.ParsePointCode)},
-		{"dpc", parsed(r, &s.DPC, mtp.ParsePointCode)},
-		{"network", parsed(r, &s.Network, anyCase(mtp.ParseNetwork))},
-		{"circuits", func(v value) {
-			if text, ok := r.joined(v); ok {
-				var err error
-				s.Circuits, err = e1bridge.ParseCircuits(text)
-				r.accept(v, err)
-			}
-		}},
-		{"hunt", parsed(r, &s.Hunt, anyCase(e1bridge.ParseHunt))},
-		{"overlap", r.boolean(&s.Overlap)},
-		{"send_st", r.boolean(&s.SendST)},
-		{"request_caller", r.boolean(&s.RequestCaller)},
-		{"continuity_every", r.integer(&s.CheckEvery, 0, maxCheckInterval)},
+func pointCode(to *mtp.PointCode) form {
+	return parsed(to, "0 to 16383, or 3-8-3 notation such as `0-0-1`", mtp.ParsePointCode).amend(func(t *schema.Type) {
+		t.Kind, t.Of = schema.Either, []schema.Type{
+			{Kind: schema.Integer, Max: int64(mtp.MaxPointCode)},
+			{Kind: schema.Text, Pattern: `^[0-9]+([-.][0-9]+[-.][0-9]+)?$`},
+		}
+	})
+}
+
+// sharedKey is a key on which trunks that share something must agree.
+type sharedKey struct {
+	name   string
+	agreed bool
+}
+
+// checkAgreed refuses each key of v on which the trunk differs from the first one that named the shared thing.
+func checkAgreed(v value, thing string, first *ss7Trunk, keys ...sharedKey) {
+	for _, k := range keys {
+		if !k.agreed {
+			v.Place(k.name).Fail("trunk %q has the same %s and another %q: give both the same", first.owner.Name, thing, k.name)
+		}
 	}
 }
 
-func anyCase[T any](parse func(string) (T, error)) func(string) (T, error) {
-	return func(text string) (T, error) { return parse(strings.ToLower(text)) }
-}
-
-// lastFields follow the signalling's, since a bearer's spans default to those of the links.
-func (r *reader) lastFields(t *trunk, s *ss7Trunk, below ...field) []field {
-	timers := append([]field{{"no_answer", r.duration(&t.NoAnswer, minTimer, maxNoAnswer)}}, below...)
-	for _, name := range e1bridge.TimerNames() {
-		d := new(time.Duration)
-		timers = append(timers, field{strings.ToLower(name), r.timer(d, func() error { return s.Timers.Set(name, *d) })})
-	}
-	return []field{
-		{"bearer", func(v value) { r.readBearer(s, t.Profile.Plan.Name(), v) }},
-		{"timers", func(v value) { r.fields(v, timers...) }},
-	}
-}
-
-func (r *reader) checkComplete(s *ss7Trunk, kind TrunkType) {
-	v := s.source
-	_, listens := v.get("listen")
-	if kind == TypeE1 {
-		r.need(v, "links", "[unix:///run/isthmus/link0]")
-	} else if !listens {
-		r.need(v, "peers", "[sctp://192.0.2.1:2905]")
-	}
-	r.need(v, "opc", "1")
-	r.need(v, "dpc", "2")
-	r.need(v, "circuits", "1-15,17-31")
-	r.need(v, "bearer", "{type: static, address: 192.0.2.1, base_port: 30000}")
-}
-
-// join fits a trunk that is sound by itself in with those before it.
-func (r *reader) join(s *ss7Trunk, kind TrunkType) {
-	switch {
-	case s.OPC == s.DPC:
-		r.fail(s.source.place("dpc"), "both ends have point code %s", s.OPC)
-		return
-	case kind == TypeM3UA:
-		r.joinAssociation(s)
-	default:
-		r.joinLinkset(s)
-	}
-	r.joinBearer(s)
-	for _, other := range r.ss7.trunks {
+// checkCircuits compares a trunk with the earlier ones between the same point codes.
+func (c *ss7Claims) checkCircuits(s *ss7Trunk) {
+	for _, other := range c.trunks {
 		if other.OPC != s.OPC || other.DPC != s.DPC || other.Network != s.Network || s.Signalling == nil {
 			continue
 		}
 		if other.Signalling != s.Signalling {
-			r.warn(s.source.place("dpc"), "trunk %q reaches point code %s by other signalling: the far end must keep each trunk's messages on that trunk's own", other.name, s.DPC)
+			s.source.Place("dpc").Warn("trunk %q reaches point code %s by other signalling: the far end must keep each trunk's messages on that trunk's own", other.owner.Name, s.DPC)
 		} else if cic, ok := inBoth(s.Circuits, other.Circuits); ok {
-			r.fail(s.source.place("circuits"), "circuit %d to point code %s is also trunk %q's", cic, s.DPC, other.name)
+			s.source.Place("circuits").Fail("circuit %d to point code %s is also trunk %q's", cic, s.DPC, other.owner.Name)
 		}
 	}
 }
 
-// inBoth returns the lowest circuit that two rising lists have in common.
+// inBoth returns the lowest circuit that two sorted lists have in common.
 func inBoth(a, b []isup.CIC) (isup.CIC, bool) {
 	for _, cic := range a {
 		if _, found := slices.BinarySearch(b, cic); found {

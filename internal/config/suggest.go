@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/isthmus/isthmus/internal/config/schema"
 )
 
 // maxListed is the most choices that a message spells out.
@@ -18,20 +20,11 @@ func suggest(word string, choices []string) string {
 	case near || len(choices) > maxListed:
 		return fmt.Sprintf("did you mean %q?", best)
 	default:
-		return "want " + either(choices)
+		return "want " + schema.Alternatives(choices)
 	}
 }
 
-// either returns the form "a, b or c".
-func either(choices []string) string {
-	last := len(choices) - 1
-	if last == 0 {
-		return choices[0]
-	}
-	return strings.Join(choices[:last], ", ") + " or " + choices[last]
-}
-
-// nearest returns the choice most like word, and whether word could be a slip for it.
+// nearest returns the choice most like word, and whether word could be a misspelling of it.
 func nearest(word string, choices []string) (best string, near bool) {
 	word = strings.ToLower(word[:min(len(word), maxNameLength)])
 	least := 0
@@ -43,7 +36,7 @@ func nearest(word string, choices []string) (best string, near bool) {
 	if least <= (len(word)+2)/3 {
 		return best, true
 	}
-	// A word cut short or drawn out, such as "area" or "logging".
+	// The word may be a choice that is cut short or drawn out, such as "area" or "logging".
 	i := slices.IndexFunc(choices, func(choice string) bool {
 		return min(len(word), len(choice)) >= 3 && (strings.HasPrefix(choice, word) || strings.HasPrefix(word, choice))
 	})
@@ -53,8 +46,8 @@ func nearest(word string, choices []string) (best string, near bool) {
 	return best, false
 }
 
-// distance counts the insertions, deletions, changes and swaps of neighbours
-// that turn a into b.
+// distance returns the Damerau-Levenshtein distance: the number of insertions, deletions,
+// changes and swaps of neighbours that turn a into b.
 func distance(a, b string) int {
 	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {

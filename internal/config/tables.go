@@ -1,11 +1,10 @@
 package config
 
 import (
+	"cmp"
 	"errors"
-	"path/filepath"
 	"slices"
 
-	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/internal/config/table"
 	"github.com/isthmus/isthmus/numberfmt"
 )
@@ -18,122 +17,88 @@ type Table struct {
 	Path   string
 	Trunks []string
 
-	country string // in which its numbers are read
+	country string // the country code with which its numbers are read
 }
 
-// readTables reads a trunk's "tables", which must come after its "numbers".
-func (r *reader) readTables(t *trunk, v value) {
-	profile := &t.Profile
-	country := profile.Plan.CountryCode(profile.Numbers)
-	r.fields(v,
-		field{"portability", func(v value) {
-			if file, ok := openTable(r, t, v, Table{Kind: "portability", country: country}, table.OpenPortability); ok {
-				profile.Portability = file
-			}
-		}},
-		field{"callers", func(v value) {
-			if v.kind == mapping {
-				profile.Callers = r.inlineCallers(t, v, country)
-			} else if file, ok := openTable(r, t, v, Table{Kind: "callers", country: country}, table.OpenCallers); ok {
-				profile.Callers = file
-			}
-		}},
-		field{"locations", func(v value) {
-			open := func(path, _ string) (*table.LocationsFile, error) { return table.OpenLocations(path) }
-			if file, ok := openTable(r, t, v, Table{Kind: "locations"}, open); ok {
-				profile.Locations = file
-			}
-		}},
+// tableSet holds the tables that the file's trunks have named so far.
+type tableSet struct {
+	opened   []Table
+	previous []Table // the tables of the configuration that is being reloaded
+}
+
+// section is a trunk's "tables". It must be read after the trunk's "numbers", which give the country.
+func (s *tableSet) section(t *trunk) form {
+	p := &t.Profile
+	openLocations := func(path, _ string) (*table.LocationsFile, error) { return table.OpenLocations(path) }
+	return section(
+		key("portability", tableFile(s, t, "portability", table.OpenPortability, func(f *table.PortabilityFile) { p.Portability = f }),
+			"This table maps a called number or range to its routing number in Sweden, or to its CAC in Australia. "+
+				"It serves calls from the trunk that bring no routing of their own."),
+		key("callers", shortOrLong(tableFile(s, t, "callers", table.OpenCallers, func(f *table.CallersFile) { p.Callers = f }), fresh(t.inlineCallers)),
+			"This table maps the start of a caller's number to number settings, for calls from the trunk. "+
+				"It may be written out in place of a file, and cannot set `country_code`."),
+		key("locations", tableFile(s, t, "locations", openLocations, func(f *table.LocationsFile) { p.Locations = f }),
+			"This table maps between the MoLI digits ABC and circles on the earth, for calls to and from the trunk."),
 	)
 }
 
-// openTable reads the file that v names, unless another trunk has had it read.
-func openTable[S table.Source](r *reader, t *trunk, v value, want Table, open func(path, country string) (S, error)) (source S, ok bool) {
-	if want.Path, ok = r.path(v); !ok || !t.planKnown {
-		return source, false
-	}
-	same := func(known Table) bool {
-		return known.Kind == want.Kind && known.Path == want.Path && known.country == want.country
-	}
-	i := slices.IndexFunc(r.config.Tables, same)
-	if i < 0 {
-		if old := slices.IndexFunc(r.known, same); old >= 0 && r.known[old].Current() {
-			want.Source = r.known[old].Source
-		} else if opened, err := open(want.Path, want.country); err != nil {
-			r.failTable(v, err)
-		} else {
-			want.Source = opened
+// tableFile is the name of a table's file. The file is read unless another trunk or the previous configuration has it already.
+func tableFile[S table.Source](s *tableSet, t *trunk, kind string, open func(path, country string) (S, error), use func(S)) form {
+	return filePath(func(v value, path string) {
+		if !t.planKnown {
+			return
 		}
-		i, r.config.Tables = len(r.config.Tables), append(r.config.Tables, want)
-	}
-	known := &r.config.Tables[i]
-	known.Trunks = append(known.Trunks, t.Name)
-	source, ok = known.Source.(S)
-	if ok && source.Summary().Rows == 0 {
-		r.warn(v, "%s has no rows", want.Path)
-	}
-	return source, ok
+		want := Table{Kind: kind, Path: path}
+		if kind != "locations" { // That table holds no telephone numbers.
+			want.country = t.country()
+		}
+		same := func(known Table) bool {
+			return known.Kind == kind && known.Path == path && known.country == want.country
+		}
+		i := slices.IndexFunc(s.opened, same)
+		if i < 0 {
+			if old := slices.IndexFunc(s.previous, same); old >= 0 && s.previous[old].Current() {
+				want.Source = s.previous[old].Source
+			} else if opened, err := open(path, want.country); err != nil {
+				failTable(v, err)
+			} else {
+				want.Source = opened
+			}
+			i, s.opened = len(s.opened), append(s.opened, want)
+		}
+		known := &s.opened[i]
+		known.Trunks = append(known.Trunks, t.Name)
+		if source, ok := known.Source.(S); ok {
+			use(source)
+			if source.Summary().Rows == 0 {
+				v.Warn("%s has no rows", path)
+			}
+		}
+	})
 }
 
-// path reads a file's name, which is relative to the configuration's folder.
-func (r *reader) path(v value) (string, bool) {
-	path, ok := r.text(v)
-	switch {
-	case !ok:
-		return "", false
-	case path == "" || slices.ContainsFunc([]byte(path), func(b byte) bool { return b < ' ' }):
-		r.fail(v, "want the name of a file, found %q", path)
-		return "", false
-	case filepath.IsAbs(path):
-		return filepath.Clean(path), true
-	default:
-		return filepath.Join(filepath.Dir(r.file), path), true
-	}
-}
-
-// failTable notes a table's errors, in its own file if they have a line there.
-func (r *reader) failTable(v value, err error) {
+// failTable notes a table's errors. Those that have a line in the table's file are reported there.
+func failTable(v value, err error) {
 	faults, ok := errors.AsType[table.Faults](err)
 	if !ok {
-		r.fail(v, "%v", err)
+		v.Fail("%v", err)
 	}
 	for _, f := range faults {
-		r.errors = append(r.errors, Problem{File: f.File, Line: f.Line, Column: 1, Message: f.Cause})
+		v.File.Errors = append(v.File.Errors, Problem{File: f.File, Line: f.Line, Column: 1, Message: f.Cause})
 	}
 }
 
-// inlineCallers reads a table of callers that is written out: settings by prefix.
-func (r *reader) inlineCallers(t *trunk, v value, country string) numberfmt.Directory {
-	callers := table.BuildCallers(country)
-	for _, e := range v.entries {
-		before := len(r.errors)
-		prefix, _ := r.text(v.key(e))
-		settings := r.overrides(v.child(e))
-		if v, ok := v.child(e).get("country_code"); ok {
-			r.fail(v, "it is the trunk's or the user's: move it to their numbers")
+// inlineCallers is a table of callers that is written out in the configuration, as settings by prefix.
+func (t *trunk) inlineCallers() form {
+	callers := table.BuildCallers(cmp.Or(t.Profile.Plan, defaultPlan).CountryCode(t.Profile.Numbers))
+	return mapOf("PREFIX", callSettings(new(numberfmt.Settings)), func(name, v value) {
+		var settings numberfmt.Settings
+		prefix, prefixValid := name.Text()
+		valid := v.Try(callSettings(&settings).read)
+		if country, ok := v.Get("country_code"); ok {
+			country.Fail("it is the trunk's or the user's: move it to their numbers")
+		} else if valid && prefixValid && t.planKnown {
+			name.Accept(callers.Add(name.At.Line, prefix, settings))
 		}
-		if len(r.errors) > before || !t.planKnown {
-			continue
-		}
-		if err := callers.Add(e.key.at.line, prefix, settings); err != nil {
-			r.fail(v.key(e), "%v", err)
-		}
-	}
-	return callers.Table()
-}
-
-// readNetwork reads the routing number or the CAC that a route is for.
-func (r *reader) readNetwork(route *call.Route, key string, v value) {
-	text, ok := r.text(v)
-	var settings numberfmt.Settings
-	switch err := settings.Set(key, text); {
-	case !ok:
-	case err != nil:
-		r.fail(v, "%v", err)
-	case route.Network != "":
-		r.fail(v, `a route has either "rn" or "cac"`)
-	default:
-		text = settings.Get(key)
-	}
-	route.Network = text // if wrong, then at least not like the route without one
+	}).then(func(value) { t.Profile.Callers = callers.Table() })
 }

@@ -2,96 +2,72 @@ package config
 
 import (
 	"slices"
-	"strings"
+
+	"github.com/isthmus/isthmus/internal/config/schema"
 )
 
-// layout is the keys of one type of trunk, bearer or span.
+// A layout is the keys of one type of trunk, bearer or span. Its form is built by [ofType], and only when it is needed.
 type layout struct {
 	name  string
-	table []field
+	build func() form
 }
 
-func (l layout) has(key string) bool {
-	return slices.ContainsFunc(l.table, func(f field) bool { return f.key == key })
+// ofType is the section of a layout. It admits the key "type", which has been read already.
+func ofType(keys ...declaration) form {
+	typeKey := key("type", words(nil, nil).readBy(func(value) {}), "")
+	return section(slices.Insert(keys, 0, typeKey)...)
 }
 
-// typed reads a mapping whose keys depend on its "type", and returns that type,
-// or "" after an error in it. A key of another type is refused as such.
-func (r *reader) typed(v value, noun string, layouts ...layout) string {
-	if !r.isMapping(v) {
-		return ""
-	}
-	var names []string
-	for _, l := range layouts {
+// layouts are all the types of one thing.
+type layouts []layout
+
+func (ls layouts) names() (names []string) {
+	for _, l := range ls {
 		names = append(names, l.name)
 	}
-	kind, ok := v.get("type")
-	if !ok {
-		r.fail(v, `the %s needs a "type": %s`, noun, either(names))
-		return ""
-	}
-	name, ok := r.choice(kind, names...)
-	if ok {
-		r.fieldsOf(v, noun, name, layouts)
-	}
-	return name
+	return names
 }
 
-// fieldsOf reads v by the layout of that name. If none has it, the first serves,
-// and the keys of the others are passed over.
-func (r *reader) fieldsOf(v value, noun, name string, layouts []layout) {
-	own := layouts[max(0, slices.IndexFunc(layouts, func(l layout) bool { return l.name == name }))]
-	rest := *v.node
-	rest.entries = slices.DeleteFunc(slices.Clone(v.entries), func(e entry) bool {
-		var owners []string
-		for _, l := range layouts {
-			if l.has(e.key.text) {
-				owners = append(owners, l.name)
-			}
+// typed is a mapping whose keys depend on its "type", which it must have.
+func typed(noun, help string, ls ...layout) form {
+	return layouts(ls).form(key("type", form{}, help).required(""), func(v value) {
+		switch kind, given := v.Get("type"); {
+		case !v.ExpectMapping():
+		case !given:
+			v.Fail(`the %s needs a "type": %s`, noun, schema.Alternatives(layouts(ls).names()))
+		default:
+			words(layouts(ls).names(), func(_ value, name string) { layouts(ls).read(v, noun, name) }).read(kind)
 		}
-		foreign := len(owners) > 0 && !own.has(e.key.text)
-		if foreign && own.name == name {
-			r.fail(v.key(e), "%q is for a %s of type %s, and this one is of type %s", e.key.text, noun, either(owners), name)
-		}
-		return foreign
 	})
-	r.fields(value{&rest, v.path}, slices.Concat([]field{{"type", func(value) {}}}, own.table)...)
 }
 
-// need reports whether v has a key, and notes an error with an example if it
-// has not, unless a key that it has could be a slip for that one.
-func (r *reader) need(v value, key, example string) bool {
-	if _, ok := v.get(key); ok {
-		return true
-	}
-	slip := slices.ContainsFunc(r.errors, func(p Problem) bool {
-		return p.Path == v.path && strings.HasSuffix(p.Message, `did you mean "`+key+`"?`)
-	})
-	if !slip {
-		r.fail(v, "%q is missing: want a value such as %s", key, example)
-	}
-	return false
-}
-
-// place returns the value of a key, or v itself if it has none, to report on.
-func (v value) place(key string) value {
-	if child, ok := v.get(key); ok {
-		return child
-	}
-	return v
-}
-
-// setting is a key, and whether two trunks agree on its value.
-type setting struct {
-	key  string
-	same bool
-}
-
-// agree refuses each setting of v on which the trunk that first named a shared thing differs.
-func (r *reader) agree(v value, thing, first string, settings ...setting) {
-	for _, s := range settings {
-		if !s.same {
-			r.fail(v.place(s.key), "trunk %q has the same %s and another %q: give both the same", first, thing, s.key)
+// form describes the layouts under the key that chooses among them.
+func (ls layouts) form(typeKey declaration, read func(value)) form {
+	return form{read: read, describe: func() schema.Type {
+		typeKey.form = words(ls.names(), nil)
+		t := schema.Type{Kind: schema.Typed, Keys: []schema.Key{typeKey.describe()}}
+		for _, l := range ls {
+			described := l.build().describe()
+			described.Name, described.Keys = l.name, described.Keys[1:]
+			t.Of = append(t.Of, described)
 		}
-	}
+		return t
+	}}
+}
+
+// read reads v by the layout of that name, and refuses a key of another layout as such.
+// If no layout has the name, the first serves, and the keys of the others are passed over.
+func (ls layouts) read(v value, noun, name string) {
+	i := slices.Index(ls.names(), name)
+	own := ls[max(i, 0)].build()
+	own.read(v.Without(func(k value) bool {
+		if declares(own.keys, k.Raw) {
+			return false
+		}
+		owners := slices.DeleteFunc(slices.Clone(ls), func(l layout) bool { return !declares(l.build().keys, k.Raw) })
+		if len(owners) > 0 && i >= 0 {
+			k.Fail("%q is for a %s of type %s, and this one is of type %s", k.Raw, noun, schema.Alternatives(owners.names()), name)
+		}
+		return len(owners) > 0
+	}))
 }

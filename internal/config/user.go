@@ -1,50 +1,46 @@
 package config
 
-import (
-	"github.com/isthmus/isthmus/sip"
-)
+import "github.com/isthmus/isthmus/sip"
 
-func (r *reader) readUsers(t *trunk, v value) {
-	if !r.isMapping(v) {
-		return
-	}
-	owners := map[string]string{} // who is called by each name and number
-	for _, e := range v.entries {
-		t.reachable = true
-		name, ok := r.name(v, e)
-		if !ok {
-			continue
-		}
-		if first, twice := r.users[name]; twice {
-			r.fail(v.key(e), "user %q is given twice, first in %s on line %d: a name is unique among all trunks", name, first.path, first.at.line)
-		} else {
-			r.users[name] = v.key(e)
-		}
-		user := r.readUser(t, name, v.child(e))
-		t.Users = append(t.Users, user)
-
-		claim := func(called string, v value) {
-			if owner, taken := owners[called]; taken && owner != name {
-				r.fail(v, "calls to %s already go to user %q", called, owner)
-			} else if called != "" {
-				owners[called] = name
-			}
-		}
-		claim(name, v.key(e))
-		if n, _, err := t.Profile.Plan.Parse(name, user.Numbers.Or(t.Profile.Numbers)); err == nil {
-			claim(n.String(), v.key(e))
-		}
-		if number, ok := v.child(e).get("number"); ok {
-			claim(user.Number.String(), number)
-		}
-	}
+func userSection(t *trunk, user *sip.User) form {
+	return section(
+		key("password", password(&user.Password), "This is the user's password. Each user needs it or `password_env`."),
+		passwordEnvKey(&user.Password),
+		key("numbers", callSettings(&user.Numbers), "These settings override the trunk's for the user's calls.").without("the trunk's"),
+		key("number", phoneNumber(&user.Number, &t.Profile, &user.Numbers),
+			"The user calls from this number and is called on it. It is unique within the trunk.").without("the trunk's, for calling only"),
+	).thenIfValid(needPassword("user"))
 }
 
-func (r *reader) readUser(t *trunk, name string, v value) sip.User {
-	user := sip.User{Name: name}
-	r.withPassword(v, "user", &user.Password,
-		field{"numbers", func(v value) { user.Numbers = r.overrides(v) }},
-		field{"number", func(v value) { user.Number = r.number(v, t.Profile.Plan, user.Numbers.Or(t.Profile.Numbers)) }},
-	)
-	return user
+func (r *reader) usersSection(t *trunk) form {
+	owners := map[string]string{} // the user whom each name and number calls
+	return mapOf("NAME", fresh(func() form { return userSection(t, new(sip.User)) }), func(name, v value) {
+		t.reachable = true
+		if !checkName(name) {
+			return
+		}
+		user := sip.User{Name: name.Raw}
+		if first, twice := r.users[user.Name]; twice {
+			name.Fail("user %q is given twice, first in %s on line %d: a name is unique among all trunks", user.Name, first.Path, first.At.Line)
+		} else {
+			r.users[user.Name] = name
+		}
+		userSection(t, &user).read(v)
+		t.Users = append(t.Users, user)
+
+		claim := func(called string, at value) {
+			if owner, taken := owners[called]; taken && owner != user.Name {
+				at.Fail("calls to %s already go to user %q", called, owner)
+			} else if called != "" {
+				owners[called] = user.Name
+			}
+		}
+		claim(user.Name, name)
+		if n, _, err := t.Profile.Plan.Parse(user.Name, user.Numbers.Or(t.Profile.Numbers)); err == nil {
+			claim(n.String(), name)
+		}
+		if number, ok := v.Get("number"); ok {
+			claim(user.Number.String(), number)
+		}
+	})
 }

@@ -1,101 +1,122 @@
-// Package schema describes the configuration file in JSON Schema, for editors.
-//
-// Each key is one line in this package's tables. The tests of package config
-// hold those against the reader's own, and say which line is missing or wrong.
-// "make schema" then renews the committed copy.
+// Package schema renders the description of the configuration's keys in two forms: as a JSON Schema for editors, and as
+// the manual's reference page. It knows no key itself. Package config derives the description from its declarations.
 package schema
 
 import (
-	"bytes"
-	"encoding/json"
-	"maps"
-	"slices"
+	"fmt"
+	"strings"
+	"time"
 )
 
-// dialect is the latest that editors support throughout.
-const dialect = "http://json-schema.org/draft-07/schema#"
-
-// A node is a schema. Its methods return changed copies.
-type node struct {
-	Dialect     string   `json:"$schema,omitempty"`
-	Ref         string   `json:"$ref,omitempty"`
-	Title       string   `json:"title,omitempty"`
-	Description string   `json:"description,omitempty"`
-	Type        []string `json:"type,omitempty"`
-	Enum        []any    `json:"enum,omitempty"`
-	Default     any      `json:"default,omitempty"`
-	Minimum     *int64   `json:"minimum,omitempty"`
-	Maximum     *int64   `json:"maximum,omitempty"`
-	Pattern     string   `json:"pattern,omitempty"`
-	Items       *node    `json:"items,omitempty"`
-	Required    []string `json:"required,omitempty"`
-	Properties  keys     `json:"properties,omitempty"`
-	Patterns    keys     `json:"patternProperties,omitempty"`
-	Others      any      `json:"additionalProperties,omitempty"` // false, or a node
-	AnyOf       []node   `json:"anyOf,omitempty"`
-	AllOf       []node   `json:"allOf,omitempty"`
-	If          *node    `json:"if,omitempty"`
-	Then        *node    `json:"then,omitempty"`
-	Definitions keys     `json:"definitions,omitempty"`
-
-	name string // under which it is written once, however many use it
+// Key describes one key of a mapping.
+type Key struct {
+	Name, Help string
+	Type
+	Default  []string // the default as a file would spell it, with an element for each item of a list
+	Absent   string   // what holds without the key, in words, where no value can say it
+	Required bool
+	Reloads  bool
 }
 
-// keys are those of a mapping.
-type keys map[string]node
+// Kind is a family of types.
+type Kind uint8
 
-// with returns the keys of both.
-func (k keys) with(more keys) keys {
-	all := maps.Clone(k)
-	maps.Copy(all, more)
-	return all
+// The kinds of type.
+const (
+	Text     Kind = iota // any single value, or one that matches Pattern
+	Boolean              // true or false
+	Integer              // a whole number from Min to Max
+	Duration             // a time from Min to Max nanoseconds
+	Choice               // one of Words
+	List                 // a list of Of[0], or a single such item
+	Either               // any one of Of
+	Section              // a mapping with Keys
+	Map                  // a mapping from keys of the operator's choice to Of[0]
+	Typed                // one of the sections Of, chosen by the key Keys[0]
+)
+
+// Type describes the values that a key takes.
+type Type struct {
+	Kind     Kind
+	Phrase   string // the values in words, as a noun phrase, if the other fields do not say enough
+	Pattern  string
+	Min, Max int64
+	Words    []string
+	Keys     []Key
+	Of       []Type
+	Name     string // the placeholder for a key of a Map, or the word that chooses a section of a Typed
+	PartOf   string // the path of a section that has all of this section's keys, and explains them
 }
 
-// shared returns the keys, each of which is written once under the prefix.
-func (k keys) shared(prefix string) keys {
-	named := keys{}
-	for key, n := range k {
-		n.name = prefix + "." + key
-		named[key] = n
+// values says in a noun phrase which values the type has.
+func (t Type) values() string {
+	if t.Phrase != "" {
+		return t.Phrase
 	}
-	return named
-}
-
-// JSON returns the schema.
-func JSON() ([]byte, error) {
-	definitions := keys{}
-	top := root().hoist(definitions)
-	top.Dialect, top.Title, top.Definitions = dialect, "Isthmus configuration", definitions
-	var out bytes.Buffer
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	err := encoder.Encode(top)
-	return out.Bytes(), err
-}
-
-// hoist moves each node with a name to the definitions, and refers to it there.
-func (n node) hoist(definitions keys) node {
-	n.Properties, n.AnyOf, n.AllOf = maps.Clone(n.Properties), slices.Clone(n.AnyOf), slices.Clone(n.AllOf)
-	for key, child := range n.Properties {
-		n.Properties[key] = child.hoist(definitions)
-	}
-	for _, children := range [][]node{n.AnyOf, n.AllOf} {
-		for i, child := range children {
-			children[i] = child.hoist(definitions)
+	var parts []string
+	switch t.Kind {
+	case Boolean:
+		return "`true` or `false`"
+	case Integer:
+		return fmt.Sprintf("%d to %d", t.Min, t.Max)
+	case Duration:
+		if t.Min == t.Max {
+			return "only " + formatDuration(t.Min)
 		}
-	}
-	for _, child := range []**node{&n.Items, &n.Then} {
-		if *child != nil {
-			*child = new((*child).hoist(definitions))
+		return formatDuration(t.Min) + " to " + formatDuration(t.Max)
+	case Choice:
+		return "`" + strings.ReplaceAll(strings.ReplaceAll(Alternatives(t.Words), ", ", "`, `"), " or ", "` or `") + "`"
+	case List:
+		return "a list; each item is " + t.Of[0].values()
+	case Map:
+		return fmt.Sprintf("a mapping from %s to %s", t.Name, t.Of[0].values())
+	case Either:
+		for _, form := range t.Of {
+			parts = append(parts, form.values())
 		}
+		return strings.Join(parts, ", or ")
+	default:
+		return t.keysPhrase()
 	}
-	if others, ok := n.Others.(node); ok {
-		n.Others = others.hoist(definitions)
+}
+
+func (t Type) keysPhrase() string {
+	var parts []string
+	for _, k := range t.Keys {
+		parts = append(parts, "`"+k.Name+"`")
 	}
-	if n.name == "" {
-		return n
+	switch {
+	case t.PartOf != "":
+		return fmt.Sprintf("these keys of `%s`: %s", t.PartOf, strings.Join(parts, ", "))
+	case t.hasOwnTable():
+		return "keys that are listed below"
+	default:
+		return "a mapping with " + strings.Join(parts, ", ")
 	}
-	definitions[n.name] = n
-	return node{Ref: "#/definitions/" + n.name}
+}
+
+// hasOwnTable reports whether a nested mapping has too many keys to be listed in its parent's table.
+func (t Type) hasOwnTable() bool { return t.Kind == Typed || len(t.Keys) > 3 }
+
+// Alternatives joins words in the form "a, b or c".
+func Alternatives(words []string) string {
+	last := len(words) - 1
+	if last == 0 {
+		return words[0]
+	}
+	return strings.Join(words[:last], ", ") + " or " + words[last]
+}
+
+// formatDuration spells a time as a file would, in the largest unit that leaves no fraction.
+func formatDuration(nanoseconds int64) string {
+	switch d := time.Duration(nanoseconds); {
+	case d > 0 && d%time.Hour == 0:
+		return fmt.Sprintf("%gh", d.Hours())
+	case d > 0 && d%time.Minute == 0:
+		return fmt.Sprintf("%gm", d.Minutes())
+	case d < time.Second:
+		return d.String()
+	default:
+		return fmt.Sprintf("%gs", d.Seconds())
+	}
 }

@@ -9,44 +9,45 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// readKeep reads the parameters and messages that a trunk is sent all the same.
-func (r *reader) readKeep(t *trunk, v value) {
-	a := t.Profile.Agreement
-	for _, item := range v.list() {
-		if kind, ok := messageNamed(item.text); ok {
+const parameterPhrase = "a parameter's name as `b2bua isup decode` shows it, or its code, such as `254` or `0xfe`"
+
+func (t *trunk) keepForm(a *interwork.Agreement) form {
+	return list(scalar(parameterPhrase+"; or a message's acronym, such as `APM`, or `message_224` for a type without one", func(v value) {
+		if kind, ok := messageNamed(v.Raw); ok {
 			a.KeepMessages = append(a.KeepMessages, kind)
-		} else if code, ok := r.parameter(item); code == isup.CodeTransitNetworkSelection {
-			r.fail(item, "the number plan decides on the TNS: see numbers.carriage")
+		} else if code, ok := readParameter(v); code == isup.CodeTransitNetworkSelection {
+			v.Fail("the number plan decides on the TNS: see numbers.carriage")
 		} else if ok {
 			a.Keep = append(a.Keep, code)
 		}
-	}
-	if t.Type != TypeSIP && t.Profile.Variant != interwork.G500v2000 && t.Profile.Location != interwork.LocationABC {
-		r.warn(v, "it has no effect: isup %s discards nothing", t.Profile.Variant)
-	}
+	})).then(func(v value) {
+		if t.Type != TypeSIP && t.Profile.Variant != interwork.G500v2000 && t.Profile.Location != interwork.LocationABC {
+			v.Warn("it has no effect: isup %s discards nothing", t.Profile.Variant)
+		}
+	})
 }
 
-func (r *reader) readDrop(a *interwork.Agreement, v value) {
-	for _, item := range v.list() {
-		if _, ok := messageNamed(item.text); ok {
-			r.fail(item, "%s is a message: only parameters can be dropped", item.text)
-			continue
+func dropForm(a *interwork.Agreement) form {
+	return list(scalar(parameterPhrase, func(v value) {
+		if _, ok := messageNamed(v.Raw); ok {
+			v.Fail("%s is a message: only parameters can be dropped", v.Raw)
+			return
 		}
-		switch code, ok := r.parameter(item); {
+		switch code, ok := readParameter(v); {
 		case !ok:
 		case !interwork.CanDrop(code):
-			r.fail(item, "%s is mandatory and cannot be dropped", code)
+			v.Fail("%s is mandatory and cannot be dropped", code)
 		case slices.Contains(a.Keep, code):
-			r.fail(item, "%s is both kept and dropped", code)
+			v.Fail("%s is both kept and dropped", code)
 		default:
 			a.Drop = append(a.Drop, code)
 		}
-	}
+	}))
 }
 
-// parameter reads the name that `b2bua isup decode --json` shows, or a code.
-func (r *reader) parameter(v value) (isup.ParameterCode, bool) {
-	text, ok := r.text(v)
+// readParameter reads the name that `b2bua isup decode --json` shows, or a code.
+func readParameter(v value) (isup.ParameterCode, bool) {
+	text, ok := v.Text()
 	if !ok {
 		return 0, false
 	}
@@ -67,9 +68,9 @@ func (r *reader) parameter(v value) (isup.ParameterCode, bool) {
 	}
 	switch n, err := strconv.ParseInt(digits, base, 64); {
 	case err != nil:
-		r.fail(v, "unknown parameter %q: %s", text, suggest(name, known))
+		v.Fail("unknown parameter %q: %s", text, suggest(name, known))
 	case n < 1 || n > 255:
-		r.fail(v, "want a parameter's name, or its code from 1 to 255, found %q", text)
+		v.Fail("want a parameter's name, or its code from 1 to 255, found %q", text)
 	default:
 		return isup.ParameterCode(n), true
 	}
