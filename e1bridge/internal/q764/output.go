@@ -18,7 +18,7 @@ const (
 	Received                   // Message has come, and is only to be recorded.
 	Picked                     // The circuit is reserved, and waits for Relation.Seize.
 	Seized                     // An IAM has started a call.
-	EmergencyWaits             // The call is an emergency call by its digits so far, and waits for more digits, a COT, an INF or an SGM.
+	EmergencyWaits             // An emergency call, by its digits so far, waits for more digits, a COT, an INF or an SGM.
 	Setup                      // Message is the call's IAM, with all that it waited for.
 	Progress                   // Message is an ACM or a CPG.
 	Answer                     // Message is an ANM or a CON.

@@ -7,8 +7,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// heir has recalled a summary whose serial is 100, and has not reached the far end.
-func heir(t *testing.T, notes ...CircuitSummary) *bench {
+// successor has recalled a summary whose serial is 100, and has not reached the far end.
+func successor(t *testing.T, notes ...CircuitSummary) *bench {
 	b := coldBench(t)
 	b.take(b.StandBy(0))
 	for i := range notes {
@@ -38,7 +38,7 @@ var (
 )
 
 func TestTakeOverResetsOnlyWhatIsInDoubt(t *testing.T) {
-	b := heir(t, CircuitSummary{Use: Taken, Call: 7}, CircuitSummary{Use: Taken, Call: 8}, free, CircuitSummary{Use: Free, Local: Maintenance, Remote: Hardware})
+	b := successor(t, CircuitSummary{Use: Taken, Call: 7}, CircuitSummary{Use: Taken, Call: 8}, free, CircuitSummary{Use: Free, Local: Maintenance, Remote: Hardware})
 	equal(t, "adopted", b.adopts(Call{1, 7}), true)
 	b.takesOver(true).saw("RSC CQM@1:0 CQM@3:00").usable(3)
 	equal(t, "the blocking", [2]Blocking{b.Circuit(4).Local, b.Circuit(4).Remote}, [2]Blocking{Maintenance, Hardware})
@@ -48,7 +48,7 @@ func TestTakeOverResetsOnlyWhatIsInDoubt(t *testing.T) {
 }
 
 func TestGroupResetSparesAdoptedCalls(t *testing.T) {
-	b := heir(t)
+	b := successor(t)
 	b.adopts(Call{2, 7})
 	b.takesOver(false).saw("RSC GRS@3:00 CQM@2:0")
 	equal(t, "the call's circuit", b.Circuit(2).State, Answered)
@@ -67,12 +67,12 @@ func TestStoredCallAgainstTheSummary(t *testing.T) {
 		"is being released":              {CircuitSummary{Use: Taken}, 7, false},
 		"was followed by another":        {CircuitSummary{Use: Taken, Call: 8}, 7, false},
 	} {
-		equal(t, name, heir(t, tt.note).adopts(Call{1, tt.serial}), tt.adopted)
+		equal(t, name, successor(t, tt.note).adopts(Call{1, tt.serial}), tt.adopted)
 	}
 }
 
 func TestLaterOfTwoStoredCallsHasTheCircuit(t *testing.T) {
-	b := heir(t, CircuitSummary{Use: Taken, Call: 7})
+	b := successor(t, CircuitSummary{Use: Taken, Call: 7})
 	equal(t, "adopted", [3]bool{b.adopts(Call{1, 7}), b.adopts(Call{1, 102}), b.adopts(Call{1, 101})}, [3]bool{true, true, false})
 	b.saw("cleared(41) freed").takesOver(true)
 	equal(t, "the circuit's call", b.Circuit(1).Serial, 102)
@@ -81,20 +81,20 @@ func TestLaterOfTwoStoredCallsHasTheCircuit(t *testing.T) {
 }
 
 func TestAudit(t *testing.T) {
-	b := heir(t, free, free, CircuitSummary{Use: Free, Remote: Maintenance}, CircuitSummary{Use: Free, Local: Maintenance}).takesOver(false).saw("CQM@1:0000")
+	b := successor(t, free, free, CircuitSummary{Use: Free, Remote: Maintenance}, CircuitSummary{Use: Free, Local: Maintenance}).takesOver(false).saw("CQM@1:0000")
 	b.gets(1, farStates(talker, isup.CircuitState{}, idleThere, idleThere)).saw("notice RSC BLO").usable(2, 3)
 	b.gets(1, rlc).gets(4, isup.New(isup.BLA)).waits(time.Hour).saw("")
 
-	b = heir(t, free, free, free, free).takesOver(false).forget()
+	b = successor(t, free, free, free, free).takesOver(false).forget()
 	b.gets(2, iam).gets(3, isup.New(isup.BLO)).forget()
 	b.gets(1, farStates(idleThere, idleThere, idleThere, idleThere)).saw("").usable(1, 4) // it is older than both
 
-	b = heir(t, free, free, free, free).takesOver(false).gets(2, iam)
+	b = successor(t, free, free, free, free).takesOver(false).gets(2, iam)
 	b.after(auditTime, "RSC GRS@3:00")
 }
 
 func TestAuditCoversTheBlockingUnderAdoptedCalls(t *testing.T) {
-	b := heir(t, CircuitSummary{Use: Taken, Call: 7, Remote: Maintenance}, CircuitSummary{Use: Taken, Call: 8}, CircuitSummary{Use: Taken, Call: 9, Local: Maintenance}, free)
+	b := successor(t, CircuitSummary{Use: Taken, Call: 7, Remote: Maintenance}, CircuitSummary{Use: Taken, Call: 8}, CircuitSummary{Use: Taken, Call: 9, Local: Maintenance}, free)
 	b.adopts(Call{1, 7})
 	b.adopts(Call{2, 8})
 	b.Adopt(0, Call{3, 9}, true, sus)
@@ -116,7 +116,7 @@ func TestTakeOverTellsBlockingThatHasChanged(t *testing.T) {
 }
 
 func TestAdoptedSuspensionRunsOut(t *testing.T) {
-	b := heir(t, CircuitSummary{Use: Taken, Call: 7}, free, free, free)
+	b := successor(t, CircuitSummary{Use: Taken, Call: 7}, free, free, free)
 	b.Adopt(0, Call{1, 7}, true, sus)
 	b.takesOver(true).after(2*time.Minute, "cleared(102) REL(102)")
 }
