@@ -6,7 +6,7 @@
 #
 # The gateway starts even if the STPs and the media gateway are down, and keeps trying to reach them.
 # "b2bua ctl trunks" shows the state of each trunk.
-# Every key is in docs/configuration.md.
+# Every key is in docs/reference/configuration.md.
 
 admin:
   listen: 127.0.0.1:8080

@@ -4,7 +4,7 @@
 #
 #   b2bua run -c configs/sip-i-transit.yaml
 #
-# Every key is in docs/configuration.md.
+# Every key is in docs/reference/configuration.md.
 
 sip:
   # The gateway listens only on loopback. For peers on other hosts, put this host's address here.

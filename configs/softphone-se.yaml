@@ -4,7 +4,7 @@
 #   export ALICE_PASSWORD=... BOB_PASSWORD=...
 #   b2bua run -c configs/softphone-se.yaml
 #
-# A phone then registers as alice@127.0.0.1. Every key is in docs/configuration.md.
+# A phone then registers as alice@127.0.0.1. Every key is in docs/reference/configuration.md.
 
 sip:
   # The gateway listens only on loopback. For phones or a carrier on other hosts, put this host's address here.

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=/usr/share/isthmus/b2bua.schema.json
 #
 # As installed, the gateway listens on loopback and talks only to programs on this
-# host. Every key is in /usr/share/doc/isthmus/docs/configuration.md, and
+# host. Every key is in /usr/share/doc/isthmus/docs/reference/configuration.md, and
 # /usr/share/doc/isthmus/configs has examples. Passwords go in the file "environment".
 
 sip:

@@ -64,7 +64,7 @@ func isupTimers(t *e1bridge.Timers) []declaration {
 		timer("t34", "2s", 2*second, 4*second, "This is the wait for SGM, the second segment of a message."),
 		timer("t35", "15s", 15*second, 20*second, "This is the wait for a further digit of a number that is too short."),
 		timer("t36", "15s", 10*second, 15*second, "This is the wait for COT or REL after a CCR."),
-		timer("start_up", "2s", second, 24*hour, "An unacknowledged reset at start-up is repeated after this time."),
+		timer("start_up", "2s", second, 24*hour, "Circuits are used after this time even if their reset at start-up is not acknowledged."),
 		timer("outage", "1m", second, 24*hour, "Answered calls stay up for this long after the route to the far exchange is lost."),
 	}
 }
