@@ -42,14 +42,6 @@ func (s *Switch) Emergencies() int {
 	return s.emergencies
 }
 
-// becomeEmergency turns a call that was admitted as an ordinary one into an emergency call.
-func (c *call) becomeEmergency() {
-	if !c.emergency {
-		c.emergency = true
-		c.owner.addEmergencies(1)
-	}
-}
-
 // routeOf returns the route of a call from a trunk, or nil. The setup becomes an
 // emergency call if a trunk of the route reads its number as an emergency number.
 func (r routes) routeOf(from string, setup *interwork.Setup) *route {

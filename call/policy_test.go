@@ -218,6 +218,17 @@ func TestDivertedEmergencyCallStaysOne(t *testing.T) {
 	equal(t, "its leg knows", x.tried().setup.Emergency(), true)
 }
 
+func TestCallRedirectedToAnEmergencyNumberBecomesOne(t *testing.T) {
+	x := withDiversions(t)
+	x.start()
+	_, out := x.dial(number)
+	r := release(31)
+	r.Redirect = &call.Redirect{Redirect: interwork.Redirect{URI: "urn:service:sos"}}
+	out.emit(r)
+	want := call.Failed{Trunk: "out", Cause: 31, Why: "the call is redirected", Redirected: true, Emergency: true}
+	equal(t, "the observers are told", slices.Contains(x.records[0], call.Record(want)), true)
+}
+
 // The reason of a release reaches a SIP caller in a Warning.
 func TestRefusalDoesNotNameWhereACallWasDiverted(t *testing.T) {
 	x := withDiversions(t)

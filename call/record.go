@@ -84,6 +84,8 @@ type Failed struct {
 	Why   string
 	// Redirected says that nothing went wrong: the call follows a redirect.
 	Redirected bool
+	// Emergency says that the redirect turns an ordinary call into an emergency call.
+	Emergency bool
 }
 
 // Entered says that the call has moved on to a phase. It starts in SettingUp.

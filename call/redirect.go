@@ -24,10 +24,12 @@ func (c *call) redirect(from *Port, r Release) bool {
 		return false
 	}
 	c.redirects++
-	c.record(Failed{Trunk: from.trunk.Name, Cause: r.Cause(), Why: "the call is redirected", Redirected: true})
+	becomesEmergency := h.setup.Emergency() && !c.emergency
+	c.record(Failed{Trunk: from.trunk.Name, Cause: r.Cause(), Why: "the call is redirected", Redirected: true, Emergency: becomesEmergency})
 	c.hunt, c.pastHunt = h, nil
-	if h.setup.Emergency() {
-		c.becomeEmergency()
+	if becomesEmergency {
+		c.emergency = true
+		c.owner.addEmergencies(1)
 	}
 	c.in.give(Modified{interwork.Signal{Status: 491}}) // The incoming leg may be waiting for a Modified from the leg that has gone.
 	if r.Redirect.URI != "" {

@@ -36,6 +36,9 @@ func (f *follower) record(record call.Record) {
 			f.in.emergencies.Add(1)
 		}
 	case call.Failed:
+		if r.Emergency && f.in != nil {
+			f.in.emergencies.Add(1)
+		}
 		f.failed(r)
 	case call.Entered:
 		f.entered(r.Phase)

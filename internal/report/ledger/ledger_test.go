@@ -38,6 +38,14 @@ func TestOutIsTheLastAttempt(t *testing.T) {
 	}
 }
 
+func TestCallRedirectedToAnEmergencyNumberIsAnEmergencyCall(t *testing.T) {
+	var l Ledger
+	play(&l, call.LegOpened{}, call.Identified{Called: "+46846500401"}, call.Failed{Redirected: true, Emergency: true}, call.Failed{})
+	if got := l.Find("id").Snapshot().Identified; !got.Emergency {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestRestrictedNumberInEveryText(t *testing.T) {
 	var l Ledger
 	const number = "+46846500401"

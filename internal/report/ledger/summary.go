@@ -66,6 +66,8 @@ func (c *Call) note(record call.Record) {
 	case call.Identified:
 		c.Identified = r
 		c.showNumbers()
+	case call.Failed:
+		c.Identified.Emergency = c.Identified.Emergency || r.Emergency
 	case call.Changed: // A change may reveal another number of a restricted caller.
 		if r.Restricted && !settled {
 			c.showNumbers()
