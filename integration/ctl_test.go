@@ -42,7 +42,7 @@ func TestCtlShowsAndReleasesACall(t *testing.T) {
 	s := startCtlScene(t)
 	equal(t, "calls", s.Ctl("calls").Done(), "no calls\n")
 	a, cic := s.answeredCall("0701740605")
-	s.answeredCall("112")
+	emergency, emergencyCIC := s.answeredCall("112")
 
 	var calls []struct{ ID string }
 	if err := json.Unmarshal([]byte(s.Ctl("calls --json --number 070-174 --trunk stp --phase answered").Done()), &calls); err != nil || len(calls) != 1 {
@@ -63,6 +63,12 @@ func TestCtlShowsAndReleasesACall(t *testing.T) {
 	s.ExpectCircuits("stp", 29, 1)
 	line := s.ExpectLog("admin action")
 	contains(t, "the log", fmt.Sprint(line), "action:release", "call:"+id, "client:127.0.0.1:")
+
+	// The gateway does not stop while an emergency call is up.
+	emergency.Request("BYE")
+	s.sgp.Expect("0c")
+	s.sgp.Send(emergencyCIC, rlc)
+	emergency.Expect("200 BYE")
 }
 
 func TestCtlTellsWhetherTheFarEndAcknowledged(t *testing.T) {
