@@ -84,6 +84,11 @@ func TestMessagesBecomeCalls(t *testing.T) {
 	}
 }
 
+func TestPasswordInAURIIsNotReported(t *testing.T) {
+	r := run(onUDP(ct.SIP("INVITE sip:+46846500412:secret@192.0.2.2 SIP/2.0", "INVITE", "a", nil)), plan("se"))
+	equal(t, "called", r.CallList[0].Called, "+46846500412")
+}
+
 func TestOverlapIsJudgedByTheWholeNumber(t *testing.T) {
 	r := run(onLink(
 		forth(1, iam(3, "84")), forth(1, sam("6500")), forth(1, sam("412F")), back(1, acm),

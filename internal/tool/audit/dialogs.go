@@ -97,6 +97,9 @@ func userOf(uri string) string {
 	if end := strings.IndexAny(user, "@;"); end >= 0 {
 		user = user[:end]
 	}
+	if strings.Contains(uri, "@") {
+		user, _, _ = strings.Cut(user, ":") // A password may follow the colon (RFC 3261 19.1.1).
+	}
 	if unescaped, err := url.PathUnescape(user); err == nil {
 		user = unescaped
 	}
