@@ -16,8 +16,9 @@ func newAnswerCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "answer [-c FILE --trunk NAME]",
 		Short: "Answer test calls on a trunk",
-		Long: "Ring, answer every call and echo its audio, or else release it or stay silent. Each call is printed\n" +
-			"when it ends. Without a file it listens on udp://127.0.0.1:5080, for callers on 127.0.0.1.\n" + targetHelp,
+		Long: "Ring and answer every call, and echo its audio. With --cause it releases each call instead, and with\n" +
+			"--silent it does not respond. Each call is printed when it ends. Without -c it listens on\n" +
+			"udp://127.0.0.1:5080, for callers on 127.0.0.1.\n" + targetHelp,
 		Example: "  b2bua answer -c b2bua.yaml --trunk stp --far-end\n" +
 			"  b2bua answer -c b2bua.yaml --trunk carrier --far-end --cause 34\n" +
 			"  b2bua answer --type sip-i --listen udp://192.0.2.2:5060 --peer udp://192.0.2.1",
@@ -40,10 +41,10 @@ func newAnswerCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.DurationVar(&a.Ring, "ring", time.Second, "the `TIME` from ringing to answer")
 	f.DurationVar(&a.Hold, "hold", 0, "the `TIME` from answer to hang-up (default: until the caller does)")
-	f.Uint8Var((*uint8)(&a.Cause), "cause", 0, "release each call at once with cause `N`, such as 17 for busy")
+	f.Uint8Var((*uint8)(&a.Cause), "cause", 0, "release each call at once with the Q.850 cause `N`, such as 17 for busy")
 	f.BoolVar(&a.Silent, "silent", false, "neither ring, answer nor release")
 	f.IntVar(&a.Count, "count", 0, "exit after `N` calls")
-	f.BoolVar(&a.Ladder, "ladder", false, "draw each call")
+	f.BoolVar(&a.Ladder, "ladder", false, "draw each call as a ladder diagram")
 	f.BoolVar(&a.JSON, "json", false, "write a JSON object for each call")
 	for _, other := range []string{"ring", "hold"} {
 		cmd.MarkFlagsMutuallyExclusive("cause", "silent", other)

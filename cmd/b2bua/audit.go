@@ -29,10 +29,12 @@ func newAuditCommand() *cobra.Command {
 	var f auditFlags
 	cmd := &cobra.Command{
 		Use:   "audit [--plan PLAN] [-c FILE --from TRUNK] CAPTURE",
-		Short: "Report on a capture of an interconnect",
-		Long: "Group the ISUP and SIP-I of a capture into calls, and report their types, each breach of the number plan,\n" +
-			"and with a configuration how each call would be routed and what would be changed or lost.\n" +
-			"CAPTURE is a pcap or pcapng file, gzipped or not, or - for standard input. Findings leave the exit status 0.",
+		Short: "Report on the ISUP and SIP-I calls in a packet capture",
+		Long: "Group the ISUP and SIP-I messages of a capture into calls. Report the types of call, and each breach\n" +
+			"of the number plan. With -c and --from, also report how the gateway would route each call, and what\n" +
+			"it would change or lose.\n" +
+			"CAPTURE is a pcap or pcapng file, gzipped or not, or - for standard input.\n" +
+			"The exit status is 0 even if there are findings.",
 		Example: "  b2bua audit --plan se --html audit.html interconnect.pcapng\n" +
 			"  b2bua audit -c configs/sweden.yaml --from carrier --sender 2-17-4 --json monday.pcap.gz",
 		Args:    cobra.ExactArgs(1),
@@ -42,10 +44,10 @@ func newAuditCommand() *cobra.Command {
 	flags, plans := cmd.Flags(), numberfmt.Names()
 	flags.StringVar(&f.plan, "plan", "", "the number `PLAN` to check: "+strings.Join(plans, ", ")+" (default the trunk's, or e164)")
 	flags.StringVarP(&f.path, "config", "c", "", "the configuration `FILE` that routes the calls")
-	flags.StringVar(&f.From, "from", "", "the `TRUNK` that they come in on")
+	flags.StringVar(&f.From, "from", "", "the `TRUNK` that the calls would come in on")
 	flags.StringVar(&f.Sender, "sender", "", "route only the calls from this `NODE`, a point code or an IP address")
 	flags.BoolVar(&f.json, "json", false, "write a JSON object")
-	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one page")
+	flags.StringVar(&f.html, "html", "", "also write the report to `FILE`, as one HTML page")
 	flags.IntVar(&f.List, "list", audit.DefaultList, "list at most `N` findings and N calls; all are counted")
 	flags.BoolVar(&f.Reveal, "reveal", false, "show restricted numbers")
 	cmd.MarkFlagsRequiredTogether("config", "from")
@@ -53,7 +55,7 @@ func newAuditCommand() *cobra.Command {
 	return cmd
 }
 
-// check finds wrong usage, and reads the flags that are more than text.
+// check finds wrong usage, and parses the flags --sender and --plan.
 func (f *auditFlags) check() (err error) {
 	switch address, notAddress := netip.ParseAddr(f.Sender); {
 	case f.List < 0:
@@ -124,7 +126,7 @@ func (f *auditFlags) writePage(report *audit.Report, title string) error {
 	if f.html == "" {
 		return nil
 	}
-	file, err := os.OpenFile(f.html, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600) // it lists who called whom
+	file, err := os.OpenFile(f.html, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600) // The page lists who called whom.
 	if err == nil {
 		w := bufio.NewWriter(file)
 		err = cmp.Or(report.WriteHTML(w, title), w.Flush(), file.Close())

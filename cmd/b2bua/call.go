@@ -15,8 +15,9 @@ func newCallCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "call (-c FILE --trunk NAME | --peer URL) NUMBER",
 		Short: "Place test calls on a trunk",
-		Long: "Call a number, send a tone and say whether it comes back. One call is drawn as a ladder, and many\n" +
-			"are summed up. The exit status is 0 only if each was answered and cleared. Ctrl-C clears them.\n" + targetHelp,
+		Long: "Call a number, send a tone, and say whether the far end echoes it. A single call is drawn as a ladder\n" +
+			"diagram, and several are summarised. The exit status is 0 only if every call was answered and cleared.\n" +
+			"Ctrl-C clears the calls in progress.\n" + targetHelp,
 		Example: "  b2bua call -c b2bua.yaml --trunk carrier --calling 0846500400 0701740605\n" +
 			"  b2bua call -c b2bua.yaml --trunk stp --circuits 31 0701740605\n" +
 			"  b2bua call -c b2bua.yaml --trunk office --far-end --count 100 --rate 10 0701740605\n" +
@@ -40,13 +41,13 @@ func newCallCommand() *cobra.Command {
 	}
 	f := cmd.Flags()
 	f.StringVar(&c.Calling, "calling", "", "the caller's `NUMBER` (default: the trunk's, or none)")
-	f.BoolVar(&c.Withheld, "privacy", false, "the caller withholds the number")
+	f.BoolVar(&c.Withheld, "privacy", false, "withhold the caller's number (CLIR)")
 	f.BoolVar(&c.Emergency, "emergency", false, "allow NUMBER to be an emergency number")
 	f.DurationVar(&c.Hold, "hold", 0, "the `TIME` from answer to hang-up (default: until the tone is back, or 3s)")
 	f.DurationVar(&c.Timeout, "timeout", 30*time.Second, "the `TIME` to wait for the trunk, and for each answer")
 	f.IntVar(&c.Count, "count", 1, "place `N` calls")
 	f.Float64Var(&c.Rate, "rate", 1, "start `N` calls a second")
-	f.BoolVar(&c.JSON, "json", false, "write a JSON object for each call, and one that sums many up")
+	f.BoolVar(&c.JSON, "json", false, "write a JSON object for each call, and a summary after several")
 	run := addTargetFlags(cmd, &c.Target)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		ctx, stop := untilSignal(cmd.Context())

@@ -27,10 +27,10 @@ func newCtlCommand() *cobra.Command {
 	c := new(control)
 	cmd := &cobra.Command{
 		Use:   "ctl",
-		Short: "Look at and control a running gateway",
-		Long: "Look at and control a running gateway through its admin API.\n" +
-			"The gateway is at --admin, else at admin.listen of -c, else at " + ctl.DefaultURL + ".\n" +
-			"A token comes from --token-file, else from " + ctl.TokenVariable + ", else from -c.",
+		Short: "Inspect and control a running gateway",
+		Long: "Inspect and control a running gateway through its admin API.\n" +
+			"The API's address is the first of: --admin, admin.listen in the file of -c, and " + ctl.DefaultURL + ".\n" +
+			"The token is the first of: --token-file, the variable " + ctl.TokenVariable + ", and the file of -c.",
 		Example: "  b2bua ctl -c b2bua.yaml trunks\n  b2bua ctl calls --trunk carrier --older-than 2h\n  b2bua ctl block stp 1-15,17",
 	}
 	flags := cmd.PersistentFlags()
@@ -52,14 +52,14 @@ func newCtlCommand() *cobra.Command {
 			func(ctx context.Context, client *ctl.Client, args []string) error {
 				return client.Circuits(ctx, args[0])
 			}),
-		c.command("undrain TRUNK", "Have a trunk take calls again", operands(1),
+		c.command("undrain TRUNK", "Let a drained trunk take calls again", operands(1),
 			func(ctx context.Context, client *ctl.Client, args []string) error {
 				return client.Undrain(ctx, args[0])
 			}),
-		c.command("reload", "Have the gateway read its configuration and tables again", cobra.NoArgs,
+		c.command("reload", "Reload the gateway's configuration and tables", cobra.NoArgs,
 			func(ctx context.Context, client *ctl.Client, _ []string) error { return client.Reload(ctx) }),
 		c.calls(), c.release(), c.drain(),
-		c.maintain(ss7.Block, "Take circuits out of service, and let their calls finish"),
+		c.maintain(ss7.Block, "Take SS7 circuits out of service, and let their calls finish"),
 		c.maintain(ss7.Unblock, "Put blocked circuits back in service"),
 		c.maintain(ss7.Reset, "End the calls on circuits, and make them idle at both ends"),
 	)
@@ -80,7 +80,7 @@ func (c *control) command(use, short string, args cobra.PositionalArgs, run func
 	}
 }
 
-// operands wants n that are not empty, as an unset variable of the shell would be.
+// operands requires n arguments, and refuses an empty one, which an unset shell variable would give.
 func operands(n int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) != n || slices.Contains(args, "") {
@@ -95,12 +95,13 @@ func (c *control) calls() *cobra.Command {
 		f   ctl.Filter
 		cmd *cobra.Command
 	)
-	cmd = c.command("calls", "List the calls in progress, the oldest first", cobra.NoArgs, func(ctx context.Context, client *ctl.Client, _ []string) error {
-		if !c.json && !cmd.Flags().Changed("limit") {
-			f.Limit = tableLimit
-		}
-		return client.Calls(ctx, f)
-	})
+	cmd = c.command("calls",
+		"List the calls in progress, the oldest first", cobra.NoArgs, func(ctx context.Context, client *ctl.Client, _ []string) error {
+			if !c.json && !cmd.Flags().Changed("limit") {
+				f.Limit = tableLimit
+			}
+			return client.Calls(ctx, f)
+		})
 	flags := cmd.Flags()
 	flags.StringVar(&f.Trunk, "trunk", "", "only calls from or to the trunk `NAME`")
 	flags.StringVar(&f.Number, "number", "", "only calls with these `DIGITS` in the called or calling number")
@@ -113,9 +114,10 @@ func (c *control) calls() *cobra.Command {
 func (c *control) release() *cobra.Command {
 	var cause int
 	some := func(cmd *cobra.Command, args []string) error { return operands(max(len(args), 1))(cmd, args) }
-	cmd := c.command("release ID...", "End calls, on both of their legs", some, func(ctx context.Context, client *ctl.Client, ids []string) error {
-		return client.Release(ctx, ids, cause)
-	})
+	cmd := c.command("release ID...",
+		"End calls, on both of their legs", some, func(ctx context.Context, client *ctl.Client, ids []string) error {
+			return client.Release(ctx, ids, cause)
+		})
 	cmd.Flags().IntVar(&cause, "cause", int(isup.CauseNormalClearing), "the Q.850 cause `N` that both parties get")
 	return cmd
 }
@@ -125,7 +127,7 @@ func (c *control) drain() *cobra.Command {
 		wait    bool
 		timeout time.Duration
 	)
-	cmd := c.command("drain TRUNK", "Have a trunk take no new calls, and let the others finish", operands(1),
+	cmd := c.command("drain TRUNK", "Stop new calls on a trunk, and let its calls in progress finish", operands(1),
 		func(ctx context.Context, client *ctl.Client, args []string) error {
 			if wait || timeout != 0 {
 				return client.DrainAndWait(ctx, args[0], timeout)
@@ -133,7 +135,7 @@ func (c *control) drain() *cobra.Command {
 			return client.Drain(ctx, args[0])
 		})
 	cmd.Flags().BoolVar(&wait, "wait", false, "return only when the trunk has no calls")
-	cmd.Flags().DurationVar(&timeout, "timeout", 0, "wait, but fail after this `TIME`")
+	cmd.Flags().DurationVar(&timeout, "timeout", 0, "wait as with --wait, but fail after this `TIME`")
 	return cmd
 }
 
@@ -143,7 +145,7 @@ func (c *control) maintain(action ss7.Action, short string) *cobra.Command {
 		return client.Maintain(ctx, action, args[0], args[1], timeout)
 	})
 	cmd.Long = short + ".\nCIRCUITS is a list such as 1-15,17, or the word all.\n" +
-		"The exit status is 1 unless the far end acknowledges. The request stands all the same, and the gateway repeats it."
+		"The exit status is 1 unless the far end acknowledges. Even then, the gateway keeps repeating the request."
 	cmd.Flags().DurationVar(&timeout, "timeout", admin.DefaultTimeout,
 		fmt.Sprintf("the `TIME` to wait for the far end, up to %s; 0 does not wait", admin.MaxTimeout))
 	return cmd

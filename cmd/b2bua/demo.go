@@ -15,7 +15,8 @@ func newDemoCommand() *cobra.Command {
 		Use:   "demo",
 		Short: "Place calls through a gateway to a simulated exchange",
 		Long: "Start the gateway and simulated exchanges on loopback, place a few calls, and draw each\n" +
-			"with its decoded ISUP. Then stay up for a softphone, whose audio the exchange echoes.",
+			"with its decoded ISUP. Then keep running, so that you can call the exchange\n" +
+			"from a softphone and hear your echo.",
 		Example: "  b2bua demo\n  b2bua demo --once --otlp http://127.0.0.1:4318",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -22,9 +22,10 @@ func newExplainCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "explain -c FILE --from TRUNK DIALLED",
 		Short: "Show what the gateway would do with a call",
-		Long: "Show the route of a call, each rule with its clause, and the message that would leave on each trunk\n" +
-			"of the route, or else the refusal. The code is that of live calls, and no socket is opened.\n" +
-			"DIALLED is a number, a name or a URI, and from a trunk that carries ISUP also the digits of an IAM.",
+		Long: "Show how a call would be routed, each rule that applies with the clause of its standard, and the message\n" +
+			"that would leave on each trunk of the route. If the call would be refused, show why.\n" +
+			"The command runs the same code as a live call, but opens no socket.\n" +
+			"DIALLED is a number, a name or a URI. From a trunk that carries ISUP, it may be the digits of an IAM.",
 		Example: "  b2bua explain -c configs/softphone-se.yaml --from phones --user alice 112\n" +
 			"  b2bua explain -c configs/sweden.yaml --from carrier --noa 8 220846500412\n" +
 			"  b2bua explain -c configs/g500-gateway.yaml --from old --iam 01002001f30002000a82104165035255103204",
@@ -66,7 +67,7 @@ func newExplainCommand() *cobra.Command {
 	flags.StringVar(&query.From, "from", "", "the `TRUNK` that the call comes in on")
 	flags.StringVar(&query.User, "user", "", "the `NAME` of the trunk's user who calls")
 	flags.StringVar(&query.Calling, "calling", "", "the caller's `NUMBER` or URI")
-	flags.BoolVar(&query.Withheld, "privacy", false, "the caller withholds the number")
+	flags.BoolVar(&query.Withheld, "privacy", false, "withhold the caller's number (CLIR)")
 	flags.Uint8Var((*uint8)(&query.Nature), "noa", 0, "take DIALLED for the digits of an IAM, with the nature of address `N`")
 	flags.StringVar(&query.TNS, "tns", "", "the `DIGITS` of that IAM's Transit Network Selection")
 	flags.Uint8Var((*uint8)(&category), "category", 0, "the calling party's category `N` of that IAM")

@@ -20,8 +20,8 @@ func newISUPConvertCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "convert --from VARIANT --to VARIANT [--set K=V]... HEX",
 		Short: "Rewrite an ISUP message for another variant",
-		Long: "Rewrite the message in HEX by the rules of a live call. The result goes to standard output,\n" +
-			"which stays empty if the message is discarded, and each change with its clause to standard error.\n" +
+		Long: "Rewrite the message in HEX by the rules of a live call. The result goes to standard output, which stays\n" +
+			"empty if the message is discarded. Each change goes to standard error, with the clause of its standard.\n" +
 			"--set takes the number settings of the outgoing trunk, and unrecognised=map, pass or release.",
 		Example: "  b2bua isup convert --from g500-2002 --to g500-2000 '0c 02 00 02 84 94'\n" +
 			"  b2bua isup convert --from g500-2000 --to g500-2002 --set carriage=tns 01002001f30002000a82104165035255103204",
@@ -51,8 +51,8 @@ func newISUPConvertCommand() *cobra.Command {
 			return converter.One(args[0], cmd.OutOrStdout(), cmd.ErrOrStderr())
 		},
 	}
-	cmd.Flags().StringVar(&from, "from", "", "the message's `variant`: "+variants)
-	cmd.Flags().StringVar(&to, "to", "", "the `variant` to write: "+variants)
+	cmd.Flags().StringVar(&from, "from", "", "the message's `VARIANT`: "+variants)
+	cmd.Flags().StringVar(&to, "to", "", "the `VARIANT` to write: "+variants)
 	cmd.Flags().StringArrayVar(&settings, "set", nil, "a setting, as `K=V`; may be repeated")
 	for _, name := range []string{"from", "to"} {
 		cobra.CheckErr(cmd.MarkFlagRequired(name))

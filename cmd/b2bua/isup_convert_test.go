@@ -13,7 +13,7 @@ func TestISUPConvert(t *testing.T) {
 		down, up = "--from g500-2002 --to g500-2000 ", "--from g500-2000 --to g500-2002 "
 
 		concatenated = "000a82104165035255103204"         // 1456 3 0255501234
-		withTNS      = "0907021020550521432304a041650300" // the same
+		withTNS      = "0907021020550521432304a041650300" // the same number, with its CAC in a TNS
 		fromLondon   = "0c0a821041650352551032040a080413440297641032" + "00"
 		fromSpecial  = "0c0a821041650352551032040a0783171021720005" + "00" // 011227005
 		ordinary2002 = "010020010a0002"
@@ -75,7 +75,7 @@ func TestISUPConvertOnPublicTraffic(t *testing.T) {
 		columns := strings.Split(line, "\t")
 		hex := columns[len(columns)-1]
 		if strings.HasPrefix(line, "gen-") && i%10 != 0 {
-			continue // they differ in little but their numbers
+			continue // These messages differ in little but their numbers.
 		}
 		if status, _, _ := invoke(t, "isup", "decode", hex); status != exitDone {
 			continue

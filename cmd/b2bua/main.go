@@ -1,4 +1,4 @@
-// Command b2bua is the Isthmus gateway, and its tools for ISUP and numbers.
+// Command b2bua is the Isthmus gateway between SIP, SIP-I and SS7 ISUP, with the tools that check, test and control it.
 package main
 
 import (
@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// Exit statuses.
+// These are the exit statuses of every command.
 const (
 	exitDone    = 0
-	exitRefused = 1 // the input was refused, with the reason on stderr
+	exitRefused = 1 // The input was refused, and standard error says why.
 	exitUsage   = 2
 )
 
@@ -33,14 +33,21 @@ func untilSignal(ctx context.Context) (_ context.Context, stop context.CancelFun
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "b2bua",
-		Short:         "A gateway between SIP and SIP-I",
+		Use:   "b2bua",
+		Short: "A gateway between SIP, SIP-I, and SS7 ISUP over M3UA or E1",
+		Long: "Isthmus is a telephone gateway between plain SIP, SIP-I, and SS7 ISUP over M3UA or E1.\n" +
+			"Any trunk can call any other, and numbers are written by each country's interconnect rules.\n" +
+			"This binary runs the gateway from one YAML file, and holds the tools that check, test and control it.\n\n" +
+			"The exit status is 0 on success, 1 if the input was refused or the work failed, and 2 for wrong usage.",
+		Example: "  b2bua demo                    # watch calls cross a gateway, with no set-up\n" +
+			"  b2bua check -c gateway.yaml   # validate a configuration\n" +
+			"  b2bua run -c gateway.yaml     # run the gateway\n" +
+			"  b2bua ctl -c gateway.yaml status",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newDemoCommand(), newRunCommand(), newCheckCommand(), newExplainCommand(), newAuditCommand(), newTableCommand(), newISUPCommand(), newNumberCommand())
-	root.AddCommand(newCallCommand(), newAnswerCommand(), newCtlCommand())
-	root.AddCommand(newSchemaCommand())
+	root.AddCommand(newDemoCommand(), newRunCommand(), newCheckCommand(), newExplainCommand(), newAuditCommand(),
+		newTableCommand(), newISUPCommand(), newNumberCommand(), newCallCommand(), newAnswerCommand(), newCtlCommand(), newSchemaCommand())
 	addVersion(root)
 	return root
 }
@@ -52,7 +59,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	// cobra's own errors all come before a command has started.
+	// An error that comes before a command has started is Cobra's own, and means wrong usage.
 	started := false
 	markStart(root, &started)
 	checkHelpTopics(root)
@@ -86,5 +93,18 @@ func markStart(cmd *cobra.Command, started *bool) {
 		default:
 			return fmt.Errorf("a command is needed\n\n%s", cmd.UsageString())
 		}
+	}
+}
+
+// checkHelpTopics makes help on an unknown command wrong usage, for which Cobra would exit with 0.
+func checkHelpTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"}) // it has just been added
+	help.Args = func(_ *cobra.Command, args []string) error {
+		topic, rest, err := root.Find(args)
+		if err == nil && len(rest) > 0 {
+			return fmt.Errorf("unknown command %q for %q", rest[0], topic.CommandPath())
+		}
+		return err
 	}
 }

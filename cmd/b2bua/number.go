@@ -13,7 +13,7 @@ import (
 )
 
 func newNumberCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "number", Short: "Apply a number plan to one called number"}
+	cmd := &cobra.Command{Use: "number", Short: "Show how a number plan writes or reads a called number"}
 	cmd.AddCommand(newNumberEncodeCommand(), newNumberDecodeCommand())
 	return cmd
 }
@@ -39,9 +39,10 @@ func newNumberDecodeCommand() *cobra.Command {
 		tns    string
 	)
 	cmd := &cobra.Command{
-		Use:     "decode --plan PLAN --noa N [--tns DIGITS] DIGITS",
-		Short:   "Show the number and the settings that a Called Party Number stands for",
-		Long:    "Show the number and the settings that encode turns into these digits.\nDigits that the plan would not write are refused.",
+		Use:   "decode --plan PLAN --noa N [--tns DIGITS] DIGITS",
+		Short: "Show the number and the settings that a Called Party Number stands for",
+		Long: "Show the number and the settings that \"number encode\" turns into these digits.\n" +
+			"Digits that the plan would not write are refused.",
 		Example: "  b2bua number decode --plan se --noa 8 220701740605\n  b2bua number decode --plan at --noa 3 --tns 23 15550123",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -49,8 +50,8 @@ func newNumberDecodeCommand() *cobra.Command {
 		},
 	}
 	addNumberFlags(cmd, &tool)
-	cmd.Flags().Uint8Var(&nature, "noa", 0, "the nature of address: 2 unknown, 3 national, 4 international, 8 with a routing number")
-	cmd.Flags().StringVar(&tns, "tns", "", "the digits of the Transit Network Selection")
+	cmd.Flags().Uint8Var(&nature, "noa", 0, "the nature of address `N`: 2 unknown, 3 national, 4 international, 8 with a routing number")
+	cmd.Flags().StringVar(&tns, "tns", "", "the `DIGITS` of the Transit Network Selection")
 	cobra.CheckErr(cmd.MarkFlagRequired("noa"))
 	return cmd
 }
@@ -60,8 +61,8 @@ func newNumberDecodeCommand() *cobra.Command {
 func addNumberFlags(cmd *cobra.Command, tool *numbertool.Tool) {
 	var plan string
 	names, keys := numberfmt.Names(), numberfmt.Settings{}.Keys()
-	cmd.Flags().StringVar(&plan, "plan", "", "the number plan: "+strings.Join(names, ", "))
-	cmd.Flags().StringArrayVar(&tool.Pairs, "set", nil, "a number setting, as KEY=VALUE; may be repeated")
+	cmd.Flags().StringVar(&plan, "plan", "", "the number `PLAN`: "+strings.Join(names, ", "))
+	cmd.Flags().StringArrayVar(&tool.Pairs, "set", nil, "a number setting, as `KEY=VALUE`; may be repeated")
 	cmd.Flags().BoolVar(&tool.JSON, "json", false, "write a JSON object")
 	cobra.CheckErr(cmd.MarkFlagRequired("plan"))
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("plan", cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)))

@@ -18,7 +18,7 @@ import (
 )
 
 // releaseTime is how long peers get to confirm the release of their calls. Over
-// UDP it covers three sendings of a BYE.
+// UDP it covers three transmissions of a BYE.
 const releaseTime = 2 * time.Second
 
 func newRunCommand() *cobra.Command {
@@ -28,13 +28,13 @@ func newRunCommand() *cobra.Command {
 		Short: "Run the gateway",
 		Long: "Run the gateway, with its log on standard error.\n" +
 			"On SIGHUP it reads FILE and its tables again, and drops no call.\n" +
-			"On SIGINT or SIGTERM it refuses new calls, gives the others until shutdown.drain\n" +
-			"to end, releases the rest and exits. It waits for emergency calls however long they take.\n" +
+			"On SIGINT or SIGTERM it refuses new calls, and gives those in progress the time shutdown.drain\n" +
+			"to end. Then it releases the rest and exits. It waits for emergency calls however long they take.\n" +
 			"A second signal releases all calls at once.",
 		Example: "  b2bua run -c configs/sip-i-transit.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			// From the start, since a large table takes a while and SIGHUP would kill.
+			// SIGHUP is caught from the start, because it would kill the process while a large table is being read.
 			hangups := make(chan os.Signal, 1)
 			signal.Notify(hangups, syscall.SIGHUP)
 			defer signal.Stop(hangups)
@@ -91,7 +91,7 @@ func serve(ctx, hurry context.Context, cfg *config.Config, hangups <-chan os.Sig
 	if g.Admin() != "" {
 		log.Info("listening", "admin", cfg.Admin.Scheme()+"://"+g.Admin())
 	}
-	go g.ReloadOn(hurry, hangups) // through the drain too; the exit does not wait for a reload
+	go g.ReloadOn(hurry, hangups) // Reloads go on during the drain, but the exit does not wait for one.
 
 	<-ctx.Done()
 	log.Info("shutting down", "drain", g.Config().Drain.String())

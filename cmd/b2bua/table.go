@@ -13,11 +13,11 @@ import (
 )
 
 func newTableCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "table", Short: "Check and search the operator's CSV tables"}
+	cmd := &cobra.Command{Use: "table", Short: "Check and search CSV tables of ported numbers, callers and locations"}
 	cmd.AddCommand(
 		newTableSubcommand(&cobra.Command{
 			Use:     "check KIND FILE",
-			Short:   "Validate a table, before a running gateway is given it",
+			Short:   "Validate a table before giving it to a running gateway",
 			Example: "  b2bua table check --plan se portability configs/ported-se.csv",
 		}, cobra.ExactArgs(2), func(out io.Writer, t table.Query, args []string) error {
 			_, err := fmt.Fprintf(out, "%s is valid: %s\n", args[0], describeTable(t.Summary()))
@@ -25,7 +25,7 @@ func newTableCommand() *cobra.Command {
 		}),
 		newTableSubcommand(&cobra.Command{
 			Use:   "lookup KIND FILE KEY...",
-			Short: "Print what a table holds for numbers, for MoLI digits, or for LATITUDE,LONGITUDE",
+			Short: "Look up numbers, mobile location (MoLI) digits or LATITUDE,LONGITUDE in a table",
 			Example: "  b2bua table lookup --plan se callers configs/callers-se.csv 08-46500412\n" +
 				"  b2bua table lookup locations configs/locations-au.csv 201 33.87S,151.21E",
 		}, cobra.MinimumNArgs(3), func(out io.Writer, t table.Query, args []string) error {

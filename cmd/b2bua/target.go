@@ -17,18 +17,18 @@ import (
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
-// targetHelp is what "call" and "answer" have in common.
+// targetHelp is the part of the help that the commands "call" and "answer" share.
 const targetHelp = `
-With -c and --trunk it takes the gateway's place on a trunk of any type, to test a carrier or an
-exchange. With --far-end as well it plays that trunk's peer, to test the gateway. A SIP or SIP-I
-peer needs no file.
+With -c and --trunk, the command takes the gateway's place on a trunk of any type, to test a carrier
+or an exchange. With --far-end as well, it plays that trunk's peer, to test the gateway. To reach a
+SIP or SIP-I peer, --peer is enough and no file is needed.
 
 On an m3ua or e1 trunk it RESETS ITS CIRCUITS at start-up, which ends any call on them. In the
 gateway's place it therefore needs --circuits, and sends nothing about the others. It also needs
 the trunk's signalling to itself, so do not run it there while the gateway serves that trunk.`
 
-// addTargetFlags adds the flags that choose an end of a trunk, and returns what
-// runs a tool there.
+// addTargetFlags adds the flags that choose an end of a trunk, and returns a function
+// that runs a tool at that end.
 func addTargetFlags(cmd *cobra.Command, t *testcall.Target) func(tool func(out, notes io.Writer) error) error {
 	var path string
 	f := cmd.Flags()

@@ -62,7 +62,9 @@ func (t *trunk) agreementSection() form {
 		key("categories", section(
 			key("in", numberMap(&a.CategoriesIn, categories, categories), "Categories from the trunk are replaced like this."),
 			key("out", numberMap(&a.CategoriesOut, categories, categories), "Categories toward the trunk are replaced like this."),
-			key("unrecognised", unrecognised, "A category that G500 does not list is mapped to a valid one, is passed on, or releases the call."),
+			key("unrecognised", unrecognised,
+				"A category that G500 does not list is mapped to a valid one, is passed on, or releases the call.").
+				without("mapped only if the call leaves the edition"),
 		), "These maps replace one calling party's category (CPC) with another."),
 		key("keep", t.keepForm(a).then(needISUP), "The trunk is sent these parameters and messages although its variant lacks them."+notOnSIP),
 		key("drop", dropForm(a).then(needISUP), "The trunk is never sent these optional parameters."+notOnSIP),

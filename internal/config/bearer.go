@@ -32,7 +32,8 @@ func (c *ss7Claims) bearerForm(s *ss7Trunk) form {
 	of := func(kind BearerType, build func() form) layout {
 		return layout{string(kind), func() form { return build().then(func(value) { s.Bearer.Type = kind }) }}
 	}
-	return typed("bearer", "The circuits end at fixed RTP ports, at a media gateway that is controlled by MGCP, or on the gateway's own spans.",
+	return typed("bearer",
+		"The circuits end at fixed RTP ports, at a media gateway that is controlled by MGCP, or on the gateway's own spans.",
 		of(BearerStatic, s.staticLayout),
 		of(BearerMGCP, s.mgcpLayout),
 		of(BearerSpan, func() form { return s.spanLayout(c.spans) }),

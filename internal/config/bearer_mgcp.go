@@ -98,7 +98,8 @@ func (c *ss7Claims) joinMediaGateway(s *ss7Trunk, v value) {
 		}
 		a, b := own.Gateway, theirs.Gateway
 		checkAgreed(v, "media gateway", other,
-			sharedKey{"listen", a.Listen == b.Listen}, sharedKey{"bridge", a.Bridge == b.Bridge}, sharedKey{"codecs", slices.Equal(a.Codecs, b.Codecs)},
+			sharedKey{"listen",
+				a.Listen == b.Listen}, sharedKey{"bridge", a.Bridge == b.Bridge}, sharedKey{"codecs", slices.Equal(a.Codecs, b.Codecs)},
 			sharedKey{"timeout", a.Timeout == b.Timeout}, sharedKey{"probe", a.Probe == b.Probe})
 		own.Gateway, shared = b, true
 		taken := map[string]bool{}

@@ -41,7 +41,7 @@ func (s *ss7Trunk) spanLayout(known spanSet) form {
 		codecsKey(&b.Codecs),
 		key("jitter", duration(&b.Jitter, 20*ms, 200*ms),
 			"The jitter buffer aims to have even a late packet this long before its turn to be played.").zeroMeans("40ms"),
-		key("latch", networks(&b.Latch), "Peers in these networks are behind NAT, so RTP goes to where theirs comes from."),
+		key("latch", networks(&b.Latch), "Peers in these networks are behind NAT, so the bearer sends RTP back to where theirs comes from."),
 		key("tones", words(append([]string{"europe"}, countriesWithTones...), func(_ value, country string) { b.Tones = country }),
 			"This chooses the ringing tone. `europe` is 425 Hz, 1 s on and 4 s off. `se` is 425 Hz and `at` is 420 Hz, both 1 s on and 5 s off. "+
 				"`au` is 413 and 438 Hz, 0.4 s on, 0.2 s off, 0.4 s on and 2 s off.").without("that of the trunk's plan, or else `europe`"),
@@ -123,7 +123,8 @@ func (c *ss7Claims) shareRTPPorts() {
 		v.Accept(b.Resolve(func(string) *span.Span { return new(span.Span) }).Validate())
 		for _, other := range trunks[:i] {
 			if o := other.Bearer.Span; o.Address == b.Address && o.FirstPort <= b.LastPort && b.FirstPort <= o.LastPort {
-				v.Place("ports").Warn("trunk %q has ports %d to %d, so a port may not rest between two calls: give each trunk its own", other.owner.Name, o.FirstPort, o.LastPort)
+				v.Place("ports").Warn("trunk %q has ports %d to %d, so a port may not rest between two calls: give each trunk its own",
+					other.owner.Name, o.FirstPort, o.LastPort)
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/tls"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -107,7 +108,7 @@ func routeChanges(old, now []call.Route) string {
 	for _, r := range now {
 		if was := before[matchOf(r)]; was == nil {
 			added++
-		} else if !slices.Equal(r.To, was.To) || !slices.Equal(r.Weights, was.Weights) || r.Numbers != was.Numbers {
+		} else if !reflect.DeepEqual(r, *was) {
 			changed++
 		}
 	}

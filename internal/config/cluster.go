@@ -44,7 +44,8 @@ func clusterSection(to **cluster.Config) form {
 		}
 	}
 	return section(
-		key("node", node, "This is the node's name, which no other node may have. It also appears in call records.").without("the host's name"),
+		key("node", node,
+			"This is the node's name, which no other node may have. It also appears in call records.").without("the host's name"),
 		key("name", name, "This name keeps the cluster apart from others on the same servers.").or("default"),
 		key("tls", security.then(func(value) { c.TLS = true }), "This key makes TLS toward NATS mandatory, and can give a client "+
 			"certificate. A reload reads its files again, but cannot turn TLS on or off."),
@@ -52,7 +53,8 @@ func clusterSection(to **cluster.Config) form {
 			"Further servers that NATS announces are not used.").required("[nats://127.0.0.1:4222]"),
 		key("replicas", integer(&c.Replicas, 1, 5), "This many servers hold the cluster's state. It counts only when the bucket is created.").
 			without("3 with three or more servers, or else 1"),
-		key("lease", duration(&c.Lease, second, 20*second), "After a node has been silent for this long, another node claims its calls.").or("5s"),
+		key("lease", duration(&c.Lease, second, 20*second),
+			"After a node has been silent for this long, another node claims its calls.").or("5s"),
 		key("login", natsLogin(c), "The node logs in to NATS in one of four ways: as a user with a password, "+
 			"by a token, by an NKey, or by a credentials file."),
 		key("secret", password(&c.Secret).described("at least 16 random characters").thenIfValid(checkSecret),

@@ -19,7 +19,7 @@ import (
 	"github.com/isthmus/isthmus/sip"
 )
 
-// everyKey is a valid file that uses them all.
+// everyKey is a valid file that uses the keys of a basic gateway.
 const everyKey = `# Växel
 sip:
   listen: [udp://127.0.0.1:5062, "tcp://[::1]:5062"]
@@ -122,7 +122,7 @@ func TestEveryKey(t *testing.T) {
 	}
 }
 
-// withoutEmergencyWarnings leaves those to their own test.
+// withoutEmergencyWarnings clears the emergency warnings, which have their own test.
 func withoutEmergencyWarnings(c *Config) *Config {
 	c.EmergencyWarnings = nil
 	return c

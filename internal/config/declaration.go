@@ -192,7 +192,7 @@ func readSection(v value, keys []declaration) {
 			child.Fail("give %q or %q, not both", k.rival, k.name)
 		}
 	}
-	for name := range v.Keys() {
+	for name := range v.Entries() {
 		if !declares(keys, name.Raw) {
 			failUnknownKey(v, name, keys)
 		}

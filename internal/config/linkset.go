@@ -56,10 +56,12 @@ func (set *Linkset) linksForm(spans spanSet) form {
 	links := list(fresh(func() form {
 		link := Link{SLC: position}
 		position++
-		line := text("`SPAN/TIMESLOT`, `SPAN` for its timeslot 16, or `unix:///PATH`", func(v value, text string) { link.readLine(v, text, spans) })
+		line := text("`SPAN/TIMESLOT`, `SPAN` for its timeslot 16, or `unix:///PATH`",
+			func(v value, text string) { link.readLine(v, text, spans) })
 		return shortOrLong(line, section(
 			key("line", line, "The link runs on this timeslot or socket.").required("unix:///run/isthmus/link0"),
-			key("slc", integer(&link.SLC, 0, maxLinks-1), "The link has this signalling link code (SLC).").without("its place in the list, from 0"),
+			key("slc", integer(&link.SLC, 0, maxLinks-1),
+				"The link has this signalling link code (SLC).").without("its place in the list, from 0"),
 		)).thenIfValid(func(v value) { set.add(v, link) })
 	}))
 	return links.readBy(func(v value) {

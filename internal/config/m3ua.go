@@ -27,11 +27,13 @@ func (c *ss7Claims) m3uaLayout(t *trunk, common []declaration) form {
 		key("routing_context", identifier(&m.RoutingContext), "Messages carry this routing context. One that arrives with another "+
 			"is refused, and one with none is accepted. A listening side without the key adopts each ASP's.").without("not sent"),
 		key("network_appearance", identifier(&m.NetworkAppearance),
-			"Messages carry this network appearance. One that arrives with another is refused, and one with none is accepted.").without("not sent"),
+			"Messages carry this network appearance. One that arrives with another is refused, and one with none is accepted.").
+			without("not sent"),
 		key("asp_id", identifier(&m.ASPIdentifier), "ASPUP carries this ASP identifier.").without("not sent"),
 		key("traffic_mode", parsedWord(&m.Mode, m3ua.ParseTrafficMode, "override", "loadshare", "any"), "The ASP asks for this traffic "+
 			"mode. With `any` it names none, and a listening side follows the first ASP, or else uses override.").or("any"),
-		key("standby", boolean(&m.Standby), "The gateway leaves the traffic to an ASP that is active already. In a cluster the nodes decide that."),
+		key("standby", boolean(&m.Standby),
+			"The gateway leaves the traffic to an ASP that is active already. In a cluster the nodes decide that."),
 		key("heartbeat", negated(&m.NoHeartbeat), "The gateway sends BEAT. It can be turned off only for an `sctp://` peer that "+
 			"ignores BEAT, and the kernel's far slower timers must then find a dead peer.").or("true"),
 	}, []declaration{
@@ -66,7 +68,8 @@ func (c *ss7Claims) joinAssociation(s *ss7Trunk) {
 			where.Fail("trunk %q has this routing context at only some of the same peers: give both the same peers", other.owner.Name)
 			return
 		case slices.ContainsFunc(config.Peers, func(a m3ua.Address) bool { return shared(a) && a.HasLocalPort() }):
-			where.Fail("trunk %q has this association with another routing context: each context needs a local port of its own", other.owner.Name)
+			where.Fail("trunk %q has this association with another routing context: each context needs a local port of its own",
+				other.owner.Name)
 			return
 		}
 		if s.Signalling != nil {

@@ -47,7 +47,8 @@ func settingKeys(s *numberfmt.Settings) []declaration {
 	return []declaration{
 		digits("country_code", "a country code, such as `46` or `+46`", "Plan `e164` takes this for the trunk's own country."),
 		digits("area_code", "1 to 5 digits, such as `8` or `08`", "A caller who dials a subscriber number is in this area."),
-		word("format", "national international", "Numbers of the own country are written in this form. Plan `au` ignores it.").zeroMeans("national"),
+		word("format", "national international",
+			"Numbers of the own country are written in this form. Plan `au` ignores it.").zeroMeans("national"),
 		key("noa", text("", store("noa")).within(schema.Integer, 0, 127),
 			"Plan `e164` gives this nature of address (NoA) to digits that it cannot place.").zeroMeans("2"),
 		word("npdi", "true false", "The number has been looked up for portability already."),
@@ -61,12 +62,14 @@ func settingKeys(s *numberfmt.Settings) []declaration {
 		digits("rn", three, "In Sweden, the call has this routing number ZXY (ITS 6.4)."),
 		word("ported", "noa8 prefix",
 			"In Sweden, a ported number carries its routing number as in case 1 or as in case 2 of ITS 6.4.").zeroMeans("noa8"),
-		digits("correlation", "3 to 13 digits", "In Sweden, a premium-rate or mass call has this correlation number (ITS 6.2.9). It needs `rn`."),
+		digits("correlation", "3 to 13 digits",
+			"In Sweden, a premium-rate or mass call has this correlation number (ITS 6.2.9). It needs `rn`."),
 		digits("relay", three, "In Sweden, the relay service has this routing number BBB (ITS 6.2.10)."),
-		codes("relay_codes", "a list of codes of three digits", "In Sweden, these routing numbers of relay services are recognised in received numbers."),
+		codes("relay_codes", "a list of codes of three digits", "In Sweden, received numbers may hold these codes of relay services."),
 		digits("operator_id", "1 to 15 digits", "In Sweden, a call without a calling number sends this as an incomplete one (ITS 7)."),
 		digits("carrier", "two digits in Sweden, and 1 to 6 in Austria", "The caller has preselected this carrier."),
-		codes("carrier_codes", "a list of codes of 1 to 6 digits", "In Austria, the trunk recognises only these carriers, in either direction.").
+		codes("carrier_codes", "a list of codes of 1 to 6 digits",
+			"In Austria, the trunk recognises only these carriers, in either direction.").
 			without("any carrier"),
 
 		word("edition", "2000 2002", "In Australia, the tables of this edition of G549 apply.").without("as `isup` sets it, or else `2002`"),
@@ -74,12 +77,14 @@ func settingKeys(s *numberfmt.Settings) []declaration {
 		word("carriage", "concatenated tns", "In Australia, the CAC and the service digits travel in the called number, "+
 			"or in the Transit Network Selection (G549 5.1.3).").zeroMeans("concatenated"),
 		word("access", "terminating preselect override",
-			"In Australia, the CAC names the called party's carrier, or one that the caller has preselected or dialled.").zeroMeans("terminating"),
-		word("porting", "none ported undetermined", "In Australia, this is what is known of a terminating number's porting.").zeroMeans("none"),
+			"In Australia, the CAC names the called party's carrier, or one that the caller has preselected or dialled.").
+			zeroMeans("terminating"),
+		word("porting", "none ported undetermined", "In Australia, a terminating number has this porting status.").zeroMeans("none"),
 		digits("moli", three, "In Australia, a mobile caller has this location ABC (MoLI, G549 table 5-1)."),
 		word("wholesale", "true false first", "In Australia, the number has service digit 7. With `first` it stands before a 9."),
 		word("transit", "true false keep", "In Australia, the number has service digit 9. With `keep`, one that was received is passed on."),
-		digits("exit_code", "`0011` or `0012`", "In Australia, an international number gets this prefix, unless one was dialled.").zeroMeans("0011"),
+		digits("exit_code", "`0011` or `0012`",
+			"In Australia, an international number gets this prefix, unless one was dialled.").zeroMeans("0011"),
 		digits("own_cac", "a CAC, or the XY of 14XY", "In Australia, a special calling party number has this CAC (G549 6.1)."),
 		digits("state", "a digit, or NSW, VIC, TAS, ACT, QLD, SA, NT or WA", "In Australia, a special calling party number has this state S."),
 		digits("exchange", "three digits; with a CAC of 15XY or 16XY, one digit, or 00 and one",
@@ -90,7 +95,8 @@ func settingKeys(s *numberfmt.Settings) []declaration {
 func (t *trunk) numbersSection() form {
 	p := &t.Profile
 	plan := key("plan", words(numberfmt.Names(), func(_ value, name string) { p.Plan, _ = numberfmt.Lookup(name) }),
-		"The trunk follows plain E.164, or the national number plan of Sweden, Australia or Austria.").without("`e164`, or `au` with a G500 variant")
+		"The trunk follows plain E.164, or the national number plan of Sweden, Australia or Austria.").
+		without("`e164`, or `au` with a G500 variant")
 	all := section(slices.Concat([]declaration{plan}, settingKeys(&p.Numbers), []declaration{
 		key("digits", choice(&p.WireDigits, is("number", false), is("wire", true)), "With `number`, a plain SIP trunk gets the number, "+
 			"and its routing as URI parameters. With `wire`, it sends and gets the digits of an IAM, routing prefixes included.").or("number"),

@@ -20,7 +20,7 @@ func TestEmergencyCallsNeedAnOrigin(t *testing.T) {
 	)
 	for _, tt := range []struct {
 		from, to, routes string
-		lacks            string // who does, or "" if the file is valid
+		lacks            string // the caller who lacks an origin code, or "" if the file is valid
 	}{
 		{office, carrier, all, `trunk "a"`},
 		{office, carrier, `{from: a, prefix: "11", to: b}`, `trunk "a"`},

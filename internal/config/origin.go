@@ -28,7 +28,8 @@ func (r *reader) checkOrigins(items []value) {
 			for _, to := range route.To {
 				p := r.trunks[to].Profile
 				if p.Plan.Name() == "se" && (p.ISUP || p.WireDigits) && !hasOrigin(route.Numbers, p.Numbers) {
-					items[i].Fail(`112 from %s could leave on trunk %q without an origin code (ITS 6.2.1): set "origin" in the numbers of this route or of either trunk`, callers, to)
+					items[i].Fail(`112 from %s could leave on trunk %q without an origin code (ITS 6.2.1): `+
+						`set "origin" in the numbers of this route or of either trunk`, callers, to)
 				}
 			}
 		}

@@ -39,7 +39,8 @@ func (r *reader) checkSharedPeers() {
 			if owner := owners[p.hostPort()]; owner == nil {
 				owners[p.hostPort()] = t
 			} else if owner != t {
-				p.source.Fail("%s is also a peer of trunk %q, and there are routes from both: its calls can belong to only one", p.hostPort(), owner.Name)
+				p.source.Fail("%s is also a peer of trunk %q, and there are routes from both: its calls can belong to only one",
+					p.hostPort(), owner.Name)
 			}
 		}
 	}

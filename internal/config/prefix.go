@@ -51,7 +51,8 @@ func readPrefix(v value, from *trunk) (string, bool) {
 		}
 		v.Fail(`%q never matches: emergency calls are routed as %q`, text, routed)
 	case wildcard.MatchString(text) || !namePrefix.MatchString(text):
-		v.Fail(`%q never matches: want the first digits of a number, such as "+468", or the start of a name; there are no wildcards, and a route without a prefix takes every call`, text)
+		v.Fail(`%q never matches: want the first digits of a number, such as "+468", or the start of a name; `+
+			`there are no wildcards, and a route without a prefix takes every call`, text)
 	default:
 		return text, true
 	}

@@ -18,8 +18,8 @@ func TestPrefix(t *testing.T) {
 	)
 	for _, tt := range []struct {
 		trunk, written string
-		want           string // empty if it is refused
-		says           string // in the error, or in a warning
+		want           string // the prefix as it is matched, or "" if it is refused
+		says           string // a part of the error or the warning
 		matches        string // a number as it is dialled
 	}{
 		{phones, "+468", "+468", "", "46500412"},

@@ -40,7 +40,8 @@ func (c *Config) restarts(old *Config) (problems Problems) {
 		if i := slices.IndexFunc(c.outline, func(o outlined) bool { return o.trunk == k.trunk && o.key == "" }); i >= 0 {
 			k.at = cmp.Or(k.at, c.outline[i].at)
 		}
-		problems = append(problems, Problem{File: c.file, Line: max(k.at.Line, 1), Column: max(k.at.Column, 1), Path: k.path(), Message: message})
+		problems = append(problems, Problem{File: c.file, Line: max(k.at.Line, 1), Column: max(k.at.Column, 1),
+			Path: k.path(), Message: message})
 	}
 	was, now := reflect.ValueOf(old.fixed()), reflect.ValueOf(c.fixed())
 	for i := range now.NumField() {
@@ -139,12 +140,12 @@ func (c *Config) Handover(old *Config) (steps []func()) {
 		if !ok || c.has(was) {
 			continue
 		}
-		heirs := slices.DeleteFunc(slices.Clone(c.Tables), func(t Table) bool {
+		successors := slices.DeleteFunc(slices.Clone(c.Tables), func(t Table) bool {
 			return t.Kind != was.Kind || !slices.ContainsFunc(t.Trunks, func(name string) bool { return slices.Contains(was.Trunks, name) })
 		})
-		if len(heirs) == 1 { // With several heirs, the trunks no longer share one table.
-			heir := heirs[0].Source.(*table.PortabilityFile)
-			steps = append(steps, func() { file.Yield(heir) })
+		if len(successors) == 1 { // With several successors, the trunks no longer share one table.
+			successor := successors[0].Source.(*table.PortabilityFile)
+			steps = append(steps, func() { file.ForwardTo(successor) })
 		}
 	}
 	return steps

@@ -51,7 +51,7 @@ func (r *reader) root() form {
 		key("hep", hepSection(&c.HEP), "The gateway can send a copy of each call's messages to Homer, in HEP3."),
 		key("limits", section(
 			key("calls", integer(&c.Limits.Calls, 1, maxCallLimit),
-				"This many calls may be in progress. Further calls are refused with cause 42, but emergency calls may exceed the limit by a tenth.",
+				"This many calls may be in progress. Further ones are refused with cause 42, but emergency calls may go a tenth beyond.",
 			).or(strconv.Itoa(call.DefaultMaxCalls)).reloads(&c.Limits.Calls),
 		), "These limits apply to the whole gateway. Each trunk can have its own too."),
 		key("console", section(

@@ -35,12 +35,14 @@ func (r *routeReader) section() form {
 		key("prefix", scalar("the start of a number, such as `+468`, or of a name", func(v value) {
 			prefix, known := readPrefix(v, r.from)
 			r.route.Prefix, r.prefixUnknown = prefix, !known
-		}), "The called number must start with this, after the incoming trunk's plan has read it. There are no wildcards.").without("any call"),
+		}), "The called number must start with this, after the incoming trunk's plan has read it. There are no wildcards.").
+			without("any call"),
 		key("rn", r.network("rn", "three digits"),
 			"The call must have this routing number. Such a route beats any without `rn` or `cac`.").without("any call"),
 		key("cac", r.network("cac", "14XY, 15XY or 16XY"),
 			"The call must have this carrier access code. A route cannot have both `rn` and `cac`.").without("any call"),
-		key("to", r.destinations(), "The call tries these trunks, in order or by weight. A SIP trunk among them needs peers or users.").required(""),
+		key("to", r.destinations(),
+			"The call tries these trunks, in order or by weight. A SIP trunk among them needs peers or users.").required(""),
 		key("numbers", callSettings(&r.route.Numbers).then(func(numbers value) {
 			if v, ok := numbers.Get("country_code"); ok {
 				v.Warn("it has no effect: a number is written with the outgoing trunk's")
@@ -53,7 +55,7 @@ func (r *routeReader) section() form {
 func (r *routeReader) add(v value, keys []declaration, seen map[match]int) {
 	route := r.route
 	r.config.Routes = append(r.config.Routes, route)
-	for name := range v.Keys() {
+	for name := range v.Entries() {
 		if !declares(keys, name.Raw) {
 			return // The unknown key has been reported, and may be a misspelling of any other.
 		}
@@ -70,7 +72,8 @@ func (r *routeReader) add(v value, keys []declaration, seen map[match]int) {
 	case route.Prefix == "":
 		v.Fail(`a route from %q with no prefix is given twice, first on line %d: list both trunks in one "to"`, route.From, first)
 	default:
-		v.Fail(`a route from %q with prefix %q is given twice, first on line %d: list both trunks in one "to"`, route.From, route.Prefix, first)
+		v.Fail(`a route from %q with prefix %q is given twice, first on line %d: list both trunks in one "to"`,
+			route.From, route.Prefix, first)
 	}
 }
 

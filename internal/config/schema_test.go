@@ -92,7 +92,7 @@ func (w *schemaWalk) walk(s *jsonschema.Schema, at spot, siblings string) {
 		w.walk(item, spot{at.path + "[0]", func(value string) string { return at.file("[" + value + "]") }}, "")
 	}
 	if each, ok := s.AdditionalProperties.(*jsonschema.Schema); ok {
-		name := "34" // a name, a cause, a category and a circuit
+		name := "34" // This is valid as a name, a cause, a category and a circuit.
 		if strings.HasSuffix(at.path, "status_to_cause") {
 			name = "404"
 		}
@@ -164,8 +164,8 @@ func (w *schemaWalk) compareDefault(usual any, at spot, without Config) {
 	}
 }
 
-// sameOrUnset reports whether a has all that b has. Where b has a zero, which is
-// no flag, a lower layer supplies the default.
+// sameOrUnset reports whether a has all that b has. Where b has a zero that is
+// not a boolean, another package supplies the default.
 func sameOrUnset(a, b reflect.Value) bool {
 	switch k := b.Kind(); {
 	case b.IsZero() && k != reflect.Bool && k != reflect.Struct:

@@ -79,8 +79,9 @@ func dahdiLayout(s *span.DAHDIConfig) form {
 			required("1"),
 		key("buffer", duration(&s.Buffer, 20*ms, 300*ms),
 			"This much voice is written ahead. A longer pause of the host is heard, but adds no lasting delay.").zeroMeans("40ms"),
-		key("echo_taps", integer(&s.EchoTaps, 0, 1024), "A length of 32, 64 and so on, in taps of 125 µs, turns the card's echo canceller on. "+
-			"It is off for data calls and continuity checks. If a channel has no canceller, that is logged once.").without("off"),
+		key("echo_taps", integer(&s.EchoTaps, 0, 1024),
+			"A length of 32, 64 and so on, in taps of 125 µs, turns the card's echo canceller on. "+
+				"It is off for data calls and continuity checks. If a channel has no canceller, that is logged once.").without("off"),
 	)
 }
 

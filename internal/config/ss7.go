@@ -144,7 +144,8 @@ func (c *ss7Claims) checkCircuits(s *ss7Trunk) {
 			continue
 		}
 		if other.Signalling != s.Signalling {
-			s.source.Place("dpc").Warn("trunk %q reaches point code %s by other signalling: the far end must keep each trunk's messages on that trunk's own", other.owner.Name, s.DPC)
+			s.source.Place("dpc").Warn("trunk %q reaches point code %s by other signalling: "+
+				"the far end must keep each trunk's messages on that trunk's own", other.owner.Name, s.DPC)
 		} else if cic, ok := inBoth(s.Circuits, other.Circuits); ok {
 			s.source.Place("circuits").Fail("circuit %d to point code %s is also trunk %q's", cic, s.DPC, other.owner.Name)
 		}

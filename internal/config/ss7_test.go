@@ -17,7 +17,7 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// everySS7Key is a valid file that uses them all.
+// everySS7Key is a valid file that uses every key of the SS7 trunks and the spans.
 const everySS7Key = `
 spans:
   wire: {type: cesopsn, listen: 127.0.0.1:50000, peer: 127.0.0.2:50002, any_port: yes, timeslots: [1-3, 16], frames: 16, jitter: 30ms, alarm_after: 2, follow: yes}

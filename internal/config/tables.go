@@ -34,7 +34,8 @@ func (s *tableSet) section(t *trunk) form {
 		key("portability", tableFile(s, t, "portability", table.OpenPortability, func(f *table.PortabilityFile) { p.Portability = f }),
 			"This table maps a called number or range to its routing number in Sweden, or to its CAC in Australia. "+
 				"It serves calls from the trunk that bring no routing of their own."),
-		key("callers", shortOrLong(tableFile(s, t, "callers", table.OpenCallers, func(f *table.CallersFile) { p.Callers = f }), fresh(t.inlineCallers)),
+		key("callers", shortOrLong(tableFile(s, t, "callers",
+			table.OpenCallers, func(f *table.CallersFile) { p.Callers = f }), fresh(t.inlineCallers)),
 			"This table maps the start of a caller's number to number settings, for calls from the trunk. "+
 				"It may be written out in place of a file, and cannot set `country_code`."),
 		key("locations", tableFile(s, t, "locations", openLocations, func(f *table.LocationsFile) { p.Locations = f }),

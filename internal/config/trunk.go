@@ -171,7 +171,8 @@ func (t *trunk) checkVariant(v value) {
 		return
 	}
 	if plan, ok := numbers.Get("plan"); ok && p.Plan != defaults.Plan {
-		plan.Warn("isup %s goes with plan %s: under %s, numbers leave without a carrier access code", p.Variant, defaults.Plan.Name(), p.Plan.Name())
+		plan.Warn("isup %s goes with plan %s: under %s, numbers leave without a carrier access code",
+			p.Variant, defaults.Plan.Name(), p.Plan.Name())
 	}
 	if edition, ok := numbers.Get("edition"); ok && p.Numbers.Get("edition") != defaults.Numbers.Get("edition") {
 		edition.Fail("it contradicts isup %s, which sets it: leave it out", p.Variant)

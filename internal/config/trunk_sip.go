@@ -36,9 +36,11 @@ func (r *reader) sipTrunkKeys(t *trunk) []declaration {
 			"INVITEs carry Geolocation and PIDF-LO. Turn this off for a peer that refuses multipart bodies.").or("true"),
 		key("remote_party_id", boolean(&p.RemotePartyID), "The gateway sends Remote-Party-ID beside P-Asserted-Identity."),
 		key("prack", choice(&t.PRACK, is("off", sip.PRACKOff), is("supported", sip.PRACKSupported), is("required", sip.PRACKRequired)),
-			"Reliable provisional responses (RFC 3262) are never used, used with a peer that has them, or required in every call.").or("supported"),
+			"Reliable provisional responses (RFC 3262) are never used, used with a peer that has them, or required in every call.").
+			or("supported"),
 		key("redirects", choice(&t.Redirects, is("off", sip.RedirectsOff), is("peers", sip.RedirectsPeers), is("routes", sip.RedirectsRouted)),
-			"A 3xx response from the trunk is not followed, is followed to the trunk's own peers, or has the call routed again.").or("off"),
+			"With `peers`, the gateway follows a 300, 301 or 302 to a peer of the same trunk. With `routes`, it also routes "+
+				"a Contact with another user on the routes from this trunk. With `off`, the call ends.").or("off"),
 		key("overlap", boolean(&t.Overlap), "A peer may send a called number in parts (overlap signalling)."),
 		key("probe", section(
 			key("interval", duration(&t.Probe.Interval, second, hour), "This is the time between probes.").required("30s"),
@@ -66,7 +68,8 @@ func sipTimersSection(t *trunk) form {
 		noAnswerKey(t),
 		key("min_session", duration(&t.MinSession, sip.MinSession, maxSession),
 			"A peer may not ask for a shorter session interval than this (RFC 4028).").zeroMeans("90s"),
-		key("session", fresh(session), "The gateway asks for this session interval, which must be at least `min_session` (RFC 4028).").without("off"),
+		key("session", fresh(session),
+			"The gateway asks for this session interval, which must be at least `min_session` (RFC 4028).").without("off"),
 		key("next_digit", duration(&t.NextDigit, second, maxNextDigit).then(func(v value) {
 			if !t.Overlap {
 				v.Warn("the timer has no effect without overlap: true")

@@ -21,7 +21,8 @@ func (r *reader) usersSection(t *trunk) form {
 		}
 		user := sip.User{Name: name.Raw}
 		if first, twice := r.users[user.Name]; twice {
-			name.Fail("user %q is given twice, first in %s on line %d: a name is unique among all trunks", user.Name, first.Path, first.At.Line)
+			name.Fail("user %q is given twice, first in %s on line %d: a name is unique among all trunks",
+				user.Name, first.Path, first.At.Line)
 		} else {
 			r.users[user.Name] = name
 		}

@@ -42,7 +42,7 @@ func BenchmarkTenMillion(b *testing.B) {
 		b.ReportMetric(peak, "peak-MB")
 	}
 	b.Run("load", func(b *testing.B) { measure(b, func() { table = must(OpenPortability(path, sweden)) }) })
-	b.Run("reload", func(b *testing.B) { measure(b, func() { table.Yield(must(OpenPortability(path, sweden))) }) })
+	b.Run("reload", func(b *testing.B) { measure(b, func() { table.ForwardTo(must(OpenPortability(path, sweden))) }) })
 	b.Run("unchanged", func(b *testing.B) { measure(b, func() { table.Current() }) })
 	b.Run("lookup", func(b *testing.B) {
 		numbers := make([]numberfmt.Number, 100_000)

@@ -17,12 +17,12 @@ const anyCaller = "*"
 // [numberfmt.Directory].
 type Callers struct {
 	Summary
-	rows    map[string]callerRow // by the digits after the plus
+	rows    map[string]callerRow // the rows by the digits of their prefix, after the plus
 	longest int
 }
 
 type callerRow struct {
-	settings *numberfmt.Settings // shared by the rows that agree
+	settings *numberfmt.Settings // Rows with the same settings share them.
 	line     int
 }
 
@@ -58,14 +58,14 @@ type CallersBuilder struct {
 func BuildCallers(countryCode string) *CallersBuilder {
 	b := &CallersBuilder{table: &Callers{rows: map[string]callerRow{}}, shared: map[numberfmt.Settings]*numberfmt.Settings{}}
 	b.plan, _ = numberfmt.Lookup("e164")
-	_ = b.trunk.Set("country_code", countryCode) // "" leaves it unset
+	_ = b.trunk.Set("country_code", countryCode) // An empty code is refused, and leaves the setting unset.
 	return b
 }
 
-// Table returns the table, to which nothing may be added after that.
+// Table returns the table, after which Add must not be called again.
 func (b *CallersBuilder) Table() *Callers { return b.table }
 
-// Add adds a row. It may repeat an earlier one, but not contradict it.
+// Add adds a row, which may repeat an earlier row but not contradict it.
 func (b *CallersBuilder) Add(line int, prefix string, settings numberfmt.Settings) error {
 	digits, err := b.prefix([]byte(prefix))
 	if err != nil {
@@ -100,7 +100,7 @@ func (b *CallersBuilder) prefix(cell []byte) (string, error) {
 	home := b.plan.CountryCode(b.trunk)
 	switch c := countryOf(home); {
 	case digits[0] == '0':
-		const wholeNumber = 11 // digits: the plan does not place a mere prefix
+		const wholeNumber = 11 // The plan can place only a whole number, so the prefix is filled up to this length.
 		padding := strings.Repeat("5", max(wholeNumber-len(digits), 0))
 		n, _, _ := b.plan.Parse(string(digits)+padding, b.trunk)
 		if n.Kind != numberfmt.Global {

@@ -19,7 +19,7 @@ var (
 	errNoNumber = errors.New("the number is missing")
 )
 
-// isNumeric reports whether a cell looks like a number, if only a damaged one.
+// isNumeric reports whether a cell looks like a number, even a damaged one.
 func isNumeric(cell []byte) bool { return numeric.Match(bytes.TrimPrefix(cell, []byte("tel:"))) }
 
 func isDigit(b byte) bool { return '0' <= b && b <= '9' }
@@ -37,8 +37,8 @@ func hasPrefix(text []byte, prefix string) bool {
 	return len(text) >= len(prefix) && string(text[:len(prefix)]) == prefix
 }
 
-// whole removes the empty decimals of 220.0 or 220,00, which a column of
-// quantities gains. Three zeros may be thousands, and stay.
+// whole removes the empty decimals of 220.0 or 220,00, which a spreadsheet adds in a column
+// of quantities. Three zeros stay, because they may follow a thousands separator.
 func whole(cell []byte) []byte {
 	n := len(bytes.TrimRight(cell, "0"))
 	if zeros := len(cell) - n; n < 2 || zeros < 1 || zeros > 2 || cell[0] == '0' {

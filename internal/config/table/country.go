@@ -9,7 +9,7 @@ import (
 )
 
 // A country is what a table must know of a numbering plan to tell a whole number
-// from a damaged one. A plan is more lenient, since a call is worth a try.
+// from a damaged one. A numberfmt.Plan is more lenient, because a doubtful call is still worth trying.
 type country struct {
 	code, exit string
 	plan       string
@@ -18,25 +18,25 @@ type country struct {
 	// service reports whether digits are a number that is dialled without the 0.
 	service func(digits []byte) bool
 
-	// What a portability table gives: the setting that its column fills, the
-	// column's names, the code's length, and what a row implies beside.
+	// These fields describe a portability table: the setting that its column fills, the
+	// column's names, the code's length, and the further settings that a row implies.
 	portedTo    string
 	portedNames []string
 	codeLength  int
 	implied     map[string]string
 
-	// callersGive is the setting in a callers table without a header.
+	// callersGive is the setting that the second column holds in a table of callers without a header.
 	callersGive string
 }
 
-// maxSubscriber is the longest number that may merely lack its area code.
+// maxSubscriber is the length of the longest number that may merely lack its area code.
 const maxSubscriber = 8
 
 var countries = []*country{
 	{
 		code: "46", exit: "00", plan: "se",
 		national: func(d []byte) bool {
-			// Longer than nine digits are only voice mail, machines and premium rates.
+			// Only numbers for voice mail, machines and premium rates are longer than nine digits.
 			return len(d) >= 7 && d[0] != '0' &&
 				(len(d) <= 9 || len(d) <= 13 && startsWithAny(d, "25", "378", "67", "71", "900", "939", "944", "99"))
 		},
@@ -75,10 +75,10 @@ func (c *country) place(digits, cell []byte) ([]byte, error) {
 	if !marked {
 		abroad, marked = bytes.CutPrefix(digits, []byte(c.exit))
 	}
-	if !marked && hasPrefix(digits, "00"+c.code) { // as most of the world writes it
+	if !marked && hasPrefix(digits, "00"+c.code) { // Most of the world writes the exit prefix as 00.
 		abroad, marked = digits[2:], true
 	}
-	if !marked && hasPrefix(digits, c.exit[2:]+c.code) { // an exit prefix without its zeros
+	if !marked && hasPrefix(digits, c.exit[2:]+c.code) { // The exit prefix has lost its zeros.
 		abroad = digits[len(c.exit)-2:]
 	}
 	rest, home := bytes.CutPrefix(abroad, []byte(c.code))
@@ -113,7 +113,7 @@ func (c *country) place(digits, cell []byte) ([]byte, error) {
 type key uint64
 
 const (
-	notGlobal key = 1 << 50 // above every E.164 number
+	notGlobal key = 1 << 50 // This bit puts a key above that of every E.164 number.
 	keyBits       = 51
 )
 

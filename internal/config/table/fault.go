@@ -11,7 +11,7 @@ const maxFaults = 20
 // Fault is one thing wrong with a table.
 type Fault struct {
 	File  string
-	Line  int // from 1
+	Line  int // the line's number, counted from 1
 	Cause string
 }
 

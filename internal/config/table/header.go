@@ -23,13 +23,13 @@ type layout struct {
 	example string
 }
 
-// column is a column's name, and the others that a header may give it.
+// column is a column's name, with the other names that a header may give it.
 type column struct {
 	names    []string
 	required bool
 }
 
-// remark is the "(m)" of "Radius (m)". Any other remark could change the meaning.
+// remark matches a harmless remark in a header, such as the "(m)" of "Radius (m)". Any other could change the meaning.
 var remark = regexp.MustCompile(`\((m|e\.?164|zxy|xyz|abc)\)`)
 
 // fold reduces a name to its letters and digits, in lower case.

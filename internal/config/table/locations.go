@@ -10,17 +10,17 @@ import (
 // circles on the earth, and back. It is an interwork.Locations.
 type Locations struct {
 	Summary
-	areas []area // at most a thousand, as ABC has three digits
+	areas []area // There are at most a thousand areas, since ABC has three digits.
 }
 
 type area struct {
 	abc    string
 	centre isup.Point
-	radius float64 // in metres
+	radius float64 // the radius in metres
 	line   int
 
 	uncertainty uint8  // the radius, as the wire codes it
-	position    vector // of the centre
+	position    vector // the position of the circle's centre
 }
 
 // Area returns the circle that the digits stand for.
@@ -33,8 +33,8 @@ func (l *Locations) Area(abc string) (isup.CallingGeodeticLocation, bool) {
 	return isup.CallingGeodeticLocation{}, false
 }
 
-// ABC returns the digits of the smallest circle that holds the middle of a
-// location, and of equal ones the nearest. What Area returned gives its digits back.
+// ABC returns the digits of the smallest circle that holds the middle of a location. Among
+// equal circles it takes the nearest, so a location that Area returned gives its own digits back.
 func (l *Locations) ABC(location isup.CallingGeodeticLocation) (string, bool) {
 	if len(location.Points) == 0 {
 		return "", false
@@ -69,8 +69,8 @@ func uncertaintyOf(radius float64) (code uint8) {
 	return code
 }
 
-// vector points from the centre of the earth, which is taken for a sphere: that
-// errs by less than a step of the uncertainty code. Its length is 1.
+// vector is a unit vector from the centre of the earth. The earth is taken for a sphere,
+// which errs by less than one step of the uncertainty code.
 type vector struct{ x, y, z float64 }
 
 const earthRadius = 6_371_000 // metres
@@ -88,7 +88,7 @@ func middle(points ...isup.Point) (v vector) {
 
 func (v vector) length() float64 { return math.Sqrt(v.x*v.x + v.y*v.y + v.z*v.z) }
 
-// distance returns the metres along the surface.
+// distance returns the distance between two points in metres, along the earth's surface.
 func (v vector) distance(w vector) float64 {
 	chord := vector{v.x - w.x, v.y - w.y, v.z - w.z}.length()
 	return 2 * earthRadius * math.Asin(min(chord/2, 1))

@@ -14,7 +14,7 @@ import (
 
 const (
 	maxLocationRows = 10_000
-	maxRadius       = 1_800_000 // metres: the largest uncertainty code says little more
+	maxRadius       = 1_800_000 // The largest uncertainty code stands for little more than this many metres.
 
 	locationsHeader = "moli,latitude,longitude,radius"
 )
@@ -57,7 +57,8 @@ func (l *Locations) add(line int, row [][]byte) error {
 		case other.abc == a.abc:
 			return fmt.Errorf("moli %s has another area on line %d", a.abc, other.line)
 		case sameCircle:
-			return fmt.Errorf("moli %s has the same area as %s on line %d, so a location could not be mapped back", a.abc, other.abc, other.line)
+			return fmt.Errorf("moli %s has the same area as %s on line %d, so a location could not be mapped back",
+				a.abc, other.abc, other.line)
 		}
 	}
 	a.line = line
@@ -89,7 +90,8 @@ func readPoint(north, east []byte) (isup.Point, error) {
 	}
 	point, ok := isup.PointAt(latitude, longitude)
 	if !ok {
-		return isup.Point{}, fmt.Errorf("latitude %g and longitude %g are not on the earth: are they swapped, or is a decimal mark lost?", latitude, longitude)
+		return isup.Point{}, fmt.Errorf("latitude %g and longitude %g are not on the earth: are they swapped, or is a decimal mark lost?",
+			latitude, longitude)
 	}
 	return point, nil
 }

@@ -12,14 +12,14 @@ import (
 // [numberfmt.Directory].
 type Portability struct {
 	Summary
-	spans      []span // in order, and apart
+	spans      []span // The spans are sorted, and do not overlap.
 	recipients []numberfmt.Settings
 }
 
 // span is a row in 16 bytes, and free of pointers, so that the garbage collector
 // does not look into a table.
 type span struct {
-	packed uint64 // the first number, above the index of the recipient
+	packed uint64 // the first number in the high bits, and the recipient's index in the low bits
 	more   uint32 // how many numbers follow the first
 	line   uint32
 }
@@ -53,7 +53,7 @@ func reaching(spans []span, k key) int {
 	return sort.Search(len(spans), func(i int) bool { return spans[i].last() >= k })
 }
 
-// order sorts the spans in place and cuts back those that overlap, which must agree.
+// order sorts the spans in place and trims those that overlap. Overlapping spans must name the same recipient.
 func (p *Portability) order(r *report, setting string) {
 	slices.SortFunc(p.spans, func(a, b span) int { return cmp.Compare(a.packed, b.packed) })
 	kept := p.spans[:0]

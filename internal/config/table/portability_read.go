@@ -12,7 +12,7 @@ import (
 
 const (
 	maxPortedRows = 50_000_000
-	maxRange      = 100_000_000 // numbers in one row
+	maxRange      = 100_000_000 // the most numbers that one row may cover
 )
 
 // The columns of a portability table.
@@ -29,7 +29,7 @@ func ReadPortability(name string, file io.ReadSeeker, countryCode string) (*Port
 	if r.country == nil {
 		return nil, errors.New("a portability table needs plan se or au, or their country_code")
 	}
-	// A slice that grew by itself would need twice the room.
+	// The lines are counted first, because a slice that grew by itself would need twice the room.
 	lines, err := countLines(file)
 	if err != nil {
 		return nil, err
@@ -63,7 +63,7 @@ func countLines(file io.ReadSeeker) (int, error) {
 type portedReader struct {
 	*country
 	table      *Portability
-	recipients map[string]int // by their code as it is written
+	recipients map[string]int // the index of each recipient, by its code as it is written
 	digits     [2 * numberfmt.MaxDigits]byte
 }
 
@@ -97,13 +97,13 @@ func (r *portedReader) isNumber(cell []byte) bool {
 // arrange takes a number, perhaps the last of its range, and a code, in that
 // order. Remarks and dates may follow.
 func (r *portedReader) arrange(row, cells [][]byte) error {
-	for len(cells[0]) == 0 { // the row has a cell that is filled
+	for len(cells[0]) == 0 { // The loop ends, because a row has at least one filled cell.
 		cells = cells[1:]
 	}
 	at := slices.IndexFunc(cells, r.isCode)
 	switch {
 	case at < 0 && len(cells) > 1:
-		at = min(filled(cells), 3) - 1 // for add to say what is wrong with it
+		at = min(filled(cells), 3) - 1 // The method add will say what is wrong with this cell.
 	case at < 1 || at > 2:
 		return fmt.Errorf(`without a header a row is "number,%s" or "first,last,%[1]s"`, r.portedTo)
 	case slices.ContainsFunc(cells[at+1:], r.isCode):

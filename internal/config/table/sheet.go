@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-// Summary says what a table was read from.
+// Summary says how much of a file a table has used.
 type Summary struct {
 	Rows int
 	// Ignored are the header's names that mean nothing to the table.
@@ -24,16 +24,16 @@ type sheet struct {
 	read   int      // the number of the last line read
 
 	delimiter byte
-	header    [][]byte // nil if there is none
+	header    [][]byte // the header's cells, or nil if the file has no header
 	source    []int    // for each of the layout's columns, its place in the header or -1
 	ignored   []string
 
-	joined []byte   // the lines of the row in hand
-	cells  [][]byte // and its cells, in the file's order
+	joined []byte   // the lines of the current row
+	cells  [][]byte // the cells of the current row, in the file's order
 }
 
 // readRows calls add with each row: a cell for each of the layout's columns,
-// valid during the call. The faults, add's errors among them, are in the report.
+// valid during the call. The report holds the faults, including the errors that add returned.
 func readRows(name string, file io.Reader, l *layout, maxRows int, add func(line int, row [][]byte) error) (Summary, *report) {
 	s := &sheet{report: report{file: name}, layout: l, text: newText(file)}
 	s.readHead()
@@ -52,7 +52,7 @@ func readRows(name string, file io.Reader, l *layout, maxRows int, add func(line
 			}
 			return summary, &s.report
 		case err != nil:
-		case filled(s.cells) == 0, slices.EqualFunc(s.cells, s.header, bytes.Equal): // joined files repeat the header
+		case filled(s.cells) == 0, slices.EqualFunc(s.cells, s.header, bytes.Equal): // Joined files repeat the header.
 		case summary.Rows == maxRows:
 			s.failAt(line, "the table has more than %d rows", maxRows)
 			return summary, &s.report
@@ -114,7 +114,8 @@ func (s *sheet) arrange(row [][]byte) error {
 		return s.layout.arrange(row, s.cells)
 	}
 	if len(s.cells) > len(s.header) && filled(s.cells[len(s.header):]) > 0 {
-		return fmt.Errorf("the row has %d cells and the header %d: a cell that holds %q needs quotes", len(s.cells), len(s.header), s.delimiter)
+		return fmt.Errorf("the row has %d cells and the header %d: a cell that holds %q needs quotes",
+			len(s.cells), len(s.header), s.delimiter)
 	}
 	for c, i := range s.source {
 		if 0 <= i && i < len(s.cells) {
@@ -124,8 +125,8 @@ func (s *sheet) arrange(row [][]byte) error {
 	return nil
 }
 
-// inOrder is the arrange of a table whose first n columns stand in that order.
-// Remarks may follow, but no figures, which were surely meant to be used.
+// inOrder returns the arrange function of a table whose first n columns stand in that order.
+// Remarks may follow them, but figures may not, because those were surely meant to be used.
 func inOrder(n int, example string) func(row, cells [][]byte) error {
 	return func(row, cells [][]byte) error {
 		if slices.ContainsFunc(cells[copy(row[:n], cells):], isNumeric) {

@@ -8,7 +8,7 @@ import (
 	"os"
 	"sync/atomic"
 
-	"github.com/isthmus/isthmus/isup"
+	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/numberfmt"
 )
 
@@ -35,7 +35,7 @@ func (s *source) Current() bool {
 	return err == nil && sum == s.sum
 }
 
-// summarised is any table.
+// summarised is a table of any kind.
 type summarised interface{ summary() Summary }
 
 func (s Summary) summary() Summary { return s }
@@ -51,7 +51,7 @@ func open[T summarised](s *source, path string, read func(io.ReadSeeker) (T, err
 	return table, err
 }
 
-// readFile gives a file to read, and returns the sum of what it held meanwhile.
+// readFile opens a file for the function read, and returns a checksum of the file's content.
 func readFile(path string, read func(io.ReadSeeker) error) (sum uint64, err error) {
 	// A pipe would block, and a device might never end.
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
@@ -91,50 +91,37 @@ func OpenPortability(path, countryCode string) (*PortabilityFile, error) {
 	return f, err
 }
 
-// Lookup is [Portability.Lookup].
+// Lookup calls [Portability.Lookup], or the successor's method after ForwardTo.
 func (f *PortabilityFile) Lookup(n numberfmt.Number) (numberfmt.Settings, bool) {
 	return (*f.rows.Load()).Lookup(n)
 }
 
-// Yield gives up the table's rows, and has heir answer in its place. A call can
+// ForwardTo frees the table's rows, and has its successor answer in its place. A call can
 // last for days, and would keep an old table in memory for as long.
-func (f *PortabilityFile) Yield(heir numberfmt.Directory) { f.rows.Store(&heir) }
+func (f *PortabilityFile) ForwardTo(successor numberfmt.Directory) { f.rows.Store(&successor) }
 
 // CallersFile is the [Source] of [Callers].
 type CallersFile struct {
 	source
-	table *Callers
+	numberfmt.Directory
 }
 
 // OpenCallers reads a file as [ReadCallers] does.
 func OpenCallers(path, countryCode string) (f *CallersFile, err error) {
 	f = &CallersFile{}
-	f.table, err = open(&f.source, path, func(file io.ReadSeeker) (*Callers, error) { return ReadCallers(path, file, countryCode) })
+	f.Directory, err = open(&f.source, path, func(file io.ReadSeeker) (*Callers, error) { return ReadCallers(path, file, countryCode) })
 	return f, err
 }
-
-// Lookup is [Callers.Lookup].
-func (f *CallersFile) Lookup(n numberfmt.Number) (numberfmt.Settings, bool) { return f.table.Lookup(n) }
 
 // LocationsFile is the [Source] of [Locations].
 type LocationsFile struct {
 	source
-	table *Locations
+	interwork.Locations
 }
 
 // OpenLocations reads a file as [ReadLocations] does.
 func OpenLocations(path string) (f *LocationsFile, err error) {
 	f = &LocationsFile{}
-	f.table, err = open(&f.source, path, func(file io.ReadSeeker) (*Locations, error) { return ReadLocations(path, file) })
+	f.Locations, err = open(&f.source, path, func(file io.ReadSeeker) (*Locations, error) { return ReadLocations(path, file) })
 	return f, err
-}
-
-// Area is [Locations.Area].
-func (f *LocationsFile) Area(abc string) (isup.CallingGeodeticLocation, bool) {
-	return f.table.Area(abc)
-}
-
-// ABC is [Locations.ABC].
-func (f *LocationsFile) ABC(location isup.CallingGeodeticLocation) (string, bool) {
-	return f.table.ABC(location)
 }

@@ -26,7 +26,7 @@ func TestCurrentGoesByTheContent(t *testing.T) {
 	equal(t, "removed", f.Current(), false)
 }
 
-func TestYield(t *testing.T) {
+func TestForwardTo(t *testing.T) {
 	path := write(filepath.Join(t.TempDir(), "ported.csv"), plain)
 	f := must(OpenPortability(path, sweden))
 	rows := weak.Make((*f.rows.Load()).(*Portability))
@@ -39,7 +39,7 @@ func TestYield(t *testing.T) {
 			}
 		}
 	})
-	f.Yield(must(OpenPortability(write(path, "0846500412,222"), sweden)))
+	f.ForwardTo(must(OpenPortability(write(path, "0846500412,222"), sweden)))
 	calls.Wait()
 	runtime.GC()
 	equal(t, "the old rows", rows.Value(), nil)

@@ -6,7 +6,7 @@ import (
 	"unicode"
 )
 
-// delimiters are those that a file need not declare. The comma comes last, as
+// delimiters are the separators of cells that a file need not declare. The comma comes last, as
 // it also turns up within the cells of files that use another.
 var delimiters = []byte{'\t', ';', '|', ','}
 
@@ -15,7 +15,7 @@ var (
 	errAfterQuote = errors.New("text follows a closing quote: a quote is missing, or one too many")
 )
 
-// split appends the cells of a row, which share its memory. A doubled quote
+// split appends the cells of a row, which share the row's memory. A doubled quote
 // stays doubled, since no cell that a table uses can hold one.
 //
 // encoding/csv will not do: it takes ="08" only with LazyQuotes, under which a
@@ -72,14 +72,14 @@ func unwrap(cell []byte) []byte {
 }
 
 func trim(cell []byte) []byte {
-	if len(cell) == 0 || isDigit(cell[0]) && isDigit(cell[len(cell)-1]) { // as millions are
+	if len(cell) == 0 || isDigit(cell[0]) && isDigit(cell[len(cell)-1]) { // Most cells are plain digits.
 		return cell
 	}
 	return bytes.TrimFunc(cell, invisible)
 }
 
-// invisible includes the marks of writing direction, which address books put
-// around a number.
+// invisible reports whether a character shows as nothing. That includes the marks of
+// writing direction, which address books put around a number.
 func invisible(c rune) bool {
 	return unicode.IsSpace(c) || c > unicode.MaxASCII && unicode.Is(unicode.Cf, c)
 }

@@ -17,7 +17,7 @@ const maxRowSize = 64 << 10
 
 var byteOrderMark = []byte("\ufeff")
 
-// otherFormats are what gets saved in place of CSV, known by their first bytes.
+// otherFormats are the formats that people save in place of CSV, which their first bytes reveal.
 var otherFormats = []struct{ magic, cause string }{
 	{"PK\x03\x04", "this is a workbook or a ZIP archive: save the sheet as CSV"},
 	{"\xd0\xcf\x11\xe0", "this is an Excel workbook: save the sheet as CSV"},
@@ -29,13 +29,13 @@ var otherFormats = []struct{ magic, cause string }{
 // text yields the lines of a file as UTF-8, without their ends.
 type text struct {
 	scanner *bufio.Scanner
-	number  int // of the last line
+	number  int // the number of the last line that was read
 	err     error
 }
 
 func newText(file io.Reader) *text {
 	buffered := bufio.NewReader(file)
-	start, _ := buffered.Peek(buffered.Size()) // the scanner meets an error again
+	start, _ := buffered.Peek(buffered.Size()) // The scanner will meet the same error, and report it.
 	t := &text{}
 	for _, format := range otherFormats {
 		if bytes.HasPrefix(start, []byte(format.magic)) {
@@ -52,9 +52,9 @@ func newText(file io.Reader) *text {
 	return t
 }
 
-// utf16Order recognises UTF-16 by its mark, or by the zeros beside its digits.
+// utf16Order recognises UTF-16 by its byte-order mark, or by the zeros beside its digits.
 func utf16Order(start []byte) (order unicode.Endianness, wide bool) {
-	var zeros [2]int // at even and at odd offsets
+	var zeros [2]int // the counts of zero bytes at even and at odd offsets
 	for i, b := range start {
 		if b == 0 {
 			zeros[i%2]++
@@ -74,7 +74,7 @@ func splitLines(data []byte, atEOF bool) (advance int, line []byte, _ error) {
 		switch {
 		case b != '\n' && b != '\r':
 		case b == '\r' && i+1 == len(data) && !atEOF:
-			return 0, nil, nil // an LF may follow
+			return 0, nil, nil // More data is needed, since an LF may follow the CR.
 		case b == '\r' && i+1 < len(data) && data[i+1] == '\n':
 			return i + 2, data[:i], nil
 		default:
@@ -106,7 +106,7 @@ func (t *text) next() (line []byte, ok bool) {
 		return nil, false
 	}
 	t.number++
-	// Files that were joined have a mark at each joint, and DOS ends one with ^Z.
+	// Files that were joined have a byte-order mark at each joint, and DOS ends a file with ^Z.
 	for bytes.HasPrefix(line, byteOrderMark) {
 		line = line[len(byteOrderMark):]
 	}

@@ -30,17 +30,6 @@ func (v Value) Entries() iter.Seq2[Value, Value] {
 	}
 }
 
-// Keys yields the keys of a mapping.
-func (v Value) Keys() iter.Seq[Value] {
-	return func(yield func(Value) bool) {
-		for _, e := range v.entries {
-			if !yield(Value{e.key, v.Path, v.File}) {
-				return
-			}
-		}
-	}
-}
-
 func (v Value) child(e entry) Value {
 	if v.Path == "" {
 		return Value{e.value, e.key.Raw, v.File}
