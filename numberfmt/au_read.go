@@ -94,7 +94,7 @@ func (c australia) read(a Address, s Settings) (Number, Rule, error) {
 		broken = auRefuseTNS
 	}
 	if broken != "" {
-		return call.rescue(a, broken)
+		return call.emergencyOrRefusal(a, broken)
 	}
 
 	n, _ := c.dial(call.number, "")
@@ -125,7 +125,7 @@ func (c australia) read(a Address, s Settings) (Number, Rule, error) {
 	return n, call.service.rule, nil
 }
 
-// splitAustralian splits concatenated digits, whether or not they make a row.
+// splitAustralian splits digits into CAC, service digits and number, even if table 5-1 has no row for them.
 func splitAustralian(digits string) (call auCall, broken Rule) {
 	if len(digits) <= cacLength {
 		return call, auRefuseCAC
@@ -164,12 +164,12 @@ func splitAustralian(digits string) (call auCall, broken Rule) {
 	return call, call.service.refusal
 }
 
-// rescue refuses an address that breaks a rule, unless it is for an emergency number. In that case it drops everything
-// that may be wrong.
-func (c *auCall) rescue(a Address, broken Rule) (Number, Rule, error) {
+// emergencyOrRefusal handles an address that breaks a rule. If it is for an emergency number, it returns that number
+// without the parts that may be wrong. Otherwise it refuses the address.
+func (c *auCall) emergencyOrRefusal(a Address, broken Rule) (Number, Rule, error) {
 	digits := string(a.Digits)
 	if len(digits) == len(emergencyCode)+moliLength && !strings.HasPrefix(digits, emergencyCode) {
-		digits = digits[:len(emergencyCode)] // A located call has lost the TNS that would explain ABC.
+		digits = digits[:len(emergencyCode)] // The last three digits are a location (ABC), whose TNS is missing.
 	}
 	code := australianFacts.emergency(digits)
 	if code == "" && c.service != nil && c.cac[0] == '1' {

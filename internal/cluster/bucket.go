@@ -53,7 +53,7 @@ func openBucket(ctx context.Context, js jetstream.JetStream, c Config) (*bucket,
 	config := b.stream.CachedInfo().Config
 	b.bucketID = config.Metadata[bucketIDKey]
 	if b.bucketID == "" || !config.AllowMsgTTL {
-		return nil, fmt.Errorf("the bucket %s was not made by a node, or by a NATS server older than 2.11", b.name)
+		return nil, fmt.Errorf("the bucket %s is unusable: a NATS server older than 2.11 made it, or another program did", b.name)
 	}
 	return b, nil
 }

@@ -18,7 +18,7 @@ func ofType(keys ...declaration) form {
 	return section(slices.Insert(keys, 0, typeKey)...)
 }
 
-// layouts are all the types of one thing.
+// layouts has a layout for each value of a key "type", such as the types of trunk.
 type layouts []layout
 
 func (ls layouts) names() (names []string) {
@@ -55,8 +55,8 @@ func (ls layouts) form(typeKey declaration, read func(value)) form {
 	}}
 }
 
-// read reads v by the layout of that name, and refuses a key of another layout as such.
-// If no layout has the name, the first serves, and the keys of the others are passed over.
+// read reads v by the layout of that name. The error for a key of another layout says which type takes it.
+// If no layout has the name, v is read by the first layout, and the keys of the others are ignored.
 func (ls layouts) read(v value, noun, name string) {
 	i := slices.Index(ls.names(), name)
 	own := ls[max(i, 0)].build()
