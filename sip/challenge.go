@@ -68,12 +68,9 @@ func (c *challenges) answered(host netip.Addr, callID string) {
 }
 
 func (c *challenges) index(host netip.Addr, callID string) int {
-	for i := range c.waiting {
-		if w := &c.waiting[i]; w.Flow.Remote.Addr() == host && (callID == "" || w.CallID == callID) {
-			return i
-		}
-	}
-	return -1
+	return slices.IndexFunc(c.waiting, func(w challenge) bool {
+		return w.Flow.Remote.Addr() == host && (callID == "" || w.CallID == callID)
+	})
 }
 
 func (c *challenges) expire() {

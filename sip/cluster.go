@@ -2,20 +2,17 @@ package sip
 
 import (
 	"cmp"
+	"crypto/rand"
 	"fmt"
-	"net/netip"
 	"runtime/debug"
 	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
 
-	"crypto/rand"
-
 	"github.com/isthmus/isthmus/sip/internal/forward"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/tunnel"
-	"github.com/isthmus/isthmus/sip/internal/wire"
 )
 
 // Cluster joins a server to others that have the same trunks. They then reach
@@ -40,9 +37,21 @@ type Cluster interface {
 	Changed(user string)
 }
 
-// joinCluster puts the server in a cluster, before it serves.
-func (s *Server) joinCluster(c Cluster) {
-	s.transactions = s.node.Join(c)
+// newNode returns the node through which the server sends, and which passes on what belongs to another server.
+func (s *Server) newNode(c Config) *forward.Node {
+	return forward.New(forward.Config{
+		Cluster: c.Cluster, Resumed: c.Resumed, Transport: s.transport, Bindings: &s.bindings, Log: s.log,
+		IsTrunk: s.isTrunk, IsPeerHost: s.isPeerHost, ProvenTrunks: s.provenTrunks,
+		Verify: s.verifyForNode, NewRequest: s.newRequest, Dispatch: s.dispatch,
+		HasDialog:  func(tag string) bool { return s.findDialog(tag) != nil },
+		OnNoDialog: func(req transport.Request) { s.refuse(req, reasonUnknownDialog, 481) },
+		OnNoRoom:   func(req transport.Request) { s.refusals.request(req, reasonOverload, 0, nil) },
+		OnExpired:  func(req transport.Request) { s.refusals.request(req, reasonUnknownDialog, 0, nil) },
+	})
+}
+
+// shareLogins lets the other nodes use this server's nonces and registrations. It must be called before Serve.
+func (s *Server) shareLogins(c Cluster) {
 	s.current.Load().auth.IssueAs(c.Name())
 	s.bindings.Share(registrar.Sharing{Node: c.Name(), Secret: cmp.Or(c.Secret(), rand.Text()), Password: s.passwordOf, Changed: c.Changed})
 }
@@ -76,19 +85,7 @@ func (s *Server) Hear(packet []byte) (err error) {
 	return s.node.Hear(packet)
 }
 
-// nodeServer implements forward.Server, whose methods are no part of the public Server.
-type nodeServer struct{ *Server }
-
-func (s nodeServer) HasDialog(tag string) bool                           { return s.findDialog(tag) != nil }
-func (s nodeServer) IsTrunk(from transport.Flow) bool                    { return s.current.Load().trunkAt(from) != nil }
-func (s nodeServer) IsPeerHost(ip netip.Addr) bool                       { return s.isPeerHost(ip) }
-func (s nodeServer) Dispatch(req transport.Request, v registrar.Verdict) { s.dispatch(req, v) }
-
-func (s nodeServer) Receive(req *wire.Message, from transport.Flow) {
-	s.dispatch(s.newRequest(req, from), registrar.NoVerdict)
-}
-
-func (s nodeServer) ProvenTrunks(from transport.Flow) (names []string) {
+func (s *Server) provenTrunks(from transport.Flow) (names []string) {
 	for _, t := range s.current.Load().ordered {
 		if t.provenBy(from) {
 			names = append(names, t.Name)
@@ -97,18 +94,7 @@ func (s nodeServer) ProvenTrunks(from transport.Flow) (names []string) {
 	return names
 }
 
-func (s nodeServer) Refuse(req transport.Request, why forward.Reason) {
-	switch why {
-	case forward.NoDialog:
-		s.refuse(req, reasonUnknownDialog, 481)
-	case forward.NoRoom:
-		s.refusals.request(req, reasonOverload, 0, nil)
-	case forward.Expired:
-		s.refusals.request(req, reasonUnknownDialog, 0, nil)
-	}
-}
-
-func (s nodeServer) Verify(q *tunnel.VerifyRequest) registrar.Verdict {
+func (s *Server) verifyForNode(q *tunnel.VerifyRequest) registrar.Verdict {
 	if q.Method == sipgo.INVITE {
 		s.challenges.answered(q.Source.Addr(), "")
 	}

@@ -47,6 +47,8 @@ func (s *Server) isPeerHost(ip netip.Addr) bool {
 	return ok
 }
 
+func (s *Server) isTrunk(from transport.Flow) bool { return s.current.Load().trunkAt(from) != nil }
+
 // trunkAt returns the trunk that a flow belongs to without a password.
 func (r *Revision) trunkAt(from transport.Flow) *trunk {
 	t := r.byPeer[from.Remote]

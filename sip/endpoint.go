@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
@@ -22,30 +23,15 @@ const (
 	TLS Transport = "tls"
 )
 
-func (t Transport) network() transport.Network {
-	switch t {
-	case TCP:
-		return transport.TCP
-	case TLS:
-		return transport.TLS
-	default:
-		return transport.UDP
-	}
-}
+var (
+	networks   = map[Transport]transport.Network{UDP: transport.UDP, TCP: transport.TCP, TLS: transport.TLS}
+	transports = map[transport.Network]Transport{transport.UDP: UDP, transport.TCP: TCP, transport.TLS: TLS}
+)
 
-func transportOf(network transport.Network) Transport {
-	switch network {
-	case transport.TCP:
-		return TCP
-	case transport.TLS:
-		return TLS
-	default:
-		return UDP
-	}
-}
+func (t Transport) network() transport.Network { return cmp.Or(networks[t], transport.UDP) }
 
 func endpointOf(network transport.Network, addr netip.AddrPort) Endpoint {
-	return Endpoint{Transport: transportOf(network), Host: addr.Addr().String(), Port: addr.Port()}
+	return Endpoint{Transport: transports[network], Host: addr.Addr().String(), Port: addr.Port()}
 }
 
 // Endpoint is where we listen, or where a peer does.
@@ -65,12 +51,11 @@ func ParseEndpoint(text string) (Endpoint, error) {
 		return Endpoint{}, fmt.Errorf("%q is not of the form udp://HOST:PORT, tcp://HOST:PORT or tls://HOST:PORT", text)
 	}
 	e := Endpoint{Transport: Transport(u.Scheme), Host: u.Hostname(), Port: wire.DefaultPort}
-	switch e.Transport {
-	case UDP, TCP:
-	case TLS:
-		e.Port = wire.DefaultTLSPort
-	default:
+	if networks[e.Transport] == "" {
 		return Endpoint{}, fmt.Errorf("%q: the transport must be udp, tcp or tls", text)
+	}
+	if e.Transport == TLS {
+		e.Port = wire.DefaultTLSPort
 	}
 	_, err = netip.ParseAddr(e.Host)
 	e.SRV = err != nil && u.Port() == "" && !strings.EqualFold(e.Host, "localhost")

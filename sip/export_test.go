@@ -4,7 +4,6 @@ import (
 	"net/netip"
 
 	"github.com/isthmus/isthmus/call"
-	"github.com/isthmus/isthmus/sip/internal/transaction"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
@@ -16,12 +15,8 @@ func (d Datagrams) Send(to transport.Flow, data []byte, _ func(error)) { d(data,
 // ServeInMemory is Serve without sockets, which would keep the clock of
 // testing/synctest from running.
 func (s *Server) ServeInMemory(calls *call.Switch, send Datagrams) (receive Datagrams) {
-	if s.node.InCluster() {
-		s.node.Sockets = send
-	} else {
-		s.transactions = transaction.New(send)
-	}
-	s.attach(calls)
+	s.node.Sockets = send
+	s.calls, s.current.Load().routing = calls, calls.Routing()
 	s.setTasks(s.current.Load().tasks())
 	local := netip.MustParseAddrPort(s.listeners[0].authority())
 	return func(data []byte, from netip.AddrPort) {

@@ -62,12 +62,9 @@ type hop struct {
 }
 
 func parseHop(uri string) hop {
-	var h hop
-	if addr, ok := wire.HostPort(uri); ok {
-		h.addr = addr
-	}
+	addr, _ := wire.HostPort(uri)
 	network, _ := sipuri.HostParam(uri, "transport")
-	h.network = transport.Network(strings.ToUpper(network))
+	h := hop{addr, transport.Network(strings.ToUpper(network))}
 	if wire.IsSecure(uri) {
 		h.network = transport.TLS
 	}

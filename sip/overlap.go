@@ -32,9 +32,6 @@ func (d *overlapCalls) enter(c caller, a attempt) *leg {
 	if last.leg != nil && last.cseq >= a.cseq {
 		return a.leg
 	}
-	if d.latest == nil {
-		d.latest = map[caller]attempt{}
-	}
 	d.latest[c] = a
 	return last.leg
 }

@@ -35,7 +35,7 @@ type PeerState struct {
 func (s *Server) Peers(trunk string) (states []PeerState) {
 	if t := s.trunk(trunk); t != nil {
 		for i, p := range t.peers {
-			for target := range p.Targets() {
+			for _, target := range p.Targets() {
 				health := target.Health()
 				states = append(states, PeerState{
 					Peer: t.Peers[i], Address: endpointOf(target.Flow.Network, target.Flow.Remote),

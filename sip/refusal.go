@@ -97,22 +97,20 @@ func (r *refusals) flow(from transport.Flow, reason RefusalReason, problem error
 	}
 }
 
+var faultReasons = map[transport.Fault]RefusalReason{
+	transport.TooManyConnections: reasonOverload,
+	transport.HandshakeFailed:    reasonHandshake,
+	transport.Unframed:           reasonMalformed,
+	transport.Panicked:           reasonInternal,
+}
+
 // fault reports what the transport has refused.
 func (r *refusals) fault(from transport.Flow, fault transport.Fault, problem error) {
-	switch fault {
-	case transport.TooManyConnections:
-		r.flow(from, reasonOverload, problem)
-	case transport.HandshakeFailed:
-		r.flow(from, reasonHandshake, problem)
-	case transport.Unframed:
-		r.flow(from, reasonMalformed, problem)
-	case transport.Panicked:
-		r.flow(from, reasonInternal, problem)
-	}
+	r.flow(from, faultReasons[fault], problem)
 }
 
 func newRefusal(from transport.Flow, reason RefusalReason, problem error) Refusal {
-	refusal := Refusal{Reason: reason, Transport: transportOf(from.Network), Source: from.Remote}
+	refusal := Refusal{Reason: reason, Transport: transports[from.Network], Source: from.Remote}
 	if problem != nil {
 		const maxDetail = 200 // A TLS error may list all that the client has offered.
 		refusal.Detail = clip(problem.Error(), maxDetail)

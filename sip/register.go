@@ -25,48 +25,48 @@ func (s *Server) authenticate(req transport.Request, r *Revision, verdict regist
 		s.refuseStranger(req)
 		return nil
 	}
-	source := req.Flow.Remote.Addr()
-	if wait := s.loginWait(req, r.auth); wait > 0 {
-		s.challenges.answered(source, req.CallID)
-		s.refuse(req, reasonLoginThrottled, 503, wire.Header{Name: "Retry-After", Value: strconv.Itoa(int(wait/time.Second) + 1)}, warning("too many failed logins"))
+	given := r.auth.Credentials(req.Message)
+	if given == nil {
+		s.challenge(req, r.auth, false)
 		return nil
 	}
-	var name string
-	var err error
-	if verdict == registrar.NoVerdict {
-		name, err = r.auth.Verify(req.Message, source)
-	} else {
-		name, err = r.auth.Confirm(req.Message, verdict)
+	name, source := given.Username, req.Flow.Remote
+	registered := slices.ContainsFunc(s.bindings.Of(name), func(b registrar.Binding) bool { return b.Flow.Remote == source })
+	if wait := s.throttle.Wait(source, name, registered); wait > 0 {
+		s.challenges.answered(source.Addr(), req.CallID)
+		retryAfter := wire.Header{Name: "Retry-After", Value: strconv.Itoa(int(wait/time.Second) + 1)}
+		s.refuse(req, reasonLoginThrottled, 503, retryAfter, warning("too many failed logins"))
+		return nil
 	}
-	if req.Method == sipgo.INVITE && !errors.Is(err, registrar.ErrNoCredentials) {
-		s.challenges.answered(source, req.CallID)
+	if req.Method == sipgo.INVITE {
+		s.challenges.answered(source.Addr(), req.CallID)
+	}
+	askedIssuer := verdict != registrar.NoVerdict
+	if askedIssuer {
+		verdict = r.auth.Confirm(given, req.Method, verdict)
+	} else {
+		verdict = r.auth.Verify(given, req.Method, source.Addr())
 	}
 	switch {
-	case err == nil:
+	case verdict == registrar.Proved:
 		req.Flow.Session.LoggedIn()
 		return r.users[name]
-	case errors.Is(err, registrar.ErrStale) && verdict == registrar.NoVerdict && s.node.AskIssuer(req, r.auth):
-	case errors.Is(err, registrar.ErrDenied):
-		s.throttle.Fail(req.Flow.Remote, name)
-		s.log.Warn("authentication failed", "user", strings.ToValidUTF8(name[:min(len(name), maxLoggedName)], ""), "peer", req.Flow.Remote)
+	case verdict == registrar.Denied:
+		s.throttle.Fail(source, name)
+		s.log.Warn("authentication failed", "user", strings.ToValidUTF8(name[:min(len(name), maxLoggedName)], ""), "peer", source)
 		s.refuse(req, reasonLoginFailed, 403)
-	default:
-		if req.Method == sipgo.INVITE {
-			s.challenges.add(req)
-		}
-		s.reply(req, 401, r.auth.Challenge(source, errors.Is(err, registrar.ErrStale)))
+	case askedIssuer || !s.node.AskIssuer(req, given):
+		s.challenge(req, r.auth, true)
 	}
 	return nil
 }
 
-// loginWait returns how long a request's sender must wait after its failures.
-func (s *Server) loginWait(req transport.Request, auth *registrar.Authenticator) time.Duration {
-	name, claimed := auth.Claimed(req.Message)
-	if !claimed {
-		return 0
+// challenge answers a request with a 401. stale says that its credentials had a nonce that is no longer valid.
+func (s *Server) challenge(req transport.Request, auth *registrar.Authenticator, stale bool) {
+	if req.Method == sipgo.INVITE {
+		s.challenges.add(req)
 	}
-	registered := slices.ContainsFunc(s.bindings.Of(name), func(b registrar.Binding) bool { return b.Flow.Remote == req.Flow.Remote })
-	return s.throttle.Wait(req.Flow.Remote, name, registered)
+	s.reply(req, 401, auth.Challenge(req.Flow.Remote.Addr(), stale))
 }
 
 func (s *Server) register(req transport.Request, verdict registrar.Verdict) {

@@ -13,7 +13,6 @@ import (
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/sip/internal/peer"
 	"github.com/isthmus/isthmus/sip/internal/registrar"
-	"github.com/isthmus/isthmus/sip/internal/transport"
 )
 
 // Revision is one configuration of a server. Once in force it never changes: a
@@ -98,7 +97,7 @@ func (r *Revision) Commit(routing *call.Routing) {
 	r.routing, r.revoked = routing, nil
 	s.current.Store(r.indexed())
 	s.revising.Unlock()
-	s.transport.CloseUnasked(func(f transport.Flow) bool { return s.current.Load().trunkAt(f) != nil })
+	s.transport.CloseUnasked(s.isTrunk)
 	s.setTasks(r.tasks())
 }
 

@@ -63,12 +63,9 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 	}
 	s.transport = transport.New(s.isPeerHost, s.security(), s.log)
 	s.refusals.server, s.refusals.observe, s.challenges.refusals = s, c.Refused, &s.refusals
-	s.transport.OnFault(s.refusals.fault)
-	s.transactions = transaction.New(s.transport)
-	s.node = forward.New(forward.Config{
-		Server: nodeServer{s}, Transport: s.transport, Bindings: &s.bindings, Log: s.log,
-		Sockets: s.transport, Lacks: s.transport.Lacks, Resumed: c.Resumed,
-	})
+	s.transport.OnFault = s.refusals.fault
+	s.node = s.newNode(c)
+	s.transactions = s.node.Transactions
 	if c.Resumed != nil {
 		s.transport.AllowFloating()
 	}
@@ -76,7 +73,7 @@ func Listen(ctx context.Context, c Config) (*Server, error) {
 		return nil, errors.Join(err, s.Close())
 	}
 	if c.Cluster != nil {
-		s.joinCluster(c.Cluster)
+		s.shareLogins(c.Cluster)
 	}
 	return s, nil
 }
@@ -124,14 +121,9 @@ func (s *Server) Registrations(trunk string) []Registration {
 // each trunk by the same name. It is called once, before any outgoing call. The
 // switch's present routing serves until [Revision.Commit] brings another.
 func (s *Server) Serve(calls *call.Switch) {
-	s.attach(calls)
+	s.calls, s.current.Load().routing = calls, calls.Routing()
 	s.transport.Serve(s.receive)
 	s.setTasks(s.current.Load().tasks())
-}
-
-func (s *Server) attach(calls *call.Switch) {
-	s.calls = calls
-	s.current.Load().routing = calls.Routing()
 }
 
 // Close closes the sockets. To end calls properly, shut the switch down first.

@@ -74,38 +74,32 @@ func (s *Server) setTasks(wanted []task) {
 
 // runTask runs a task until ctx ends. Each round uses the trunk's settings of that moment.
 func (s *Server) runTask(ctx context.Context, c task) {
-	onTrunk := func(f func(*trunk, context.Context)) func(context.Context) {
-		return func(ctx context.Context) {
-			if t := s.trunk(c.trunk); t != nil {
-				f(t, ctx)
-			}
-		}
-	}
-	switch c.kind {
-	case resolving:
-		every(ctx, c.interval, false, s.resolvePeers)
-	case probing:
-		every(ctx, c.interval, true, onTrunk((*trunk).probePeers))
-	case keepingAlive:
-		every(ctx, c.interval, false, onTrunk((*trunk).keepAlive))
-	case registering:
+	if c.kind == registering {
 		s.stayRegistered(ctx, c.trunk)
+		return
 	}
-}
-
-func every(ctx context.Context, interval time.Duration, atOnce bool, f func(context.Context)) {
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
-	if atOnce {
-		f(ctx)
+	ticks := time.Tick(c.interval)
+	if c.kind == probing {
+		s.runRound(ctx, c)
 	}
 	for {
 		select {
-		case <-ticker.C:
-			f(ctx)
+		case <-ticks:
+			s.runRound(ctx, c)
 		case <-ctx.Done():
 			return
 		}
+	}
+}
+
+func (s *Server) runRound(ctx context.Context, c task) {
+	switch t := s.trunk(c.trunk); {
+	case c.kind == resolving:
+		s.resolvePeers(ctx)
+	case c.kind == probing && t != nil:
+		t.probePeers(ctx)
+	case c.kind == keepingAlive && t != nil:
+		t.keepAlive()
 	}
 }
 
@@ -118,7 +112,7 @@ func (t *trunk) hasNamedPeer() bool {
 
 // keepAlive keeps the NAT binding of each phone on UDP open. The node that has the address which the phone knows sends the
 // keep-alive. TCP has keep-alives of its own.
-func (t *trunk) keepAlive(context.Context) {
+func (t *trunk) keepAlive() {
 	s := t.server
 	for _, u := range t.Users {
 		for _, b := range s.bindings.Of(u.Name) {

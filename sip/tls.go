@@ -80,7 +80,7 @@ func (r *Revision) certificateOf(t *trunk) *tls.Certificate {
 // phones have none.
 func (s *Server) security() transport.Security {
 	return transport.Security{
-		Server: &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: s.certificateFor},
+		Certificate: s.certificateFor,
 		WantsCertificate: func(client netip.Addr, serverName string) bool {
 			return s.current.Load().wantsCertificate(client, serverName)
 		},

@@ -57,7 +57,8 @@ func (r *Revision) addTrunk(ctx context.Context, config Trunk, old *trunk) error
 	t := &trunk{
 		Trunk: config, server: r.server, link: &transport.Link{Public: config.Advertise},
 		shares: call.NewShares(config.Weights), called: map[string]*user{}, passed: r.passed,
-		trust: &trust{config.TLS.CAs, config.TLS.Names}, overlapCalls: new(overlapCalls), registrar: new(atomic.Pointer[peer.Target]),
+		trust: &trust{config.TLS.CAs, config.TLS.Names}, overlapCalls: &overlapCalls{latest: map[caller]attempt{}},
+		registrar: new(atomic.Pointer[peer.Target]),
 	}
 	t.fallback.trunk = t
 	if len(t.TLS.Names) > 0 {

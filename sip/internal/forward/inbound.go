@@ -2,6 +2,7 @@ package forward
 
 import (
 	"github.com/isthmus/isthmus/sip/internal/dialog"
+	"github.com/isthmus/isthmus/sip/internal/registrar"
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/tunnel"
 	"github.com/isthmus/isthmus/sip/internal/wire"
@@ -13,7 +14,7 @@ import (
 // classOf returns the class whose limits apply to a request for an unknown dialog.
 func (n *Node) classOf(req transport.Request) tunnel.Class {
 	switch {
-	case n.Server.IsTrunk(req.Flow):
+	case n.IsTrunk(req.Flow):
 		return tunnel.Peer
 	case n.InCluster() && n.permissions.Allow(req.Message, req.Flow.Remote.Addr()), n.Bindings.At(req.Flow.Remote):
 		return tunnel.Phone
@@ -41,7 +42,7 @@ func (n *Node) ForwardResponse(res *wire.Message, from transport.Flow) {
 		return
 	}
 	class := tunnel.Phone
-	if n.Server.IsTrunk(from) {
+	if n.IsTrunk(from) {
 		class = tunnel.Peer
 	}
 	n.broadcast(res, from, class)
@@ -51,7 +52,7 @@ func (n *Node) broadcast(message *wire.Message, from transport.Flow, class tunne
 	if !n.budget.Spend(class, from.Remote.Addr(), len(message.Wire)) {
 		return false
 	}
-	edge := transport.Edge{Node: n.name, Proven: n.Server.ProvenTrunks(from)}
+	edge := transport.Edge{Node: n.name, Proven: n.ProvenTrunks(from)}
 	n.publish("", &tunnel.Inbound{From: from.ViaEdge(edge), Data: message.Wire})
 	return true
 }
@@ -64,11 +65,11 @@ func (n *Node) receive(sender string, p *tunnel.Inbound) error {
 	case err != nil:
 		return err
 	case message.Status != 0:
-		n.transactions.Receive(message)
+		n.Transactions.Receive(message)
 	case !message.InDialog():
-	case n.Server.HasDialog(dialog.LegTag(message.To.Tag)) || n.transactions.Knows(message, p.From.Remote.Addr()):
+	case n.HasDialog(dialog.LegTag(message.To.Tag)) || n.Transactions.Knows(message, p.From.Remote.Addr()):
 		n.publish(sender, &tunnel.Claim{Tag: dialog.LegTag(message.To.Tag), Request: tunnel.RequestOf(message)})
-		n.Server.Receive(message, p.From)
+		n.Dispatch(n.NewRequest(message, p.From), registrar.NoVerdict)
 	}
 	return nil
 }

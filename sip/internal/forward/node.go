@@ -11,6 +11,7 @@ import (
 	"log/slog"
 	"net/netip"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/isthmus/isthmus/sip/internal/registrar"
@@ -27,85 +28,69 @@ type Cluster interface {
 	Send(node string, packet []byte)
 }
 
-// Server is what a node needs of its SIP server.
-type Server interface {
-	// HasDialog reports whether a leg with that local tag is at this node.
-	HasDialog(tag string) bool
-	// IsTrunk reports whether a flow belongs to a trunk without a password.
-	IsTrunk(transport.Flow) bool
-	// IsPeerHost reports whether any trunk has a peer on that host.
-	IsPeerHost(netip.Addr) bool
-	// ProvenTrunks returns the names of the trunks that a flow's certificate proves.
-	ProvenTrunks(transport.Flow) []string
-	// Receive handles a request that another node has received on a flow.
-	Receive(*wire.Message, transport.Flow)
-	// Dispatch handles a request again that this node has kept waiting.
-	Dispatch(transport.Request, registrar.Verdict)
-	// Refuse gives up a request that this node has been asked to hold.
-	Refuse(transport.Request, Reason)
-	// Verify checks credentials that use a nonce of this node.
-	Verify(*tunnel.VerifyRequest) registrar.Verdict
-}
-
-// Reason says why a request for an unknown dialog is given up.
-type Reason uint8
-
-// These are the reasons. Only NoDialog calls for a response.
-const (
-	NoDialog Reason = iota // No node has the dialog, or will resume it.
-	NoRoom                 // Too many requests are waiting.
-	Expired                // The sender has given up by now.
-)
-
 // Config holds the parts of the SIP server that a node uses.
 type Config struct {
-	Server    Server
+	// Cluster is nil for a node on its own. Such a node forwards nothing, but holds requests if Resumed is set.
+	Cluster Cluster
+	// Resumed returns a time by which all calls that had lost their node have been resumed.
+	Resumed   func() time.Time
 	Transport *transport.Layer
 	Bindings  *registrar.Bindings
 	Log       *slog.Logger
-	// Sockets sends from this node's own sockets, and Lacks reports whether a listener's floating address is at
-	// another host. Outside tests, both are the Transport's.
-	Sockets transaction.Sender
-	Lacks   func(netip.Addr) bool
-	// Resumed returns a time by which all calls that had lost their node have been resumed. If it is nil outside
-	// a cluster, no request is held.
-	Resumed func() time.Time
+
+	// HasDialog reports whether a leg with that local tag is at this node.
+	HasDialog func(tag string) bool
+	// IsTrunk reports whether a flow belongs to a trunk without a password.
+	IsTrunk func(transport.Flow) bool
+	// IsPeerHost reports whether any trunk has a peer on that host.
+	IsPeerHost func(netip.Addr) bool
+	// ProvenTrunks returns the names of the trunks that a flow's certificate proves.
+	ProvenTrunks func(transport.Flow) []string
+	// Verify checks credentials that use a nonce of this node.
+	Verify func(*tunnel.VerifyRequest) registrar.Verdict
+	// NewRequest prepares a message that another node has received for Dispatch.
+	NewRequest func(*wire.Message, transport.Flow) transport.Request
+	// Dispatch handles a request that another node has received, or that this node has kept waiting.
+	Dispatch func(transport.Request, registrar.Verdict)
+	// A request that was to be held goes to OnNoDialog if no node has its dialog or will resume it, to OnNoRoom if too
+	// many requests are waiting, and to OnExpired once its sender has given up. Only the first calls for a response.
+	OnNoDialog, OnNoRoom, OnExpired func(transport.Request)
 }
 
 // Node is one SIP server's part in forwarding. It is safe for concurrent use.
 type Node struct {
 	Config
-	unclaimed unclaimed
+	// Transactions is the server's transaction layer, which sends through the node.
+	Transactions *transaction.Layer
+	// Sockets sends from this node's own sockets, and Lacks reports whether a listener's floating address is at
+	// another host. Outside tests, both are the Transport's.
+	Sockets transaction.Sender
+	Lacks   func(netip.Addr) bool
 
-	// Join sets these fields.
-	cluster       Cluster
-	name          string
-	transactions  *transaction.Layer
-	budget        *tunnel.Budget
-	permissions   *tunnel.Permissions
-	verifications verifications
+	unclaimed   unclaimed
+	name        string
+	budget      tunnel.Budget
+	permissions *tunnel.Permissions
+	// verifying holds each transport.Request whose credentials another node is checking, by the ID of its
+	// tunnel.VerifyRequest. The budget limits their number.
+	verifying sync.Map
 }
 
-// New returns a node outside any cluster. Such a node forwards nothing, but holds requests if c.Resumed is set.
+// New returns a node.
 func New(c Config) *Node {
-	n := &Node{Config: c}
-	n.unclaimed.node = n
+	n := &Node{Config: c, Sockets: c.Transport, Lacks: c.Transport.Lacks, permissions: tunnel.NewPermissions()}
+	n.Transactions, n.unclaimed.node = transaction.New(n), n
+	if n.InCluster() {
+		n.name = c.Cluster.Name()
+		if n.Resumed == nil { // No dialog will move, but one may be at another node.
+			n.Resumed = time.Now
+		}
+	}
 	return n
 }
 
-// Join puts the node in a cluster, before the server serves. It returns the transaction layer that the server must
-// use from then on, which sends through the node.
-func (n *Node) Join(c Cluster) *transaction.Layer {
-	n.cluster, n.name, n.transactions = c, c.Name(), transaction.New(n)
-	n.budget, n.permissions = tunnel.NewBudget(), tunnel.NewPermissions()
-	if n.Resumed == nil { // No dialog will move, but one may be at another node.
-		n.Resumed = time.Now
-	}
-	return n.transactions
-}
-
-// InCluster reports whether Join has been called.
-func (n *Node) InCluster() bool { return n.cluster != nil }
+// InCluster reports whether the node has a Cluster.
+func (n *Node) InCluster() bool { return n.Cluster != nil }
 
 // Hear acts on a packet from another node.
 func (n *Node) Hear(packet []byte) error {
@@ -121,36 +106,25 @@ func (n *Node) Hear(packet []byte) error {
 	case *tunnel.Outbound:
 		return n.sendForNode(sender, p)
 	case *tunnel.SendFailure:
-		n.transactions.Fail(p.Branch, p.Method, fmt.Errorf("node %s has no way to it", sender))
+		n.Transactions.Fail(p.Branch, p.Method, fmt.Errorf("node %s has no way to it", sender))
 	case *tunnel.VerifyRequest:
-		n.publish(sender, &tunnel.VerifyResponse{ID: p.ID, Verdict: n.Server.Verify(p)})
+		n.publish(sender, &tunnel.VerifyResponse{ID: p.ID, Verdict: n.Verify(p)})
 	case *tunnel.VerifyResponse:
 		n.verified(p.ID, p.Verdict)
 	}
 	return nil
 }
 
-// Hold takes a request for a dialog that this node lacks, and offers it to the other nodes. It reports false if
-// the dialog can be nowhere else, so that the request should get its 481 now.
-func (n *Node) Hold(req transport.Request) bool { return n.unclaimed.hold(req) }
-
-// Held returns the number of dialogs for which requests are held.
-func (n *Node) Held() int {
-	n.unclaimed.mu.Lock()
-	defer n.unclaimed.mu.Unlock()
-	return len(n.unclaimed.waiting)
-}
-
 // Close drops the requests that wait. It may block for up to T1.
 func (n *Node) Close() {
 	n.unclaimed.close()
-	n.verifications.close()
+	n.verifying.Clear()
 }
 
 // publish sends a packet to one node, or to all the others if node is empty.
-func (n *Node) publish(node string, p tunnel.Packet) { n.cluster.Send(node, tunnel.Encode(n.name, p)) }
+func (n *Node) publish(node string, p tunnel.Packet) { n.Cluster.Send(node, tunnel.Encode(n.name, p)) }
 
-func (n *Node) reaches(node string) bool { return slices.Contains(n.cluster.Others(), node) }
+func (n *Node) reaches(node string) bool { return slices.Contains(n.Cluster.Others(), node) }
 
 // isAlone reports whether no other node can be reached, as is always so outside a cluster.
-func (n *Node) isAlone() bool { return !n.InCluster() || len(n.cluster.Others()) == 0 }
+func (n *Node) isAlone() bool { return !n.InCluster() || len(n.Cluster.Others()) == 0 }

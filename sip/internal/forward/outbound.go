@@ -15,7 +15,7 @@ import (
 
 // Send implements transaction.Sender.
 func (n *Node) Send(to transport.Flow, data []byte, failed func(error)) {
-	if to.Edge == nil && !n.floatsElsewhere(to) {
+	if !n.InCluster() || to.Edge == nil && !n.floatsElsewhere(to) {
 		n.Sockets.Send(to, data, failed)
 		return
 	}
@@ -47,7 +47,7 @@ func (n *Node) floatsElsewhere(f transport.Flow) bool {
 // bypass tries to send a request without the node that has its flow. A new call
 // is given up instead, since its Contact would lead the phone to that node.
 func (n *Node) bypass(to transport.Flow, req *wire.Message) {
-	fail := func(err error) { n.transactions.Fail(req.Via.Branch, req.Method, err) }
+	fail := func(err error) { n.Transactions.Fail(req.Via.Branch, req.Method, err) }
 	if direct, err := n.Transport.Direct(to); err != nil || req.Method == sipgo.INVITE && req.To.Tag == "" {
 		// fail needs a goroutine, since the caller holds the transaction layer's lock.
 		go fail(fmt.Errorf("node %s is out of reach", to.Edge.Node))
@@ -92,7 +92,7 @@ func (n *Node) admits(message *wire.Message, to transport.Flow) bool {
 		n.permissions.PermitCall(message, host)
 	case !message.InDialog():
 		return false
-	case phone, to.Network == transport.UDP && n.Server.IsPeerHost(host):
+	case phone, to.Network == transport.UDP && n.IsPeerHost(host):
 		n.permissions.Permit(message, host)
 	}
 	return n.permissions.Allow(message, host)

@@ -39,17 +39,20 @@ type unclaimed struct {
 
 type heldRequest struct {
 	transport.Request
+	weight  int
 	since   time.Time
 	offered time.Time // the time at which the request was last offered to the other nodes
 	final   bool      // No call was still being resumed at that time, so the offer was the last.
 }
 
-// hold reports whether a request for an unknown dialog must go without its 481 for now.
-func (u *unclaimed) hold(req transport.Request) bool {
-	if u.node.Resumed == nil || req.Flow.Edge != nil {
+// Hold takes a request for a dialog that this node lacks, and offers it to the other nodes. It reports false if
+// the dialog can be nowhere else, so that the request should get its 481 now.
+func (n *Node) Hold(req transport.Request) bool {
+	if n.Resumed == nil || req.Flow.Edge != nil {
 		return false
 	}
-	tag, room := dialog.LegTag(req.To.Tag), maxUnclaimed[u.node.classOf(req)]
+	tag, room := dialog.LegTag(req.To.Tag), maxUnclaimed[n.classOf(req)]
+	u := &n.unclaimed
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	held := u.waiting[tag]
@@ -57,17 +60,24 @@ func (u *unclaimed) hold(req transport.Request) bool {
 		return true
 	}
 	if u.weight >= room || len(held) == maxUnclaimedEach {
-		u.node.Server.Refuse(req, NoRoom)
+		n.OnNoRoom(req)
 		return true
 	}
 	if u.waiting == nil {
 		u.waiting, u.timer = map[string][]heldRequest{}, time.AfterFunc(reviewInterval, u.review)
 	}
-	h := heldRequest{Request: req, since: time.Now()}
+	h := heldRequest{Request: req, weight: tunnel.Weight(len(req.Wire)), since: time.Now()}
 	u.offer(&h, h.since)
 	u.waiting[tag] = append(held, h)
-	u.weight += tunnel.Weight(len(req.Wire))
+	u.weight += h.weight
 	return true
+}
+
+// Held returns the number of dialogs for which requests are held.
+func (n *Node) Held() int {
+	n.unclaimed.mu.Lock()
+	defer n.unclaimed.mu.Unlock()
+	return len(n.unclaimed.waiting)
 }
 
 func indexOf(held []heldRequest, name tunnel.Request) int {
@@ -92,7 +102,7 @@ func (u *unclaimed) claim(t *tunnel.Claim) {
 	held := u.waiting[t.Tag]
 	if i := indexOf(held, t.Request); i >= 0 {
 		u.node.permissions.Permit(held[i].Message, held[i].Flow.Remote.Addr())
-		u.weight -= weightOf(held[i : i+1])
+		u.weight -= held[i].weight
 		u.keep(t.Tag, slices.Delete(held, i, i+1))
 	}
 }
@@ -105,23 +115,16 @@ func (u *unclaimed) keep(tag string, held []heldRequest) {
 	}
 }
 
-func weightOf(held []heldRequest) (weight int) {
-	for _, h := range held {
-		weight += tunnel.Weight(len(h.Wire))
-	}
-	return weight
-}
-
 // review dispatches the requests whose dialogs have been resumed here, refuses those whose dialogs will not be, and forgets
 // those that their senders have given up.
 func (u *unclaimed) review() {
-	s, resumed, alone, now := u.node.Server, u.node.Resumed(), u.node.isAlone(), time.Now()
+	resumed, alone, now := u.node.Resumed(), u.node.isAlone(), time.Now()
 	var claimed, refused []transport.Request
 	u.mu.Lock()
 	for tag, held := range u.waiting {
-		u.weight -= weightOf(held)
-		here, left := s.HasDialog(tag), held[:0]
+		here, left := u.node.HasDialog(tag), held[:0]
 		for _, h := range held {
+			u.weight -= h.weight
 			settled, waited := h.since.Before(resumed), now.Sub(h.offered)
 			switch {
 			case here:
@@ -134,11 +137,11 @@ func (u *unclaimed) review() {
 					h.final = u.offer(&h, now) && settled
 				}
 				left = append(left, h)
+				u.weight += h.weight
 			default:
-				s.Refuse(h.Request, Expired)
+				u.node.OnExpired(h.Request)
 			}
 		}
-		u.weight += weightOf(left)
 		u.keep(tag, left)
 	}
 	if u.weight == 0 {
@@ -148,10 +151,10 @@ func (u *unclaimed) review() {
 	}
 	u.mu.Unlock()
 	for _, req := range claimed {
-		s.Dispatch(req, registrar.NoVerdict)
+		u.node.Dispatch(req, registrar.NoVerdict)
 	}
 	for _, req := range refused {
-		s.Refuse(req, NoDialog)
+		u.node.OnNoDialog(req)
 	}
 }
 

@@ -70,7 +70,7 @@ func (p *Peer) Resolve(ctx context.Context, resolver Resolver, listeners *transp
 		return false, err
 	}
 	known := map[netip.AddrPort]*Target{}
-	for old := range before.Targets() {
+	for _, old := range before.Targets() {
 		known[old.Flow.Remote] = old
 	}
 	var ranks []rank
@@ -111,17 +111,12 @@ func newTarget(a Address, old *Target) *Target {
 	}
 }
 
-// Targets yields the peer's addresses, the most preferred first.
-func (p *Peer) Targets() iter.Seq[*Target] {
-	return func(yield func(*Target) bool) {
-		for _, r := range *p.ranks.Load() {
-			for _, t := range r.targets {
-				if !yield(t) {
-					return
-				}
-			}
-		}
+// Targets returns the peer's addresses, the most preferred first.
+func (p *Peer) Targets() (all []*Target) {
+	for _, r := range *p.ranks.Load() {
+		all = append(all, r.targets...)
 	}
+	return all
 }
 
 // InCallOrder yields the peer's addresses in the order in which the next call tries them: by priority, and within
@@ -144,7 +139,7 @@ type List []*Peer
 // Targets returns every address of every peer.
 func (l List) Targets() (all []*Target) {
 	for _, p := range l {
-		all = slices.AppendSeq(all, p.Targets())
+		all = append(all, p.Targets()...)
 	}
 	return all
 }
@@ -152,8 +147,8 @@ func (l List) Targets() (all []*Target) {
 // At returns the first peer that has an address on a host, or nil.
 func (l List) At(host netip.Addr) *Peer {
 	for _, p := range l {
-		for t := range p.Targets() {
-			if t.Flow.Remote.Addr() == host {
+		for _, r := range *p.ranks.Load() {
+			if slices.ContainsFunc(r.targets, func(t *Target) bool { return t.Flow.Remote.Addr() == host }) {
 				return p
 			}
 		}

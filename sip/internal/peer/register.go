@@ -1,6 +1,7 @@
 package peer
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"net/url"
@@ -67,9 +68,7 @@ func (r *Registration) account() (user, domain string) {
 
 func (r *Registration) newSeries(to *Target) *dialog.Dialog {
 	user, domain := r.account()
-	if domain == "" {
-		domain = to.Host
-	}
+	domain = cmp.Or(domain, to.Host)
 	d := dialog.NewStandalone(to.Flow, "sip:"+domain)
 	_, tag, _ := strings.Cut(d.Local, ">")
 	d.Remote = "<sip:" + user + "@" + domain + ">"

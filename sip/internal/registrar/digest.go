@@ -8,7 +8,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
-	"errors"
 	"net/netip"
 	"sync"
 	"time"
@@ -24,11 +23,15 @@ const (
 	maxNonces = 500_000
 )
 
-// These errors say why Verify did not accept a request.
-var (
-	ErrNoCredentials = errors.New("no credentials")
-	ErrStale         = errors.New("the nonce has expired or was used before")
-	ErrDenied        = errors.New("unknown user or wrong password")
+// Verdict is the result of checking credentials.
+type Verdict uint8
+
+// These are the verdicts. Nodes send them to each other, so their numbers must not change.
+const (
+	NoVerdict Verdict = iota // Nothing has been checked.
+	Stale                    // The nonce has expired, was used before, or is another node's.
+	Denied                   // The user is unknown, or the password is wrong.
+	Proved
 )
 
 // Authenticator challenges requests and checks their credentials. A challenge
@@ -82,47 +85,34 @@ func (a *Authenticator) sign(stamp []byte, source netip.Addr) []byte {
 	return mac.Sum(nil)[:16]
 }
 
-// Claimed returns the user that a request's credentials name, unchecked.
-func (a *Authenticator) Claimed(req *wire.Message) (user string, ok bool) {
-	if given := a.credentials(req); given != nil {
-		return given.Username, true
-	}
-	return "", false
+// Credentials are the contents of an Authorization header.
+type Credentials struct {
+	*digest.Credentials
+	Line string // the header's value
 }
 
-func (a *Authenticator) credentials(req *wire.Message) *digest.Credentials {
-	_, given := a.credentialsLine(req)
-	return given
-}
-
-func (a *Authenticator) credentialsLine(req *wire.Message) (string, *digest.Credentials) {
+// Credentials returns a request's credentials for our realm, unchecked, or nil if it has none.
+func (a *Authenticator) Credentials(req *wire.Message) *Credentials {
 	for _, line := range req.Lines("Authorization") {
 		if given, err := digest.ParseCredentials(line); err == nil && given.Realm == a.realm {
-			return line, given
+			return &Credentials{given, line}
 		}
 	}
-	return "", nil
+	return nil
 }
 
-// Verify returns the user whom the request's credentials prove. The same
-// credentials never pass twice.
-func (a *Authenticator) Verify(req *wire.Message, source netip.Addr) (user string, err error) {
-	return a.verify(a.credentials(req), req.Method, source)
-}
-
-func (a *Authenticator) verify(given *digest.Credentials, method wire.Method, source netip.Addr) (user string, err error) {
+// Verify checks the credentials of a request from source. The same credentials never pass twice.
+func (a *Authenticator) Verify(given *Credentials, method wire.Method, source netip.Addr) Verdict {
 	switch {
-	case given == nil:
-		return "", ErrNoCredentials
 	case !a.issued(given.Nonce, source):
 		// The nonce is checked first, so that the response to a foreign nonce says nothing about the password.
-		return given.Username, ErrStale
+		return Stale
 	case !a.proves(given, method):
-		return given.Username, ErrDenied
+		return Denied
 	case !a.spend(given):
-		return given.Username, ErrStale
+		return Stale
 	default:
-		return given.Username, nil
+		return Proved
 	}
 }
 
@@ -134,7 +124,7 @@ func (a *Authenticator) issued(nonce string, source netip.Addr) bool {
 	return time.Since(time.Unix(int64(binary.BigEndian.Uint32(raw[4:])), 0)) < nonceLifetime
 }
 
-func (a *Authenticator) proves(given *digest.Credentials, method wire.Method) bool {
+func (a *Authenticator) proves(given *Credentials, method wire.Method) bool {
 	password, known := a.passwords[given.Username]
 	challenge := digest.Challenge{Realm: a.realm, Nonce: given.Nonce}
 	if given.QOP != "" {
@@ -149,7 +139,7 @@ func (a *Authenticator) proves(given *digest.Credentials, method wire.Method) bo
 
 // spend reports whether the nonce count is new, and records it. Counts are kept per user. Otherwise a stale response would
 // tell one user that a guess at another's password was right.
-func (a *Authenticator) spend(given *digest.Credentials) bool {
+func (a *Authenticator) spend(given *Credentials) bool {
 	key, count := given.Nonce+given.Username, max(given.Nc, 1)
 	if given.QOP == "" {
 		// Without qop the count is not signed (RFC 2069), so a nonce serves only once.

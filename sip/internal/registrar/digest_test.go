@@ -2,7 +2,6 @@ package registrar
 
 import (
 	"crypto/md5"
-	"errors"
 	"fmt"
 	"net/netip"
 	"strings"
@@ -33,23 +32,25 @@ func login(t *testing.T, a *Authenticator, realm string) func(string) *wire.Mess
 func TestNonceWithoutQopServesOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		a := NewAuthenticator("realm", map[string]string{"alice": "secret"})
-		verify := func(req *wire.Message, want error) {
+		verify := func(req *wire.Message, want Verdict) {
 			t.Helper()
-			if _, err := a.Verify(req, source); !errors.Is(err, want) {
-				t.Errorf("got %v, want %v", err, want)
+			if got := a.Verify(a.Credentials(req), req.Method, source); got != want {
+				t.Errorf("got %v, want %v", got, want)
 			}
 		}
-		verify(login(t, a, "another realm")(""), ErrNoCredentials)
+		if given := a.Credentials(login(t, a, "another realm")("")); given != nil {
+			t.Errorf("got the credentials for another realm: %s", given.Line)
+		}
 
 		time.Sleep(nonceLifetime - time.Second)
 		request := login(t, a, "realm")
-		verify(request(""), nil)
-		verify(request(",nc=00000002"), ErrStale)
+		verify(request(""), Proved)
+		verify(request(",nc=00000002"), Stale)
 		time.Sleep(2 * time.Second) // into the next generation
-		verify(request(""), ErrStale)
+		verify(request(""), Stale)
 
 		time.Sleep(nonceLifetime)
-		verify(login(t, a, "realm")(""), nil)
+		verify(login(t, a, "realm")(""), Proved)
 		if n := len(a.counts) + len(a.older); n != 1 {
 			t.Errorf("%d nonces are remembered", n)
 		}

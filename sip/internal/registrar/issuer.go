@@ -3,7 +3,6 @@ package registrar
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"net/netip"
 
 	"github.com/icholy/digest"
@@ -26,54 +25,31 @@ func IssuerOf(node string) Issuer {
 // IssueAs puts the node's prefix in all nonces. It must be called before the first challenge.
 func (a *Authenticator) IssueAs(node string) { a.issuer = IssuerOf(node) }
 
-// Verdict is the result of checking credentials at the node that issued their nonce.
-type Verdict uint8
-
-// These are the verdicts. NoVerdict means that no other node has been asked.
-const (
-	NoVerdict Verdict = iota
-	Stale
-	Denied
-	Proved
-)
-
-// IssuedCredentials returns a request's credentials, and the issuer of their nonce.
-func (a *Authenticator) IssuedCredentials(req *wire.Message) (credentials string, of Issuer) {
-	line, given := a.credentialsLine(req)
-	if given != nil {
-		raw, _ := hex.DecodeString(given.Nonce) // A malformed nonce matches no node.
-		copy(of[:], raw)
-	}
-	return line, of
+// Issuer returns the prefix of the credentials' nonce.
+func (c *Credentials) Issuer() (prefix Issuer) {
+	raw, _ := hex.DecodeString(c.Nonce) // A malformed nonce matches no node.
+	copy(prefix[:], raw)
+	return prefix
 }
 
-// VerifyForNode is like Verify, for a request that another node has received.
-func (a *Authenticator) VerifyForNode(credentials string, method wire.Method, source netip.Addr) Verdict {
-	given, err := digest.ParseCredentials(credentials)
-	if err == nil {
-		_, err = a.verify(given, method, source)
-	}
-	switch {
-	case err == nil:
-		return Proved
-	case errors.Is(err, ErrDenied):
-		return Denied
-	default:
+// VerifyForNode is like Verify, for the Authorization header of a request that another node has received.
+func (a *Authenticator) VerifyForNode(line string, method wire.Method, source netip.Addr) Verdict {
+	given, err := digest.ParseCredentials(line)
+	if err != nil {
 		return Stale
 	}
+	return a.Verify(&Credentials{given, line}, method, source)
 }
 
 // Confirm is like Verify, but relies on the issuer's verdict for the nonce. It still checks this node's own passwords, since
 // only one of the two nodes may have reloaded its configuration.
-func (a *Authenticator) Confirm(req *wire.Message, v Verdict) (user string, err error) {
-	switch given := a.credentials(req); {
-	case given == nil:
-		return "", ErrNoCredentials
-	case v != Stale && !a.proves(given, req.Method):
-		return given.Username, ErrDenied
-	case v != Proved:
-		return given.Username, ErrStale
+func (a *Authenticator) Confirm(given *Credentials, method wire.Method, issuers Verdict) Verdict {
+	switch {
+	case issuers != Stale && !a.proves(given, method):
+		return Denied
+	case issuers != Proved:
+		return Stale
 	default:
-		return given.Username, nil
+		return Proved
 	}
 }

@@ -3,6 +3,8 @@ package transaction
 import (
 	"errors"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"github.com/isthmus/isthmus/sip/internal/transport"
 	"github.com/isthmus/isthmus/sip/internal/wire"
 )
@@ -53,7 +55,7 @@ func (c *Client) fail(why error) {
 // A request that starts a dialog has named its flow in Contact, and so is only
 // given one new connection to the same place.
 func (c *Client) resend(why error) bool {
-	if c.request.InDialog() || c.request.IsCancel() {
+	if c.request.InDialog() || c.request.Method == sipgo.CANCEL {
 		c.failover.begin(c.flow, c.request.NextHop)
 	}
 	if !c.failover.begun && errors.Is(why, transport.ErrConnectionLost) {

@@ -1,12 +1,10 @@
 package transport
 
 import (
-	"context"
 	"errors"
 	"net"
 	"net/netip"
 	"slices"
-	"sync/atomic"
 	"syscall"
 	"time"
 )
@@ -14,29 +12,13 @@ import (
 // floatInterval is how soon a layer notices that an address has come or gone.
 const floatInterval = 100 * time.Millisecond
 
-// floating knows which of the listeners' addresses the host lacks.
-type floating struct {
-	lacking atomic.Pointer[[]netip.Addr]
-	ctx     context.Context
-	stop    context.CancelFunc
-}
-
 // AllowFloating lets Listen take addresses that the host does not have yet.
-func (l *Layer) AllowFloating() {
-	l.listen = net.ListenConfig{Control: func(_, _ string, socket syscall.RawConn) (err error) {
-		if failed := socket.Control(func(fd uintptr) { err = bindFreely(fd) }); failed != nil {
-			return failed
-		}
-		return err
-	}}
-	l.floating = new(floating)
-	l.floating.lacking.Store(new([]netip.Addr))
-	l.floating.ctx, l.floating.stop = context.WithCancel(context.Background())
-}
+func (l *Layer) AllowFloating() { l.floating, l.listen.Control = true, bindFreely }
 
 // Lacks reports whether a listener's floating address is currently not assigned to this host.
 func (l *Layer) Lacks(ip netip.Addr) bool {
-	return l.floating != nil && slices.Contains(*l.floating.lacking.Load(), ip)
+	lacking := l.lacking.Load()
+	return lacking != nil && slices.Contains(*lacking, ip)
 }
 
 func (l *Layer) watchFloating() {
@@ -46,16 +28,16 @@ func (l *Layer) watchFloating() {
 			watched = append(watched, ip)
 		}
 	}
-	if l.floating == nil || watched == nil {
+	if !l.floating || watched == nil {
 		return
 	}
-	look := func() { l.floating.lacking.Store(new(slices.DeleteFunc(slices.Clone(watched), isLocal))) }
+	look := func() { l.lacking.Store(new(slices.DeleteFunc(slices.Clone(watched), isLocal))) }
 	look()
 	l.running.Go(func() {
 		for tick := time.Tick(floatInterval); ; look() {
 			select {
 			case <-tick:
-			case <-l.floating.ctx.Done():
+			case <-l.ctx.Done():
 				return
 			}
 		}

@@ -18,6 +18,6 @@ func TestLayerKnowsWhichAddressItLacks(t *testing.T) {
 	}
 	l.Serve(func([]byte, Flow, bool) {})
 	if !isLocal(here) || l.Lacks(here) || !l.Lacks(elsewhere) {
-		t.Errorf("it lacks %v", *l.floating.lacking.Load())
+		t.Errorf("it lacks %v", *l.lacking.Load())
 	}
 }

@@ -41,9 +41,9 @@ func (l *Layer) read(s *stream, conn net.Conn) error {
 		case errors.Is(err, wire.ErrTooLarge):
 			l.deliver(data, s.flow, false) // The handler refuses the message.
 		case err != nil:
-			l.onFault(s.flow, Unframed, err)
+			l.OnFault(s.flow, Unframed, err)
 		case atEOF && message == nil && len(bytes.TrimLeft(data, wire.Padding)) > 0:
-			l.onFault(s.flow, Unframed, errTruncated)
+			l.OnFault(s.flow, Unframed, errTruncated)
 		}
 		return advance, message, err
 	})

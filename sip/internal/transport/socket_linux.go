@@ -3,9 +3,12 @@ package transport
 import (
 	"cmp"
 	"crypto/tls"
+	"encoding/binary"
 	"net"
+	"net/netip"
 	"os"
 	"runtime"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -176,6 +179,45 @@ func backlogOf(conn net.Conn) backlog {
 
 // bindFreely lets a socket bind an address that the host lacks. IP_FREEBIND also works on IPv6 sockets, and needs no
 // privilege.
-func bindFreely(fd uintptr) error {
-	return unix.SetsockoptInt(int(fd), unix.IPPROTO_IP, unix.IP_FREEBIND, 1)
+func bindFreely(_, _ string, raw syscall.RawConn) (err error) {
+	closed := raw.Control(func(fd uintptr) { err = unix.SetsockoptInt(int(fd), unix.IPPROTO_IP, unix.IP_FREEBIND, 1) })
+	return cmp.Or(closed, err)
+}
+
+// sockaddr is a sockaddr_in or a sockaddr_in6. A zone, which only a link-local
+// address has, is looked up each time.
+type sockaddr [unix.SizeofSockaddrInet6]byte
+
+func (s *sockaddr) set(a netip.AddrPort) {
+	binary.BigEndian.PutUint16(s[2:], a.Port())
+	if a.Addr().Is4() {
+		binary.NativeEndian.PutUint16(s[:], unix.AF_INET)
+		*(*[4]byte)(s[4:]) = a.Addr().As4()
+		return
+	}
+	binary.NativeEndian.PutUint16(s[:], unix.AF_INET6)
+	*(*[16]byte)(s[8:]) = a.Addr().As16()
+	if zone := a.Addr().Zone(); zone != "" {
+		index, _ := strconv.Atoi(zone)
+		if link, err := net.InterfaceByName(zone); err == nil {
+			index = link.Index
+		}
+		binary.NativeEndian.PutUint32(s[24:], uint32(index))
+	}
+}
+
+func (s *sockaddr) get() netip.AddrPort {
+	port := binary.BigEndian.Uint16(s[2:])
+	if binary.NativeEndian.Uint16(s[:]) == unix.AF_INET {
+		return netip.AddrPortFrom(netip.AddrFrom4([4]byte(s[4:])), port)
+	}
+	ip := netip.AddrFrom16([16]byte(s[8:])).Unmap()
+	if index := int(binary.NativeEndian.Uint32(s[24:])); index != 0 {
+		zone := strconv.Itoa(index)
+		if link, err := net.InterfaceByIndex(index); err == nil {
+			zone = link.Name
+		}
+		ip = ip.WithZone(zone)
+	}
+	return netip.AddrPortFrom(ip, port)
 }

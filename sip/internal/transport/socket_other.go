@@ -2,7 +2,10 @@
 
 package transport
 
-import "net"
+import (
+	"net"
+	"syscall"
+)
 
 // plainSocket reads one datagram at a time, and never sees a backlog.
 type plainSocket struct {
@@ -30,4 +33,4 @@ func (s *plainSocket) write(datagrams []datagram) (int, error) {
 func backlogOf(net.Conn) backlog { return drained }
 
 // bindFreely leaves a floating address to the host's own settings.
-func bindFreely(uintptr) error { return nil }
+func bindFreely(_, _ string, _ syscall.RawConn) error { return nil }

@@ -94,7 +94,7 @@ func (l *Layer) acceptTCP(listener *net.TCPListener, network Network) {
 			conn.Close()
 		}
 		if errors.Is(err, errTooManyStreams) {
-			l.onFault(flow, TooManyConnections, err)
+			l.OnFault(flow, TooManyConnections, err)
 		}
 	}
 }
@@ -104,15 +104,12 @@ func (l *Layer) sendTCP(to Flow, message outgoing) error {
 	defer l.mu.Unlock()
 	s := l.find(to)
 	if s == nil {
-		to.Remote = cmp.Or(to.Redial, to.Remote)
-		s = l.find(to)
-	}
-	if s == nil {
 		if to.Network == TLS && (to.Link == nil || to.Link.TLS == nil) {
 			return errors.New("the TLS connection has ended, and only the peer can open another")
 		}
+		flow := Flow{Network: to.Network, Local: to.Local, Remote: cmp.Or(to.Redial, to.Remote), Link: keyOf(to).link}
 		var err error
-		if s, err = l.open(Flow{Network: to.Network, Local: to.Local, Remote: to.Remote, Link: keyOf(to).link}, nil); err != nil {
+		if s, err = l.open(flow, nil); err != nil {
 			return err
 		}
 	}
@@ -120,7 +117,7 @@ func (l *Layer) sendTCP(to Flow, message outgoing) error {
 	case s.queue <- message:
 		return nil
 	default:
-		return fmt.Errorf("%d messages wait for %s already", cap(s.queue), to.Remote)
+		return fmt.Errorf("%d messages wait for %s already", cap(s.queue), s.flow.Remote)
 	}
 }
 
@@ -128,22 +125,21 @@ func (l *Layer) sendTCP(to Flow, message outgoing) error {
 func (l *Layer) Connected(f Flow) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.find(f) != nil {
-		return true
-	}
-	f.Remote = f.Redial
 	return l.find(f) != nil
 }
 
-// find returns the live stream of a flow, or nil. The caller holds l.mu.
+// find returns the live stream to a flow's Remote or else to its Redial, or nil. The caller holds l.mu.
 func (l *Layer) find(f Flow) *stream {
-	if f.Session != nil && f.Session.key.remote == f.Remote {
-		if s := l.streams[f.Session.key]; s.live() && s.flow.Session == f.Session {
-			return s
+	for _, remote := range []netip.AddrPort{f.Remote, f.Redial} {
+		f.Remote = remote
+		if f.Session != nil && f.Session.key.remote == remote {
+			if s := l.streams[f.Session.key]; s.live() && s.flow.Session == f.Session {
+				return s
+			}
 		}
-	}
-	if key := keyOf(f); (f.Network == TCP || key.link != nil) && l.streams[key].live() {
-		return l.streams[key]
+		if key := keyOf(f); (f.Network == TCP || key.link != nil) && l.streams[key].live() {
+			return l.streams[key]
+		}
 	}
 	return nil
 }
@@ -151,7 +147,7 @@ func (l *Layer) find(f Flow) *stream {
 // open starts a stream on conn, or dials if conn is nil. The caller holds l.mu.
 func (l *Layer) open(flow Flow, conn net.Conn) (*stream, error) {
 	known := l.known(flow.Remote.Addr())
-	if l.closed {
+	if l.ctx.Err() != nil {
 		return nil, net.ErrClosed
 	}
 	if l.counts[known] >= maxStreams {
@@ -166,7 +162,7 @@ func (l *Layer) open(flow Flow, conn net.Conn) (*stream, error) {
 		l.sessions[flow.Session.id] = flow.Session
 	}
 	s := &stream{flow: flow, known: known, queue: make(chan outgoing, depth)}
-	s.ctx, s.stop = context.WithCancelCause(context.Background())
+	s.ctx, s.stop = context.WithCancelCause(l.ctx)
 	if old := l.streams[keyOf(flow)]; old != nil {
 		old.stop(errors.New("the peer opened a new connection from the same port"))
 	}
@@ -232,9 +228,8 @@ func (l *Layer) retire(s *stream, why error) {
 		delete(l.sessions, s.flow.Session.id)
 	}
 	l.counts[s.known]--
-	closed := l.closed
 	l.mu.Unlock()
-	if s.established && !closed {
+	if s.established && l.ctx.Err() == nil {
 		s.unconfirmed.report()
 		why = fmt.Errorf("%w: %w", ErrConnectionLost, why)
 	}

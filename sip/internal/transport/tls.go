@@ -19,8 +19,8 @@ const handshakeTimeout = 4 * time.Second
 
 // Security is what a layer needs for TLS.
 type Security struct {
-	// Server is what connections are accepted with.
-	Server *tls.Config
+	// Certificate returns the certificate to show to a client.
+	Certificate func(*tls.ClientHelloInfo) (*tls.Certificate, error)
 	// WantsCertificate reports whether to ask a client for a certificate, given its address and the server name that it has
 	// asked for, which may be empty. It must not block.
 	WantsCertificate func(client netip.Addr, serverName string) bool
@@ -75,7 +75,7 @@ func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 	if err := conn.HandshakeContext(ctx); err != nil {
 		// A client that only connects and leaves, as a health check does, has asked for nothing.
 		if s.flow.Link == nil && s.ctx.Err() == nil && (s.flow.Session.greeted || !isHangUp(err)) {
-			l.onFault(s.flow, HandshakeFailed, err)
+			l.OnFault(s.flow, HandshakeFailed, err)
 		}
 		return nil, fmt.Errorf("TLS handshake: %w", err)
 	}
@@ -95,3 +95,49 @@ func (l *Layer) secure(s *stream, raw net.Conn) (net.Conn, error) {
 }
 
 func isHangUp(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET) }
+
+// newServerConfig returns a configuration with its own session ticket keys. A resumed session is not asked for a
+// certificate again (RFC 8446 4.3.2), so a client could otherwise never show the one that it was not asked for at first.
+func (s Security) newServerConfig(auth tls.ClientAuthType) *tls.Config {
+	c := &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: s.Certificate, ClientAuth: auth}
+	c.WrapSession, c.UnwrapSession = c.EncryptTicket, c.DecryptTicket
+	return c
+}
+
+// serverConfig returns a configuration that decides whether to ask a connection's client for a certificate. It decides under
+// the lock, so that CloseUnasked misses no handshake in progress.
+func (l *Layer) serverConfig(flow Flow) *tls.Config {
+	return &tls.Config{GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
+		flow.Session.greeted = true
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		if l.security.WantsCertificate(flow.Remote.Addr(), hello.ServerName) {
+			return l.askingTLS, nil
+		}
+		flow.Session.unasked, flow.Session.serverName = true, hello.ServerName
+		return l.plainTLS, nil
+	}}
+}
+
+var errUnasked = errors.New("the client must connect again to be asked for its certificate")
+
+// CloseUnasked closes the connections whose clients were not asked for a
+// certificate and would be now, since only a new handshake can ask. It keeps those
+// on which a user has logged in, and those that inUse accepts.
+func (l *Layer) CloseUnasked(inUse func(Flow) bool) {
+	var unasked []*stream
+	l.mu.Lock()
+	for _, s := range l.streams {
+		if session := s.flow.Session; session != nil && session.unasked && !session.loggedIn.Load() {
+			if l.security.WantsCertificate(s.flow.Remote.Addr(), session.serverName) {
+				unasked = append(unasked, s)
+			}
+		}
+	}
+	l.mu.Unlock()
+	for _, s := range unasked {
+		if !inUse(s.flow) {
+			s.stop(errUnasked)
+		}
+	}
+}

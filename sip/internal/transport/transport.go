@@ -4,6 +4,8 @@
 package transport
 
 import (
+	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -11,6 +13,7 @@ import (
 	"net/netip"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 )
 
 // Handler receives one message. It must neither block nor keep data. behind is set while messages arrive on the socket
@@ -19,37 +22,43 @@ type Handler func(data []byte, from Flow, behind bool)
 
 // Layer is a set of listeners and connections.
 type Layer struct {
+	// OnFault is told of each fault, and must not block. It may be replaced before Serve.
+	OnFault func(Flow, Fault, error)
+
 	known    func(netip.Addr) bool
 	security Security
-	servers  serverConfigs
 	log      *slog.Logger
 	listen   net.ListenConfig
+	floating bool // AllowFloating has been called.
+	// A TLS client is accepted with askingTLS if it is asked for its certificate, and otherwise with plainTLS.
+	askingTLS, plainTLS *tls.Config
 
 	// These fields do not change once Serve is called.
 	handle    Handler
-	onFault   func(Flow, Fault, error)
 	locals    []Flow
 	sockets   map[netip.AddrPort]*batcher
 	listeners map[*net.TCPListener]Network
 
-	running  sync.WaitGroup
-	floating *floating // nil unless AllowFloating was called
+	running sync.WaitGroup
+	ctx     context.Context // the parent of every stream's context, which Close ends
+	stop    context.CancelCauseFunc
+	lacking atomic.Pointer[[]netip.Addr] // the listeners' addresses that the host lacks
 
 	mu       sync.Mutex
 	streams  map[streamKey]*stream
 	sessions map[uint64]*Session // the streams' TLS sessions, by id
 	counts   map[bool]int        // the number of streams, by whether the remote address is known
-	closed   bool
 }
 
 // New returns a layer without listeners. Connections from addresses that known
 // accepts are counted apart, so that strangers cannot crowd them out.
 func New(known func(netip.Addr) bool, security Security, log *slog.Logger) *Layer {
-	return &Layer{
+	l := &Layer{
 		known:     known,
-		onFault:   func(Flow, Fault, error) {},
+		OnFault:   func(Flow, Fault, error) {},
 		security:  security,
-		servers:   newServerConfigs(security.Server),
+		askingTLS: security.newServerConfig(tls.RequestClientCert),
+		plainTLS:  security.newServerConfig(tls.NoClientCert),
 		listeners: map[*net.TCPListener]Network{},
 		log:       log,
 		sockets:   map[netip.AddrPort]*batcher{},
@@ -57,6 +66,8 @@ func New(known func(netip.Addr) bool, security Security, log *slog.Logger) *Laye
 		sessions:  map[uint64]*Session{},
 		counts:    map[bool]int{},
 	}
+	l.ctx, l.stop = context.WithCancelCause(context.Background())
+	return l
 }
 
 // Listen opens a listener and returns its address. It must be called before Serve.
@@ -89,7 +100,7 @@ func (l *Layer) deliver(data []byte, from Flow, behind bool) {
 	defer func() {
 		if r := recover(); r != nil {
 			l.log.Error("panic while reading a SIP message", "peer", from.Remote, "panic", r, "stack", string(debug.Stack()))
-			l.onFault(from, Panicked, nil)
+			l.OnFault(from, Panicked, nil)
 		}
 	}()
 	l.handle(data, from, behind)
@@ -143,15 +154,9 @@ func (l *Layer) Send(to Flow, data []byte, failed func(error)) {
 // Close closes every socket and waits for the readers.
 func (l *Layer) Close() error {
 	l.mu.Lock()
-	l.closed = true
-	for _, s := range l.streams {
-		s.stop(net.ErrClosed)
-	}
+	l.stop(net.ErrClosed) // Under the lock, no stream is being opened.
 	l.mu.Unlock()
 
-	if l.floating != nil {
-		l.floating.stop()
-	}
 	var errs []error
 	for _, socket := range l.sockets {
 		errs = append(errs, socket.Close())
@@ -189,6 +194,3 @@ const (
 	Unframed                 // The end of a message on a connection cannot be found.
 	Panicked                 // The handler has panicked on a message.
 )
-
-// OnFault sets the function that is told of each fault, which must not block. OnFault must be called before Serve.
-func (l *Layer) OnFault(report func(Flow, Fault, error)) { l.onFault = report }

@@ -29,16 +29,14 @@ var allowances = [...]struct {
 
 const maxShares = 64
 
-// Budget limits the rate at which SIP senders can make a node forward messages to the other nodes.
+// Budget limits the rate at which SIP senders can make a node forward messages to the other nodes. Its zero value has
+// nothing spent.
 type Budget struct {
-	seed maphash.Seed
-
 	mu       sync.Mutex
 	refilled [len(allowances)][maxShares]time.Time // the time at which each bucket is full again
 }
 
-// NewBudget returns a budget of which nothing is spent.
-func NewBudget() *Budget { return &Budget{seed: maphash.MakeSeed()} }
+var seed = maphash.MakeSeed()
 
 // Spend reports whether a host's message of size octets may be forwarded, and if so charges for it.
 func (b *Budget) Spend(class Class, host netip.Addr, size int) bool {
@@ -46,7 +44,7 @@ func (b *Budget) Spend(class Class, host netip.Addr, size int) bool {
 	cost := time.Duration(Weight(size)) * time.Second / allowance.rate
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	refilled := &b.refilled[class][maphash.Comparable(b.seed, host)%allowance.shares]
+	refilled := &b.refilled[class][maphash.Comparable(seed, host)%allowance.shares]
 	debt := max(refilled.Sub(now), 0) + cost
 	if debt > time.Second {
 		return false

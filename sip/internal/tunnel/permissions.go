@@ -20,8 +20,6 @@ const (
 // Permissions lists the dialogs of other nodes whose messages this node forwards, each to and from one host. Like the
 // permissions of a TURN server (RFC 8656 9), they keep the node from being an open relay.
 type Permissions struct {
-	seed maphash.Seed
-
 	mu           sync.Mutex
 	transactions expiringMap
 	// calls holds whether each call is answered. A call may outlast its phone's registration.
@@ -31,13 +29,13 @@ type Permissions struct {
 // NewPermissions returns an empty set of permissions.
 func NewPermissions() *Permissions {
 	return &Permissions{
-		seed:         maphash.MakeSeed(),
-		transactions: expiringMap{span: transactionTime, limit: maxTransactions}, calls: expiringMap{span: callTime, limit: maxCalls},
+		transactions: expiringMap{span: transactionTime, limit: maxTransactions},
+		calls:        expiringMap{span: callTime, limit: maxCalls},
 	}
 }
 
-func (p *Permissions) key(m *wire.Message, host netip.Addr) uint64 {
-	return maphash.Comparable(p.seed, struct {
+func keyOf(m *wire.Message, host netip.Addr) uint64 {
+	return maphash.Comparable(seed, struct {
 		callID string
 		host   netip.Addr
 	}{m.CallID, host})
@@ -47,14 +45,14 @@ func (p *Permissions) key(m *wire.Message, host netip.Addr) uint64 {
 func (p *Permissions) Permit(req *wire.Message, host netip.Addr) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.transactions.put(p.key(req, host), false)
+	p.transactions.put(keyOf(req, host), false)
 }
 
 // PermitCall grants a permission that lasts until the dialog of an INVITE is seen to end.
 func (p *Permissions) PermitCall(invite *wire.Message, host netip.Addr) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	key := p.key(invite, host)
+	key := keyOf(invite, host)
 	answered, _ := p.calls.get(key)
 	p.calls.put(key, answered || invite.To.Tag != "")
 }
@@ -64,7 +62,7 @@ func (p *Permissions) PermitCall(invite *wire.Message, host netip.Addr) {
 func (p *Permissions) Allow(m *wire.Message, host netip.Addr) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	key := p.key(m, host)
+	key := keyOf(m, host)
 	answered, open := p.calls.get(key)
 	switch {
 	case !open:

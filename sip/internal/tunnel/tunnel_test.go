@@ -82,7 +82,7 @@ func FuzzDecode(f *testing.F) {
 
 func TestBudget(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b := NewBudget()
+		var b Budget
 		spend := func(class Class, size, want int) {
 			t.Helper()
 			n := 0

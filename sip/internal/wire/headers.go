@@ -148,12 +148,7 @@ func (m *Message) elements(name string) iter.Seq[string] {
 }
 
 // List returns the elements of a comma-separated header, from all its lines.
-func (m *Message) List(name string) (list []string) {
-	for element := range m.elements(name) {
-		list = append(list, element)
-	}
-	return list
-}
+func (m *Message) List(name string) []string { return slices.Collect(m.elements(name)) }
 
 // Has reports whether a comma-separated header lists a token, in any letter case.
 func (m *Message) Has(name, token string) bool {

@@ -15,9 +15,6 @@ func (r *Request) InDialog() bool {
 	return to.Tag != ""
 }
 
-// IsCancel reports whether the request is a CANCEL.
-func (r *Request) IsCancel() bool { return r.Method == sipgo.CANCEL }
-
 // NextHop returns the URI that the request is to be sent to (RFC 3261 8.1.2).
 func (r *Request) NextHop() string { return nextHop(r.Routes, r.URI) }
 

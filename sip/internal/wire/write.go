@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/netip"
 	"slices"
@@ -61,10 +62,7 @@ type Response struct {
 
 // Bytes returns the response to a request that came from source, as it goes on the wire (RFC 3261 8.2.6).
 func (r Response) Bytes(req *Message, source netip.AddrPort) []byte {
-	phrase := r.Phrase
-	if phrase == "" {
-		phrase = Phrase(r.Status)
-	}
+	phrase := cmp.Or(r.Phrase, Phrase(r.Status))
 	h := make(head, 0, usualHead).line("SIP/2.0 ", strconv.Itoa(r.Status), " ", phrase)
 	topmost := true
 	for via := range req.elements("Via") {
