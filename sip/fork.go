@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -68,11 +69,7 @@ func (l *outgoing) switchTo(f *fork) {
 
 // onProvisional acts on a provisional response.
 func (l *outgoing) onProvisional(res *wire.Message, m interwork.Message) {
-	tag := res.To.Tag
-	if tag == "" {
-		tag = l.dialog.RemoteTag
-	}
-	f := l.findFork(tag)
+	f := l.findFork(cmp.Or(res.To.Tag, l.dialog.RemoteTag))
 	if f == nil {
 		if len(l.forks) == maxEarlyDialogs {
 			return

@@ -230,7 +230,7 @@ func (l *leg) compact() {
 		return
 	}
 	l.media.Local, l.media.Remote = nil, nil
-	if l.sessionTimer.IsZero() {
+	if l.sessionTimer == (sessiontimer.Timer{}) {
 		l.transient = nil
 	}
 }
@@ -247,15 +247,12 @@ func (l established) trySend(e call.Event) bool {
 	return true
 }
 
-// intercept implements role.
-func (l established) intercept(r *serverRequest, _ interwork.Message) bool { return l.interceptLate(r) }
-
 // awaitsPRACK implements role.
 func (established) awaitsPRACK() bool { return false }
 
-// interceptLate answers a request for an early dialog that the call has left, or a PRACK that is no longer awaited. It
-// reports whether r was such a request.
-func (l *leg) interceptLate(r *serverRequest) bool {
+// intercept implements role. It answers a request for an early dialog that the call has left, or a PRACK that is no longer
+// awaited.
+func (l established) intercept(r *serverRequest, _ interwork.Message) bool {
 	switch left := r.To.Tag != l.dialog.Tag(); {
 	case r.From.Tag != l.dialog.RemoteTag:
 		return false

@@ -75,7 +75,7 @@ func (l *leg) flush() {
 // hasPriorityWaiting reports whether a message is waiting whose timely delivery matters more than the order. That is any
 // message except an INFO behind another INFO.
 func (l *leg) hasPriorityWaiting() bool {
-	return l.pendingRelease != nil || l.media.Waiting() || l.sessionTimer.Due() ||
+	return l.pendingRelease != nil || l.media.Waiting() || l.sessionTimer.Due ||
 		slices.ContainsFunc(l.outbox.events, func(e call.Event) bool {
 			_, isInfo := e.(call.Info)
 			return !isInfo || !l.outbox.info

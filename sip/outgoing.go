@@ -1,12 +1,11 @@
 package sip
 
 import (
+	"crypto/rand"
 	"errors"
 	"net/netip"
 
 	sipgo "github.com/emiago/sipgo/sip"
-
-	"crypto/rand"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"

@@ -1,13 +1,12 @@
 package sip
 
 import (
+	"math/rand/v2"
 	"strconv"
 	"strings"
 	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
-
-	"math/rand/v2"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"
@@ -193,7 +192,7 @@ func (l *incoming) awaitsPRACK() bool { return l.early.open }
 func (l *incoming) intercept(r *serverRequest, m interwork.Message) bool {
 	current := r.From.Tag == l.dialog.RemoteTag && r.To.Tag == l.dialog.Tag()
 	if !current || r.Method != sipgo.PRACK || l.state != inviting || !l.early.open || !l.acknowledges(r.Get("RAck")) {
-		return l.interceptLate(r)
+		return established{l.leg}.intercept(r, m)
 	}
 	l.dialog.RemoteSeq = max(l.dialog.RemoteSeq, r.CSeq) // The PRACK counts even if an INFO has overtaken it.
 	l.onPRACK(r, m)

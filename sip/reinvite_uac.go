@@ -32,7 +32,7 @@ func (l *leg) offerNext() {
 	case early && (!l.media.Agreed || !l.dialog.AllowsUpdate):
 		l.media.AnswerForPeer(l.port)
 	default:
-		if c := l.media.Next(l.sessionTimer.Due(), l.dialog.AllowsUpdate); c != nil {
+		if c := l.media.Next(l.sessionTimer.Due, l.dialog.AllowsUpdate); c != nil {
 			l.sendChange(c)
 		}
 	}
@@ -116,12 +116,13 @@ func (l *leg) changeFailed(c *offeranswer.Change, res *wire.Message, m interwork
 	case res.Status >= 400 && !slices.Contains(hopByHopFailures, res.Status):
 		refusal = l.trunk.Profile.Read(m)
 	}
-	switch source := l.media.SourceOf(c); {
-	case l.state > confirmed, source == offeranswer.Obsolete:
-	case source == offeranswer.Relayed:
+	switch {
+	case l.state > confirmed:
+	case l.media.IsRelayed(c):
 		l.media.Reply(l.port, refusal)
-	case source == offeranswer.Refresh:
+	case c.Refresh:
 		l.sessionTimer.Refused(timerLeg{l})
+	case !l.media.IsOwn(c): // The change has been replaced or withdrawn meanwhile.
 	case res != nil && res.Method == sipgo.UPDATE: // The change stays queued, since a re-INVITE may fare better.
 		l.dialog.AllowsUpdate = false
 	default:

@@ -2,11 +2,10 @@ package sip
 
 import (
 	"bytes"
+	"math/rand/v2"
 	"strconv"
 
 	sipgo "github.com/emiago/sipgo/sip"
-
-	"math/rand/v2"
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/interwork"

@@ -85,7 +85,7 @@ func (l *leg) Save(c *stored.Coder) bool {
 		s.account = f.user
 	}
 	if l.transient != nil {
-		timer := l.sessionTimer.State()
+		timer := l.sessionTimer.State
 		s.interval, s.minSE, s.refreshes = uint32(timer.Interval/time.Second), uint32(timer.MinSE/time.Second), timer.Refresher
 		s.origin = l.media.Origin
 		if l.needsSession() {
@@ -140,7 +140,7 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 	var saved legState
 	saved.walk(c)
 	network := transport.Network(saved.network)
-	if network != transport.UDP && network != transport.TCP && network != transport.TLS || !saved.peer.IsValid() {
+	if transports[network] == "" || !saved.peer.IsValid() {
 		c.Fail(stored.ErrDamaged)
 	}
 	if c.Err() != nil {
@@ -159,9 +159,9 @@ func (s *Server) Restore(name string, c *stored.Coder, stale bool) call.Durable 
 	l.dialog.Confirmed, l.dialog.Path = true, s.paths.Get(flow, self)
 	l.activate()
 	l.media.Local, l.media.Remote, l.media.Origin = saved.localSDP, saved.remoteSDP, saved.origin
-	l.sessionTimer = sessiontimer.Restore(sessiontimer.State{
+	l.sessionTimer.State = sessiontimer.State{
 		Interval: time.Duration(saved.interval) * time.Second, MinSE: time.Duration(saved.minSE) * time.Second, Refresher: saved.refreshes,
-	})
+	}
 	return l
 }
 

@@ -18,20 +18,9 @@ const maxRetries = 2
 // Change is a re-INVITE or an UPDATE that we send.
 type Change struct {
 	call.Modify
-	refresh bool
+	Refresh bool // The change only refreshes the session timer.
 	retries int
 }
-
-// Source says why a change is made.
-type Source uint8
-
-// These are the sources of a change.
-const (
-	Obsolete Source = iota // A later change has replaced it, or it has been withdrawn.
-	Relayed                // The other party asked for it, and is owed a call.Modified.
-	Refresh                // It only refreshes the session timer.
-	Own                    // It tells the peer of media that a response could not carry.
-)
 
 // Negotiator makes a dialog's changes one at a time (RFC 3264 4). Its zero value has no session. Only the call's
 // queue may use it.
@@ -41,10 +30,11 @@ type Negotiator struct {
 }
 
 type queue struct {
-	own, relayed *Change     // the waiting changes with those sources
-	sent         *Change     // the change that awaits its final response
-	backoff      *call.Timer // the timer between a refusal and the next try
-	notified     bool        // We have emitted a call.Modify that no request of the peer's waits for.
+	own      *Change     // the waiting change that tells the peer of media that a response could not carry
+	relayed  *Change     // the waiting change of the other party, which is owed a call.Modified
+	sent     *Change     // the change that awaits its final response
+	backoff  *call.Timer // the timer between a refusal and the next try
+	notified bool        // We have emitted a call.Modify that no request of the peer's waits for.
 }
 
 // Busy reports whether any change is waiting or in progress.
@@ -115,9 +105,9 @@ func (n *Negotiator) Next(refreshDue, allowsUpdate bool) *Change {
 	case n.Waiting():
 		n.sent = cmp.Or(n.own, n.relayed)
 	case refreshDue && allowsUpdate:
-		n.sent = &Change{Modify: call.Modify{Update: true}, refresh: true}
+		n.sent = &Change{Modify: call.Modify{Update: true}, Refresh: true}
 	case refreshDue && n.Local != nil:
-		n.sent = &Change{Modify: call.Modify{Signal: interwork.Signal{SDP: n.Local}}, refresh: true}
+		n.sent = &Change{Modify: call.Modify{Signal: interwork.Signal{SDP: n.Local}}, Refresh: true}
 	default:
 		return nil
 	}
@@ -133,19 +123,11 @@ func (n *Negotiator) Finish(c *Change) bool {
 	return true
 }
 
-// SourceOf returns why a change is made.
-func (n *Negotiator) SourceOf(c *Change) Source {
-	switch {
-	case c == n.relayed:
-		return Relayed
-	case c.refresh:
-		return Refresh
-	case c == n.own:
-		return Own
-	default:
-		return Obsolete
-	}
-}
+// IsRelayed reports whether c is the change that Relay has queued, and has been neither replaced nor withdrawn.
+func (n *Negotiator) IsRelayed(c *Change) bool { return c == n.relayed }
+
+// IsOwn reports whether c is the change that Reoffer has queued, and has been neither replaced nor dropped.
+func (n *Negotiator) IsOwn(c *Change) bool { return c == n.own }
 
 // DropOwn gives up the change that Reoffer has queued.
 func (n *Negotiator) DropOwn() { n.own = nil }

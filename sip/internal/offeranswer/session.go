@@ -5,9 +5,7 @@
 // The "peer" is the far end of this dialog. The "other party" is the far end of the call's other leg.
 package offeranswer
 
-import (
-	"github.com/isthmus/isthmus/interwork/sdp"
-)
+import "github.com/isthmus/isthmus/interwork/sdp"
 
 // Session holds the outcome of a dialog's offers and answers, in plain values.
 type Session struct {

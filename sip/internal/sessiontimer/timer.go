@@ -66,25 +66,14 @@ type State struct {
 // Timer is the session timer of one dialog. Its zero value is a session that does not expire. Only the call's
 // queue may use it.
 type Timer struct {
-	state State
-	due   bool
+	State
+	// Due says that a refresh should be sent as soon as the dialog allows it.
+	Due   bool
 	timer *call.Timer
 }
 
-// Restore returns a timer with a stored state. It does not run until [Timer.Resume].
-func Restore(s State) Timer { return Timer{state: s} }
-
-// State returns what has been negotiated.
-func (t *Timer) State() State { return t.state }
-
 // Enabled reports whether the session expires.
-func (t *Timer) Enabled() bool { return t.state.Interval > 0 }
-
-// IsZero reports whether the timer holds nothing that must be kept.
-func (t *Timer) IsZero() bool { return *t == Timer{} }
-
-// Due reports whether a refresh should be sent as soon as the dialog allows it.
-func (t *Timer) Due() bool { return t.due }
+func (t *Timer) Enabled() bool { return t.Interval > 0 }
 
 // Stop cancels whatever is scheduled.
 func (t *Timer) Stop() { t.timer.Stop() }
@@ -98,7 +87,7 @@ func (t *Timer) Schedule(port *call.Port, d time.Duration, f func()) {
 // Grant restarts the timer as we send a 2xx to an INVITE or UPDATE, and appends the headers for that
 // response (RFC 4028 9).
 func (t *Timer) Grant(l Leg, req *wire.Message, headers []wire.Header) []wire.Header {
-	s, policy := &t.state, l.Policy()
+	policy := l.Policy()
 	interval, params := req.Seconds("Session-Expires")
 	if policy.Interval > 0 && (interval == 0 || policy.Interval < interval) {
 		interval = policy.Interval
@@ -108,15 +97,15 @@ func (t *Timer) Grant(l Leg, req *wire.Message, headers []wire.Header) []wire.He
 		return headers
 	}
 	minSE, _ := req.Seconds("Min-SE")
-	s.MinSE = max(s.MinSE, minSE)
+	t.MinSE = max(t.MinSE, minSE)
 	capable := req.Supports(OptionTag)
 	peerRefreshes := capable && !refresherIs(params, "uas") &&
-		(refresherIs(params, "uac") || !s.Refresher && req.Get("Session-Expires") != "")
-	t.restart(l, max(interval, s.MinSE, policy.Min), !peerRefreshes)
+		(refresherIs(params, "uac") || !t.Refresher && req.Get("Session-Expires") != "")
+	t.restart(l, max(interval, t.MinSE, policy.Min), !peerRefreshes)
 	if capable {
 		headers = append(headers, wire.Header{Name: "Require", Value: OptionTag})
 	}
-	return append(headers, inSeconds("Session-Expires", s.Interval, refresherParam(peerRefreshes)))
+	return append(headers, inSeconds("Session-Expires", t.Interval, refresherParam(peerRefreshes)))
 }
 
 // Request appends the timer's headers for an INVITE or UPDATE that we send (RFC 4028 7.1, 7.4).
@@ -126,18 +115,18 @@ func (t *Timer) Request(policy Policy, headers []wire.Header) []wire.Header {
 		return headers
 	}
 	if t.Enabled() {
-		params = refresherParam(t.state.Refresher)
+		params = refresherParam(t.Refresher)
 	}
-	return append(headers, inSeconds("Session-Expires", interval, params), inSeconds("Min-SE", max(t.state.MinSE, policy.Min), ""))
+	return append(headers, inSeconds("Session-Expires", interval, params), inSeconds("Min-SE", max(t.MinSE, policy.Min), ""))
 }
 
 // wanted returns the interval that our next request asks for, or 0.
 func (t *Timer) wanted(policy Policy) time.Duration {
-	switch s := t.state; {
-	case s.Interval > 0:
-		return max(s.Interval, s.MinSE)
-	case policy.Interval > 0 || s.MinSE > 0:
-		return max(policy.Interval, policy.Min, s.MinSE)
+	switch {
+	case t.Interval > 0:
+		return max(t.Interval, t.MinSE)
+	case policy.Interval > 0 || t.MinSE > 0:
+		return max(policy.Interval, policy.Min, t.MinSE)
 	default:
 		return 0
 	}
@@ -149,7 +138,7 @@ func (t *Timer) Raise(policy Policy, res *wire.Message) bool {
 	if res.Status != 422 || minSE <= t.wanted(policy) {
 		return false
 	}
-	t.state.MinSE = minSE
+	t.MinSE = minSE
 	return true
 }
 
@@ -168,23 +157,22 @@ func (t *Timer) Accepted(l Leg, res *wire.Message) {
 
 // Refused schedules another refresh after the peer has refused one. The refusal shows that the peer is alive.
 func (t *Timer) Refused(l Leg) {
-	t.due = false
-	t.refreshIn(l, max(t.state.Interval, MinInterval)/4)
+	t.Due = false
+	t.refreshIn(l, max(t.Interval, MinInterval)/4)
 }
 
-// Resume starts a restored timer. How much of the interval has passed is unknown, so the peer gets all of it,
+// Resume starts a timer whose State was stored. How much of the interval has passed is unknown, so the peer gets all of it,
 // and our own refresh comes soon. It does not come at once, since a floating address may have to move first.
 func (t *Timer) Resume(l Leg) {
-	s := t.state
-	t.restart(l, s.Interval, s.Refresher)
-	if s.Refresher {
-		t.refreshIn(l, s.Interval/20+rand.N(s.Interval/20+1))
+	t.restart(l, t.Interval, t.Refresher)
+	if t.Refresher {
+		t.refreshIn(l, t.Interval/20+rand.N(t.Interval/20+1))
 	}
 }
 
 func (t *Timer) restart(l Leg, interval time.Duration, refresher bool) {
 	t.timer.Stop()
-	t.state.Interval, t.state.Refresher, t.due, t.timer = interval, refresher, false, nil
+	t.Interval, t.Refresher, t.Due, t.timer = interval, refresher, false, nil
 	switch {
 	case interval == 0:
 	case refresher:
@@ -208,14 +196,14 @@ func deadline(interval time.Duration) time.Duration {
 func (t *Timer) refreshIn(l Leg, d time.Duration) {
 	t.Schedule(l.Port(), d, func() {
 		refresh := func() {
-			t.due = true
+			t.Due = true
 			l.SendRefresh()
 		}
-		switch s := t.state; {
+		switch {
 		case !l.Port().InDoubt():
 			refresh()
-		case s.Refresher:
-			t.Schedule(l.Port(), deadline(s.Interval)-s.Interval/2, refresh)
+		case t.Refresher:
+			t.Schedule(l.Port(), deadline(t.Interval)-t.Interval/2, refresh)
 		default: // This is an emergency call in which the peer should have refreshed.
 			t.refreshIn(l, RecheckInterval)
 		}
