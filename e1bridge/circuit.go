@@ -107,7 +107,7 @@ func (c *circuit) continuity(o q764.Output) {
 	r, voice := c.trunk.relation, c.trunk.Bearer
 	defer func() {
 		if recovered := recover(); recovered != nil {
-			r.exchange.log.note(r, panicked(o.Call.CIC, recovered))
+			r.note(panicked(o.Call.CIC, recovered))
 		}
 	}()
 	switch unloop := c.unloop; {
@@ -124,9 +124,8 @@ func (c *circuit) continuity(o q764.Output) {
 }
 
 func (c *circuit) accept(l *leg, routing *call.Routing) {
-	x := c.trunk.relation.exchange
 	if routing == nil || routing.Accept(c.trunk.Name, c.trunk.legOf(l)) != nil {
-		x.log.note(c.trunk.relation, q764.Output{Kind: q764.Alert, Call: l.call, Why: "a call is released, because no switch has its trunk"})
+		c.trunk.relation.note(q764.Output{Kind: q764.Alert, Call: l.call, Why: "a call is released, because no switch has its trunk"})
 		l.sendRelease(interwork.Release(isup.CauseTemporaryFailure))
 	}
 }

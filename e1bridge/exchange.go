@@ -18,7 +18,7 @@ import (
 // Exchange is the [mtp.User] for the ISUP of one provider. It is safe for concurrent use.
 type Exchange struct {
 	provider  mtp.Provider
-	log       logger
+	logger    *slog.Logger
 	refused   func(Refusal)
 	epoch     time.Time
 	trunks    map[string]*trunk
@@ -41,7 +41,7 @@ func New(c Config) (*Exchange, error) {
 		return nil, errors.New("the exchange has no MTP provider")
 	}
 	x := &Exchange{provider: c.Provider, refused: c.Refused, epoch: time.Now(), trunks: map[string]*trunk{}, relations: map[route]*relation{}}
-	x.log.out = loglimit.New(c.Logger, loglimit.Signalling)
+	x.logger = loglimit.New(c.Logger, loglimit.Signalling)
 	for _, config := range c.Trunks {
 		if err := x.addTrunk(config); err != nil {
 			return nil, fmt.Errorf("trunk %s: %w", config.Name, err)
@@ -115,11 +115,11 @@ func (x *Exchange) Receive(m mtp.Message) {
 	cic, message, ok := q764.Split(m.Data)
 	switch {
 	case m.Service != mtp.ISUP:
-		x.log.stray(m, "it is not for ISUP")
+		x.logStray(m, "it is not for ISUP")
 	case r == nil:
 		x.discard(m, reasonPointCode, "no trunk has its point codes and network")
 	case !ok:
-		x.log.stray(m, "it is too short for a CIC and a type")
+		x.logStray(m, "it is too short for a CIC and a type")
 	default:
 		if reason, detail := r.receive(cic, message); reason != "" {
 			x.discard(m, reason, detail)
@@ -137,11 +137,11 @@ func (x *Exchange) Indicate(destination mtp.PointCode, s mtp.Status) {
 		case mtp.Paused:
 			// A pause is no fault if the exchange is closing or handing its circuits over.
 			if !x.closed.Load() && !x.group.Load().isYielding() {
-				x.log.route(r, slog.LevelWarn, "the far exchange cannot be reached")
+				x.log(slog.LevelWarn, "the far exchange cannot be reached", r.attrs())
 			}
 			r.do(r.machine.Pause)
 		case mtp.Resumed:
-			x.log.route(r, slog.LevelInfo, "the far exchange can be reached")
+			x.log(slog.LevelInfo, "the far exchange can be reached", r.attrs())
 			r.do(r.machine.Resume)
 		case mtp.Congested:
 			r.do(r.machine.Congested)

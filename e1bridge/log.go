@@ -12,9 +12,6 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
-// logger writes what happens outside calls. It shows no telephone number.
-type logger struct{ out *slog.Logger }
-
 var supervision = []isup.MessageType{
 	isup.RSC, isup.GRS, isup.GRA, isup.BLO, isup.BLA, isup.UBL, isup.UBA,
 	isup.CGB, isup.CGBA, isup.CGU, isup.CGUA, isup.CQM, isup.CQR, isup.CCR,
@@ -31,7 +28,8 @@ func isNoteworthy(o q764.Output) bool {
 	}
 }
 
-func (l *logger) note(r *relation, o q764.Output) {
+// note logs what happens outside calls. It shows no telephone number.
+func (r *relation) note(o q764.Output) {
 	level, text := slog.LevelInfo, "circuit supervision"
 	attrs := append(r.attrs(), slog.Int("cic", int(o.Call.CIC)))
 	if c := r.circuits[o.Call.CIC]; c != nil {
@@ -57,23 +55,19 @@ func (l *logger) note(r *relation, o q764.Output) {
 	if o.Why != "" {
 		attrs = append(attrs, slog.String("why", o.Why))
 	}
-	l.write(level, text, attrs)
+	r.exchange.log(level, text, attrs)
 }
 
-func (l *logger) route(r *relation, level slog.Level, text string) {
-	l.write(level, text, r.attrs())
-}
-
-func (l *logger) stray(m mtp.Message, why string) {
-	l.write(slog.LevelWarn, "message discarded", append(route{m.OPC, m.DPC, m.Network}.attrs(), slog.String("why", why)))
+func (x *Exchange) logStray(m mtp.Message, why string) {
+	x.log(slog.LevelWarn, "message discarded", append(route{m.OPC, m.DPC, m.Network}.attrs(), slog.String("why", why)))
 }
 
 func (r route) attrs() []slog.Attr {
 	return []slog.Attr{slog.Int64("opc", int64(r.opc)), slog.Int64("dpc", int64(r.dpc)), slog.String("network", r.network.String())}
 }
 
-func (l *logger) write(level slog.Level, text string, attrs []slog.Attr) {
-	l.out.LogAttrs(context.Background(), level, text, attrs...)
+func (x *Exchange) log(level slog.Level, text string, attrs []slog.Attr) {
+	x.logger.LogAttrs(context.Background(), level, text, attrs...)
 }
 
 // panicked returns the alert for a panic that is being recovered from.

@@ -69,39 +69,33 @@ func (x *Exchange) Status(trunk string) (Status, error) {
 // Block takes circuits out of service for maintenance, and lets their calls
 // finish. Like Unblock and Reset, it acts on all of the trunk's if none is
 // named, and does not wait for the far end's acknowledgement, which Status shows.
-func (x *Exchange) Block(trunk string, circuits ...isup.CIC) error {
-	return x.maintain(trunk, circuits, true)
+func (x *Exchange) Block(trunkName string, circuits ...isup.CIC) error {
+	return x.operate(trunkName, circuits, func(t *trunk, cics []isup.CIC) { t.block(cics, q764.Maintenance, true) })
 }
 
 // Unblock undoes Block.
-func (x *Exchange) Unblock(trunk string, circuits ...isup.CIC) error {
-	return x.maintain(trunk, circuits, false)
-}
-
-func (x *Exchange) maintain(trunk string, circuits []isup.CIC, on bool) error {
-	t, cics, err := x.findOwn(trunk, circuits)
-	if err == nil {
-		t.block(cics, q764.Maintenance, on)
-	}
-	return err
+func (x *Exchange) Unblock(trunkName string, circuits ...isup.CIC) error {
+	return x.operate(trunkName, circuits, func(t *trunk, cics []isup.CIC) { t.block(cics, q764.Maintenance, false) })
 }
 
 // Reset ends the circuits' calls and makes them idle at both ends. Blocking stays.
-func (x *Exchange) Reset(trunk string, circuits ...isup.CIC) error {
-	t, cics, err := x.findOwn(trunk, circuits)
-	if err == nil {
+func (x *Exchange) Reset(trunkName string, circuits ...isup.CIC) error {
+	return x.operate(trunkName, circuits, func(t *trunk, cics []isup.CIC) {
 		t.relation.do(func(now q764.Instant) []q764.Output { return t.relation.machine.Reset(now, cics) })
-	}
-	return err
+	})
 }
 
-// findOwn is find for an action, which only the exchange that has the circuits can take.
-func (x *Exchange) findOwn(name string, circuits []isup.CIC) (*trunk, []isup.CIC, error) {
+// operate runs an operator's action, which only the exchange that has the circuits can take.
+func (x *Exchange) operate(name string, circuits []isup.CIC, act func(*trunk, []isup.CIC)) error {
 	t, cics, err := x.find(name, circuits)
-	if err == nil && t.relation.onStandby() {
-		return nil, nil, fmt.Errorf("trunk %s is on standby here: ask the node that has its circuits", name)
+	if err != nil {
+		return err
 	}
-	return t, cics, err
+	if t.relation.onStandby() {
+		return fmt.Errorf("trunk %s is on standby here: ask the node that has its circuits", name)
+	}
+	act(t, cics)
+	return nil
 }
 
 func (x *Exchange) find(name string, circuits []isup.CIC) (*trunk, []isup.CIC, error) {

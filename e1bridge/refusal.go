@@ -80,7 +80,7 @@ func cutNotice(outputs []q764.Output, reason RefusalReason) (rest []q764.Output,
 func (x *Exchange) discard(m mtp.Message, reason RefusalReason, detail string) {
 	cic, message, ok := q764.Split(m.Data)
 	if !ok || !x.reportsRefusal(message) {
-		x.log.stray(m, detail)
+		x.logStray(m, detail)
 		return
 	}
 	refusal := Refusal{Reason: reason, OPC: m.OPC, DPC: m.DPC, CIC: cic, Detail: detail}

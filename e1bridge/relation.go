@@ -55,7 +55,7 @@ func (r *relation) do(s step) {
 		g.changed()
 	}
 	for _, o := range todo.notes {
-		r.exchange.log.note(r, o)
+		r.note(o)
 	}
 	for _, c := range todo.circuits {
 		c.deliver()

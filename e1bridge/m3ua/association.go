@@ -8,6 +8,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/internal/lib/loglimit"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // peer is what is remembered of the far end. A configured peer outlasts its associations.
@@ -63,7 +64,7 @@ func (a *association) enqueue(m *wire.Message, stream uint16, limit int) bool {
 	if !a.writing && a.outbox.Len() == 1 && a.offer(&a.outbox) {
 		a.outbox.Reset()
 	} else {
-		a.wakeWriter()
+		wake.Signal(a.wake)
 	}
 	return true
 }
@@ -74,13 +75,6 @@ func (a *association) send(m wire.Message) { a.enqueue(&m, 0, maxQueued+manageme
 
 // streamOf keeps each SLS on one stream, and off the management stream.
 func (a *association) streamOf(sls uint8) uint16 { return uint16(1 + int(sls)%(a.streams-1)) }
-
-func (a *association) wakeWriter() {
-	select {
-	case a.wake <- struct{}{}:
-	default:
-	}
-}
 
 // warn logs what the peer has caused, at most once a second.
 func (a *association) warn(now time.Time, message string, args ...any) {

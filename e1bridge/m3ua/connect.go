@@ -11,6 +11,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/transport"
 	"github.com/isthmus/isthmus/internal/lib/loglimit"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -48,7 +49,7 @@ func (e *Endpoint) connect(address Address, p *peer) {
 			}
 		}
 		// The jitter keeps the ASPs of a restarted peer from coming back in step.
-		if !e.pause(delay - rand.N(delay/4)) {
+		if !wake.Sleep(e.open, delay-rand.N(delay/4)) {
 			return
 		}
 	}
@@ -71,7 +72,7 @@ func (e *Endpoint) accept(listener transport.Listener) {
 			return
 		} else if err != nil { // The process may be short of file descriptors.
 			warnings.Warn("M3UA association cannot be accepted", "error", err)
-			e.pause(firstRetry)
+			wake.Sleep(e.open, firstRetry)
 			continue
 		}
 		p := &peer{name: conn.Remote().String()}
@@ -100,13 +101,4 @@ func (e *Endpoint) admitter() func(netip.Addr) bool {
 		}
 		return allowed
 	}
-}
-
-// pause waits, and reports whether the endpoint is still open.
-func (e *Endpoint) pause(d time.Duration) bool {
-	select {
-	case <-time.After(d):
-	case <-e.open.Done():
-	}
-	return e.open.Err() == nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/wire"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 var errClosed = errors.New("the endpoint is closed")
@@ -187,7 +188,7 @@ func (m *machine) enter(a *association, next state) {
 			m.audit(a, m.Destinations)
 		}
 	case closing:
-		a.wakeWriter()
+		wake.Signal(a.wake)
 	default:
 	}
 }

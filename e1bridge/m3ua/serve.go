@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/m3ua/internal/transport"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 var (
@@ -59,9 +60,7 @@ func (e *Endpoint) write(alive context.Context, conn transport.Conn, a *associat
 	defer stalled.Stop()
 	for batch := (transport.Batch{}); ; batch.Reset() {
 		stalled.Stop()
-		select {
-		case <-a.wake:
-		case <-alive.Done():
+		if !wake.Wait(alive, a.wake, nil) {
 			return
 		}
 		e.mu.Lock()
@@ -73,10 +72,8 @@ func (e *Endpoint) write(alive context.Context, conn transport.Conn, a *associat
 		stalled.Reset(limit)
 		if err := conn.Write(&batch); err != nil {
 			// The reader gets time to read the peer's last messages, and then meets the same error.
-			select {
-			case <-time.After(firstRetry):
+			if wake.Sleep(alive, firstRetry) {
 				a.abort(err)
-			case <-alive.Done():
 			}
 			return
 		}

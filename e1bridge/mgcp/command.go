@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -20,8 +21,8 @@ func (g *Gateway) execute(command *message) code {
 			return codeUnknownRestart
 		}
 		g.config.Logger.Info("the media gateway announces a change of service", "endpoint", command.endpoint, "method", method)
-		defer wake(g.changed)
-		defer wake(g.auditDue)
+		defer wake.Signal(g.changed)
+		defer wake.Signal(g.auditDue)
 	case dlcx:
 		act = (*endpoint).deleted
 	case ntfy:

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -108,7 +109,7 @@ func (e *endpoint) send(v verb, sdp []byte, parameters ...parameter) (*message, 
 	response, err := g.transport.exchange(g.ctx, &message{verb: v, endpoint: e.name, parameters: parameters, sdp: sdp})
 	switch {
 	case errors.Is(err, errSilent):
-		wake(g.auditDue)
+		wake.Signal(g.auditDue)
 	case err == nil && response.code.unusable():
 		e.locked(func() { e.markUnusable(v, response.code) })
 	}
@@ -119,7 +120,7 @@ func (e *endpoint) markUnusable(v verb, c code) {
 	if !e.unusable {
 		e.gateway.config.Logger.Warn("the media gateway refuses an endpoint", "endpoint", e.name, "command", v, "code", int(c))
 		e.unusable = true
-		wake(e.gateway.changed)
+		wake.Signal(e.gateway.changed)
 	}
 	e.stale = true
 }
@@ -150,7 +151,7 @@ func (e *endpoint) clear() error {
 // markStale has the endpoint cleared now, while its circuit is still being released.
 func (e *endpoint) markStale() {
 	e.stale = true
-	wake(e.gateway.auditDue)
+	wake.Signal(e.gateway.auditDue)
 }
 
 func (e *endpoint) loseAll(why error) {
@@ -163,6 +164,6 @@ func (e *endpoint) loseAll(why error) {
 func (e *endpoint) forget(c *connection) {
 	e.connections = slices.DeleteFunc(e.connections, func(other *connection) bool { return other == c })
 	if e.service == leavingService {
-		wake(e.gateway.changed)
+		wake.Signal(e.gateway.changed)
 	}
 }

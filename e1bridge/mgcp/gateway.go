@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // closeTime is how long Close waits for connections to be deleted.
@@ -92,7 +93,7 @@ func (g *Gateway) addTrunk(names Endpoints, custody bearer.Custody) (*trunk, err
 		g.endpoints[localName(e.name)] = e
 	}
 	g.trunks = append(g.trunks, t)
-	wake(g.auditDue)
+	wake.Signal(g.auditDue)
 	return t, nil
 }
 
@@ -122,5 +123,3 @@ func (g *Gateway) Close() error {
 	g.running.Wait()
 	return err
 }
-
-func wake(c chan<- struct{}) { trySend(c, struct{}{}) }

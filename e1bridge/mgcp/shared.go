@@ -3,6 +3,7 @@ package mgcp
 import (
 	"github.com/isthmus/isthmus/call/stored"
 	"github.com/isthmus/isthmus/e1bridge/bearer"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/interwork/sdp"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -29,7 +30,7 @@ func (t sharedTrunk) Entrust(custody bearer.Custody) {
 		e.stale = e.stale || custody == bearer.Elsewhere
 	}
 	t.custody = custody
-	wake(t.gateway.auditDue)
+	wake.Signal(t.gateway.auditDue)
 }
 
 func (t sharedTrunk) Connect(cic isup.CIC, medium isup.TransmissionMediumRequirement, failed func(error)) bearer.Connection {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -16,17 +17,11 @@ const maxClearing = 16
 // supervise audits the gateway, at intervals and whenever a command has gone
 // unanswered, and clears the stale endpoints of one that answers.
 func (g *Gateway) supervise() {
-	for {
-		select {
-		case <-time.After(g.config.Probe):
-		case <-g.auditDue:
-		case <-g.ctx.Done():
-			return
-		}
+	for wake.Wait(g.ctx, g.auditDue, time.After(g.config.Probe)) {
 		if g.audit() {
 			g.clearStale()
 		}
-		wake(g.changed)
+		wake.Signal(g.changed)
 	}
 }
 
@@ -103,12 +98,7 @@ func (g *Gateway) staleEndpoints() (stale []*endpoint) {
 
 // report tells each trunk, in one batch, of the circuits that have changed.
 func (g *Gateway) report() {
-	for {
-		select {
-		case <-g.changed:
-		case <-g.ctx.Done():
-			return
-		}
+	for wake.Wait(g.ctx, g.changed, nil) {
 		for _, tell := range g.changes() {
 			tell()
 		}

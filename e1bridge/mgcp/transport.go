@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -170,15 +172,11 @@ func (t *transport) deliver(response *message, source netip.AddrPort) {
 	switch {
 	case tx == nil:
 	case response.code.provisional():
-		trySend(tx.provisional, struct{}{})
+		wake.Signal(tx.provisional)
 	default:
-		trySend(tx.final, response)
-	}
-}
-
-func trySend[T any](c chan<- T, v T) {
-	select {
-	case c <- v:
-	default:
+		select {
+		case tx.final <- response:
+		default: // The response is a repeat.
+		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/bearer"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -37,7 +38,7 @@ func (t *trunk) Watch(changed func([]isup.CIC, bool)) {
 	t.gateway.mu.Lock()
 	defer t.gateway.mu.Unlock()
 	t.watcher = changed
-	wake(t.gateway.changed)
+	wake.Signal(t.gateway.changed)
 }
 
 func (t *trunk) Connect(cic isup.CIC, medium isup.TransmissionMediumRequirement, failed func(error)) bearer.Connection {
@@ -103,7 +104,7 @@ func (e *endpoint) notified(command *message) {
 	for event := range strings.SplitSeq(command.get(observedEvents), ",") {
 		// An endpoint may leave out the name of its default package.
 		if event = strings.TrimSpace(event); strings.EqualFold(event, continuityTone) || strings.EqualFold("T/"+event, continuityTone) {
-			wake(e.check.heard)
+			wake.Signal(e.check.heard)
 		}
 	}
 }

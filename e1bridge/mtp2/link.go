@@ -6,6 +6,8 @@ import (
 	"log/slog"
 	"sync"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // The pause before a lost line is run again doubles from minPause to maxPause.
@@ -53,12 +55,10 @@ func (l *Link) Run(ctx context.Context) {
 		if time.Since(began) > maxPause {
 			pause = minPause
 		}
-		select {
-		case <-ctx.Done():
+		if !wake.Sleep(ctx, pause) {
 			return
-		case <-time.After(pause):
-			pause = min(2*pause, maxPause)
 		}
+		pause = min(2*pause, maxPause)
 	}
 }
 
@@ -100,17 +100,10 @@ func (l *Link) unlock() {
 		l.armed = due
 	}
 	if l.m.pending() {
-		offer(l.pending)
+		wake.Signal(l.pending)
 	}
 	if len(l.m.events) > 0 {
-		offer(l.wake)
-	}
-}
-
-func offer(c chan<- struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
+		wake.Signal(l.wake)
 	}
 }
 

@@ -9,7 +9,10 @@ import (
 	"net"
 	"os"
 	"strings"
+	"sync"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -58,16 +61,33 @@ func (u unixLine) Run(ctx context.Context, t Terminal) error {
 	return serveDatagrams(ctx, conn, t)
 }
 
+// AcceptLine returns the other end of a [UnixLine]: a line that serves one
+// connection to a "unixpacket" listener at a time. The caller closes the listener.
+func AcceptLine(listener *net.UnixListener) Line { return acceptLine{listener} }
+
+type acceptLine struct{ *net.UnixListener }
+
+func (a acceptLine) String() string { return unixScheme + a.Addr().String() }
+
+func (a acceptLine) Run(ctx context.Context, t Terminal) error {
+	_ = a.SetDeadline(time.Time{}) // It fails only if Accept does.
+	defer context.AfterFunc(ctx, func() { _ = a.SetDeadline(time.Now()) })()
+	conn, err := a.Accept()
+	if err != nil {
+		return err
+	}
+	return serveDatagrams(ctx, conn, t)
+}
+
 // serveDatagrams serves t on a connection that keeps the bounds of each write, and closes it.
 func serveDatagrams(ctx context.Context, conn net.Conn, t Terminal) error {
 	ctx, cancel := context.WithCancelCause(ctx)
-	done := make(chan struct{})
-	go func() { cancel(readDatagrams(conn, t)); done <- struct{}{} }()
-	go func() { cancel(writeDatagrams(ctx, conn, t)); done <- struct{}{} }()
+	var running sync.WaitGroup
+	running.Go(func() { cancel(readDatagrams(conn, t)) })
+	running.Go(func() { cancel(writeDatagrams(ctx, conn, t)) })
 	<-ctx.Done()
 	conn.Close()
-	<-done
-	<-done
+	running.Wait()
 	return context.Cause(ctx)
 }
 
@@ -135,11 +155,8 @@ func writeDatagrams(ctx context.Context, conn io.Writer, t Terminal) error {
 		time.Sleep(free.Sub(now) - burst)
 
 		rest.Reset(repeatInterval)
-		select {
-		case <-ctx.Done():
+		if !wake.Wait(ctx, t.Pending(), rest.C) {
 			return ctx.Err()
-		case <-t.Pending():
-		case <-rest.C:
 		}
 	}
 }

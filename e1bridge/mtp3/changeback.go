@@ -22,10 +22,8 @@ type diversion struct {
 
 // divert returns the diversion between two links that is being put together.
 func (m *machine) divert(from, to *link) *diversion {
-	for _, d := range m.diversions {
-		if d.from == from && d.to == to && !d.timer.Running() {
-			return d
-		}
+	if d := find(m.diversions, func(d *diversion) bool { return d.from == from && d.to == to && !d.timer.Running() }); d != nil {
+		return d
 	}
 	m.code++
 	d := &diversion{from: from, to: to, code: m.code}
@@ -59,11 +57,8 @@ func (m *machine) declare(d *diversion, wait time.Duration) {
 func (m *machine) changebackDeclared(s signal) { m.answer(s, cba, s.fields[0]) }
 
 func (m *machine) changebackAcknowledged(s signal) {
-	for _, d := range m.diversions {
-		if d.code == s.fields[0] && d.attempts > 0 {
-			m.endDiversion(d)
-			return
-		}
+	if d := find(m.diversions, func(d *diversion) bool { return d.code == s.fields[0] && d.attempts > 0 }); d != nil {
+		m.endDiversion(d)
 	}
 }
 

@@ -56,22 +56,12 @@ func (l *link) align() {
 }
 
 func (m *machine) link(slc uint8) *link {
-	for _, l := range m.links {
-		if l.slc == slc {
-			return l
-		}
-	}
-	return nil
+	return find(m.links, func(l *link) bool { return l.slc == slc })
 }
 
 // managementLink returns a link for a management message, or nil.
 func (m *machine) managementLink() *link {
-	for _, l := range m.links {
-		if l.state == linkAvailable {
-			return l
-		}
-	}
-	return nil
+	return find(m.links, func(l *link) bool { return l.state == linkAvailable })
 }
 
 // drain takes a link's events.

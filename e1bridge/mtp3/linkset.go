@@ -10,6 +10,7 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // On Close, what is queued has drainTime to be acknowledged, and the lines then have siosTime to carry SIOS.
@@ -89,12 +90,7 @@ func (s *Linkset) run(ctx context.Context, user mtp.User) {
 	s.do(user, (*machine).start)
 	timer := time.NewTimer(0)
 	defer timer.Stop()
-	for ctx.Err() == nil {
-		select {
-		case <-ctx.Done():
-		case <-s.wake:
-		case <-timer.C:
-		}
+	for wake.Wait(ctx, s.wake, timer.C) {
 		s.do(user, func(m *machine) {
 			m.step(time.Now())
 			if due := m.deadline(); !due.IsZero() {
@@ -136,10 +132,7 @@ func (s *Linkset) Transfer(msg mtp.Message) error {
 	defer s.mu.Unlock()
 	err := s.m.transfer(msg)
 	if len(s.m.out) > 0 {
-		select {
-		case s.wake <- struct{}{}:
-		default:
-		}
+		wake.Signal(s.wake)
 	}
 	return err
 }

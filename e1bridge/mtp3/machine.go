@@ -2,9 +2,9 @@ package mtp3
 
 import (
 	"log/slog"
+	"slices"
 	"time"
 
-	"github.com/isthmus/isthmus/e1bridge/internal/timing"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
 	"github.com/isthmus/isthmus/internal/lib/loglimit"
@@ -75,7 +75,6 @@ func newMachine(c Config, below []level2) *machine {
 	return m
 }
 
-// start starts every link.
 func (m *machine) start() {
 	m.settle()
 	for _, l := range m.links {
@@ -121,17 +120,16 @@ func (m *machine) settle() {
 
 // deadline returns when step is next needed, or the zero time.
 func (m *machine) deadline() (due time.Time) {
-	note := func(t *timing.Timer) { due = t.Sooner(due) }
-	note(&m.restart.t21)
+	due = m.restart.t21.Sooner(due)
 	for _, l := range m.links {
-		note(&l.timer)
-		note(&l.changeover)
+		due = l.timer.Sooner(due)
+		due = l.changeover.Sooner(due)
 	}
 	for _, d := range m.diversions {
-		note(&d.timer)
+		due = d.timer.Sooner(due)
 	}
 	for _, r := range m.routes {
-		note(&r.t10)
+		due = r.t10.Sooner(due)
 	}
 	return due
 }
@@ -159,4 +157,12 @@ func (m *machine) sendManagement(via *link, slc uint8, h heading, fields ...byte
 // answer replies by the link that a signal came by, and about the same link.
 func (m *machine) answer(s signal, h heading, fields ...byte) {
 	m.sendManagement(s.via, s.slc, h, fields...)
+}
+
+// find returns the first item that meets a test, or nil.
+func find[T any](items []*T, test func(*T) bool) *T {
+	if i := slices.IndexFunc(items, test); i >= 0 {
+		return items[i]
+	}
+	return nil
 }

@@ -1,8 +1,6 @@
 package mtp3
 
 import (
-	"slices"
-
 	"github.com/isthmus/isthmus/e1bridge/internal/timing"
 	"github.com/isthmus/isthmus/e1bridge/mtp"
 )
@@ -27,10 +25,7 @@ type route struct {
 }
 
 func (m *machine) route(pc mtp.PointCode) *route {
-	if i := slices.IndexFunc(m.routes, func(r *route) bool { return r.destination == pc }); i >= 0 {
-		return m.routes[i]
-	}
-	return nil
+	return find(m.routes, func(r *route) bool { return r.destination == pc })
 }
 
 func (m *machine) indicate(r *route, s mtp.Status) {

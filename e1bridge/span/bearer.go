@@ -11,6 +11,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/bearer"
 	"github.com/isthmus/isthmus/e1bridge/rtpport"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/udp"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -18,7 +19,8 @@ import (
 // Bearer is the [bearer.Bearer] of circuits that end on our spans.
 type Bearer struct {
 	config   BearerConfig
-	ports    ports
+	ports    *rtpport.Pool
+	listen   listener
 	circuits map[isup.CIC]*circuit
 	bySpan   map[*Span][]isup.CIC
 
@@ -37,7 +39,7 @@ func NewBearer(c BearerConfig) (*Bearer, error) {
 	c = c.withDefaults()
 	b := &Bearer{
 		config: c, circuits: map[isup.CIC]*circuit{}, bySpan: map[*Span][]isup.CIC{},
-		ports: ports{address: c.Address, listen: udp.Listen, pool: rtpport.New(c.FirstPort, c.LastPort)},
+		ports: rtpport.New(c.FirstPort, c.LastPort), listen: udp.Listen,
 	}
 	b.ctx, b.stop = context.WithCancel(context.Background())
 	for _, cic := range slices.Sorted(maps.Keys(c.Circuits)) {
@@ -73,12 +75,7 @@ func (b *Bearer) Watch(changed func(circuits []isup.CIC, working bool)) {
 			defer s.subscribe(woken)()
 		}
 		failed := map[*Span]bool{}
-		for {
-			select {
-			case <-woken:
-			case <-b.ctx.Done():
-				return
-			}
+		for wake.Wait(b.ctx, woken, nil) {
 			for s, circuits := range b.bySpan {
 				if err := s.fault(); (err != nil) != failed[s] {
 					failed[s] = err != nil

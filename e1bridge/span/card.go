@@ -29,8 +29,6 @@ type voiceChannel struct {
 	cancelling bool
 }
 
-func newCard(s *Span, c DAHDIConfig) *card { return &card{span: s, config: c, openSpan: dahdi.Open} }
-
 func (c *card) open() (err error) {
 	if c.device, err = c.openSpan(c.config.FirstChannel); err != nil {
 		return err

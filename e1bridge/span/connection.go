@@ -14,6 +14,8 @@ import (
 	"github.com/isthmus/isthmus/isup"
 )
 
+const rtpBuffer = 64 << 10
+
 var errClosed = errors.New("the connection is closed")
 
 // connection is one call's RTP. Its circuit's lock guards it.
@@ -86,11 +88,20 @@ func (c *connection) negotiate(step func() ([]byte, error)) (description []byte,
 		return nil, c.ended
 	}
 	if c.socket == nil {
-		if c.socket, c.local, err = c.bearer.ports.open(); err != nil {
+		if _, err := c.bearer.ports.Take(c.bind); err != nil {
 			return nil, err
 		}
 	}
 	return step()
+}
+
+func (c *connection) bind(port uint16) error {
+	at := netip.AddrPortFrom(c.bearer.config.Address, port)
+	socket, err := c.bearer.listen(at, rtpBuffer)
+	if err == nil {
+		c.socket, c.local = socket, at
+	}
+	return err
 }
 
 // follow applies the agreed media, or refuses them with the given cause.
@@ -150,7 +161,8 @@ func (c *connection) end(why error) bool {
 		c.circuit.call = nil
 	}
 	if c.socket != nil {
-		c.bearer.ports.close(c.socket, c.local)
+		c.socket.Close()
+		c.bearer.ports.Return(c.local.Port())
 	}
 	return true
 }

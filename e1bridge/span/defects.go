@@ -21,10 +21,6 @@ type defects struct {
 	arrived time.Time
 }
 
-func newDefects(alarmAfter time.Duration) defects {
-	return defects{alarm: LossOfPackets, alarmAfter: alarmAfter}
-}
-
 func (d *defects) observe(h cesopsn.Header, period time.Duration, now time.Time) {
 	said := NoAlarm
 	switch {

@@ -50,7 +50,7 @@ func newPseudowire(s *Span, c CESoPSNConfig) *pseudowire {
 		span: s, config: c, listen: udp.Listen, period: time.Duration(c.Frames) * frameTime,
 		in: make([][blockSize]byte, n), out: make([][blockSize]byte, n),
 		packet: make([]byte, cesopsn.HeaderSize+n*c.Frames), sequence: uint16(rand.Uint32()),
-		defects: newDefects(c.AlarmAfter),
+		defects: defects{alarm: LossOfPackets, alarmAfter: c.AlarmAfter},
 	}
 	p.sequencer = cesopsn.NewSequencer(n*c.Frames, p.period, c.Jitter, p.demultiplex)
 	return p

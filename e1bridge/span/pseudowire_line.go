@@ -8,6 +8,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/audio"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/udp"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // pseudowireLine runs our own HDLC over a timeslot's octets.
@@ -33,13 +34,11 @@ func (l *pseudowireLine) Run(ctx context.Context, t mtp2.Terminal) error {
 	defer l.attach(nil)
 	changed := make(chan struct{}, 1)
 	defer l.span.subscribe(changed)()
-	for alarm := (lineAlarm{terminal: t}); ; alarm.follow(l.span) {
-		select {
-		case <-changed:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
+	alarm := lineAlarm{terminal: t}
+	for wake.Wait(ctx, changed, nil) {
+		alarm.follow(l.span)
 	}
+	return ctx.Err()
 }
 
 func (l *pseudowireLine) attach(t mtp2.Terminal) {

@@ -35,7 +35,7 @@ func play(t *testing.T, c BearerConfig, test func(*scene)) {
 func (s *scene) bearer(span *Span, at netip.Addr, c BearerConfig) *Bearer {
 	c.Circuits, c.Address = must(Lay([]isup.CIC{1, 2}, span)), at
 	b := must(NewBearer(c))
-	b.ports.listen = s.listen
+	b.listen = s.listen
 	s.Cleanup(b.Close)
 	return b
 }

@@ -17,7 +17,9 @@ import (
 
 	"github.com/isthmus/isthmus/e1bridge/mtp2"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/audio"
+	"github.com/isthmus/isthmus/e1bridge/span/internal/dahdi"
 	"github.com/isthmus/isthmus/e1bridge/span/internal/udp"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -81,7 +83,7 @@ func New(c Config) (*Span, error) {
 	if c.CESoPSN != nil {
 		s.driver = newPseudowire(s, c.CESoPSN.withDefaults())
 	} else {
-		s.driver = newCard(s, c.DAHDI.withDefaults())
+		s.driver = &card{span: s, config: c.DAHDI.withDefaults(), openSpan: dahdi.Open}
 	}
 	return s, nil
 }
@@ -114,10 +116,8 @@ func (s *Span) run(ctx context.Context) {
 		}
 		s.setAlarm(Down)
 		for {
-			select {
-			case <-ctx.Done():
+			if !wake.Sleep(ctx, reopenPause) {
 				return
-			case <-time.After(reopenPause):
 			}
 			if s.driver.open() == nil {
 				break

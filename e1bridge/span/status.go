@@ -1,5 +1,7 @@
 package span
 
+import "github.com/isthmus/isthmus/internal/lib/wake"
+
 // Alarm says why a span is out of service.
 type Alarm string
 
@@ -49,7 +51,7 @@ func (s *Span) setStatus(status Status) {
 	s.status = status
 	if status.Alarm != before {
 		for c := range s.subscribers {
-			wake(c)
+			wake.Signal(c)
 		}
 	}
 	s.mu.Unlock()
@@ -70,17 +72,10 @@ func (s *Span) subscribe(c chan<- struct{}) (cancel func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.subscribers[c] = true
-	wake(c)
+	wake.Signal(c)
 	return func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.subscribers, c)
-	}
-}
-
-func wake(c chan<- struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math/rand/v2"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // observations are what a candidate has seen of the store, the STPs and the leader. All times are by this node's clock.
@@ -53,7 +55,7 @@ func (el *election) campaign(ctx context.Context, counts ASCounts) {
 		return
 	}
 	in := n.epoch.Load()
-	e, err := el.read(ctx, in, el.key)
+	e, err := el.node.read(ctx, in.bucket, el.key)
 	if err != nil {
 		return
 	}
@@ -138,7 +140,7 @@ func (el *election) shouldTakeOver(ctx context.Context, in *epoch, h leaderHeade
 
 // leaseOf reads a lease from the store, because the membership may not have a new one yet. A missing lease counts as lost.
 func (el *election) leaseOf(ctx context.Context, in *epoch, owner string) (p peer, revision uint64, err error) {
-	e, err := el.read(ctx, in, leasePrefix+owner)
+	e, err := el.node.read(ctx, in.bucket, leasePrefix+owner)
 	if e.deleted || json.Unmarshal(e.value, &p.lease) != nil {
 		p.State = Lost
 	}
@@ -203,7 +205,7 @@ func (el *election) takeOver(ctx context.Context, in *epoch, h leaderHeader, sta
 // active: another node may have become leader meanwhile, and this one would override it and reset its calls' circuits.
 func (el *election) claimAll(ctx context.Context, in *epoch, h leaderHeader, state []byte) (calls int, why stepDownReason) {
 	n := el.node
-	for progressed := time.Now(); ; sleep(ctx, pollTime) {
+	for progressed := time.Now(); ; wake.Sleep(ctx, pollTime) {
 		won, again, err := el.claim(ctx, in)
 		calls += won
 		if won > 0 {

@@ -58,8 +58,8 @@ type Node struct {
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 
-	// Each of these signals wakes one goroutine.
-	renewDue, writeDue, claimDue signal
+	// Each of these channels wakes one goroutine.
+	renewDue, writeDue, claimDue chan struct{}
 
 	renewing       sync.Mutex // held while the lease is written
 	revision       uint64     // the revision of the lease's key
@@ -87,7 +87,7 @@ type Node struct {
 func New(c Config, accounts *ledger.Ledger, log *slog.Logger) *Node {
 	return &Node{
 		config: c, log: log, ledger: accounts, process: rand.Text()[:10], started: time.Now(), seed: maphash.MakeSeed(),
-		renewDue: newSignal(), writeDue: newSignal(), claimDue: newSignal(),
+		renewDue: make(chan struct{}, 1), writeDue: make(chan struct{}, 1), claimDue: make(chan struct{}, 1),
 		owned: map[string]*ownedCall{}, foreignShards: map[string]int{}, members: membership{peers: map[string]*peer{}},
 	}
 }
@@ -119,26 +119,9 @@ func (n *Node) withTimeout(ctx context.Context) (context.Context, context.Cancel
 	return context.WithTimeout(ctx, 2*n.renewInterval())
 }
 
-// signal wakes a goroutine once, however often it is raised meanwhile.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
+// read returns what a key holds now, within the time that withTimeout allows.
+func (n *Node) read(ctx context.Context, b *bucket, key string) (entry, error) {
+	ctx, cancel := n.withTimeout(ctx)
+	defer cancel()
+	return b.get(ctx, key)
 }
-
-// await waits for the signal or the timeout, either of which may be nil. It reports false if the context has ended.
-func (s signal) await(ctx context.Context, timeout <-chan time.Time) bool {
-	select {
-	case <-s:
-	case <-timeout:
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil
-}
-
-func sleep(ctx context.Context, d time.Duration) bool { return signal(nil).await(ctx, time.After(d)) }

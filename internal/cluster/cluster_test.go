@@ -8,6 +8,7 @@ import (
 
 	"github.com/nats-io/nkeys"
 
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/internal/test/natstest"
 )
 
@@ -97,7 +98,7 @@ func TestCallsEndAtBothNodesOfAPartition(t *testing.T) {
 			a.connect(20)
 			a.expectCalls(20)
 			a.way.Cut()
-			b.until("claim the calls", func() bool { b.renewDue.raise(); return b.kept() == 20 })
+			b.until("claim the calls", func() bool { wake.Signal(b.renewDue); return b.kept() == 20 })
 			a.hangUp()
 			if endsAtSurvivor {
 				b.hangUp()

@@ -23,12 +23,10 @@ func (n *Node) resolve(ctx context.Context, in *epoch, conflicts []change) bool 
 	for first := range min(parallelReads, len(conflicts)) {
 		reading.Go(func() {
 			for i := first; i < len(conflicts) && !failed.Load(); i += parallelReads {
-				ctx, cancel := n.withTimeout(ctx)
 				var err error
-				if entries[i], err = in.get(ctx, conflicts[i].key()); err != nil {
+				if entries[i], err = n.read(ctx, in.bucket, conflicts[i].key()); err != nil {
 					failed.Store(true)
 				}
-				cancel()
 			}
 		})
 	}

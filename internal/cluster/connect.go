@@ -8,6 +8,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/nats-io/nkeys"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // dial returns a connection without waiting for it to be established.
@@ -39,7 +41,7 @@ func (n *Node) connect() (err error) {
 			n.connErr.Store(&err)
 		}
 	}
-	connected := func(*nats.Conn) { n.renewDue.raise() }
+	connected := func(*nats.Conn) { wake.Signal(n.renewDue) }
 	n.conn, err = n.dial(
 		nats.ConnectHandler(connected), nats.ReconnectHandler(connected),
 		nats.DisconnectErrHandler(note), nats.ReconnectErrHandler(note),
@@ -101,7 +103,7 @@ func (n *Node) onNotification(id string) {
 	if id == "" {
 		// Two nodes that are leaving would otherwise wake each other for ever.
 		if n.leaving.Load() == nil {
-			n.renewDue.raise()
+			wake.Signal(n.renewDue)
 		}
 	} else if t := n.find(id); t != nil {
 		t.suspect.Store(true)

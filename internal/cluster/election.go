@@ -8,6 +8,7 @@ import (
 
 	"github.com/isthmus/isthmus/call"
 	"github.com/isthmus/isthmus/call/stored"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -102,7 +103,7 @@ type election struct {
 	node       *Node
 	circuits   Circuits
 	key, shard string
-	due        signal
+	due        chan struct{}
 	done       chan struct{} // closed when the node has left the election for good
 
 	advertised atomic.Pointer[candidacy]
@@ -124,7 +125,10 @@ type election struct {
 // Share has the node stand in the leader election for the circuits. Call it before Join.
 func (n *Node) Share(c Circuits) {
 	if name := c.Name(); name != "" {
-		n.election = &election{node: n, circuits: c, key: leaderPrefix + name, shard: circuitShardPrefix + name, due: newSignal(), done: make(chan struct{})}
+		n.election = &election{
+			node: n, circuits: c, key: leaderPrefix + name, shard: circuitShardPrefix + name,
+			due: make(chan struct{}, 1), done: make(chan struct{}),
+		}
 		n.election.advertised.Store(&candidacy{Name: name, Digest: c.Digest()})
 	}
 }
@@ -147,7 +151,7 @@ func (el *election) run(ctx context.Context) {
 		}
 		select {
 		case <-el.circuits.Changes():
-			sleep(ctx, gatherTime+time.Duration(len(el.state))*octetTime)
+			wake.Sleep(ctx, gatherTime+time.Duration(len(el.state))*octetTime)
 		case <-el.due:
 		case <-ticker.C:
 		case <-ctx.Done():
@@ -162,7 +166,7 @@ func (el *election) advertise(counts ASCounts) {
 	if next := (candidacy{last.Name, last.Digest, counts, el.leading.Load()}); next != last {
 		el.advertised.Store(&next)
 		el.node.announce.Store(true)
-		el.node.renewDue.raise()
+		wake.Signal(el.node.renewDue)
 	}
 }
 
@@ -180,25 +184,12 @@ func (el *election) put(ctx context.Context, in *epoch, h leaderHeader, state []
 	return err
 }
 
-// read returns what a key holds now.
-func (el *election) read(ctx context.Context, in *epoch, key string) (entry, error) {
-	ctx, cancel := el.node.withTimeout(ctx)
-	defer cancel()
-	return in.get(ctx, key)
-}
-
 // anyCandidate reports whether the candidacy of another live node meets a test. It ignores a node that has been silent since
 // this one became leader, because that may be the dead former leader.
 func (el *election) anyCandidate(test func(candidacy) bool) bool {
-	n := el.node
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	for _, p := range n.members.peers {
-		if p.shares(el.shard) && n.isLive(p) && p.aliveAt.After(el.electedAt) && test(*p.Circuits) {
-			return true
-		}
-	}
-	return false
+	return el.node.anyPeer(func(p *peer) bool {
+		return p.shares(el.shard) && p.live() && p.aliveAt.After(el.electedAt) && test(*p.Circuits)
+	})
 }
 
 // The rest of the node calls the methods below, and their receiver is nil if the node shares no circuits.
@@ -212,7 +203,7 @@ func (el *election) candidacy() *candidacy {
 
 func (el *election) wake() {
 	if el != nil {
-		el.due.raise()
+		wake.Signal(el.due)
 	}
 }
 
@@ -239,7 +230,7 @@ func (t *ownedCall) onSharedCircuit() bool {
 // recheck has the leader key written, which shows who the leader is, and the circuits' shard searched.
 func (el *election) recheck() {
 	el.suspect.Store(true)
-	el.due.raise()
+	wake.Signal(el.due)
 }
 
 func (el *election) ownedCalls() []*ownedCall {
@@ -253,14 +244,7 @@ func (n *Node) leaveToLeader(shard string) bool {
 		n.election.recheck()
 		return true
 	}
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	for _, p := range n.members.peers {
-		if p.shares(shard) && !p.gone() {
-			return true
-		}
-	}
-	return false
+	return n.anyPeer(func(p *peer) bool { return p.shares(shard) && !p.gone() })
 }
 
 // resumed holds the time of [Node.Resumed] back while the leader changes. The delay is bounded, because no node may reach an

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // forgetLeases is for how many lease times a node that has gone stays in the list, unless it starts again.
@@ -11,7 +13,7 @@ const forgetLeases = 60
 
 // claimOrphans claims the calls that other nodes have lost or handed over.
 func (n *Node) claimOrphans(ctx context.Context) {
-	for n.claimDue.await(ctx, nil) {
+	for wake.Wait(ctx, n.claimDue, nil) {
 		for _, p := range n.duePeers() {
 			if err := n.claimFrom(ctx, p); err != nil && ctx.Err() == nil {
 				n.log.Warn("not all of a node's calls could be claimed yet", "node", p.Name, "error", n.rootCause(err))

@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync/atomic"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -16,16 +18,16 @@ const (
 // ends at the latest, while the node has an emergency call that no other node could resume. A node that is alone has
 // nobody to give its calls to until it starts again, so it also waits while it has calls that are not kept.
 func (n *Node) HandOver(ctx context.Context) {
-	for n.mustServe() && sleep(ctx, pollTime) { //nolint:revive // it only waits
+	for n.mustServe() && wake.Sleep(ctx, pollTime) { //nolint:revive // it only waits
 	}
 	if n.leaving.CompareAndSwap(nil, new(time.Now())) {
 		n.markAllDirty()
-		n.renewDue.raise()
+		wake.Signal(n.renewDue)
 		n.election.wake()
 	}
 	// Until a dispatcher has probed this node, requests still come here, and the node forwards them.
 	if n.hasSuccessor(false) {
-		sleep(ctx, lingerTime)
+		wake.Sleep(ctx, lingerTime)
 	}
 }
 
@@ -55,14 +57,9 @@ func (n *Node) mustServe() bool {
 // hasSuccessor reports whether another node could resume a call. For a call on a shared circuit, that node must be a
 // candidate for the same circuits, and reach an STP.
 func (n *Node) hasSuccessor(onSharedCircuit bool) bool {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	for _, p := range n.members.peers {
-		if n.isLive(p) && (!onSharedCircuit || p.shares(n.election.shard) && p.Circuits.Reachable > 0) {
-			return true
-		}
-	}
-	return false
+	return n.anyPeer(func(p *peer) bool {
+		return p.live() && (!onSharedCircuit || p.shares(n.election.shard) && p.Circuits.Reachable > 0)
+	})
 }
 
 // handingOver reports whether the call is to be handed over. A draining node still admits emergency calls, and it serves

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/interwork"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -111,7 +112,7 @@ func (el *election) confirm(ctx context.Context, in *epoch, h leaderHeader, stat
 
 // refreshRevision learns the leader key's revision, unless this node has no right to replace it.
 func (el *election) refreshRevision(ctx context.Context, in *epoch) error {
-	e, err := el.read(ctx, in, el.key)
+	e, err := el.node.read(ctx, in.bucket, el.key)
 	if err != nil {
 		return err
 	}
@@ -152,7 +153,10 @@ func (el *election) resign(ctx context.Context, why stepDownReason, h leaderHead
 	for _, t := range el.ownedCalls() {
 		t.Changed()
 	}
-	for began := time.Now(); n.writable() && len(el.ownedCalls()) > 0 && time.Since(began) < handOverTimeout && sleep(ctx, pollTime); { //nolint:revive // it only waits
+	for began := time.Now(); n.writable() && len(el.ownedCalls()) > 0 && time.Since(began) < handOverTimeout; {
+		if !wake.Sleep(ctx, pollTime) {
+			break
+		}
 	}
 	el.endCalls(true)
 	if why != deposed && n.writable() {

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const leasePrefix = "node."
@@ -62,7 +64,7 @@ func (n *Node) maintainLease(ctx context.Context) {
 	ticker := time.NewTicker(n.renewInterval())
 	defer ticker.Stop()
 	var reported string
-	for n.renewDue.await(ctx, ticker.C) {
+	for wake.Wait(ctx, n.renewDue, ticker.C) {
 		err := n.renew(ctx, n.state())
 		if err == nil {
 			err = n.readLeases(ctx)
@@ -77,7 +79,7 @@ func (n *Node) maintainLease(ctx context.Context) {
 		case !was:
 			reported = ""
 			n.log.Info("connected to the cluster's store", "node", n.config.Node)
-			n.writeDue.raise()
+			wake.Signal(n.writeDue)
 			n.election.wake()
 		}
 	}

@@ -52,7 +52,10 @@ type Link struct {
 
 // NewLink returns a link that has opened nothing yet.
 func (n *Node) NewLink() *Link {
-	return &Link{node: n, outbox: make(chan *nats.Msg, maxPackets), registrations: registrations{due: newSignal(), own: map[string]bool{}, dirty: map[string]bool{}}}
+	return &Link{
+		node: n, outbox: make(chan *nats.Msg, maxPackets),
+		registrations: registrations{due: make(chan struct{}, 1), own: map[string]bool{}, dirty: map[string]bool{}},
+	}
 }
 
 // Open connects to NATS without waiting for it. Call it after the node's Join.

@@ -7,6 +7,8 @@ import (
 	"maps"
 	"strings"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // graceLeases is how many lease times the other nodes get to reconnect to NATS, once this node has.
@@ -36,6 +38,28 @@ type peer struct {
 
 func (p *peer) gone() bool { return p.State == Lost || p.State == Left }
 
+// live reports whether the peer can take calls over.
+func (p *peer) live() bool {
+	return p.State == Up && time.Since(p.aliveAt) < time.Duration(p.Millis)*time.Millisecond
+}
+
+// contains reports whether any peer meets a test. The caller holds the node's lock.
+func (m *membership) contains(test func(*peer) bool) bool {
+	for _, p := range m.peers {
+		if test(p) {
+			return true
+		}
+	}
+	return false
+}
+
+// anyPeer reports whether any peer meets a test. It takes the node's lock.
+func (n *Node) anyPeer(test func(*peer) bool) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.members.contains(test)
+}
+
 // readLeases reads every lease, and marks those that have expired as lost.
 func (n *Node) readLeases(ctx context.Context) error {
 	ctx, cancel := n.withTimeout(ctx)
@@ -63,10 +87,10 @@ func (n *Node) readLeases(ctx context.Context) error {
 		if err != nil && !errors.Is(err, errConflict) {
 			return err
 		}
-		n.renewDue.raise()
+		wake.Signal(n.renewDue)
 		n.notify("")
 	}
-	n.claimDue.raise()
+	wake.Signal(n.claimDue)
 	n.election.wake()
 	return nil
 }
@@ -144,21 +168,9 @@ func (n *Node) Resumed() time.Time {
 	return n.election.resumed(complete)
 }
 
-// isLive reports whether a peer can take calls over. The caller holds n.mu.
-func (n *Node) isLive(p *peer) bool {
-	return p.State == Up && time.Since(p.aliveAt) < time.Duration(p.Millis)*time.Millisecond
-}
-
 // isSuccessor reports whether this node is the first to claim a peer's calls. That is a node of the same name, or else the
 // one whose lease sorts first. The rule only saves the others a race: compare-and-swap decides. The caller holds n.mu.
 func (n *Node) isSuccessor(of *peer) bool {
-	if of.Name == n.config.Node {
-		return true
-	}
-	for _, p := range n.members.peers {
-		if n.isLive(p) && (p.Name == of.Name || p.owner < n.process) {
-			return false
-		}
-	}
-	return true
+	precedes := func(p *peer) bool { return p.live() && (p.Name == of.Name || p.owner < n.process) }
+	return of.Name == n.config.Node || !n.members.contains(precedes)
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/internal/report/ledger"
 )
 
@@ -70,7 +71,7 @@ func (t *ownedCall) Changed() {
 	first := len(n.dirty) == 1
 	n.mu.Unlock()
 	if first {
-		n.writeDue.raise()
+		wake.Signal(n.writeDue)
 	}
 }
 

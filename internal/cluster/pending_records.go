@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/isthmus/isthmus/internal/lib/wake"
 	"github.com/isthmus/isthmus/internal/report/cdr"
 )
 
@@ -27,7 +28,7 @@ func (t *ownedCall) receipt() string {
 func (n *Node) settlePendingRecords(ctx context.Context) {
 	left := n.records.Left()
 	total := len(left)
-	for len(left) > 0 && sleep(ctx, n.renewInterval()/4) {
+	for len(left) > 0 && wake.Sleep(ctx, n.renewInterval()/4) {
 		var settling sync.WaitGroup
 		for first := range min(parallelReads, len(left)) {
 			settling.Go(func() {

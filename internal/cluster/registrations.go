@@ -9,6 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const registrationPrefix = "phone."
@@ -16,7 +18,7 @@ const registrationPrefix = "phone."
 // registrations tracks the users whose registrations this node stores. Each node has a key of its own for a user, so no
 // write needs a compare-and-swap.
 type registrations struct {
-	due signal
+	due chan struct{}
 
 	mu    sync.Mutex
 	dirty map[string]bool // the users whose keys wait to be written
@@ -31,7 +33,7 @@ func (l *Link) Changed(user string) {
 	l.registrations.mu.Lock()
 	defer l.registrations.mu.Unlock()
 	l.registrations.dirty[user] = true
-	l.registrations.due.raise()
+	wake.Signal(l.registrations.due)
 }
 
 // ownPrefix begins the node's keys. They bear the node's name, so that its next run finds them.
@@ -40,7 +42,7 @@ func (l *Link) ownPrefix() string { return registrationPrefix + token(l.Name()) 
 // shareRegistrations follows the bucket whenever it can be reached.
 func (l *Link) shareRegistrations(ctx context.Context) {
 	failures := 0
-	for n := l.node; sleep(ctx, n.renewInterval()/10); {
+	for n := l.node; wake.Sleep(ctx, n.renewInterval()/10); {
 		if !n.writable() {
 			continue
 		}
@@ -53,7 +55,7 @@ func (l *Link) shareRegistrations(ctx context.Context) {
 		// The loss of one NATS server causes a few failures in a row, which need no warning.
 		if failures > 3 && ctx.Err() == nil {
 			l.warn("registrations are not shared for now", err)
-			sleep(ctx, n.renewInterval())
+			wake.Sleep(ctx, n.renewInterval())
 		}
 	}
 }
@@ -88,7 +90,7 @@ func (l *Link) followRegistrations(ctx context.Context, b *bucket) error {
 
 	var (
 		// due is nil until every key is read, or a write would replace what the former run stored.
-		due          signal
+		due          chan struct{}
 		seen         uint64
 		begun, moved bool
 	)
@@ -105,7 +107,7 @@ func (l *Link) followRegistrations(ctx context.Context, b *bucket) error {
 			}
 			if due == nil && begun && seen >= wanted {
 				due = p.due
-				due.raise()
+				wake.Signal(due)
 			}
 		case <-due:
 			err = l.writeRegistrations(ctx, b)
@@ -131,9 +133,7 @@ func (l *Link) followRegistrations(ctx context.Context, b *bucket) error {
 
 // lastRegistration asks the stream's leader for the latest revision of any registration.
 func (l *Link) lastRegistration(ctx context.Context, b *bucket) (uint64, error) {
-	ctx, cancel := l.node.withTimeout(ctx)
-	defer cancel()
-	last, err := b.get(ctx, registrationPrefix+">")
+	last, err := l.node.read(ctx, b, registrationPrefix+">")
 	return last.revision, err
 }
 
@@ -187,7 +187,7 @@ func (p *registrations) take() (users []string) {
 	defer p.mu.Unlock()
 	for user := range p.dirty {
 		if len(users) == maxBatch {
-			p.due.raise()
+			wake.Signal(p.due)
 			break
 		}
 		users = append(users, user)

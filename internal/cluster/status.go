@@ -51,7 +51,7 @@ func (n *Node) Members() []Member {
 			m.Calls, m.Kept = 0, 0
 		case !reachable:
 			m.State = Unknown
-		case n.isLive(p):
+		case p.live():
 			serving[p.Name]++
 		}
 		members = append(members, m)
@@ -67,12 +67,8 @@ func (n *Node) Members() []Member {
 
 // hasRestarted reports whether a node whose lease has ended has a later one. The caller holds n.mu.
 func (n *Node) hasRestarted(gone *peer) bool {
-	for _, p := range n.members.peers {
-		if p.Name == gone.Name && (!p.gone() || p.revision > gone.revision) {
-			return true
-		}
-	}
-	return gone.Name == n.config.Node
+	later := func(p *peer) bool { return p.Name == gone.Name && (!p.gone() || p.revision > gone.revision) }
+	return gone.Name == n.config.Node || n.members.contains(later)
 }
 
 // Stats are a node's figures.

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -46,7 +48,7 @@ type batch struct {
 func (n *Node) write(ctx context.Context) {
 	b := new(batch)
 	var last time.Time
-	for n.writeDue.await(ctx, nil) && sleep(ctx, max(gatherTime, batchInterval-time.Since(last))) {
+	for wake.Wait(ctx, n.writeDue, nil) && wake.Sleep(ctx, max(gatherTime, batchInterval-time.Since(last))) {
 		last = time.Now()
 		for more := true; more && ctx.Err() == nil; {
 			more = n.fillBatch(b)
@@ -55,7 +57,7 @@ func (n *Node) write(ctx context.Context) {
 			n.writing = 0
 			n.mu.Unlock()
 			if !written {
-				sleep(ctx, n.renewInterval()/4)
+				wake.Sleep(ctx, n.renewInterval()/4)
 			}
 		}
 	}
@@ -113,7 +115,7 @@ func (n *Node) flush(ctx context.Context, b *batch) bool {
 	}
 	n.logWriteError(failure)
 	if n.leaving.Load() != nil && len(b.changes) > 0 {
-		n.renewDue.raise()
+		wake.Signal(n.renewDue)
 	}
 	return n.resolve(ctx, b.epoch, conflicts) && failure == nil
 }

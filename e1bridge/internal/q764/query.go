@@ -14,7 +14,7 @@ const (
 // query asks the far end whether it still has a circuit's call. The CQM is not
 // repeated: it is a national option, and the call ends some day without it.
 func (r *Relation) query(c *Circuit) {
-	if c.State.in(inCall) && c.State != Reserved {
+	if c.releasable() {
 		c.Queried = true
 		r.queueGroup(c, queries)
 	}
@@ -41,7 +41,7 @@ func (c *Circuit) indicator() isup.CircuitState {
 	}
 	blocking := func(t track) uint8 { return uint8(c.Local>>t&1 | c.Remote>>t&1<<1) }
 	s := isup.CircuitState{CallProcessing: idle, Maintenance: blocking(maintenanceTrack), Hardware: blocking(hardwareTrack)}
-	if c.State.in(inCall) && c.State != Reserved {
+	if c.releasable() {
 		s.CallProcessing = busy(c.Incoming)
 	}
 	return s

@@ -78,7 +78,6 @@ func (r *Relation) drop(c *Circuit, why string) {
 	}
 }
 
-// onREL acts on a REL.
 func (r *Relation) onREL(c *Circuit, rel *isup.Message) {
 	onward := rel
 	if congestion, ok := isup.Get[isup.AutomaticCongestionLevel](rel); ok {

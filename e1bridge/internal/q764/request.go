@@ -54,7 +54,6 @@ func (r *Relation) request(c *Circuit, t track, m isup.MessageType) {
 	r.transmit(c, t)
 }
 
-// endRequest ends a track's request.
 func (r *Relation) endRequest(c *Circuit, t track) {
 	c.Requests[t], c.Due[repeatSlots+slot(t)] = Request{}, 0
 	r.stop(c, alertSlots+slot(t))

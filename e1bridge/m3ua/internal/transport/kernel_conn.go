@@ -143,7 +143,3 @@ func (c *kernelConn) Undelivered() bool { return false }
 func (c *kernelConn) Streams() int { return c.outbound }
 
 func (c *kernelConn) Remote() netip.AddrPort { return c.remote }
-
-func (c *kernelConn) Close() { c.close() }
-
-func (c *kernelConn) Abort() { c.abort() }

@@ -23,17 +23,17 @@ func dialKernel(ctx context.Context, a Address, local, remote []netip.Addr, log 
 	}
 	if local != nil || a.LocalPort != 0 {
 		if err := s.bind(local, a.LocalPort); err != nil {
-			s.close()
+			s.Close()
 			return nil, err
 		}
 	}
-	stop := context.AfterFunc(ctx, s.abort)
+	stop := context.AfterFunc(ctx, s.Abort)
 	outbound, err := s.connect(sctpAddr(remote, a.Port))
 	if !stop() {
 		err = ctx.Err()
 	}
 	if err != nil {
-		s.abort()
+		s.Abort()
 		return nil, fmt.Errorf("connecting: %w", err)
 	}
 	return newKernelConn(s, outbound, netip.AddrPortFrom(remote[0], a.Port), log), nil
@@ -93,7 +93,7 @@ func listenKernel(a Address, local []netip.Addr, admit func(netip.Addr) bool, lo
 		})
 	}
 	if err != nil {
-		s.close()
+		s.Close()
 		return nil, err
 	}
 	return &kernelListener{s, a, admit, log}, nil
@@ -121,7 +121,7 @@ func (l *kernelListener) Accept() (Conn, error) {
 		if outbound > 0 && l.admit(remote.Addr()) {
 			return newKernelConn(s, outbound, remote, l.log), nil
 		}
-		s.abort()
+		s.Abort()
 	}
 }
 
@@ -134,5 +134,3 @@ func accept(listener uintptr) (fd int, from syscall.Sockaddr, err error) {
 }
 
 func (l *kernelListener) Address() Address { return l.address }
-
-func (l *kernelListener) Close() { l.close() }

@@ -27,7 +27,7 @@ type socket struct {
 func CheckKernel() error {
 	s, err := openSocket(nil)
 	if err == nil {
-		s.close()
+		s.Close()
 	}
 	return err
 }
@@ -52,7 +52,7 @@ func openSocket(addresses []netip.Addr) (socket, error) {
 		syscall.SetsockoptInt(fd, sctp.SOL_SCTP, sctp.SCTP_NODELAY, 1),
 		reuseAddress("", "", s.raw),
 	); err != nil {
-		s.close()
+		s.Close()
 		return socket{}, fmt.Errorf("setting SCTP options: %w", err)
 	}
 	return s, nil
@@ -96,14 +96,14 @@ func (s socket) bind(addresses []netip.Addr, port uint16) error {
 	return nil
 }
 
-func (s socket) close() { _ = s.file.Close() }
+func (s socket) Close() { _ = s.file.Close() }
 
-// abort makes the close send ABORT, and drop what is unsent.
-func (s socket) abort() {
+// Abort makes the close send ABORT, and drop what is unsent.
+func (s socket) Abort() {
 	_ = control(s.raw, func(fd int) error { // It fails only if the socket is closed already.
 		return syscall.SetsockoptLinger(fd, syscall.SOL_SOCKET, syscall.SO_LINGER, &syscall.Linger{Onoff: 1})
 	})
-	s.close()
+	s.Close()
 }
 
 func sctpAddr(addresses []netip.Addr, port uint16) *sctp.SCTPAddr {

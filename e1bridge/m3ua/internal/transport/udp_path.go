@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -100,9 +102,9 @@ func (p *path) Read(b []byte) (int, error) {
 		}
 		p.mu.Unlock()
 		p.handed = p.handed[:0]
-		signal(p.readable)
+		wake.Signal(p.readable)
 	}
-	signal(p.writable)
+	wake.Signal(p.writable)
 	select {
 	case in := <-p.packets:
 		for c := range in.chunks() {
@@ -165,10 +167,3 @@ func (p *path) SetWriteDeadline(time.Time) error { return nil }
 func (p *path) SetDeadline(time.Time) error      { return nil }
 func (p *path) LocalAddr() net.Addr              { return p.tunnel.conn.LocalAddr() }
 func (p *path) RemoteAddr() net.Addr             { return net.UDPAddrFromAddrPort(p.remote()) }
-
-func signal(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
-}
