@@ -30,7 +30,7 @@ func (r *Relation) unknownMessage(c *Circuit, m *isup.Message) {
 }
 
 func (r *Relation) sendCFN(c *Circuit, cause isup.Cause, diagnostics isup.Octets) {
-	r.send(c, c.fit(isup.New(isup.CFN, newCause(cause, diagnostics))))
+	r.send(c, c.pool.Fit(isup.New(isup.CFN, newCause(cause, diagnostics))))
 }
 
 // releasable reports whether the circuit has a call that the far end knows of.
@@ -39,7 +39,7 @@ func (c *Circuit) releasable() bool { return c.State.in(inCall) && c.State != Re
 func (r *Relation) refuse(c *Circuit, cause isup.Cause, diagnostics isup.Octets) {
 	rel := newREL(cause, diagnostics)
 	r.notifyCleared(c, rel, "a compatibility instruction releases the call: "+cause.String(), GiveUp)
-	r.release(c, c.fit(rel))
+	r.release(c, c.pool.Fit(rel))
 }
 
 // maxDiagnostics bounds the parameters that one cause names.

@@ -74,7 +74,7 @@ func (r *Relation) Checked(now Instant, call Call, passed bool) []Output {
 			r.enter(c, AwaitingACM)
 		default:
 			r.report(Notice, c.CIC, nil, "the continuity recheck passed")
-			r.release(c, c.fit(newREL(isup.CauseNormalUnspecified, "")))
+			r.release(c, c.pool.Fit(newREL(isup.CauseNormalUnspecified, "")))
 		}
 	})
 }

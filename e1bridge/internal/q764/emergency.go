@@ -20,22 +20,17 @@ func (r *Relation) MarkEmergency(now Instant, call Call) []Output {
 
 // isEmergency reports whether the circuit's call is an emergency call, by the digits so far.
 func (c *Circuit) isEmergency() bool {
-	return c.Emergency || c.State.in(setOf(Collecting, Routing, Proceeding)) && c.pool.isEmergency(c.IAM)
+	return c.Emergency || c.State.in(setOf(Collecting, Routing, Proceeding)) && c.pool.Emergency(c.IAM)
 }
-
-func (p *pool) isEmergency(iam *isup.Message) bool { return p.Emergency != nil && p.Emergency(iam) }
 
 // salvage acts on an IAM whose optional part is damaged, and reports whether it has
 // started a call. It does so if the call is an emergency call, or may yet become one.
 func (r *Relation) salvage(c *Circuit, message []byte) bool {
-	if c.pool.Salvage == nil {
-		return false
-	}
 	iam := c.pool.Salvage(message)
 	switch {
 	case iam == nil:
 		return false
-	case c.pool.isEmergency(iam), c.State.in(setOf(Starting, Idle)) && c.pool.digitTimer(iam, c.pool.Overlap) != noTimer:
+	case c.pool.Emergency(iam), c.State.in(setOf(Starting, Idle)) && c.pool.digitTimer(iam, c.pool.Overlap) != noTimer:
 		r.receive(c, iam)
 		c.Damaged = c.Damaged || c.IAM == iam
 		return true

@@ -99,9 +99,19 @@ type bench struct {
 	sent  [][]byte
 }
 
+// plainPool knows no emergency number, salvages nothing, and leaves its messages as they are.
+func plainPool(circuits []isup.CIC) Pool {
+	return Pool{
+		Circuits: circuits, Hunt: Ascending, Completeness: judge,
+		Emergency: func(*isup.Message) bool { return false },
+		Salvage:   func([]byte) *isup.Message { return nil },
+		Fit:       func(m *isup.Message) *isup.Message { return m },
+	}
+}
+
 // coldBench has the circuits 1 to 4, and has not reached the far end yet.
 func coldBench(t testing.TB, configure ...func(*Pool)) *bench {
-	p := Pool{Circuits: span(1, 4), Hunt: Ascending, Completeness: judge}
+	p := plainPool(span(1, 4))
 	for _, change := range configure {
 		change(&p)
 	}

@@ -81,7 +81,7 @@ func (r *Relation) malformed(c *Circuit, t isup.MessageType) {
 	case t == isup.RLC:
 		r.dispatch(c, isup.New(isup.RLC))
 	case t == isup.IAM && c.State.in(setOf(Starting, Idle)):
-		r.release(c, c.fit(newREL(isup.CauseInvalidMessage, "")))
+		r.release(c, c.pool.Fit(newREL(isup.CauseInvalidMessage, "")))
 	}
 }
 

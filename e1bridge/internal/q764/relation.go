@@ -17,7 +17,7 @@ type Config struct {
 	ControlsEven bool
 }
 
-// Pool is a set of circuits that calls are hunted in, with its settings.
+// Pool is a set of circuits that calls are hunted in, with its settings. All of its functions must be set.
 type Pool struct {
 	Circuits []isup.CIC // at least one circuit
 	Hunt     Hunt
@@ -30,11 +30,11 @@ type Pool struct {
 	Overlap bool
 	// Completeness says how far the called number of an IAM has come.
 	Completeness func(iam *isup.Message) Completeness
-	// Emergency reports whether an IAM is for an emergency number. It may be nil.
+	// Emergency reports whether an IAM is for an emergency number.
 	Emergency func(iam *isup.Message) bool
-	// Salvage returns what can be read of a malformed IAM, or nil. It may be nil.
+	// Salvage returns what can be read of a malformed IAM, or nil.
 	Salvage func(message []byte) *isup.Message
-	// Fit returns a REL or a CFN of the machine's own as the far end's variant has it. It may be nil.
+	// Fit returns a REL or a CFN of the machine's own as the far end's variant has it.
 	Fit func(*isup.Message) *isup.Message
 }
 

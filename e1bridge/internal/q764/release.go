@@ -10,18 +10,11 @@ func newREL(cause isup.Cause, diagnostics isup.Octets) *isup.Message {
 	return isup.New(isup.REL, newCause(cause, diagnostics))
 }
 
-func (c *Circuit) fit(m *isup.Message) *isup.Message {
-	if c.pool.Fit == nil {
-		return m
-	}
-	return c.pool.Fit(m)
-}
-
 // Release ends a call with a REL.
 func (r *Relation) Release(now Instant, call Call, rel *isup.Message) []Output {
 	return r.onCall(now, call, inCall, func(c *Circuit) {
 		if _, err := rel.MarshalBinary(); err != nil {
-			rel = c.fit(newREL(isup.CauseNormalUnspecified, ""))
+			rel = c.pool.Fit(newREL(isup.CauseNormalUnspecified, ""))
 		}
 		r.release(c, rel)
 	})
@@ -52,7 +45,7 @@ func (r *Relation) notifyCleared(c *Circuit, rel *isup.Message, why string, reco
 func (r *Relation) abort(c *Circuit, cause isup.Cause, why string, recourse Recourse) {
 	rel := newREL(cause, "")
 	r.notifyCleared(c, rel, why, recourse)
-	r.release(c, c.fit(rel))
+	r.release(c, c.pool.Fit(rel))
 }
 
 // recourse says what is left to a call whose circuit is taken from it.

@@ -66,7 +66,8 @@ func newSimulation(t *testing.T, seed uint64) *simulation {
 	s := &simulation{t: t, random: rand.New(rand.NewPCG(seed, 764)), circuit: append(span(1, 15), span(17, 63)...), count: map[string]int{}}
 	for i := range s.sides {
 		// Both hunt upward, which makes dual seizures as frequent as they can be.
-		pool := Pool{Circuits: s.circuit, Hunt: Ascending, CheckEvery: 20, RequestCaller: i == 0, Completeness: judge}
+		pool := plainPool(s.circuit)
+		pool.CheckEvery, pool.RequestCaller = 20, i == 0
 		x := &exchange{simulation: s, config: Config{Pools: []Pool{pool}, ControlsEven: i == 0}}
 		s.sides[i] = x
 	}
