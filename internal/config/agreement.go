@@ -74,8 +74,7 @@ func (t *trunk) agreementSection() form {
 
 // numberMap is a mapping from numbers to numbers.
 func numberMap[K, V ~int | ~uint8](to *map[K]V, keys, values interval) form {
-	sample := integer(new(int), values.least, values.most)
-	entries := mapOf(strings.ToUpper(keys.noun), sample, func(name, v value) {
+	entries := mapOf(strings.ToUpper(keys.noun), integer(new(int), values.least, values.most), func(name, v value) {
 		n, ok := keys.read(name)
 		if !ok {
 			return

@@ -29,9 +29,7 @@ func text(phrase string, use func(v value, text string)) form {
 }
 
 // plainText is any text.
-func plainText(to *string) form {
-	return text("text", func(_ value, text string) { *to = text })
-}
+func plainText(to *string) form { return text("text", func(_ value, text string) { *to = text }) }
 
 // parsed is whatever parse accepts.
 func parsed[T any](to *T, phrase string, parse func(string) (T, error)) form {

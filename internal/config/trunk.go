@@ -46,8 +46,7 @@ type trunk struct {
 }
 
 func (r *reader) trunksSection() form {
-	trunks := mapOf("NAME", fresh(func() form { return r.trunkForm(new(trunk)) }), r.readTrunk)
-	return trunks.then(func(v value) {
+	return mapOf("NAME", fresh(func() form { return r.trunkForm(new(trunk)) }), r.readTrunk).then(func(v value) {
 		if v.Kind != yamlfile.Mapping && v.Kind != yamlfile.Null {
 			r.trunks = nil
 		}

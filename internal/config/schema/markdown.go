@@ -73,24 +73,22 @@ func rowsOf(t Type, path, within string, reloads bool) (rows []row) {
 
 // rowsOfTyped lists each key once, with the types that have it. The keys that all types have come first.
 func rowsOfTyped(t Type, path string, reloads bool) []row {
-	var common, others []row
+	var all, common, others []row
 	owners := map[row][]string{}
 	for _, section := range t.Of {
 		for _, r := range rowsOf(section, path, "", reloads) {
 			if owners[r] == nil {
-				others = append(others, r)
+				all = append(all, r)
 			}
 			owners[r] = append(owners[r], section.Name)
 		}
 	}
-	others = slices.DeleteFunc(others, func(r row) bool {
+	for _, r := range all {
 		if len(owners[r]) == len(t.Of) {
 			common = append(common, r)
+		} else {
+			others = append(others, row{r.path, cmp.Or(r.types, strings.Join(owners[r], ", ")), r.cells})
 		}
-		return len(owners[r]) == len(t.Of)
-	})
-	for i, r := range others {
-		others[i].types = cmp.Or(r.types, strings.Join(owners[r], ", "))
 	}
 	return append(common, others...)
 }

@@ -65,15 +65,19 @@ var misread = strings.NewReplacer(
 // The budget bounds the bytes that are parsed in all.
 func loadLeniently(source string) ([]*yaml.Node, error) {
 	source = misread.Replace(source)
+	var first *yaml.LoadError // the first error on the line at which the parser stopped last
 	for budget := 4 * MaxSize; ; budget -= len(source) {
 		documents, err := load(source)
 		located, ok := errors.AsType[*yaml.LoadError](err)
 		if !ok || budget < 0 {
 			return documents, err
 		}
+		if first == nil || first.Mark.Line != located.Mark.Line {
+			first = located
+		}
 		rewritten := rewrite(source, located)
 		if rewritten == source {
-			return nil, err
+			return nil, first
 		}
 		source = rewritten
 	}
@@ -86,13 +90,19 @@ func rewrite(source string, err *yaml.LoadError) string {
 			rewritten = l.apply(rewritten)
 		}
 	}
-	// Only the parser can tell a comment that follows a quote or a bracket from a # within a value, so these are cut one by one.
+	// Only the parser can tell where the last two spellings are, so their lines are rewritten one by one.
 	start, end := lineBounds(source, err.Mark.Line)
-	line := []rune(source[start:end])
-	if rewritten == source && strings.Contains(err.Message, "comment without preceding whitespace") && err.Mark.Column <= len(line) {
+	line, indent := []rune(source[start:end]), strings.Repeat(" ", 2*maxDepth)
+	switch {
+	case rewritten != source || err.Mark.Column > len(line):
+		return rewritten
+	case strings.Contains(err.Message, "comment without preceding whitespace"): // A comment touches a quote or a bracket.
 		return source[:start] + string(line[:err.Mark.Column-1]) + "\n" + source[end:]
+	case strings.Contains(err.Message, "mapping values") && err.Mark.Column < len(indent): // A line within braces lacks indentation.
+		return source[:start] + indent + source[start:]
+	default:
+		return source
 	}
-	return rewritten
 }
 
 const (
