@@ -53,7 +53,7 @@ func withTextKeys(v any) any {
 // manualExamples returns the manual's YAML examples of the gateway's configuration, by the path of their page.
 func manualExamples(t *testing.T) map[string][]string {
 	t.Helper()
-	yamlBlock := regexp.MustCompile("(?s)```yaml\n(.*?)```")
+	yamlBlock := regexp.MustCompile("(?s)```yaml(\n( *).*?)```")
 	otherProgram := regexp.MustCompile(`(?m)^(scrape_configs|rule_files|groups|services):`)
 	examples := map[string][]string{}
 	read := func(path string, _ fs.DirEntry, err error) error {
@@ -62,8 +62,9 @@ func manualExamples(t *testing.T) map[string][]string {
 		}
 		page, err := os.ReadFile(path)
 		for _, block := range yamlBlock.FindAllStringSubmatch(string(page), -1) {
-			if !otherProgram.MatchString(block[1]) {
-				examples[path] = append(examples[path], block[1])
+			// An example may be indented as a whole, to show where in a file it belongs.
+			if text := strings.ReplaceAll(block[1], "\n"+block[2], "\n")[1:]; !otherProgram.MatchString(text) {
+				examples[path] = append(examples[path], text)
 			}
 		}
 		return err
