@@ -22,6 +22,8 @@ type leniency struct {
 var leniencies = []leniency{
 	// The parser knows only the directive %YAML 1.1.
 	{"", regexp.MustCompile(`(?m)^%YAML +(1\.[02-9])`), func(string) string { return "1.1" }},
+	// A directive is unknown, and is ignored (YAML 1.2 6.8).
+	{"directive", regexp.MustCompile(`(?m)^(%)[^YT]`), func(string) string { return "#" }},
 	// A bracket follows a colon without a space, as in {peers:[a, b]}.
 	{"", regexp.MustCompile(`[{,]\s*[\pL\pN_.+@-]+(:)[\[{]`), func(string) string { return ":" + addedBlank }},
 	// A value starts with %, which marks a directive only at the start of a line.
@@ -32,6 +34,7 @@ var leniencies = []leniency{
 	{"", regexp.MustCompile(`(?m)^[ -]*\w+: +([,}]|\?$)`), mask},
 	// A password between braces holds a square bracket or a colon, or is a dash.
 	{"", regexp.MustCompile(`[{,] *\w+: +((?:[^\s"'&*!\[\]{},#][^\n\[{},]*)?(?:\][^\n\[{},]*|:| : [^\n\[{},]*)|-)[,}]`), mask},
+	{"flow mapping", regexp.MustCompile(`[{,] *password: +([^\s"'&*!\[\]{},#]+: [^\n\[{},]*)[,}]`), mask},
 	// The name of an anchor or an alias is not ASCII.
 	{"scanning an a", regexp.MustCompile(`[:,\[-] *[&*]([\w-]*[^\x00-\x7f][^\s,\[\]{}]*)`), func(name string) string {
 		return hex.EncodeToString([]byte(name))
@@ -90,7 +93,10 @@ func rewrite(source string, err *yaml.LoadError) string {
 			rewritten = l.apply(rewritten)
 		}
 	}
-	// Only the parser can tell where the last two spellings are, so their lines are rewritten one by one.
+	// Only the parser can tell where the remaining spellings are, so their lines are rewritten one by one.
+	if start, _ := lineBounds(source, err.ContextMark.Line); rewritten == source && err.Message == missingColon && lacksIndent(source, start) {
+		return source[:start] + " " + source[start:]
+	}
 	start, end := lineBounds(source, err.Mark.Line)
 	line, indent := []rune(source[start:end]), strings.Repeat(" ", 2*maxDepth)
 	switch {
@@ -103,6 +109,17 @@ func rewrite(source string, err *yaml.LoadError) string {
 	default:
 		return source
 	}
+}
+
+const missingColon = "could not find expected ':'"
+
+var awaitsValue = regexp.MustCompile(`^([ -]*)(?:[^#]*:|-) *(?: #.*)?$`)
+
+// lacksIndent reports whether the line at start is indented like the key or the dash above it, whose value it is.
+func lacksIndent(source string, start int) bool {
+	above, _ := lineAbove(source[:start])
+	match := awaitsValue.FindStringSubmatch(above)
+	return match != nil && len(match[1]) == len(source[start:])-len(strings.TrimLeft(source[start:], " "))
 }
 
 const (

@@ -81,19 +81,29 @@ var syntaxHints = []struct {
 	parser, ours string
 	atStart      bool
 }{
-	{"cannot start any token", "a value that starts with a sign such as @ or ` needs quotes", false},
+	{"cannot start any token", "a value that starts with a sign such as @, | or ` needs quotes", false},
 	{"scanning a block scalar", "a value that starts with | or > needs quotes", true},
 	{" tag", "a value that starts with ! needs quotes", true},
 	{"scanning an alias", "a value that starts with * needs quotes", true},
 	{"scanning an anchor", "a value that starts with & needs quotes", true},
-	{"unknown escape character", `unknown escape between double quotes: write \\, or use single quotes`, false},
+	{"unknown escape character", badEscape, false},
+	{"hexadecimal number", badEscape, false},
 	{"unexpected end of stream", "the quote that opens here is never closed", true},
-	{"could not find expected ':'", `want "key: value", with a space after the colon`, true},
+	{missingColon, wantColon, true},
 	{"mapping values are not allowed", `check the indentation here and above, and quote a value that holds ": "`, false},
 	{"parsing a block", "this does not fit here: check the indentation, brackets and quotes", false},
 }
 
-var unquotedIPv6 = regexp.MustCompile(`[\[{,:] *[a-z]+://\[`)
+const (
+	badEscape = `unknown escape between double quotes: write \\, or use single quotes`
+	wantColon = `want "key: value", with a space after the colon`
+)
+
+var (
+	unquotedIPv6 = regexp.MustCompile(`[\[{,:] *[a-z]+://\[|: +\[[0-9a-fA-F:]+\]:[0-9]`)
+	// keyWithoutColon matches a line such as "type:sip", which the parser takes for the start of a value of several lines.
+	keyWithoutColon = regexp.MustCompile(`^([ -]*)\w(?:[^:]|:\S)*$`)
+)
 
 // failSyntax reports the parser's error at its line and column.
 func (f *File) failSyntax(err error, source string) {
@@ -115,8 +125,19 @@ func (f *File) failSyntax(err error, source string) {
 			break
 		}
 	}
-	if start, end := lineBounds(source, at.Line); unquotedIPv6.MatchString(source[start:end]) {
+	start, end := lineBounds(source, at.Line)
+	above, distance := lineAbove(source[:start])
+	inBlock := strings.HasPrefix(located.ContextMsg, "while parsing a block")
+	switch key := keyWithoutColon.FindStringSubmatch(above); {
+	case unquotedIPv6.MatchString(source[start:end]):
 		message = "within [] or {}, a URL with an IPv6 address needs quotes"
+		if !strings.Contains(source[start:end], "://[") {
+			message = "an IPv6 address with a port needs quotes"
+		}
+	case key != nil && (strings.Contains(located.Message, "mapping values") || inBlock && len(key[1]) == at.Column-1):
+		message, at.Line, at.Column = wantColon, at.Line-distance, len(key[1])+1
+	case message == located.Message && strings.HasPrefix(located.ContextMsg, "while parsing a flow"):
+		message += ": check the commas, and quote a value that holds a bracket, a colon or #"
 	}
 	f.failAt(Position{at.Line, at.Column}, "invalid YAML: %s", message)
 }
@@ -131,4 +152,17 @@ func lineBounds(source string, number int) (start, end int) {
 		start += len(line)
 	}
 	return start, start
+}
+
+// lineAbove returns the last line of text that is neither empty nor a comment, and how many lines from the end it is.
+func lineAbove(text string) (line string, distance int) {
+	for text != "" {
+		start := strings.LastIndexByte(text[:len(text)-1], '\n') + 1
+		line, text = strings.TrimRight(text[start:], " \n"), text[:start]
+		distance++
+		if content := strings.TrimLeft(line, " "); content != "" && content[0] != '#' {
+			return line, distance
+		}
+	}
+	return "", 0
 }
