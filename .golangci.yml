@@ -226,6 +226,9 @@ linters:
             - {pkg: github.com/isthmus/isthmus/internal, desc: "an example uses only what others can import"}
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # The file is a table, and the interface Parameter documents its methods.
+      - {path: isup/parametertype\.go, linters: [revive], text: "exported method"}
 
 formatters:
   enable: [gofmt, goimports]

@@ -73,9 +73,6 @@ type BackwardCallIndicators struct {
 	Residue
 }
 
-// Code returns [CodeBackwardCallIndicators].
-func (BackwardCallIndicators) Code() ParameterCode { return CodeBackwardCallIndicators }
-
 func (p *BackwardCallIndicators) walk(c *coder) {
 	bits(c, &p.EndToEndMethod, 2)
 	bits(c, &p.CalledPartyCategory, 2)
@@ -100,9 +97,6 @@ type OptionalBackwardCallIndicators struct {
 	NationalUse           uint8 `json:"national_use"` // bits H to E
 	Residue
 }
-
-// Code returns [CodeOptionalBackwardCallIndicators].
-func (OptionalBackwardCallIndicators) Code() ParameterCode { return CodeOptionalBackwardCallIndicators }
 
 func (p *OptionalBackwardCallIndicators) walk(c *coder) {
 	bits(c, &p.NationalUse, 4)
@@ -144,9 +138,6 @@ type EventInformation struct {
 	Residue
 }
 
-// Code returns [CodeEventInformation].
-func (EventInformation) Code() ParameterCode { return CodeEventInformation }
-
 func (p *EventInformation) walk(c *coder) {
 	c.flag(&p.PresentationRestricted)
 	bits(c, &p.Event, 7)
@@ -157,9 +148,6 @@ type AccessDeliveryInformation struct {
 	NoSetupGenerated bool `json:"no_setup_generated"`
 	Residue
 }
-
-// Code returns [CodeAccessDeliveryInformation].
-func (AccessDeliveryInformation) Code() ParameterCode { return CodeAccessDeliveryInformation }
 
 func (p *AccessDeliveryInformation) walk(c *coder) {
 	c.spare(7)

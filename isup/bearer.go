@@ -31,18 +31,10 @@ var transmissionMediumRequirementNames = map[TransmissionMediumRequirement]strin
 	Medium1920k:           "1920 kbit/s unrestricted",
 }
 
-// Code returns [CodeTransmissionMediumRequirement].
-func (TransmissionMediumRequirement) Code() ParameterCode { return CodeTransmissionMediumRequirement }
-
 func (t *TransmissionMediumRequirement) walk(c *coder) { bits(c, t, 8) }
 
 // TransmissionMediumRequirementPrime is the medium to fall back to (3.55).
 type TransmissionMediumRequirementPrime TransmissionMediumRequirement
-
-// Code returns [CodeTransmissionMediumRequirementPrime].
-func (TransmissionMediumRequirementPrime) Code() ParameterCode {
-	return CodeTransmissionMediumRequirementPrime
-}
 
 func (p *TransmissionMediumRequirementPrime) walk(c *coder) {
 	(*TransmissionMediumRequirement)(p).walk(c)
@@ -55,9 +47,6 @@ func (p TransmissionMediumRequirementPrime) String() string {
 
 // TransmissionMediumUsed is the medium that a call has fallen back to (3.56).
 type TransmissionMediumUsed TransmissionMediumRequirement
-
-// Code returns [CodeTransmissionMediumUsed].
-func (TransmissionMediumUsed) Code() ParameterCode { return CodeTransmissionMediumUsed }
 
 func (p *TransmissionMediumUsed) walk(c *coder) { (*TransmissionMediumRequirement)(p).walk(c) }
 
@@ -72,9 +61,6 @@ type EchoControlInformation struct {
 	IncomingRequest uint8 `json:"incoming_request"` // The values are those of OutgoingRequest.
 	Residue
 }
-
-// Code returns [CodeEchoControlInformation].
-func (EchoControlInformation) Code() ParameterCode { return CodeEchoControlInformation }
 
 func (p *EchoControlInformation) walk(c *coder) {
 	bits(c, &p.IncomingRequest, 2)
@@ -92,9 +78,6 @@ type UserTeleserviceInformation struct {
 	Extension       Octets         `json:"extension,omitzero"` // extended characteristics
 	Residue
 }
-
-// Code returns [CodeUserTeleserviceInformation].
-func (UserTeleserviceInformation) Code() ParameterCode { return CodeUserTeleserviceInformation }
 
 func (p *UserTeleserviceInformation) walk(c *coder) {
 	c.last()

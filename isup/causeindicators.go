@@ -61,9 +61,6 @@ type CauseIndicators struct {
 	Residue
 }
 
-// Code returns [CodeCauseIndicators].
-func (CauseIndicators) Code() ParameterCode { return CodeCauseIndicators }
-
 func (p *CauseIndicators) walk(c *coder) {
 	// Two octets are a location and a cause whatever the first extension
 	// indicator says. In any longer form it has to be right.

@@ -6,9 +6,6 @@ type SuspendResumeIndicators struct {
 	Residue
 }
 
-// Code returns [CodeSuspendResumeIndicators].
-func (SuspendResumeIndicators) Code() ParameterCode { return CodeSuspendResumeIndicators }
-
 func (p *SuspendResumeIndicators) walk(c *coder) {
 	c.spare(7)
 	c.flag(&p.NetworkInitiated)
@@ -19,9 +16,6 @@ type ContinuityIndicators struct {
 	Successful bool `json:"successful"`
 	Residue
 }
-
-// Code returns [CodeContinuityIndicators].
-func (ContinuityIndicators) Code() ParameterCode { return CodeContinuityIndicators }
 
 func (p *ContinuityIndicators) walk(c *coder) {
 	c.spare(7)
@@ -51,11 +45,6 @@ type CircuitGroupSupervisionMessageType struct {
 	Residue
 }
 
-// Code returns [CodeCircuitGroupSupervisionMessageType].
-func (CircuitGroupSupervisionMessageType) Code() ParameterCode {
-	return CodeCircuitGroupSupervisionMessageType
-}
-
 func (p *CircuitGroupSupervisionMessageType) walk(c *coder) {
 	c.spare(6)
 	bits(c, &p.Type, 2)
@@ -68,9 +57,6 @@ type RangeAndStatus struct {
 	Status Octets `json:"status,omitzero"` // a bit for each circuit; empty in GRS, CQM and CQR
 	Residue
 }
-
-// Code returns [CodeRangeAndStatus].
-func (RangeAndStatus) Code() ParameterCode { return CodeRangeAndStatus }
 
 func (p *RangeAndStatus) walk(c *coder) {
 	bits(c, &p.Range, 8)
@@ -88,9 +74,6 @@ func (p RangeAndStatus) Bit(n int) bool {
 type CircuitStateIndicator struct {
 	Circuits []CircuitState `json:"circuits"`
 }
-
-// Code returns [CodeCircuitStateIndicator].
-func (CircuitStateIndicator) Code() ParameterCode { return CodeCircuitStateIndicator }
 
 func (p *CircuitStateIndicator) walk(c *coder) { repeat(c, &p.Circuits, (*CircuitState).walk, anyLeft) }
 
@@ -118,9 +101,6 @@ type CircuitAssignmentMap struct {
 	Residue
 }
 
-// Code returns [CodeCircuitAssignmentMap].
-func (CircuitAssignmentMap) Code() ParameterCode { return CodeCircuitAssignmentMap }
-
 func (p *CircuitAssignmentMap) walk(c *coder) {
 	c.spare(2)
 	bits(c, &p.Type, 6)
@@ -133,9 +113,6 @@ type AutomaticCongestionLevel struct {
 	Level uint8 `json:"level"` // 1 or 2
 	Residue
 }
-
-// Code returns [CodeAutomaticCongestionLevel].
-func (AutomaticCongestionLevel) Code() ParameterCode { return CodeAutomaticCongestionLevel }
 
 func (p *AutomaticCongestionLevel) walk(c *coder) {
 	bits(c, &p.Level, 8)

@@ -11,11 +11,6 @@ type MessageCompatibilityInformation struct {
 	Residue
 }
 
-// Code returns [CodeMessageCompatibilityInformation].
-func (MessageCompatibilityInformation) Code() ParameterCode {
-	return CodeMessageCompatibilityInformation
-}
-
 func (p *MessageCompatibilityInformation) walk(c *coder) {
 	c.last()
 	bits(c, &p.BroadbandInterworking, 2)
@@ -74,11 +69,6 @@ func (p *ParameterInstruction) walk(c *coder) {
 type ParameterCompatibilityInformation struct {
 	Instructions []ParameterInstruction `json:"instructions"`
 	Residue
-}
-
-// Code returns [CodeParameterCompatibilityInformation].
-func (ParameterCompatibilityInformation) Code() ParameterCode {
-	return CodeParameterCompatibilityInformation
 }
 
 func (p *ParameterCompatibilityInformation) walk(c *coder) {

@@ -11,9 +11,9 @@
 //
 // # Adding a parameter
 //
-//  1. Declare a struct with json tags that embeds [Residue], and give it a Code method.
+//  1. Declare a struct with json tags that embeds [Residue].
 //  2. Write its walk method, which lists the fields as Q.763's figure does, from bit 8 down. It both decodes and encodes.
-//  3. Add its code, and a row of definitions, in parametercode.go.
+//  3. Add its code and a row of definitions to parametercode.go, and its Code method to parametertype.go.
 //  4. Add a value, its octets and tshark's field names to samples_test.go, from which all tests and fuzz seeds draw.
 //
 // A message type is a constant and a row of formats in messagetype.go.

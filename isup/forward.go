@@ -27,9 +27,6 @@ type NatureOfConnectionIndicators struct {
 	Residue
 }
 
-// Code returns [CodeNatureOfConnectionIndicators].
-func (NatureOfConnectionIndicators) Code() ParameterCode { return CodeNatureOfConnectionIndicators }
-
 func (p *NatureOfConnectionIndicators) walk(c *coder) {
 	c.spare(3)
 	c.flag(&p.EchoControlDevice)
@@ -70,9 +67,6 @@ type ForwardCallIndicators struct {
 	Residue
 }
 
-// Code returns [CodeForwardCallIndicators].
-func (ForwardCallIndicators) Code() ParameterCode { return CodeForwardCallIndicators }
-
 func (p *ForwardCallIndicators) walk(c *coder) {
 	bits(c, &p.ISUPPreference, 2)
 	c.flag(&p.ISUPAllTheWay)
@@ -94,9 +88,6 @@ type OptionalForwardCallIndicators struct {
 	ConnectedLineIdentityRequest bool  `json:"connected_line_identity_request"`
 	Residue
 }
-
-// Code returns [CodeOptionalForwardCallIndicators].
-func (OptionalForwardCallIndicators) Code() ParameterCode { return CodeOptionalForwardCallIndicators }
 
 func (p *OptionalForwardCallIndicators) walk(c *coder) {
 	c.flag(&p.ConnectedLineIdentityRequest)
@@ -147,8 +138,5 @@ var callingPartyCategoryNames = map[CallingPartyCategory]string{
 	CategoryMobileHome:       "mobile terminal in its home network",
 	CategoryMobileVisited:    "mobile terminal in a visited network",
 }
-
-// Code returns [CodeCallingPartyCategory].
-func (CallingPartyCategory) Code() ParameterCode { return CodeCallingPartyCategory }
 
 func (p *CallingPartyCategory) walk(c *coder) { bits(c, p, 8) }

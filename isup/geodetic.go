@@ -50,9 +50,6 @@ type CallingGeodeticLocation struct {
 	Residue
 }
 
-// Code returns [CodeCallingGeodeticLocation].
-func (CallingGeodeticLocation) Code() ParameterCode { return CodeCallingGeodeticLocation }
-
 const notInShape = "for this shape"
 
 func (p *CallingGeodeticLocation) walk(c *coder) {

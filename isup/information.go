@@ -10,9 +10,6 @@ type InformationRequestIndicators struct {
 	Residue
 }
 
-// Code returns [CodeInformationRequestIndicators].
-func (InformationRequestIndicators) Code() ParameterCode { return CodeInformationRequestIndicators }
-
 func (p *InformationRequestIndicators) walk(c *coder) {
 	c.flag(&p.MaliciousCallIdentification)
 	c.spare(2)
@@ -35,9 +32,6 @@ type InformationIndicators struct {
 	Residue
 }
 
-// Code returns [CodeInformationIndicators].
-func (InformationIndicators) Code() ParameterCode { return CodeInformationIndicators }
-
 func (p *InformationIndicators) walk(c *coder) {
 	c.flag(&p.Unsolicited)
 	c.flag(&p.ChargeInformation)
@@ -56,9 +50,6 @@ type MCIDRequestIndicators struct {
 	Residue
 }
 
-// Code returns [CodeMCIDRequestIndicators].
-func (MCIDRequestIndicators) Code() ParameterCode { return CodeMCIDRequestIndicators }
-
 func (p *MCIDRequestIndicators) walk(c *coder) {
 	c.spare(6)
 	c.flag(&p.Holding)
@@ -71,9 +62,6 @@ type MCIDResponseIndicators struct {
 	HoldProvided bool `json:"hold_provided"`
 	Residue
 }
-
-// Code returns [CodeMCIDResponseIndicators].
-func (MCIDResponseIndicators) Code() ParameterCode { return CodeMCIDResponseIndicators }
 
 func (p *MCIDResponseIndicators) walk(c *coder) {
 	c.spare(6)
@@ -89,9 +77,6 @@ type GenericDigits struct {
 	Data     Octets `json:"data,omitzero"`
 	Residue
 }
-
-// Code returns [CodeGenericDigits].
-func (GenericDigits) Code() ParameterCode { return CodeGenericDigits }
 
 func (p *GenericDigits) walk(c *coder) {
 	if b := c.unread(); p.Encoding > 1 || len(b) > 0 && b[0]>>5 > 1 {
@@ -116,9 +101,6 @@ type CallReference struct {
 	Residue
 }
 
-// Code returns [CodeCallReference].
-func (CallReference) Code() ParameterCode { return CodeCallReference }
-
 func (p *CallReference) walk(c *coder) {
 	bits(c, &p.CallIdentity, 24)
 	c.pointCode(&p.PointCode)
@@ -132,9 +114,6 @@ type ConnectionRequest struct {
 	Residue
 }
 
-// Code returns [CodeConnectionRequest].
-func (ConnectionRequest) Code() ParameterCode { return CodeConnectionRequest }
-
 func (p *ConnectionRequest) walk(c *coder) {
 	bits(c, &p.LocalReference, 24)
 	c.pointCode(&p.PointCode)
@@ -147,15 +126,9 @@ type SignallingPointCode struct {
 	Residue
 }
 
-// Code returns [CodeSignallingPointCode].
-func (SignallingPointCode) Code() ParameterCode { return CodeSignallingPointCode }
-
 func (p *SignallingPointCode) walk(c *coder) { c.pointCode(&p.PointCode) }
 
 // OriginationISCPointCode names the international exchange that a call came from (3.40).
 type OriginationISCPointCode SignallingPointCode
-
-// Code returns [CodeOriginationISCPointCode].
-func (OriginationISCPointCode) Code() ParameterCode { return CodeOriginationISCPointCode }
 
 func (p *OriginationISCPointCode) walk(c *coder) { (*SignallingPointCode)(p).walk(c) }

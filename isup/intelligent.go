@@ -5,9 +5,6 @@ type CorrelationID struct {
 	Identifier Octets `json:"identifier"` // as in Q.1218
 }
 
-// Code returns [CodeCorrelationID].
-func (CorrelationID) Code() ParameterCode { return CodeCorrelationID }
-
 func (p *CorrelationID) walk(c *coder) {
 	c.rest(&p.Identifier)
 }
@@ -16,9 +13,6 @@ func (p *CorrelationID) walk(c *coder) {
 type SCFID struct {
 	Identifier Octets `json:"identifier"` // as in Q.1218
 }
-
-// Code returns [CodeSCFID].
-func (SCFID) Code() ParameterCode { return CodeSCFID }
 
 func (p *SCFID) walk(c *coder) {
 	c.rest(&p.Identifier)
@@ -29,9 +23,6 @@ type ChargedPartyIdentification struct {
 	Identifier Octets `json:"identifier"` // in a national format
 }
 
-// Code returns [CodeChargedPartyIdentification].
-func (ChargedPartyIdentification) Code() ParameterCode { return CodeChargedPartyIdentification }
-
 func (p *ChargedPartyIdentification) walk(c *coder) {
 	c.rest(&p.Identifier)
 }
@@ -40,11 +31,6 @@ func (p *ChargedPartyIdentification) walk(c *coder) {
 type CallDiversionTreatmentIndicators struct {
 	Diversion uint8 `json:"diversion"` // 1 allowed, 2 not allowed
 	Residue
-}
-
-// Code returns [CodeCallDiversionTreatmentIndicators].
-func (CallDiversionTreatmentIndicators) Code() ParameterCode {
-	return CodeCallDiversionTreatmentIndicators
 }
 
 func (p *CallDiversionTreatmentIndicators) walk(c *coder) {
@@ -59,11 +45,6 @@ type CallOfferingTreatmentIndicators struct {
 	Residue
 }
 
-// Code returns [CodeCallOfferingTreatmentIndicators].
-func (CallOfferingTreatmentIndicators) Code() ParameterCode {
-	return CodeCallOfferingTreatmentIndicators
-}
-
 func (p *CallOfferingTreatmentIndicators) walk(c *coder) {
 	c.last()
 	c.spare(5)
@@ -75,9 +56,6 @@ type ConferenceTreatmentIndicators struct {
 	Acceptance uint8 `json:"acceptance"` // 1 accept, 2 reject
 	Residue
 }
-
-// Code returns [CodeConferenceTreatmentIndicators].
-func (ConferenceTreatmentIndicators) Code() ParameterCode { return CodeConferenceTreatmentIndicators }
 
 func (p *ConferenceTreatmentIndicators) walk(c *coder) {
 	c.last()
@@ -92,9 +70,6 @@ type UIDActionIndicators struct {
 	Residue
 }
 
-// Code returns [CodeUIDActionIndicators].
-func (UIDActionIndicators) Code() ParameterCode { return CodeUIDActionIndicators }
-
 func (p *UIDActionIndicators) walk(c *coder) {
 	c.last()
 	c.spare(5)
@@ -104,8 +79,5 @@ func (p *UIDActionIndicators) walk(c *coder) {
 
 // UIDCapabilityIndicators says which of the [UIDActionIndicators] can be obeyed (3.79).
 type UIDCapabilityIndicators UIDActionIndicators
-
-// Code returns [CodeUIDCapabilityIndicators].
-func (UIDCapabilityIndicators) Code() ParameterCode { return CodeUIDCapabilityIndicators }
 
 func (p *UIDCapabilityIndicators) walk(c *coder) { (*UIDActionIndicators)(p).walk(c) }

@@ -9,9 +9,6 @@ type CalledPartyNumber struct {
 	Residue
 }
 
-// Code returns [CodeCalledPartyNumber].
-func (CalledPartyNumber) Code() ParameterCode { return CodeCalledPartyNumber }
-
 func (p *CalledPartyNumber) walk(c *coder) {
 	c.parity(p.Digits)
 	bits(c, &p.Nature, 7)
@@ -28,9 +25,6 @@ type SubsequentNumber struct {
 	Digits Digits `json:"digits"`
 	Residue
 }
-
-// Code returns [CodeSubsequentNumber].
-func (SubsequentNumber) Code() ParameterCode { return CodeSubsequentNumber }
 
 func (p *SubsequentNumber) walk(c *coder) {
 	c.parity(p.Digits)
@@ -49,9 +43,6 @@ type CallingPartyNumber struct {
 	Digits       Digits          `json:"digits"`
 	Residue
 }
-
-// Code returns [CodeCallingPartyNumber].
-func (CallingPartyNumber) Code() ParameterCode { return CodeCallingPartyNumber }
 
 func (p *CallingPartyNumber) walk(c *coder) {
 	c.parity(p.Digits)
@@ -78,9 +69,6 @@ type GenericNumber struct {
 	Residue
 }
 
-// Code returns [CodeGenericNumber].
-func (GenericNumber) Code() ParameterCode { return CodeGenericNumber }
-
 func (p *GenericNumber) walk(c *coder) {
 	bits(c, &p.Qualifier, 8)
 
@@ -105,9 +93,6 @@ type ConnectedNumber struct {
 	Residue
 }
 
-// Code returns [CodeConnectedNumber].
-func (ConnectedNumber) Code() ParameterCode { return CodeConnectedNumber }
-
 func (p *ConnectedNumber) walk(c *coder) {
 	c.parity(p.Digits)
 	bits(c, &p.Nature, 7)
@@ -123,9 +108,6 @@ func (p *ConnectedNumber) walk(c *coder) {
 // CallTransferNumber identifies the other party after a transfer (3.64).
 type CallTransferNumber ConnectedNumber
 
-// Code returns [CodeCallTransferNumber].
-func (CallTransferNumber) Code() ParameterCode { return CodeCallTransferNumber }
-
 func (p *CallTransferNumber) walk(c *coder) { (*ConnectedNumber)(p).walk(c) }
 
 // LocationNumber identifies the area that a call comes from (3.30).
@@ -138,9 +120,6 @@ type LocationNumber struct {
 	Digits        Digits          `json:"digits"`
 	Residue
 }
-
-// Code returns [CodeLocationNumber].
-func (LocationNumber) Code() ParameterCode { return CodeLocationNumber }
 
 func (p *LocationNumber) walk(c *coder) {
 	c.parity(p.Digits)

@@ -7,9 +7,6 @@ type PivotCapability struct {
 	Residue
 }
 
-// Code returns [CodePivotCapability].
-func (PivotCapability) Code() ParameterCode { return CodePivotCapability }
-
 func (p *PivotCapability) walk(c *coder) {
 	c.last()
 	c.flag(&p.NoInterworkingToRedirection)
@@ -23,9 +20,6 @@ type PivotRoutingIndicators struct {
 	Residue
 }
 
-// Code returns [CodePivotRoutingIndicators].
-func (PivotRoutingIndicators) Code() ParameterCode { return CodePivotRoutingIndicators }
-
 func (p *PivotRoutingIndicators) walk(c *coder) {
 	c.last()
 	bits(c, &p.Indicator, 7)
@@ -37,9 +31,6 @@ type PivotStatus struct {
 	Residue
 }
 
-// Code returns [CodePivotStatus].
-func (PivotStatus) Code() ParameterCode { return CodePivotStatus }
-
 func (p *PivotStatus) walk(c *coder) {
 	c.last()
 	c.spare(5)
@@ -49,18 +40,12 @@ func (p *PivotStatus) walk(c *coder) {
 // PivotCounter counts the times that a call was pivoted (3.93).
 type PivotCounter HopCounter
 
-// Code returns [CodePivotCounter].
-func (PivotCounter) Code() ParameterCode { return CodePivotCounter }
-
 func (p *PivotCounter) walk(c *coder) { (*HopCounter)(p).walk(c) }
 
 // PivotRoutingForwardInformation carries details of pivot routing (3.94).
 type PivotRoutingForwardInformation struct {
 	Items []InformationItem `json:"items"`
 }
-
-// Code returns [CodePivotRoutingForwardInformation].
-func (PivotRoutingForwardInformation) Code() ParameterCode { return CodePivotRoutingForwardInformation }
 
 func (p *PivotRoutingForwardInformation) walk(c *coder) {
 	repeat(c, &p.Items, (*InformationItem).walk, anyLeft)
@@ -80,11 +65,6 @@ func (p *InformationItem) walk(c *coder) {
 // PivotRoutingBackwardInformation carries details of pivot routing (3.95).
 type PivotRoutingBackwardInformation PivotRoutingForwardInformation
 
-// Code returns [CodePivotRoutingBackwardInformation].
-func (PivotRoutingBackwardInformation) Code() ParameterCode {
-	return CodePivotRoutingBackwardInformation
-}
-
 func (p *PivotRoutingBackwardInformation) walk(c *coder) {
 	(*PivotRoutingForwardInformation)(p).walk(c)
 }
@@ -95,9 +75,6 @@ type RedirectCapability struct {
 	Residue
 }
 
-// Code returns [CodeRedirectCapability].
-func (RedirectCapability) Code() ParameterCode { return CodeRedirectCapability }
-
 func (p *RedirectCapability) walk(c *coder) {
 	c.last()
 	c.spare(4)
@@ -107,31 +84,19 @@ func (p *RedirectCapability) walk(c *coder) {
 // RedirectCounter counts the times that a call was redirected on release (3.97).
 type RedirectCounter HopCounter
 
-// Code returns [CodeRedirectCounter].
-func (RedirectCounter) Code() ParameterCode { return CodeRedirectCounter }
-
 func (p *RedirectCounter) walk(c *coder) { (*HopCounter)(p).walk(c) }
 
 // RedirectStatus says whether redirection on release will be used (3.98).
 type RedirectStatus PivotStatus
-
-// Code returns [CodeRedirectStatus].
-func (RedirectStatus) Code() ParameterCode { return CodeRedirectStatus }
 
 func (p *RedirectStatus) walk(c *coder) { (*PivotStatus)(p).walk(c) }
 
 // RedirectForwardInformation carries details of redirection on release (3.99).
 type RedirectForwardInformation PivotRoutingForwardInformation
 
-// Code returns [CodeRedirectForwardInformation].
-func (RedirectForwardInformation) Code() ParameterCode { return CodeRedirectForwardInformation }
-
 func (p *RedirectForwardInformation) walk(c *coder) { (*PivotRoutingForwardInformation)(p).walk(c) }
 
 // RedirectBackwardInformation carries details of redirection on release (3.100).
 type RedirectBackwardInformation PivotRoutingForwardInformation
-
-// Code returns [CodeRedirectBackwardInformation].
-func (RedirectBackwardInformation) Code() ParameterCode { return CodeRedirectBackwardInformation }
 
 func (p *RedirectBackwardInformation) walk(c *coder) { (*PivotRoutingForwardInformation)(p).walk(c) }

@@ -9,9 +9,6 @@ type OriginalCalledNumber struct {
 	Residue
 }
 
-// Code returns [CodeOriginalCalledNumber].
-func (OriginalCalledNumber) Code() ParameterCode { return CodeOriginalCalledNumber }
-
 func (p *OriginalCalledNumber) walk(c *coder) {
 	c.parity(p.Digits)
 	bits(c, &p.Nature, 7)
@@ -27,16 +24,10 @@ func (p *OriginalCalledNumber) walk(c *coder) {
 // RedirectingNumber is the number that a call was last redirected from (3.44).
 type RedirectingNumber OriginalCalledNumber
 
-// Code returns [CodeRedirectingNumber].
-func (RedirectingNumber) Code() ParameterCode { return CodeRedirectingNumber }
-
 func (p *RedirectingNumber) walk(c *coder) { (*OriginalCalledNumber)(p).walk(c) }
 
 // RedirectionNumber is the number that a call is redirected to (3.46).
 type RedirectionNumber CalledPartyNumber
-
-// Code returns [CodeRedirectionNumber].
-func (RedirectionNumber) Code() ParameterCode { return CodeRedirectionNumber }
 
 func (p *RedirectionNumber) walk(c *coder) { (*CalledPartyNumber)(p).walk(c) }
 
@@ -45,9 +36,6 @@ type RedirectionNumberRestriction struct {
 	Presentation Presentation `json:"presentation"`
 	Residue
 }
-
-// Code returns [CodeRedirectionNumberRestriction].
-func (RedirectionNumberRestriction) Code() ParameterCode { return CodeRedirectionNumberRestriction }
 
 func (p *RedirectionNumberRestriction) walk(c *coder) {
 	c.spare(6)
@@ -118,9 +106,6 @@ type RedirectionInformation struct {
 	Residue
 }
 
-// Code returns [CodeRedirectionInformation].
-func (RedirectionInformation) Code() ParameterCode { return CodeRedirectionInformation }
-
 func (p *RedirectionInformation) walk(c *coder) {
 	bits(c, &p.OriginalReason, 4)
 	c.spare(1)
@@ -166,9 +151,6 @@ type CallDiversionInformation struct {
 	Reason       RedirectionReason  `json:"reason"`
 	Residue
 }
-
-// Code returns [CodeCallDiversionInformation].
-func (CallDiversionInformation) Code() ParameterCode { return CodeCallDiversionInformation }
 
 func (p *CallDiversionInformation) walk(c *coder) {
 	c.spare(1)

@@ -25,9 +25,6 @@ type TransitNetworkSelection struct {
 	Residue
 }
 
-// Code returns [CodeTransitNetworkSelection].
-func (TransitNetworkSelection) Code() ParameterCode { return CodeTransitNetworkSelection }
-
 func (p *TransitNetworkSelection) walk(c *coder) {
 	c.parity(p.Digits)
 	bits(c, &p.Type, 3)
@@ -42,9 +39,6 @@ type HopCounter struct {
 	Residue
 }
 
-// Code returns [CodeHopCounter].
-func (HopCounter) Code() ParameterCode { return CodeHopCounter }
-
 func (p *HopCounter) walk(c *coder) {
 	c.spare(3)
 	bits(c, &p.Count, 5)
@@ -56,9 +50,6 @@ type PropagationDelayCounter struct {
 	Residue
 }
 
-// Code returns [CodePropagationDelayCounter].
-func (PropagationDelayCounter) Code() ParameterCode { return CodePropagationDelayCounter }
-
 func (p *PropagationDelayCounter) walk(c *coder) {
 	bits(c, &p.Milliseconds, 16)
 }
@@ -66,32 +57,20 @@ func (p *PropagationDelayCounter) walk(c *coder) {
 // CallHistoryInformation reports the delay of the whole connection (3.7).
 type CallHistoryInformation PropagationDelayCounter
 
-// Code returns [CodeCallHistoryInformation].
-func (CallHistoryInformation) Code() ParameterCode { return CodeCallHistoryInformation }
-
 func (p *CallHistoryInformation) walk(c *coder) { (*PropagationDelayCounter)(p).walk(c) }
 
 // CalledINNumber is the number that was called before an IN service changed it (3.73).
 type CalledINNumber OriginalCalledNumber
-
-// Code returns [CodeCalledINNumber].
-func (CalledINNumber) Code() ParameterCode { return CodeCalledINNumber }
 
 func (p *CalledINNumber) walk(c *coder) { (*OriginalCalledNumber)(p).walk(c) }
 
 // OriginalCalledINNumber is the first [CalledINNumber] of a call that met several IN services (3.87).
 type OriginalCalledINNumber OriginalCalledNumber
 
-// Code returns [CodeOriginalCalledINNumber].
-func (OriginalCalledINNumber) Code() ParameterCode { return CodeOriginalCalledINNumber }
-
 func (p *OriginalCalledINNumber) walk(c *coder) { (*OriginalCalledNumber)(p).walk(c) }
 
 // CalledDirectoryNumber is the ported number when the called party number holds a routing number (3.86).
 type CalledDirectoryNumber CalledPartyNumber
-
-// Code returns [CodeCalledDirectoryNumber].
-func (CalledDirectoryNumber) Code() ParameterCode { return CodeCalledDirectoryNumber }
 
 func (p *CalledDirectoryNumber) walk(c *coder) { (*CalledPartyNumber)(p).walk(c) }
 
@@ -102,9 +81,6 @@ type NetworkRoutingNumber struct {
 	Digits Digits        `json:"digits"`
 	Residue
 }
-
-// Code returns [CodeNetworkRoutingNumber].
-func (NetworkRoutingNumber) Code() ParameterCode { return CodeNetworkRoutingNumber }
 
 func (p *NetworkRoutingNumber) walk(c *coder) {
 	c.parity(p.Digits)
@@ -120,11 +96,6 @@ type NumberPortabilityForwardInformation struct {
 	Residue
 }
 
-// Code returns [CodeNumberPortabilityForwardInformation].
-func (NumberPortabilityForwardInformation) Code() ParameterCode {
-	return CodeNumberPortabilityForwardInformation
-}
-
 func (p *NumberPortabilityForwardInformation) walk(c *coder) {
 	c.last()
 	c.spare(3)
@@ -136,9 +107,6 @@ type QueryOnReleaseCapability struct {
 	Supported bool `json:"supported"`
 	Residue
 }
-
-// Code returns [CodeQueryOnReleaseCapability].
-func (QueryOnReleaseCapability) Code() ParameterCode { return CodeQueryOnReleaseCapability }
 
 func (p *QueryOnReleaseCapability) walk(c *coder) {
 	c.last()
@@ -153,9 +121,6 @@ type HTRInformation struct {
 	Digits Digits          `json:"digits"`
 	Residue
 }
-
-// Code returns [CodeHTRInformation].
-func (HTRInformation) Code() ParameterCode { return CodeHTRInformation }
 
 func (p *HTRInformation) walk(c *coder) {
 	c.parity(p.Digits)
@@ -173,9 +138,6 @@ type NetworkManagementControls struct {
 	TemporaryAlternativeRouting bool `json:"temporary_alternative_routing"`
 	Residue
 }
-
-// Code returns [CodeNetworkManagementControls].
-func (NetworkManagementControls) Code() ParameterCode { return CodeNetworkManagementControls }
 
 func (p *NetworkManagementControls) walk(c *coder) {
 	c.last()

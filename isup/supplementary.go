@@ -45,9 +45,6 @@ type GenericNotificationIndicator struct {
 	Residue
 }
 
-// Code returns [CodeGenericNotificationIndicator].
-func (GenericNotificationIndicator) Code() ParameterCode { return CodeGenericNotificationIndicator }
-
 func (p *GenericNotificationIndicator) walk(c *coder) {
 	c.last()
 	bits(c, &p.Notification, 7)
@@ -59,9 +56,6 @@ type FacilityIndicator struct {
 	Residue
 }
 
-// Code returns [CodeFacilityIndicator].
-func (FacilityIndicator) Code() ParameterCode { return CodeFacilityIndicator }
-
 func (p *FacilityIndicator) walk(c *coder) {
 	bits(c, &p.Facility, 8)
 }
@@ -70,9 +64,6 @@ func (p *FacilityIndicator) walk(c *coder) {
 type ServiceActivation struct {
 	FeatureCodes Octets `json:"feature_codes"` // an octet each; 1 is call transfer
 }
-
-// Code returns [CodeServiceActivation].
-func (ServiceActivation) Code() ParameterCode { return CodeServiceActivation }
 
 func (p *ServiceActivation) walk(c *coder) {
 	c.rest(&p.FeatureCodes)
@@ -83,9 +74,6 @@ type NetworkSpecificFacility struct {
 	NetworkIdentification Octets `json:"network_identification,omitzero"` // its type and plan, then its characters
 	Facility              Octets `json:"facility"`
 }
-
-// Code returns [CodeNetworkSpecificFacility].
-func (NetworkSpecificFacility) Code() ParameterCode { return CodeNetworkSpecificFacility }
 
 func (p *NetworkSpecificFacility) walk(c *coder) {
 	c.counted(&p.NetworkIdentification)
@@ -98,9 +86,6 @@ type ClosedUserGroupInterlockCode struct {
 	BinaryCode      uint16 `json:"binary_code"`
 	Residue
 }
-
-// Code returns [CodeClosedUserGroupInterlockCode].
-func (ClosedUserGroupInterlockCode) Code() ParameterCode { return CodeClosedUserGroupInterlockCode }
 
 func (p *ClosedUserGroupInterlockCode) walk(c *coder) {
 	c.octets(&p.NetworkIdentity, 2)
@@ -115,9 +100,6 @@ type MLPPPrecedence struct {
 	ServiceDomain    uint32 `json:"service_domain"`
 	Residue
 }
-
-// Code returns [CodeMLPPPrecedence].
-func (MLPPPrecedence) Code() ParameterCode { return CodeMLPPPrecedence }
 
 func (p *MLPPPrecedence) walk(c *coder) {
 	c.spare(1)
@@ -135,9 +117,6 @@ type CallTransferReference struct {
 	Residue
 }
 
-// Code returns [CodeCallTransferReference].
-func (CallTransferReference) Code() ParameterCode { return CodeCallTransferReference }
-
 func (p *CallTransferReference) walk(c *coder) {
 	bits(c, &p.Identity, 8)
 }
@@ -148,9 +127,6 @@ type LoopPreventionIndicators struct {
 	Result   uint8 `json:"result"` // in a response: 0 insufficient information, 1 no loop, 2 simultaneous transfer
 	Residue
 }
-
-// Code returns [CodeLoopPreventionIndicators].
-func (LoopPreventionIndicators) Code() ParameterCode { return CodeLoopPreventionIndicators }
 
 func (p *LoopPreventionIndicators) walk(c *coder) {
 	c.spare(5)
@@ -164,9 +140,6 @@ type CCSS struct {
 	Residue
 }
 
-// Code returns [CodeCCSS].
-func (CCSS) Code() ParameterCode { return CodeCCSS }
-
 func (p *CCSS) walk(c *coder) {
 	c.spare(7)
 	c.flag(&p.Call)
@@ -177,9 +150,6 @@ type CCNRPossibleIndicator struct {
 	Possible bool `json:"possible"`
 	Residue
 }
-
-// Code returns [CodeCCNRPossibleIndicator].
-func (CCNRPossibleIndicator) Code() ParameterCode { return CodeCCNRPossibleIndicator }
 
 func (p *CCNRPossibleIndicator) walk(c *coder) {
 	c.spare(7)
@@ -192,9 +162,6 @@ type CollectCallRequest struct {
 	Residue
 }
 
-// Code returns [CodeCollectCallRequest].
-func (CollectCallRequest) Code() ParameterCode { return CodeCollectCallRequest }
-
 func (p *CollectCallRequest) walk(c *coder) {
 	c.spare(7)
 	c.flag(&p.Requested)
@@ -205,9 +172,6 @@ type BackwardGVNS struct {
 	TerminatingAccess uint8 `json:"terminating_access"` // 1 dedicated, 2 switched
 	Residue
 }
-
-// Code returns [CodeBackwardGVNS].
-func (BackwardGVNS) Code() ParameterCode { return CodeBackwardGVNS }
 
 func (p *BackwardGVNS) walk(c *coder) {
 	c.last()

@@ -94,9 +94,6 @@ type UserServiceInformation struct {
 	Residue
 }
 
-// Code returns [CodeUserServiceInformation].
-func (UserServiceInformation) Code() ParameterCode { return CodeUserServiceInformation }
-
 func (p *UserServiceInformation) walk(c *coder) {
 	c.extended(&p.CapabilityExtension, func() {
 		bits(c, &p.CodingStandard, 2)
@@ -135,8 +132,5 @@ func startsWithLayer1(b []byte) bool {
 
 // UserServiceInformationPrime is the preferred bearer of a call that may fall back (3.58).
 type UserServiceInformationPrime UserServiceInformation
-
-// Code returns [CodeUserServiceInformationPrime].
-func (UserServiceInformationPrime) Code() ParameterCode { return CodeUserServiceInformationPrime }
 
 func (p *UserServiceInformationPrime) walk(c *coder) { (*UserServiceInformation)(p).walk(c) }

@@ -6,9 +6,6 @@ type UserToUserInformation struct {
 	Information           Octets `json:"information"`
 }
 
-// Code returns [CodeUserToUserInformation].
-func (UserToUserInformation) Code() ParameterCode { return CodeUserToUserInformation }
-
 func (p *UserToUserInformation) walk(c *coder) {
 	bits(c, &p.ProtocolDiscriminator, 8)
 
@@ -27,9 +24,6 @@ type UserToUserIndicators struct {
 	Residue
 }
 
-// Code returns [CodeUserToUserIndicators].
-func (UserToUserIndicators) Code() ParameterCode { return CodeUserToUserIndicators }
-
 func (p *UserToUserIndicators) walk(c *coder) {
 	c.flag(&p.DiscardedByNetwork)
 	bits(c, &p.Service3, 2)
@@ -43,9 +37,6 @@ type AccessTransport struct {
 	Elements Octets `json:"elements"`
 }
 
-// Code returns [CodeAccessTransport].
-func (AccessTransport) Code() ParameterCode { return CodeAccessTransport }
-
 func (p *AccessTransport) walk(c *coder) {
 	c.rest(&p.Elements)
 }
@@ -54,9 +45,6 @@ func (p *AccessTransport) walk(c *coder) {
 type DisplayInformation struct {
 	Element Octets `json:"element"` // a Q.931 display information element
 }
-
-// Code returns [CodeDisplayInformation].
-func (DisplayInformation) Code() ParameterCode { return CodeDisplayInformation }
 
 func (p *DisplayInformation) walk(c *coder) {
 	c.rest(&p.Element)
@@ -74,9 +62,6 @@ type ApplicationTransport struct {
 	Information           Octets `json:"information"` // from context 4 on, it starts with two addresses
 	Residue
 }
-
-// Code returns [CodeApplicationTransport].
-func (ApplicationTransport) Code() ParameterCode { return CodeApplicationTransport }
 
 func (p *ApplicationTransport) walk(c *coder) {
 	c.extended(&p.ContextExtension, func() { bits(c, &p.Context, 7) })
@@ -99,9 +84,6 @@ type RemoteOperations struct {
 	Components      Octets `json:"components"`       // in BER
 	Residue
 }
-
-// Code returns [CodeRemoteOperations].
-func (RemoteOperations) Code() ParameterCode { return CodeRemoteOperations }
 
 func (p *RemoteOperations) walk(c *coder) {
 	c.last()

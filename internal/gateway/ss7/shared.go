@@ -9,6 +9,7 @@ import (
 	"github.com/isthmus/isthmus/e1bridge"
 	"github.com/isthmus/isthmus/e1bridge/m3ua"
 	"github.com/isthmus/isthmus/internal/cluster"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // withdrawTime is how long to wait for the acknowledgement of ASP Inactive (ASPIA). The wait uses up part
@@ -50,10 +51,7 @@ func (s *Shared) gather(paths []*signallingPath) {
 }
 
 func (s *Shared) changed() {
-	select {
-	case s.changes <- struct{}{}:
-	default:
-	}
+	wake.Signal(s.changes)
 }
 
 // Name implements [cluster.Circuits]: the network indicator and the lowest own point code.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/isthmus/isthmus/call"
+	"github.com/isthmus/isthmus/call/stored"
 	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 )
@@ -128,4 +129,15 @@ func (m *Mask) within(run string) bool {
 		return run != ""
 	}
 	return m.secrets.InRun(run)
+}
+
+// Walk saves or restores the mask of an answered call, which has long settled.
+// A call that was revealed stays so, since its mask has learnt no secrets.
+func (m *Mask) Walk(c *stored.Coder) {
+	c.Version(1)
+	c.Strings((*[]string)(&m.secrets))
+	c.Flags(&m.Reveal, &m.overflow, &m.withheld)
+	if c.Reading() {
+		m.known, m.settled = true, true
+	}
 }

@@ -3,6 +3,8 @@ package telemetry
 import (
 	"errors"
 	"sync"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 const (
@@ -48,10 +50,7 @@ func (q *queue) tryAdd(encoded []byte, spans int) bool {
 		q.batches = append(q.batches, batch{encoded: q.buffer()})
 		last++
 		if last > 0 {
-			select {
-			case q.ready <- struct{}{}:
-			default:
-			}
+			wake.Signal(q.ready)
 		}
 	}
 	b := &q.batches[last]

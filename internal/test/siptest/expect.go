@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 func (p *Peer) deliver(text string, from way) {
@@ -21,10 +23,7 @@ func (p *Peer) deliver(text string, from way) {
 	p.mu.Lock()
 	p.inbox = append(p.inbox, m)
 	p.mu.Unlock()
-	select {
-	case p.arrived <- struct{}{}:
-	default:
-	}
+	wake.Signal(p.arrived)
 }
 
 // KeepAlives returns how many datagrams of mere line ends have come.

@@ -49,6 +49,7 @@ import (
 	"time"
 
 	"github.com/isthmus/isthmus/e1bridge/mtp"
+	"github.com/isthmus/isthmus/internal/lib/wake"
 )
 
 // patience bounds each wait. It allows for a normal proving period on a busy machine.
@@ -134,10 +135,7 @@ func (p *Peer) read(stdout io.Reader) {
 		p.events = append(p.events, event)
 		fmt.Fprintln(&p.transcript, "<", event)
 		p.mu.Unlock()
-		select {
-		case p.news <- struct{}{}:
-		default:
-		}
+		wake.Signal(p.news)
 	}
 }
 
