@@ -157,7 +157,8 @@ func TestBadInputFailsItsCallAlone(t *testing.T) {
 		{stockholm, []siptest.Option{siptest.Part("text/plain", strings.Repeat("x", 70000))}, 513, "65507"},
 		{stockholm, []siptest.Option{siptest.Header("Subject", strings.Repeat("x", 70000))}, 513, "65507"},
 	} {
-		refusal := c.first.Invite(bad.number, bad.options...).Expect(fmt.Sprint(bad.status))
+		// The peer acknowledges the refusal, which would otherwise come again on a new connection.
+		refusal := c.first.Invite(bad.number, bad.options...).ExpectFailure(bad.status)
 		contains(t, "Warning", refusal.Get("Warning"), bad.warning)
 		c.first.Disconnect()
 	}
