@@ -16,6 +16,7 @@ import (
 
 // debianPackage names the package that brings each test peer.
 var debianPackage = map[string]string{
+	"nft":                "nftables",
 	"baresip":            "baresip-core",
 	"busybox":            "busybox-static",
 	"chromium":           "chromium",
@@ -65,7 +66,7 @@ func Tool(t testing.TB, name string) string {
 	if os.Getenv("CI") != "" {
 		stop = t.Fatalf
 	}
-	stop("%v: %s", err, cmp.Or(otherSource[name], "apt-get install "+debianPackage[name]))
+	stop("%v: %s", err, cmp.Or(otherSource[name], "apt-get install "+cmp.Or(debianPackage[name], name)))
 	return ""
 }
 
