@@ -32,14 +32,14 @@ func (c *call) noteAnnouncement(e Progress) (left bool) {
 	return false
 }
 
-// leaveAnnouncement releases the called side, and goes on as if that had sent the REL.
+// leaveAnnouncement releases the called side, and handles the announced failure as if that side had sent a REL.
 func (c *call) leaveAnnouncement(rel interwork.Signal) {
 	c.out.give(Release{Signal: interwork.Release(rel.Cause())})
 	c.released(c.out, Release{Signal: rel})
 }
 
-// withAnnouncedCause returns the called side's release with the cause that it has
-// announced, unless the release gives a better reason than that time has run out.
+// withAnnouncedCause gives the called side's release the cause that an earlier ACM or CPG announced.
+// A release keeps its own cause if that explains the failure, and is not merely a timeout.
 func (c *call) withAnnouncedCause(r Release) Release {
 	if c.announced == nil || r.Redirect != nil {
 		return r

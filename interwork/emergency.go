@@ -73,20 +73,23 @@ func isPlaced(n numberfmt.Number) bool {
 	return n.Kind == numberfmt.Global || n.Kind == numberfmt.Short
 }
 
-// clirCodes are what a phone may put before every number to withhold or show its own. The last two are Australia's.
-var clirCodes = [...]string{"#31#", "*31#", "*31*", "1831", "1832"}
-
-// emergencyTarget finds an emergency number in the user of a Request-URI that the
-// plan has read as the ordinary number named, or not at all. It returns the zero
-// Number if there is none.
-func (p Profile) emergencyTarget(user string, named numberfmt.Number) (numberfmt.Number, numberfmt.Rule) {
-	digits := strings.TrimRight(user, "#Ff") // A terminal adapter may leave in the key or the signal that ended dialling.
-	for _, code := range clirCodes {
-		// Elsewhere than in Australia, 1831112 may be a subscriber's number.
-		if rest, ok := strings.CutPrefix(digits, code); ok && (code[0] != '1' || rest == "000") {
-			digits = rest
-		}
+// withoutCLIRCode removes the code that a phone may dial before every number to withhold or show the caller's own (CLIR).
+func withoutCLIRCode(digits string) string {
+	for _, code := range [...]string{"#31#", "*31#", "*31*"} {
+		digits = strings.TrimPrefix(digits, code)
 	}
+	// Australia's codes 1831 and 1832 count only before 000, since 1831112 may be a subscriber's number in another country.
+	if digits == "1831000" || digits == "1832000" {
+		return "000"
+	}
+	return digits
+}
+
+// emergencyTarget looks for an emergency number that the trunk's plan has missed in the user of a Request-URI.
+// named is the ordinary number that the plan read there, if any. The result is the zero Number if there is none.
+func (p Profile) emergencyTarget(user string, named numberfmt.Number) (numberfmt.Number, numberfmt.Rule) {
+	// A terminal adapter may leave in the key or the signal that ended dialling.
+	digits := withoutCLIRCode(strings.TrimRight(user, "#Ff"))
 	if digits != user {
 		if n, rule, _ := p.plan().Parse(digits, p.Numbers); n.Emergency() {
 			return n, rule
