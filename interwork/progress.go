@@ -3,6 +3,7 @@ package interwork
 import (
 	"slices"
 
+	"github.com/isthmus/isthmus/internal/privacy"
 	"github.com/isthmus/isthmus/isup"
 )
 
@@ -77,7 +78,7 @@ func (r *Responses) answer(p Profile, m Message) Signal {
 	case s.ISUP.Type == isup.CON && r.addressComplete:
 		s.ISUP = retyped(s.ISUP, isup.ANM)
 	}
-	if r.withheld && m.Services.privacy() == "" { // Some PBXs state their privacy only while they ring.
+	if r.withheld && !privacy.AsksFor(m.Services.privacy(), "none") { // Some PBXs state their privacy only while they ring.
 		m.Services = with(slices.Clip(m.Services), headerPrivacy, "id")
 	}
 	p.readServices(&s, m, !s.derived)

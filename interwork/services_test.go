@@ -109,6 +109,7 @@ func TestPrivacyOfARingingPartyLastsUntilItsAnswer(t *testing.T) {
 		{messageWith(180, "", asserted, "Privacy: id"), []string{asserted}, "Privacy: id"},
 		{messageWith(183, "", "Remote-Party-ID: <tel:+46701740605>;party=called;privacy=full"), []string{asserted}, "Privacy: id"},
 		{messageWith(180, "", "Privacy: id"), []string{asserted, "Privacy: none"}, asserted},
+		{messageWith(180, "", "Privacy: id"), []string{asserted, "Privacy: history"}, "Privacy: id"},
 		{messageWith(181, "", "Privacy: id"), []string{asserted}, asserted},
 		{messageWith(180, "", asserted), []string{asserted}, asserted},
 	} {
